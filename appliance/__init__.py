@@ -1,0 +1,1 @@
+"""Everything above the devices: schedules, the engine, records, analysis, speech and reports."""

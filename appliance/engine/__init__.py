@@ -1,0 +1,1 @@
+"""Plays a schedule on the devices, aligns the clocks and records."""

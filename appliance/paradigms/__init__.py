@@ -1,0 +1,1 @@
+"""Seed and settings in, a schedule of cues and stimuli out. Pure data, no devices."""

@@ -1,0 +1,1 @@
+"""Simulated patients, and the bench that wires them to emulated devices."""

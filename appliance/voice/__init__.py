@@ -1,0 +1,1 @@
+"""What the box says, and the menu behind its buttons."""

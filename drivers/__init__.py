@@ -1,0 +1,1 @@
+"""The devices of the box: EEG amplifiers, pins and sound cards."""

@@ -1,0 +1,29 @@
+"""What the appliance needs from GPIO. Pins are BCM numbers; every call may raise DeviceFault."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+
+class Outputs(Protocol):
+    """Claimed low."""
+
+    def set(self, pin: int, high: bool) -> None: ...
+
+    def close(self) -> None:
+        """Drive every pin low, then let go: a released pin keeps its level on a Pi."""
+
+
+class Inputs(Protocol):
+    """Pulled up, for buttons to ground."""
+
+    def low(self) -> Sequence[bool]:
+        """Whether each pin is low now, in the order in which they were claimed."""
+
+    def close(self) -> None: ...
+
+
+class FallingEdges(Protocol):
+    def wait(self, timeout_s: float) -> tuple[int, float] | None:
+        """The running number and kernel time (s) of the newest unseen edge, or None on time-out."""
+
+    def close(self) -> None: ...
