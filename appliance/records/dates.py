@@ -1,0 +1,46 @@
+"""The wall clock, and whether to believe it: a Raspberry Pi has no clock battery."""
+
+from datetime import UTC, datetime
+from pathlib import Path
+
+from appliance.records import documents
+
+RELEASED = datetime(2026, 12, 1, tzinfo=UTC)  # no run of this software can be older
+SYSTEM = Path("/")
+
+
+def now() -> datetime:
+    return datetime.now().astimezone()
+
+
+def stamp_run(memory: Path, *, durable: bool) -> tuple[datetime, bool]:
+    """The time, and whether it can be trusted. `memory` keeps the latest time that could be."""
+    started = now()
+    trusted = started >= _latest_trusted(memory) and _clock_is_kept()
+    if trusted:
+        documents.save(memory, {"latest": started.isoformat()}, durable=durable)
+    return started, trusted
+
+
+def _latest_trusted(memory: Path) -> datetime:
+    try:
+        return max(RELEASED, datetime.fromisoformat((documents.load(memory) or {})["latest"]))
+    except (KeyError, TypeError, ValueError):
+        return RELEASED
+
+
+def _clock_is_kept() -> bool:
+    if "Raspberry Pi" not in _read("sys/firmware/devicetree/base/model"):
+        return True
+    if (SYSTEM / "run/systemd/timesync/synchronized").exists():
+        return True
+    # A Pi 5 has a real-time clock even with no battery for it, but then it restarts from 1970.
+    seconds = _read("sys/class/rtc/rtc0/since_epoch").strip()
+    return seconds.isdecimal() and int(seconds) >= RELEASED.timestamp()
+
+
+def _read(name: str) -> str:
+    try:
+        return (SYSTEM / name).read_text(errors="replace")
+    except OSError:
+        return ""
