@@ -1,0 +1,71 @@
+"""A causal band-pass filter that gives the same output however its input is cut into chunks."""
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+
+def butterworth(order: int, cutoff_hz: float, rate_hz: float, *, high: bool) -> NDArray[np.float64]:
+    """Second-order sections (order / 2, 6) of a high-pass or low-pass filter of even order."""
+    k = np.tan(np.pi * cutoff_hz / rate_hz)
+    numerator = [1.0, -2.0, 1.0] if high else [k * k, 2 * k * k, k * k]
+    damping = 2 * k * np.sin(np.pi * np.arange(1, order, 2) / (2 * order))
+    sections = np.array(
+        [[*numerator, 1 + d + k * k, 2 * (k * k - 1), 1 - d + k * k] for d in damping]
+    )
+    return np.asarray(sections / sections[:, 3:4])
+
+
+class BandPass:
+    """A second-order high-pass and a fourth-order low-pass, both Butterworth.
+
+    A sample that is not finite comes out as NaN. At the start and after such a gap, the channel
+    carries on from the level it had, so an electrode's offset never rings through the filter.
+    """
+
+    def __init__(self, low_hz: float, high_hz: float, rate_hz: float, channels: int) -> None:
+        self.sections = np.vstack(
+            [
+                butterworth(2, low_hz, rate_hz, high=True),
+                butterworth(4, high_hz, rate_hz, high=False),
+            ]
+        )
+        self._state = np.zeros((len(self.sections), 2, channels))
+        self._offset = np.full(channels, np.nan)  # NaN until the next sample sets it
+        self._level = np.zeros(channels)
+
+    def __call__(self, chunk: NDArray[np.floating]) -> NDArray[np.float64]:
+        """Filter the next (samples, channels)."""
+        signal = np.array(chunk, dtype=np.float64, order="C")
+        if signal.ndim != 2 or signal.shape[1] != len(self._level):
+            raise ValueError(f"expected (samples, {len(self._level)}), got {signal.shape}")
+        _filter_in_place(signal, self.sections, self._state, self._offset, self._level)
+        return signal
+
+
+@njit(cache=True, nogil=True)
+def _filter_in_place(
+    signal: NDArray[np.float64],
+    sections: NDArray[np.float64],
+    state: NDArray[np.float64],
+    offset: NDArray[np.float64],
+    level: NDArray[np.float64],
+) -> None:
+    samples, channels = signal.shape
+    for t in range(samples):
+        for c in range(channels):
+            raw = signal[t, c]
+            present = np.isfinite(raw)
+            if not present:
+                offset[c] = np.nan
+            elif np.isnan(offset[c]):
+                offset[c] = raw - level[c]
+            else:
+                level[c] = raw - offset[c]
+            x = level[c]
+            for s in range(len(sections)):
+                y = sections[s, 0] * x + state[s, 0, c]
+                state[s, 0, c] = sections[s, 1] * x - sections[s, 4] * y + state[s, 1, c]
+                state[s, 1, c] = sections[s, 2] * x - sections[s, 5] * y
+                x = y
+            signal[t, c] = x if present else np.nan

@@ -1,0 +1,154 @@
+"""Other orders that the labels could have had, and the p-value among them."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, pairwise, product
+from math import lgamma, log
+from typing import Self
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+REDRAWS = 10_000
+BATCH_LABELS = 500_000  # bounds the memory of a long recording
+TIE = 1e-4  # rounding must not break a tie in the patient's favour
+
+
+@dataclass(frozen=True)
+class Deck:
+    """Labels cut into pieces. A redraw shuffles the pieces within each group."""
+
+    labels: NDArray[np.int8]  # (n,) as played
+    opens_piece: NDArray[np.bool_]  # (n,)
+    opens_group: NDArray[np.bool_]  # (n,) a new group also opens a piece
+
+    @classmethod
+    def of(
+        cls,
+        labels: NDArray[np.integer] | NDArray[np.bool_],
+        group: NDArray[np.integer],
+        piece: NDArray[np.integer] | None = None,
+    ) -> Self:
+        """From each label's group and piece number. By default each label is a piece."""
+        opens_group = _changes(group)
+        opens_piece = _changes(np.arange(len(labels)) if piece is None else piece)
+        return cls(labels.astype(np.int8), opens_piece | opens_group, opens_group)
+
+    @classmethod
+    def joined(cls, decks: Sequence[Self]) -> Self:
+        return cls(
+            np.concatenate([deck.labels for deck in decks]),
+            np.concatenate([deck.opens_piece for deck in decks]),
+            np.concatenate([deck.opens_group for deck in decks]),
+        )
+
+    def has_more_orders_than(self, limit: int) -> bool:
+        log_orders = 0.0
+        for pieces in self._groups():
+            log_orders += lgamma(pieces.total() + 1) - sum(lgamma(n + 1) for n in pieces.values())
+            if log_orders > log(limit + 0.5):
+                return True
+        return False
+
+    def redraws(self) -> Iterator[NDArray[np.int8]]:
+        """Batches (orders, n) of every other order, or of REDRAWS random ones if there are more."""
+        if not self.has_more_orders_than(REDRAWS):
+            each_group = [list(_arrangements(pieces)) for pieces in self._groups()]
+            orders = np.array([list(chain(*parts)) for parts in product(*each_group)], np.int8)
+            yield np.delete(orders, np.argmax((orders == self.labels).all(axis=1)), axis=0)
+            return
+        pieces, groups = self._bounds()
+        batch = max(1, BATCH_LABELS // len(self.labels))
+        for first in range(0, REDRAWS, batch):
+            orders = np.empty((min(batch, REDRAWS - first), len(self.labels)), np.int8)
+            _deal(self.labels, pieces, groups, first, orders)
+            yield orders
+
+    def _bounds(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """Where pieces start among the labels, and groups among the pieces, each with its end."""
+        pieces = np.flatnonzero(np.append(self.opens_piece, True))
+        return pieces, np.flatnonzero(np.append(self.opens_group[self.opens_piece], True))
+
+    def _groups(self) -> Iterator[Counter[tuple[int, ...]]]:
+        pieces, groups = self._bounds()
+        for first, end in pairwise(groups):
+            bounds = pairwise(pieces[first : end + 1])
+            yield Counter(tuple(self.labels[a:b].tolist()) for a, b in bounds)
+
+
+def p_value(statistic: float, redraws: NDArray[np.float64]) -> float:
+    """The share of all orders, the played one included, that score at least as high."""
+    lower = np.count_nonzero(redraws < statistic - TIE * (1 + abs(statistic)))
+    return (1 + len(redraws) - int(lower)) / (1 + len(redraws))
+
+
+def sum_marked(orders: NDArray[np.int8], scores: NDArray[np.float32]) -> NDArray[np.float32]:
+    """(orders, features): for each order (n,), the sum of the scores (n, features) it marks."""
+    sums = np.zeros((len(orders), scores.shape[1]), np.float32)
+    _add_marked(np.require(orders, np.int8, "C"), np.require(scores, np.float32, "C"), sums)
+    return sums
+
+
+def _changes(numbers: NDArray[np.integer]) -> NDArray[np.bool_]:
+    return np.asarray(np.diff(numbers, prepend=numbers[:1] - 1) != 0)
+
+
+def _arrangements(pieces: Counter[tuple[int, ...]]) -> Iterator[tuple[int, ...]]:
+    if len(pieces) == 1:
+        yield tuple(chain(*pieces.elements()))
+        return
+    for piece in pieces:
+        for rest in _arrangements(pieces - Counter([piece])):
+            yield piece + rest
+
+
+@njit(cache=True, nogil=True)
+def _random_below(limit: int, counter: int) -> int:
+    """SplitMix64, written out because no library promises the same numbers in every release."""
+    z = np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return int(np.int64(((z >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32)))
+
+
+@njit(cache=True, nogil=True)
+def _deal(
+    labels: NDArray[np.int8],
+    pieces: NDArray[np.intp],
+    groups: NDArray[np.intp],
+    first_redraw: int,
+    orders: NDArray[np.int8],
+) -> None:
+    count = len(pieces) - 1
+    dealt = np.empty(count, np.intp)
+    for row in range(len(orders)):
+        counter = 1 + (first_redraw + row) * count
+        for g in range(len(groups) - 1):
+            for i in range(groups[g], groups[g + 1]):
+                j = groups[g] + _random_below(i - groups[g] + 1, counter + i)
+                dealt[i] = dealt[j]
+                dealt[j] = i
+        at = 0
+        for piece in dealt:
+            for i in range(pieces[piece], pieces[piece + 1]):
+                orders[row, at] = labels[i]
+                at += 1
+
+
+@njit(cache=True, nogil=True)
+def _add_marked(
+    orders: NDArray[np.int8], scores: NDArray[np.float32], sums: NDArray[np.float32]
+) -> None:
+    marked = np.empty(orders.shape[1] + 1, np.intp)
+    for row in range(len(orders)):
+        count = 0
+        for i in range(orders.shape[1]):  # without a branch, which could not be predicted
+            marked[count] = i
+            count += orders[row, i] != 0
+        total = sums[row]
+        for k in range(count):
+            score = scores[marked[k]]
+            for f in range(len(total)):
+                total[f] += score[f]
