@@ -87,7 +87,7 @@ class Store:
         return [run for run in runs if run]
 
     def damaged(self, patient: str) -> list[Path]:
-        """The patient's files that cannot be used. They stay on disk until the patient is erased."""
+        """The patient's files that cannot be used. Only erasing the patient deletes them."""
         patient = self._spelling(patient)
         paths = []
         for name, ending in sorted(self._run_files(patient)):
