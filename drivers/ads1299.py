@@ -1,0 +1,253 @@
+"""An ADS1299 on SPI, with its reference electrode on SRB1, as on the PiEEG-8.
+
+Frames are fetched with RDATA, never in continuous mode: such a read cannot be torn by the next
+conversion, and the registers stay readable during a run.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from drivers import ads1299_registers as registers
+from drivers.amplifier import Mode, Samples
+from drivers.clock import Clock
+from drivers.codes import FreezeWatch, decode, no_samples
+from drivers.drdy import FRESH_S, EdgeCounter
+from drivers.errors import Device, DeviceFault
+from drivers.pins import FallingEdges
+
+RESET, START, STOP, SDATAC, RDATA, RREG, WREG = 0x06, 0x08, 0x0A, 0x11, 0x12, 0x20, 0x40
+FASTEST_HZ = 4_000_000  # beyond it the chip cannot decode one byte before the next arrives
+CS_HOLD_US = 3
+POWER_UP_S = 0.15
+RESET_S = 0.001
+REFERENCE_START_S = 0.15
+SILENCE_S = 0.5
+AUDIT_EVERY_S = 0.4  # two audits in a row must fail, so that one garbled read ends no run
+
+_BITS = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1, bitorder="little") > 0
+
+
+def open_spidev(bus: int, device: int) -> Any:
+    try:
+        import spidev
+    except ImportError:
+        raise _fault("The spidev library is missing: install bedside[hardware].") from None
+    path = f"/dev/spidev{bus}.{device}"
+    spi = spidev.SpiDev()
+    try:
+        spi.open(bus, device)
+    except FileNotFoundError:
+        raise _fault(f"There is no {path}: put dtparam=spi=on in the Pi's config.txt.") from None
+    except PermissionError:
+        raise _fault(f"No permission to use {path}: add this user to the spi group.") from None
+    except OSError as error:
+        raise _fault(f"{path} cannot be opened: {error.strerror}.") from None
+    return spi
+
+
+class Ads1299:
+    """An Amplifier. It owns `spi` and `drdy`, and closes them also if it finds no chip."""
+
+    series_ohm = 0.0  # depends on the board, and is small beside an electrode's
+
+    def __init__(
+        self,
+        spi: Any,
+        drdy: FallingEdges,
+        clock: Clock,
+        *,
+        speed_hz: int = 2_000_000,
+        channels: int | None = None,
+    ) -> None:
+        self._spi, self._drdy, self._clock, self._speed_hz = spi, drdy, clock, speed_hz
+        self._counter: EdgeCounter | None = None  # None while stopped
+        self._edges = 0
+        try:
+            chip_id = self._identify()
+            self._fitted = registers.CHANNELS_BY_ID[chip_id & registers.ID_MASK]
+            self.channels = self._fitted if channels is None else channels
+            if not 1 <= self.channels <= self._fitted:
+                raise _fault(f"The ADS1299 has {self._fitted} channels, not {channels}.")
+        except DeviceFault:
+            self.close()
+            raise
+        self.description = f"ADS1299 on SPI, {self._fitted} channels, ID 0x{chip_id:02X}"
+        # A tuple, because spidev overwrites a list with EEG that the chip would then obey.
+        self._read_frame = (RDATA,) + (0,) * (3 + 3 * self._fitted)
+        self._forget_samples()
+
+    def start(self, mode: Mode) -> None:
+        self.stop()
+        self._configure(mode)
+        self._forget_samples()
+        self._freeze_watch = FreezeWatch()
+        self._loose = 0  # a bit for each electrode that was off since the last audit
+        self._failed_audit = False
+        if stale := self._drdy.wait(0.0):
+            self._edges = stale[0]
+        self._send(START)
+        started_s = self._clock.now()
+        edge = self._drdy.wait(SILENCE_S)
+        if edge is None:
+            raise self._diagnose("The ADS1299 answers but its DRDY line is silent: check that pin.")
+        self._counter = EdgeCounter(started_s, self._edges, *edge)
+        self._audited_s = self._valid_s = self._fetch(self._counter)
+
+    def collect(self, until_s: float) -> None:
+        counter = self._counter
+        if counter is None:
+            self._clock.sleep_until(until_s)
+            return
+        now_s = self._clock.now()
+        while edge := self._drdy.wait(until_s - now_s):
+            now_s = self._fetch(counter) if counter.count(edge[0], edge[1]) else self._clock.now()
+            if now_s >= until_s:
+                return
+        if now_s - self._fetched_s > SILENCE_S:
+            raise self._diagnose("The ADS1299 stopped converting, or its DRDY line came loose.")
+
+    def take(self) -> Samples:
+        if not self._numbers:
+            return no_samples(self.channels)
+        frames, size = bytes(self._frames), len(self._read_frame)
+        number, time_s = np.array(self._numbers, np.int64), np.array(self._times_s)
+        self._forget_samples()
+        codes = decode(frames, size, 4, self.channels)
+        # The status word is 1100, then a lead-off bit for each P input.
+        status = np.ndarray(len(number), ">u2", frames, 1, size) >> 4
+        seen = set(status.tolist())
+        if any(word >> 8 != 0xC for word in seen):
+            valid = status >> 8 == 0xC
+            number, time_s, codes, status = (
+                number[valid],
+                time_s[valid],
+                codes[valid],
+                status[valid],
+            )
+            seen = set(status.tolist())
+        if seen:
+            self._valid_s = self._fetched_s
+            self._freeze_watch.check(codes)
+        elif self._fetched_s - self._valid_s > SILENCE_S:
+            raise self._diagnose("The ADS1299 sends garbled frames: check its wiring.")
+        for word in seen:
+            self._loose |= word & 0xFF
+        if self._counter and self._fetched_s - self._audited_s > AUDIT_EVERY_S:
+            self._audit()
+        return Samples(number, time_s, codes, _BITS[:, : self.channels].take(status & 0xFF, axis=0))
+
+    def stop(self) -> None:
+        if self._counter:
+            self._edges, self._counter = self._counter.edges, None
+        self._send(SDATAC)  # the chip may have reset since
+        self._send(STOP)
+        self._write(registers.LOFF_SENSP, 0)  # no current through the patient while idle
+
+    def close(self) -> None:
+        with suppress(DeviceFault):
+            self.stop()
+        self._spi.close()
+        self._drdy.close()
+
+    def _fetch(self, counter: EdgeCounter) -> float:
+        """Read a frame and keep it if no newer one can have replaced it. Returns the time."""
+        try:
+            frame = self._spi.xfer2(self._read_frame, self._speed_hz, CS_HOLD_US)
+        except OSError as error:
+            raise _bus_failed(error) from None
+        self._fetched_s = now_s = self._clock.now()
+        if now_s - counter.ready_s < FRESH_S:
+            self._frames.extend(frame)
+            self._numbers.append(counter.number)
+            self._times_s.append(counter.ready_s)
+        return now_s
+
+    def _forget_samples(self) -> None:
+        self._frames = bytearray()
+        self._numbers: list[int] = []
+        self._times_s: list[float] = []
+
+    def _identify(self) -> int:
+        if not 0 < self._speed_hz <= FASTEST_HZ:
+            raise _fault(f"The SPI speed is {self._speed_hz} Hz; the limit is {FASTEST_HZ} Hz.")
+        try:
+            self._spi.mode = 1
+            self._spi.max_speed_hz = self._speed_hz
+        except OSError as error:
+            raise _bus_failed(error) from None
+        self._pause(POWER_UP_S)
+        self._send(RESET)
+        self._pause(RESET_S)
+        self._send(SDATAC)
+        chip_id = self._read_registers()[registers.ID]
+        if chip_id & registers.ID_MASK not in registers.CHANNELS_BY_ID:
+            raise _fault(
+                f"No ADS1299 answers on SPI (ID 0x{chip_id:02X}): check the board and its battery."
+            )
+        return chip_id
+
+    def _configure(self, mode: Mode) -> None:
+        self._mode = mode
+        self._wanted = registers.settings(mode, self.channels, self._fitted)
+        if not self._read_registers()[registers.CONFIG3] & registers.REFERENCE_ON:
+            self._write(registers.CONFIG3, self._wanted[registers.CONFIG3])
+            self._pause(REFERENCE_START_S)
+        for address, value in self._wanted.items():
+            self._write(address, value)
+        if difference := registers.first_difference(self._wanted, self._read_registers()):
+            raise self._diagnose(f"The ADS1299 does not take its settings: {difference}.")
+
+    def _audit(self) -> None:
+        """Read the settings back, and keep loose electrodes from feeding hum to the bias drive."""
+        self._audited_s = self._fetched_s
+        difference = registers.first_difference(self._wanted, self._read_registers())
+        if difference and self._failed_audit:
+            raise self._diagnose(f"The ADS1299 lost its settings: {difference}.")
+        self._failed_audit = difference is not None
+        in_loop = self._wanted[registers.LOFF_SENSP] & ~self._loose
+        if in_loop != self._wanted[registers.BIAS_SENSP]:
+            self._wanted[registers.BIAS_SENSP] = in_loop
+            self._write(registers.BIAS_SENSP, in_loop)
+        self._loose = 0
+
+    def _diagnose(self, symptom: str) -> DeviceFault:
+        """Ask the chip for the cause behind a symptom."""
+        self._send(SDATAC)
+        found = self._read_registers()
+        if not any(found):
+            return _fault("The ADS1299 sends only zeros: it is unplugged or has lost power.")
+        if min(found) == 0xFF:
+            return _fault("The ADS1299 sends only ones: it is unplugged or has lost power.")
+        if found[registers.ID] & registers.ID_MASK not in registers.CHANNELS_BY_ID:
+            return _fault("The ADS1299 sends garbled frames: check its wiring.")
+        if not found[registers.CONFIG3] & registers.REFERENCE_ON:
+            return _fault("The ADS1299 reset itself: check its battery.")
+        return _fault(symptom)
+
+    def _read_registers(self) -> bytes:
+        count = registers.REGISTER_COUNT
+        return bytes(self._send(RREG, count - 1, *bytes(count))[2:])
+
+    def _write(self, address: int, value: int) -> None:
+        self._send(WREG | address, 0, value)
+
+    def _send(self, *command: int) -> Sequence[int]:
+        try:
+            reply: Sequence[int] = self._spi.xfer2(command, self._speed_hz, CS_HOLD_US)
+        except OSError as error:
+            raise _bus_failed(error) from None
+        return reply
+
+    def _pause(self, seconds: float) -> None:
+        self._clock.sleep_until(self._clock.now() + seconds)
+
+
+def _fault(cause: str) -> DeviceFault:
+    return DeviceFault(Device.AMPLIFIER, cause)
+
+
+def _bus_failed(error: OSError) -> DeviceFault:
+    return _fault(f"The SPI bus failed: {error.strerror}.")

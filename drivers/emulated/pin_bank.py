@@ -1,0 +1,92 @@
+"""The state of the header's pins, which outlives the process that set it, as on a Pi."""
+
+import mmap
+from collections.abc import Callable
+from enum import IntEnum
+from pathlib import Path
+from typing import BinaryIO
+
+from drivers.clock import Clock
+from drivers.emulated.edges import EdgeTrain
+
+PINS = 28
+LAST_PULLED_UP = 8  # at power-on; the rest are pulled down
+KERNEL_PINS = {7: "spi0 CS1", 8: "spi0 CS0"}
+
+
+class Pull(IntEnum):
+    POWER_ON = 0
+    UP = 1
+    DOWN = 2
+    NONE = 3
+
+
+class PinBank:
+    """A byte for each pin in each of four tables; all zero is the state at power-on."""
+
+    def __init__(self, clock: Clock, path: Path | None) -> None:
+        self.clock = clock
+        self.watchers: list[Callable[[int, bool, float], None]] = []
+        self.edges = [EdgeTrain(pin) for pin in range(PINS)]
+        self._path = path
+        self._claims: dict[int, BinaryIO | None] = {}
+        memory = memoryview(bytearray(4 * PINS) if path is None else _share(path, 4 * PINS))
+        self.is_output, self.latch, self.pull, self.grounded = (
+            memory[table * PINS : (table + 1) * PINS] for table in range(4)
+        )
+
+    def level(self, pin: int) -> bool:
+        """A floating pin counts as high, which is the worst case for a motor."""
+        if self.is_output[pin]:
+            return self.latch[pin] == 1
+        if self.grounded[pin]:
+            return False
+        pull = self.pull[pin]
+        return pull != 2 if pull else pin <= LAST_PULLED_UP  # 2: Pull.DOWN, which is slow to name
+
+    def drive(self, pin: int, high: bool) -> None:
+        before = self.level(pin)
+        self.latch[pin] = high
+        self.is_output[pin] = True
+        self._tell(pin, before)
+
+    def make_input(self, pin: int, pull: Pull | None) -> None:
+        was_output, before = self.is_output[pin], self.level(pin)
+        if pull is not None:
+            self.pull[pin] = pull
+        self.is_output[pin] = False
+        if was_output:
+            self._tell(pin, before)
+
+    def claim(self, pin: int) -> bool:
+        """Take a pin if it is free. Between processes that is a file lock, which death ends."""
+        if pin in self._claims or pin in KERNEL_PINS:
+            return False
+        lock = None
+        if self._path is not None:
+            import fcntl  # not on every laptop, and needed only here
+
+            lock = self._path.with_name(f"{self._path.name}.{pin}.lock").open("ab")
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                lock.close()
+                return False
+        self._claims[pin] = lock
+        return True
+
+    def release(self, pin: int) -> None:
+        if lock := self._claims.pop(pin):
+            lock.close()
+
+    def _tell(self, pin: int, before: bool) -> None:
+        if self.level(pin) != before:
+            now_s = self.clock.now()
+            for watcher in self.watchers:
+                watcher(pin, not before, now_s)
+
+
+def _share(path: Path, size: int) -> mmap.mmap:
+    with path.open("a+b") as file:
+        file.truncate(size)
+        return mmap.mmap(file.fileno(), size)
