@@ -1,0 +1,20 @@
+"""USB sticks. The system mounts each as a sub-folder of one folder."""
+
+import os
+from pathlib import Path
+
+_MOUNT_FOLDERS = (Path("/run/media"), Path("/media"))
+
+
+def find_sticks(folder: Path) -> list[Path]:
+    """In order of name; empty if there is none.
+
+    A pulled stick can leave its mount point behind, and a copy to that would stay on the box. So
+    in the system's own folders only mounted ones count; elsewhere any sub-folder does.
+    """
+    is_systems = any(folder.is_relative_to(known) for known in _MOUNT_FOLDERS)
+    is_stick = os.path.ismount if is_systems else os.path.isdir
+    try:
+        return sorted(path for path in folder.iterdir() if path.name[0] != "." and is_stick(path))
+    except OSError:
+        return []
