@@ -1,0 +1,1 @@
+"""One module for each format that yields a `Source`, and the steps that they share."""

@@ -1,0 +1,54 @@
+"""Samples that are missing or must not be used become NaN, so that no epoch spans them."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from appliance.records.labels import BROKEN_SOUND, LOST
+from appliance.records.readers.limits import check_size, empty_eeg
+from appliance.records.readers.source import Source
+
+LONGEST_GAP_S = 2.0  # a longer break is shortened to this, which still ends a block
+
+
+def blank_bad_spans(source: Source, rate_hz: float) -> None:
+    spans = [event for event in source.events if event.label in (LOST, BROKEN_SOUND)]
+    for label in {event.label for event in spans}:
+        times_s = [(e.onset_s, e.onset_s + e.duration_s) for e in spans if e.label == label]
+        edges = np.clip(np.rint(np.array(times_s) * rate_hz), 0, len(source.eeg)).astype(np.intp)
+        done = 0
+        for start, stop in sorted(edges.tolist()):
+            start, done = max(start, done), max(stop, done)  # spans may overlap
+            source.eeg[start:done] = np.nan
+            if label == LOST:
+                source.lost_samples += done - start
+
+
+def _with_gaps(
+    values: NDArray[np.floating], before: NDArray[np.intp], lengths: NDArray[np.intp]
+) -> NDArray[np.floating]:
+    """`values` (samples, channels) with lengths[k] rows of NaN put in before row before[k]."""
+    spread = empty_eeg(len(values) + int(lengths.sum()), values.shape[1])
+    spread.fill(np.nan)
+    shift = np.zeros(len(values), np.intp)
+    shift[before] = lengths
+    spread[np.arange(len(values)) + np.cumsum(shift)] = values
+    return spread
+
+
+def open_gaps(source: Source, before: NDArray[np.intp], lengths: NDArray[np.intp]) -> None:
+    """Make room in the EEG and the triggers for samples that the file skips."""
+    if not lengths.any():
+        return
+    for index, trigger in enumerate(source.triggers):
+        ratio = len(trigger.values) / len(source.eeg)
+        at = (before * ratio).astype(np.intp)
+        room = np.diff(np.rint(np.cumsum(lengths) * ratio), prepend=0).astype(np.intp)
+        # The code before a gap is held through it, lest one long trigger count twice.
+        repeats = np.ones(len(trigger.values), np.intp)
+        np.add.at(repeats, np.maximum(at - 1, 0), room)
+        check_size(int(repeats.sum()), 1)
+        source.triggers[index] = replace(trigger, values=np.repeat(trigger.values, repeats))
+    source.eeg = _with_gaps(source.eeg, before, lengths)
+    source.notes.append(f"Breaks in the recording: {np.count_nonzero(lengths)}.")
