@@ -52,7 +52,7 @@ def rare_orders(recording: Recording) -> tuple[Deck, str | None]:
 
 
 def target_orders(stimuli: Stimuli) -> Deck:
-    """A deck of the targets and ignored stimuli alone, swapped within a sequence or else a block."""
+    """A deck of targets and ignored stimuli alone, swapped within a sequence or else a block."""
     sequence = find_sequences(stimuli)
     group = stimuli.block if sequence is None else sequence
     rivals = is_rival(stimuli)
