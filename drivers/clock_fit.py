@@ -27,7 +27,7 @@ class ClockFit:
         self._next_hull: _Hull = []  # starts later and takes over, so that old points are forgotten
         self._line: tuple[float, float, float] | None = None  # count, time_s, period_s
 
-    def add(self, counts: NDArray[np.number], times_s: NDArray[np.floating]) -> None:
+    def add(self, counts: NDArray[np.integer | np.floating], times_s: NDArray[np.floating]) -> None:
         """The counter had reached `counts` (n,) by `times_s` (n,)."""
         if not len(counts):
             return

@@ -7,6 +7,7 @@ from drivers.clock import Clock
 from drivers.emulated.edges import EdgeTrain
 from drivers.emulated.gpiod import Gpiod
 from drivers.emulated.pin_bank import PinBank
+from drivers.emulated.rpi_gpio import RpiGpio
 from drivers.gpio import GpiodPins
 
 PI_4 = {"/dev/gpiochip0": "pinctrl-bcm2711", "/dev/gpiochip1": "raspberrypi-exp-gpio"}
@@ -27,6 +28,7 @@ class Header:
         self._bank = PinBank(clock, None if path is None else Path(path))
         self._chip_paths = list(chips)
         self.gpiod = Gpiod(self._bank, chips)
+        self.rpi_gpio = RpiGpio(self._bank, pi_5="pinctrl-rp1" in chips.values())
 
     def pins(self) -> GpiodPins:
         """The real driver, on these pins."""

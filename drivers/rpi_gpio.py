@@ -1,0 +1,64 @@
+"""Outputs through RPi.GPIO, or through rpi-lgpio, which supplies that module on a Pi 5.
+
+Outputs only: neither library time-stamps or counts edges.
+"""
+
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+from drivers.errors import Device, DeviceFault
+
+
+def open_rpi_gpio(pins: Sequence[int]) -> "RpiGpioOutputs":
+    try:
+        module = import_module("RPi.GPIO")
+    except ImportError:
+        raise _fault("The RPi.GPIO library is missing: install rpi-lgpio.") from None
+    except (RuntimeError, OSError) as error:  # not a Pi; or lgpio cannot write where it is run
+        raise _fault(f"RPi.GPIO cannot start: {_reason(error)}.") from None
+    return RpiGpioOutputs(module, pins)
+
+
+class RpiGpioOutputs:
+    """Outputs. Any exception counts as a fault, since lgpio's own has no narrower base."""
+
+    def __init__(self, module: Any, pins: Sequence[int]) -> None:
+        self._gpio = module
+        self._pins: list[int] = []
+        for pin in pins:
+            try:
+                module.setmode(module.BCM)
+                module.setwarnings(False)  # it warns of pins that an earlier run left as outputs
+                module.setup(pin, module.OUT, initial=module.LOW)
+            except Exception as error:
+                self.close()
+                advice = " On a Pi 5, install rpi-lgpio." if "SOC peripheral" in str(error) else ""
+                raise _fault(f"GPIO {pin} cannot be claimed: {_reason(error)}.{advice}") from None
+            self._pins.append(pin)
+
+    def set(self, pin: int, high: bool) -> None:
+        try:
+            self._gpio.output(pin, high)
+        except Exception as error:
+            raise _fault(f"GPIO {pin} cannot be set: {_reason(error)}.") from None
+
+    def close(self) -> None:
+        """Leaves the pins driven low: `cleanup()` would let them float."""
+        pins, self._pins = self._pins, []
+        faults = []
+        for pin in pins:
+            try:
+                self.set(pin, False)
+            except DeviceFault as fault:
+                faults.append(fault)
+        if faults:
+            raise faults[0]
+
+
+def _reason(error: Exception) -> str:
+    return str(error).strip("'.!")
+
+
+def _fault(cause: str) -> DeviceFault:
+    return DeviceFault(Device.PINS, cause)
