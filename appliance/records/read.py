@@ -4,6 +4,7 @@ import stat
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +17,7 @@ from appliance.records.readers.edf_layout import BDF_MAGIC, EDF_MAGIC
 from appliance.records.readers.gaps import blank_bad_spans
 from appliance.records.readers.hints import Hints, parse_events
 from appliance.records.readers.matlab import HDF5_MAGIC, MAT_MAGIC, read_matlab
+from appliance.records.readers.mne_raw import source_from_raw
 from appliance.records.readers.own_run import read_edf_or_own_run
 from appliance.records.readers.source import Source
 from appliance.records.readers.stimuli import build_stimuli, find_stimuli
@@ -23,7 +25,14 @@ from appliance.records.readers.table import read_table
 from appliance.records.readers.units import scale_to_microvolts
 from appliance.records.recording import Event, Recording
 
-__all__ = ["Hints", "parse_events", "read_eeg", "read_recording", "recording_from_array"]
+__all__ = [
+    "Hints",
+    "parse_events",
+    "read_eeg",
+    "read_recording",
+    "recording_from_array",
+    "recording_from_raw",
+]
 
 _NO_HINTS = Hints()
 _BINARY_FORMATS = {".edf": "an EDF", ".bdf": "a BDF", ".mat": "a MATLAB (version 5 or later)"}
@@ -52,6 +61,12 @@ def recording_from_array(
     with _blaming("array"):
         source = source_from_array(eeg_uv, rate_hz, channels, events)
         return _interpret("array", source, hints, with_stimuli=True)
+
+
+def recording_from_raw(raw: Any, hints: Hints = _NO_HINTS) -> Recording:
+    """From an `mne.io.BaseRaw`, which is left as it is."""
+    with _blaming("Raw"):
+        return _interpret("Raw", source_from_raw(raw), hints, with_stimuli=True)
 
 
 @contextmanager

@@ -20,18 +20,18 @@ def source_from_array(
     events: Iterable[Event | tuple[float, str | int]],
 ) -> Source:
     try:
-        values = np.asarray(eeg_uv)
+        values, rate_hz = np.asarray(eeg_uv), float(rate_hz)
         listed = [
             item if isinstance(item, Event) else _event(*item)
             for item in islice(events, limits.MAX_EVENTS + 1)
         ]
     except (TypeError, ValueError):
-        raise BadInput("needs an array of EEG, and events as pairs of onset_s and code") from None
+        raise BadInput("needs an array of EEG, a rate in Hz, and an onset for each code") from None
     limits.check_events(len(listed))
     if values.ndim != 2 or values.dtype.kind not in "iuf" or values.shape[0] < values.shape[1]:
         raise BadInput(f"must be numbers of shape (samples, channels), not {values.shape}")
     limits.check_size(*values.shape)
-    labels = [""] * values.shape[1] if channels is None else list(channels)
+    labels = [""] * values.shape[1] if channels is None else [str(name) for name in channels]
     if len(labels) != values.shape[1]:
         raise BadInput(f"has {values.shape[1]} channels but {len(labels)} channel names")
     picked = pick_eeg(labels, range(len(labels)))
@@ -41,7 +41,7 @@ def source_from_array(
         eeg,
         [labels[index] for index in picked],
         ["uV"] * len(picked),
-        float(rate_hz),
+        rate_hz,
         listed,
         notes=left_out_note([label for index, label in enumerate(labels) if index not in picked]),
     )

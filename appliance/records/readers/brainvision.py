@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from appliance.errors import BadInput
 from appliance.records.readers import channels, limits
+from appliance.records.readers.gaps import is_bad
 from appliance.records.readers.source import Source, Trigger
 from appliance.records.readers.units import parse_unit
 from appliance.records.recording import Event
@@ -16,7 +17,7 @@ from appliance.records.text import decode, fold, parse_number, quoted
 _MAX_TEXT_BYTES = 50_000_000
 _PIECE_VALUES = 1 << 20
 _SAMPLE_TYPES = {"int_16": "i2", "uint_16": "u2", "int_32": "i4", "ieee_float_32": "f4"}
-_NOT_EVENTS = {"new segment", "syncstatus", "dc correction", "time 0", "bad interval"}
+_NOT_EVENTS = {"new segment", "syncstatus", "dc correction", "time 0"}
 
 _Section = dict[str, str]  # keys are folded
 
@@ -157,6 +158,6 @@ def _events(section: _Section, rate_hz: float, samples: int) -> list[Event]:
         if sample > samples + 1:
             raise BadInput(f"its data file is cut off: marker {quoted(key)} lies past the end")
         if fold(kind) not in _NOT_EVENTS:
-            label = (text or kind).replace(r"\1", ",")
+            label = kind if is_bad(kind) else (text or kind).replace(r"\1", ",")
             events.append(Event((sample - 1) / rate_hz, length / rate_hz, label))
     return events

@@ -1,28 +1,44 @@
 """Samples that are missing or must not be used become NaN, so that no epoch spans them."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.records.labels import BROKEN_SOUND, LOST
+from appliance.records.labels import LOST, VOID_BLOCK
 from appliance.records.readers.limits import check_size, empty_eeg
 from appliance.records.readers.source import Source
+from appliance.records.recording import Event
 
 LONGEST_GAP_S = 2.0  # a longer break is shortened to this, which still ends a block
+_BAD = re.compile(r"bad(?![a-z])", re.IGNORECASE)
+
+
+def is_bad(label: str) -> bool:
+    """MNE's convention for a span that must not be used."""
+    return _BAD.match(label) is not None
 
 
 def blank_bad_spans(source: Source, rate_hz: float) -> None:
-    spans = [event for event in source.events if event.label in (LOST, BROKEN_SOUND)]
-    for label in {event.label for event in spans}:
-        times_s = [(e.onset_s, e.onset_s + e.duration_s) for e in spans if e.label == label]
-        edges = np.clip(np.rint(np.array(times_s) * rate_hz), 0, len(source.eeg)).astype(np.intp)
-        done = 0
-        for start, stop in sorted(edges.tolist()):
-            start, done = max(start, done), max(stop, done)  # spans may overlap
-            source.eeg[start:done] = np.nan
-            if label == LOST:
-                source.lost_samples += done - start
+    """A void block keeps its EEG: only its stimuli are dropped."""
+    spans = [e for e in source.events if is_bad(e.label) and e.label != VOID_BLOCK]
+    source.lost_samples += _blank(source, rate_hz, [e for e in spans if e.label == LOST])
+    blanked = _blank(source, rate_hz, [e for e in spans if e.label != LOST])
+    if blanked and not source.is_own:
+        source.notes.append(f"Left out as marked bad: {blanked / rate_hz:.1f} s.")
+
+
+def _blank(source: Source, rate_hz: float, spans: list[Event]) -> int:
+    """Returns the number of samples that the spans cover."""
+    times_s = np.array([(span.onset_s, span.onset_s + span.duration_s) for span in spans])
+    edges = np.clip(np.rint(times_s * rate_hz), 0, len(source.eeg)).astype(np.intp)
+    done = count = 0
+    for start, stop in sorted(edges.tolist()):
+        start, done = max(start, done), max(stop, done)  # spans may overlap
+        source.eeg[start:done] = np.nan
+        count += done - start
+    return count
 
 
 def _with_gaps(

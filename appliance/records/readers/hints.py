@@ -1,7 +1,7 @@
 """What the user's flags say about a file."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from appliance.errors import BadInput
@@ -42,17 +42,23 @@ def code_of(label: str) -> str:
 
 def parse_events(text: str) -> dict[str, str]:
     """The stimulus label of each code in such as "target=2,3,ignored/left=1,standard=tone"."""
-    labels: dict[str, str] = {}
-    label = None
+    pairs: list[tuple[str, str]] = []
     for item in filter(str.strip, text.split(",")):
-        word, equals, code = item.partition("=")
-        if equals:
-            label = _label_of(word)
-        code = code_of(code if equals else word)
-        if label is None or not code:
+        role, equals, code = item.partition("=")
+        if not equals and pairs:
+            role, code = pairs[-1][0], item
+        if not code.strip():
             raise BadInput(f"--events: {quoted(item)} is not ROLE=CODE, as in {EVENTS_EXAMPLE}")
-        if labels.setdefault(code, label) != label:
-            raise BadInput(f"--events: the code {quoted(code)} is given two roles")
+        pairs.append((role, code))
+    return labels_by_code(pairs)
+
+
+def labels_by_code(roles_and_codes: Iterable[tuple[str, str]]) -> dict[str, str]:
+    labels: dict[str, str] = {}
+    for role, code in roles_and_codes:
+        label = _label_of(role)
+        if labels.setdefault(code_of(code), label) != label:
+            raise BadInput(f"--events: the code {quoted(code.strip())} is given two roles")
     roles = {label.partition("/")[0] for label in labels.values()}
     if "target" not in roles or len(roles) < 2:
         raise BadInput(f"--events needs a target and at least one other role: {EVENTS_EXAMPLE}")

@@ -33,7 +33,7 @@ def read_arrays(file: BinaryIO, size: int, names: set[str]) -> dict[str, NDArray
     order = {b"IM": "<", b"MI": ">"}.get(header[126:])
     if order is None:
         raise BadInput("is cut off inside its header" if len(header) < 128 else _DAMAGED)
-    arrays = {}
+    arrays: dict[str, NDArray[np.number]] = {}
     position = len(header)
     for _ in range(_MAX_VARIABLES):
         if position == size:

@@ -32,7 +32,7 @@ def read_matlab(path: Path, head: bytes) -> Source:
     y = np.atleast_2d(arrays["y"])
     y = y.T if y.shape[0] < y.shape[1] else y
     samples, channels = y.shape
-    rate_hz = float(arrays["fs"].item()) if "fs" in arrays else None
+    rate_hz = float(arrays["fs"].item().real) if "fs" in arrays else None
     source = Source(empty_eeg(samples, channels), [""] * channels, [None] * channels, rate_hz)
     source.eeg[:] = y
     if "trig" in arrays and arrays["trig"].size:

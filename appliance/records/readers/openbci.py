@@ -37,7 +37,7 @@ def open_dropped_packets(source: Source, counter: NDArray[np.floating]) -> None:
     """The Cyton counts its packets from 0 to 255, in twos when a Daisy board is on it."""
     if len(counter) < 2 or not np.all((counter >= 0) & (counter <= 255)):
         return
-    steps = np.diff(counter.astype(np.intp))
+    steps = np.diff(counter).astype(np.intp)
     usual = int(np.median(steps))
     if usual not in (1, 2):
         return

@@ -10,14 +10,12 @@ from appliance.records.recording import Role
 from appliance.records.text import quoted
 
 GTEC_CODES = {"2": "target", "1": "ignored", "-1": "standard"}
+_CLEARLY_MORE = 1.2  # two codes of nearly one count are two sides, or a start and an end
 
 
 def label_codes(counts: Counter[str], flag: Mapping[str, str]) -> tuple[dict[str, str], list[str]]:
     """The stimulus label of each code that has one, and notes on what was assumed."""
-    if flag:
-        labels, notes = _from_flag(counts, flag), []
-    else:
-        labels, notes = _without_flag(counts)
+    labels, notes = (_from_flag(counts, flag), []) if flag else _without_flag(counts)
     unused = Counter({code: n for code, n in counts.items() if code not in labels})
     if unused:
         notes.append(f"Events left out: {_listed(unused)}.")
@@ -53,7 +51,7 @@ def _without_flag(counts: Counter[str]) -> tuple[dict[str, str], list[str]]:
         return words, []
     if set(codes) == set(GTEC_CODES) and codes[0] == "-1":
         return GTEC_CODES, ["Event codes read as g.tec's: 2 target, 1 ignored, -1 standard."]
-    if len(codes) == 2 and counts[codes[0]] > counts[codes[1]]:
+    if len(codes) == 2 and counts[codes[0]] >= _CLEARLY_MORE * counts[codes[1]]:
         frequent, rare = codes
         labels = {frequent: "standard", rare: "target"}
         if all(role_of(code) is role_of(labels[code]) for code in words):

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from appliance.errors import BadInput
 from appliance.records.labels import BLOCK, VOID_BLOCK, parse_stimulus_label
+from appliance.records.readers.gaps import is_bad
 from appliance.records.readers.hints import code_of
 from appliance.records.readers.roles import label_codes, role_of
 from appliance.records.readers.source import Source
@@ -92,7 +93,7 @@ def _coded(events: Iterable[Event]) -> _Coded:
     return [
         (onset_s, code)
         for onset_s, code in coded
-        if code and not _is_block(code) and not code.startswith(("bad_", "bad ", "edge "))
+        if code and not _is_block(code) and not is_bad(code) and not code.startswith("edge ")
     ]
 
 

@@ -20,7 +20,7 @@ def apply_time_stamps(source: Source, stamps: NDArray[np.floating], flag_hz: flo
     is_jump = np.abs(steps) / strides > 5 * np.percentile((steps / strides)[steps > 0], 99)
     per_tick = strides[~is_jump].sum() / steps[~is_jump].sum()
     # The range of rates is under 1000 to 1, so just one of s, ms, µs and ns can fit.
-    fitting = [10.0**-n for n in (0, 3, 6, 9) if MIN_RATE_HZ <= _nominal(per_tick * 10**n)]
+    fitting = [10.0**-n for n in (0, 3, 6, 9) if _nominal(per_tick * 10**n) >= MIN_RATE_HZ]
     if not fitting or _nominal(per_tick / fitting[0]) > MAX_RATE_HZ:
         return
     rate_hz = source.rate_hz or flag_hz or _nominal(per_tick / fitting[0])

@@ -1,0 +1,111 @@
+"""`bedside analyse`."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+import click
+
+from appliance.analysis.screen import analyse
+from appliance.cli.options import PATH, json_option
+from appliance.cli.output import BAD_INPUT, Output, complain
+from appliance.errors import BadInput
+from appliance.records.pooling import pool
+from appliance.records.read import Hints, parse_events, read_recording
+from appliance.records.recording import Recording
+from appliance.report import wording
+
+
+@click.command("analyse")
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=PATH)
+@click.option("--each", is_flag=True, help="Analyse each file alone, and print a JSON line for it.")
+@click.option(
+    "--events",
+    metavar="ROLE=CODE,...",
+    help="What the event codes mean, such as target=2,ignored=1,standard=-1.",
+)
+@click.option("--rate", type=float, metavar="HZ", help="The sampling rate, if no file states it.")
+@click.option("--unit", metavar="V|mV|uV", help="The unit of the samples.")
+@click.option(
+    "--report",
+    type=PATH,
+    metavar="OUT.html",
+    help="Write a report. With --each and several files: OUT-1.html, OUT-2.html and so on.",
+)
+@json_option
+def command(
+    files: tuple[Path, ...],
+    each: bool,
+    events: str | None,
+    rate: float | None,
+    unit: str | None,
+    report: Path | None,
+    as_json: bool,
+) -> None:
+    """Analyse recordings, pooled as one patient.
+
+    Reads Bedside's own runs, EDF, BDF, BrainVision, g.tec's MATLAB files, OpenBCI's text files
+    and CSV.
+    """
+    hints = Hints({} if events is None else parse_events(events), rate, unit)
+    output = Output(as_json or each)
+    groups = [[file] for file in files] if each else [list(files)]
+    reports = _report_paths(report, len(groups), files)
+    failed = False
+    for done, (group, path) in enumerate(zip(groups, reports, strict=True)):
+        try:
+            _tell(group, _read(group, hints, output, done, len(files)), path, output)
+        except BadInput as error:
+            output.end_progress()
+            complain(str(error))
+            failed = True
+    if failed:
+        raise click.exceptions.Exit(BAD_INPUT)
+
+
+def _read(
+    files: Sequence[Path], hints: Hints, output: Output, done: int, total: int
+) -> Iterator[Recording]:
+    for number, file in enumerate(files, done):
+        output.progress(number, total, "file")
+        yield read_recording(file, hints)
+
+
+def _tell(
+    files: Sequence[Path], recordings: Iterable[Recording], report: Path | None, output: Output
+) -> None:
+    recordings = pool(recordings)
+    result = analyse(recordings)
+    lines = [wording.headline(result), *wording.summary_lines(result)]
+    if report:
+        from appliance.report.screen import write_report  # slow to import
+
+        heading = "Recording" if len(recordings) == 1 else "Recordings"
+        write_report(result, report, facts={heading: ", ".join(r.name for r in recordings)})
+        lines.append(f"Report: {report}")
+    paths = {
+        "recording": str(files[0]),
+        "recordings": [str(file) for file in files],
+        "report": str(report) if report else None,
+    }
+    output.result(result.as_json() | paths, lines)
+
+
+def _report_paths(report: Path | None, count: int, files: Sequence[Path]) -> Sequence[Path | None]:
+    """One for each analysis, checked before any of them starts."""
+    if report is None:
+        return [None] * count
+    try:
+        if report.is_dir():
+            raise BadInput(f"--report: {report} is a folder; name a file, such as report.html")
+        numbered = [report.with_stem(f"{report.stem}-{n}") for n in range(1, count + 1)]
+        paths = numbered if count > 1 else [report]
+        for path in filter(Path.exists, {report, *paths}):
+            # "--report a.mat b.mat" is an easy slip, and a recording may be several files.
+            is_page = path.resolve().suffix.lower() in (".html", ".htm")
+            if not is_page or any(file.exists() and file.samefile(path) for file in files):
+                raise BadInput(
+                    f"--report would overwrite {path}; name another, such as report.html"
+                )
+    except OSError as error:
+        raise BadInput(f"--report: {report}: {error.strerror}") from None
+    return paths
