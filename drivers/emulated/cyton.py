@@ -47,6 +47,7 @@ class EmulatedCyton:
         self._command, self._command_s, self._character_s = "", 0.0, -inf
         self._radio_back_s = self._awake_s = -inf
         self._number = self._revision = 0
+        self._next_s, self._daisy_on = inf, daisy
         self._codes: list[bytes] = []  # of the coming packets, the next one last
         self._reset(clock.now() - RESET_S)
 
