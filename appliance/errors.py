@@ -7,3 +7,11 @@ class BadInput(ValueError):
 
 class StorageFault(Exception):
     """The data folder cannot take a write: it is full, read-only or gone."""
+
+
+class Stopped(Exception):
+    """STOP was pressed. Touch and sound have already ended."""
+
+
+class ShutdownAsked(Stopped):
+    """STOP was held."""

@@ -1,0 +1,1 @@
+"""Wiring, settings and patient profiles, and the limits that they cannot pass."""

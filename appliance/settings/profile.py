@@ -1,0 +1,65 @@
+"""What differs from one patient to the next."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS
+from appliance.records.store import Store
+from appliance.settings.limits import LOUDEST_DB
+from appliance.settings.section import Section, any_case
+
+_DOCUMENT = "profile"
+
+
+def _known_paradigm(name: str) -> str:
+    if name not in PARADIGMS:
+        raise ValueError(f"there is no paradigm {name!r}; choose from {', '.join(PARADIGMS)}")
+    return name
+
+
+ParadigmName = Annotated[str, BeforeValidator(any_case), AfterValidator(_known_paradigm)]
+
+# Only places that the voice can name.
+SiteName = Literal[
+    "left wrist", "right wrist", "left hand", "right hand", "left ankle", "right ankle",
+    "left shoulder", "right shoulder", "left cheek", "right cheek", "neck", "back", "chest",
+]  # fmt: skip
+Site = Annotated[SiteName, BeforeValidator(any_case)]
+
+
+class Profile(Section):
+    paradigm: ParadigmName = DEFAULT_PARADIGM
+    level_db: float = Field(default=70, ge=40, le=LOUDEST_DB)
+    left_site: Site = "left wrist"
+    right_site: Site = "right wrist"
+    distractor_site: Site = "back"
+    yes_side: Annotated[Literal["left", "right"], BeforeValidator(any_case)] = "right"
+    switch: bool = False
+
+    @property
+    def sites(self) -> dict[str, str]:
+        """Where each tactor is worn."""
+        return {
+            "left": self.left_site,
+            "right": self.right_site,
+            "distractor": self.distractor_site,
+        }
+
+    @model_validator(mode="after")
+    def _one_tactor_to_a_site(self) -> Self:
+        if len(set(self.sites.values())) < len(self.sites):
+            raise ValueError("left_site, right_site and distractor_site must all differ")
+        return self
+
+
+def load_profile(store: Store, patient: str, defaults: Profile) -> Profile:
+    """What was set for this patient, on top of the box's defaults."""
+    own = store.load_document(patient, _DOCUMENT) or {}
+    return Profile.checked(defaults.model_dump() | own, f"the profile of {patient}")
+
+
+def change_profile(store: Store, patient: str, defaults: Profile, changes: dict[str, Any]) -> None:
+    own = (store.load_document(patient, _DOCUMENT) or {}) | changes
+    profile = Profile.checked(defaults.model_dump() | own, f"the profile of {patient}")
+    store.save_document(patient, _DOCUMENT, profile.model_dump(mode="json", include=set(own)))

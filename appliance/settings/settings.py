@@ -1,0 +1,71 @@
+"""All settings, and the rules that span their tables."""
+
+from dataclasses import replace
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from appliance.paradigms.registry import PARADIGMS
+from appliance.paradigms.schedule import Design
+from appliance.settings.limits import LONGEST_TAP_S, SPI_PINS, TACTOR_DUTY
+from appliance.settings.profile import ParadigmName, Profile
+from appliance.settings.section import Section
+from appliance.settings.wiring import (
+    AmplifierSettings,
+    LslSettings,
+    PinSettings,
+    SoundSettings,
+    SwitchSettings,
+    TactorSettings,
+    UsbSettings,
+)
+
+
+class DesignChanges(Section):
+    """What is left out keeps the paradigm's own value."""
+
+    blocks: int | None = Field(default=None, ge=12, le=48, multiple_of=2)
+    sequences: int | None = Field(default=None, ge=1, le=30)
+    soa_ms: float | None = Field(default=None, ge=150, le=1400)
+    stimulus_ms: float | None = Field(default=None, ge=40, le=LONGEST_TAP_S * 1000)
+
+
+class Settings(Section):
+    format: Literal[1] = 1
+    language: str = "en"
+    amplifier: AmplifierSettings = Field(default_factory=AmplifierSettings)
+    pins: PinSettings = Field(default_factory=PinSettings)
+    tactors: TactorSettings = Field(default_factory=TactorSettings)
+    sound: SoundSettings = Field(default_factory=SoundSettings)
+    switch: SwitchSettings = Field(default_factory=SwitchSettings)
+    usb: UsbSettings = Field(default_factory=UsbSettings)
+    lsl: LslSettings = Field(default_factory=LslSettings)
+    patient: Profile = Field(default_factory=Profile)
+    paradigms: dict[ParadigmName, DesignChanges] = Field(default_factory=dict)
+
+    def design(self, paradigm: str) -> Design:
+        changes = self.paradigms.get(paradigm, DesignChanges())
+        return replace(PARADIGMS[paradigm].design, **changes.model_dump(exclude_none=True))
+
+    @model_validator(mode="after")
+    def _each_pin_once(self) -> Self:
+        claims = [(f"pins.{key}", pin) for key, pin in self.pins if key != "backend"]
+        if self.amplifier.board == "ads1299":
+            claims.append(("amplifier.drdy_pin", self.amplifier.drdy_pin))
+            claims += [("the SPI bus", pin) for pin in SPI_PINS[self.amplifier.spi_bus]]
+        users: dict[int, str] = {}
+        for user, pin in claims:
+            if users.setdefault(pin, user) != user:
+                raise ValueError(f"pin {pin} is used twice, by {users[pin]} and {user}")
+        return self
+
+    @model_validator(mode="after")
+    def _within_duty(self) -> Self:
+        for name in self.paradigms:
+            design = self.design(name)
+            if design.stimulus_ms > TACTOR_DUTY * design.soa_ms:
+                raise ValueError(
+                    f"paradigms.{name}.stimulus_ms is {design.stimulus_ms:g}, but it may be "
+                    f"{TACTOR_DUTY:.0%} of soa_ms ({design.soa_ms:g}) at most"
+                )
+        return self
