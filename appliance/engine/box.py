@@ -1,0 +1,161 @@
+"""The devices as the application sees them: give an order, then wait while reports come in."""
+
+import itertools
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from numpy.typing import NDArray
+
+from appliance.engine.link import Link
+from appliance.engine.messages import (
+    EegStarted,
+    Hush,
+    Lamp,
+    Listener,
+    Play,
+    Press,
+    Pulse,
+    Report,
+    SetEeg,
+    SetLamp,
+    Shield,
+)
+from appliance.errors import ShutdownAsked, Stopped
+from appliance.paradigms.schedule import Block
+from appliance.settings.settings import Settings
+from drivers.amplifier import Mode
+from drivers.sound import Sound
+
+LEAD_S = 0.3  # from the order to a block's first stimulus: longer than the sound card's buffer
+
+
+class Box:
+    def __init__(self, link: Link, settings: Settings) -> None:
+        self.link = link
+        self.settings = settings
+        self.now_s = 0.0
+        self.presses: deque[Press] = deque()  # NEXT and OK, not yet acted on
+        self.wants_press = False
+        self._presses_seen = 0
+        self._shielded = False
+        self._tags = itertools.count()
+        self._unplayed: set[int] = set()
+        self._started: EegStarted | None = None
+        self._observers: list[Callable[[Report], None]] = []
+
+    def poll(self) -> None:
+        """Take in one report. Raises DeviceFault, or Stopped."""
+        report = self.link.receive()
+        self.now_s = report.time_s
+        self._started = report.started or self._started
+        self._presses_seen += len(report.presses)
+        self._unplayed.difference_update(played.tag for played in report.played)
+        if report.fault or Press.STOP in report.presses or Press.HOLD_STOP in report.presses:
+            self._unplayed.clear()
+            self.presses.clear()
+        elif report.presses and not self._shielded:
+            self._unplayed.clear()
+            self.presses.extend(report.presses)
+        for observer in self._observers:
+            observer(report)
+        if report.fault:
+            raise report.fault
+        if Press.HOLD_STOP in report.presses:
+            raise ShutdownAsked
+        if Press.STOP in report.presses:
+            raise Stopped
+
+    @contextmanager
+    def observed_by(self, observer: Callable[[Report], None]) -> Iterator[None]:
+        self._observers.append(observer)
+        try:
+            yield
+        finally:
+            self._observers.remove(observer)
+
+    def wait(self, seconds: float) -> None:
+        self.wait_until(lambda: False, seconds)
+
+    def wait_until(self, condition: Callable[[], object], longest_s: float = np.inf) -> bool:
+        end_s = self.now_s + longest_s
+        while not condition():
+            if self.now_s >= end_s:
+                return False
+            self.poll()
+        return True
+
+    def next_press(
+        self, longest_s: float = np.inf, unless: Callable[[], object] = lambda: False
+    ) -> Press | None:
+        self.wants_press = True
+        try:
+            self.wait_until(lambda: self.presses or unless(), longest_s)
+        finally:
+            self.wants_press = False
+        return self.presses.popleft() if self.presses else None
+
+    @contextmanager
+    def shielded(self, on: bool = True) -> Iterator[None]:
+        """Within, NEXT and OK do nothing."""
+        before, self._shielded = self._shielded, on
+        self.presses.clear()
+        self.link.send(Shield(on))
+        try:
+            yield
+        finally:
+            self._shielded = before
+            self.link.send(Shield(before))
+
+    @contextmanager
+    def converting(self, mode: Mode = Mode.EEG) -> Iterator[EegStarted]:
+        """Within, reports carry samples. However it ends, touch and sound end with it."""
+        self._started = None
+        self.link.send(SetEeg(mode))
+        try:
+            while self._started is None:
+                self.poll()
+            yield self._started
+        finally:
+            self.hush()
+            self.link.send(SetEeg(None))
+
+    @property
+    def playing(self) -> bool:
+        return bool(self._unplayed)
+
+    def finish_playing(self) -> None:
+        self.wait_until(lambda: not self._unplayed)
+
+    def play_block(self, block: Block) -> list[int]:
+        """Start it, and return the tag by which each stimulus will be reported."""
+        tactors = self.settings.pins.tactors
+        pulses = tuple(
+            Pulse(each.onset_s, tactors[each.signal.tactor], each.signal.duration_s, self._tag())
+            for each in block.stimuli
+        )
+        self.link.send(Play(self._presses_seen, LEAD_S, pulses))
+        return [pulse.tag for pulse in pulses]
+
+    def play_sound(self, frames: NDArray[np.int16], listener: Listener) -> None:
+        """`frames` is (n, 2)."""
+        sound = Sound(0, frames, self._tag())
+        self.link.send(Play(self._presses_seen, sounds=(sound,), listener=listener))
+
+    def close_relay(self) -> None:
+        pulse_s = self.settings.switch.pulse_ms / 1000
+        pulse = Pulse(0.0, self.settings.pins.relay, pulse_s, self._tag())
+        self.link.send(Play(self._presses_seen, pulses=(pulse,)))
+
+    def hush(self) -> None:
+        self._unplayed.clear()
+        self.link.send(Hush())
+
+    def show(self, lamp: Lamp) -> None:
+        self.link.send(SetLamp(lamp))
+
+    def _tag(self) -> int:
+        tag = next(self._tags)
+        self._unplayed.add(tag)
+        return tag

@@ -1,0 +1,59 @@
+"""Messages between this program's own two processes, over a socket pair that never blocks."""
+
+import pickle
+import select
+import socket
+from contextlib import suppress
+from typing import Any
+
+_LENGTH_BYTES = 4
+
+
+class Channel:
+    """Raises ConnectionError once the other end is gone."""
+
+    def __init__(self, end: socket.socket) -> None:
+        end.setblocking(False)
+        self._socket = end
+        self._incoming = bytearray()
+        self._outgoing = bytearray()
+
+    @property
+    def backlog_bytes(self) -> int:
+        return len(self._outgoing)
+
+    def put(self, message: object) -> None:
+        data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+        self._outgoing += len(data).to_bytes(_LENGTH_BYTES) + data
+        self.push()
+
+    def push(self) -> None:
+        """Send as much of the backlog as the socket takes."""
+        if self._outgoing:
+            with suppress(BlockingIOError):
+                del self._outgoing[: self._socket.send(self._outgoing)]
+
+    def wait(self, timeout_s: float) -> None:
+        """Until there is something to read, or room for the backlog."""
+        select.select([self._socket], [self._socket] if self._outgoing else [], [], timeout_s)
+
+    def get(self) -> list[Any]:
+        """The messages that have arrived whole."""
+        try:
+            data = self._socket.recv(1 << 18)
+        except BlockingIOError:
+            return []
+        if not data:
+            raise ConnectionResetError
+        self._incoming += data
+        messages = []
+        while len(self._incoming) >= _LENGTH_BYTES:
+            end = _LENGTH_BYTES + int.from_bytes(self._incoming[:_LENGTH_BYTES])
+            if len(self._incoming) < end:
+                break
+            messages.append(pickle.loads(self._incoming[_LENGTH_BYTES:end]))
+            del self._incoming[:end]
+        return messages
+
+    def close(self) -> None:
+        self._socket.close()

@@ -1,0 +1,209 @@
+"""The one loop that touches devices: it fetches samples, times stimuli and watches buttons.
+
+It never waits on anything but its clock, so the same code runs in the real-time process and,
+for simulations, on a virtual clock.
+"""
+
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+
+import numpy as np
+
+from appliance.engine.hardware import Hardware
+from appliance.engine.messages import (
+    Command,
+    EegStarted,
+    Handle,
+    Hush,
+    Lamp,
+    Listener,
+    Play,
+    Press,
+    Report,
+    SetEeg,
+    SetLamp,
+    Shield,
+)
+from appliance.engine.panel import Debouncer, lamp_is_lit
+from appliance.engine.pulses import Pulser
+from drivers.amplifier import Amplifier, Mode
+from drivers.errors import Device, DeviceFault
+from drivers.sound import SOUND_RATE_HZ, Sound, SoundOutput
+
+TICK_S = 0.01
+OPENING_S = 10.0  # a Cyton takes seconds to reset
+
+
+def _click() -> Sound:
+    """Acknowledges a press, even while the application is busy."""
+    times_s = np.arange(int(0.03 * SOUND_RATE_HZ)) / SOUND_RATE_HZ
+    wave = 2000 * np.hanning(len(times_s)) * np.sin(2 * np.pi * 880 * times_s)
+    return Sound(0, np.column_stack([wave, wave]).astype(np.int16), tag=-1)
+
+
+class DeviceLoop:
+    def __init__(self, hardware: Hardware, send: Callable[[Report], None], report_s: float):
+        self._hardware, self._send, self._report_s = hardware, send, report_s
+        self._clock = hardware.clock
+        self._pins = hardware.settings.pins
+        with ExitStack() as opened:
+            self._outputs = hardware.outputs()
+            opened.callback(self._outputs.close)
+            self._buttons = hardware.buttons()
+            opened.callback(self._buttons.close)
+            self._debouncer = Debouncer(self._buttons.low())
+            self._close_pins = opened.pop_all().close
+        tactor_delay_s = hardware.settings.tactors.delay_ms / 1000
+        self._pulser = Pulser(self._outputs, self._clock, self._pins.relay, tactor_delay_s)
+        # These open on first use, and again after a fault: the box can then say what is missing.
+        self._amplifier: Amplifier | None = None
+        self._sounds: dict[str, SoundOutput] = {}
+        self._converting = self._shielded = self._lit = False
+        self._lamp = Lamp.OFF
+        self._presses = self._last_stop = 0  # counts of reported presses
+        self._report = Report()
+        self._tick_s = self._report_due_s = self._clock.now()
+
+    def handle(self, command: Command) -> None:
+        try:
+            match command:
+                case SetEeg(mode):
+                    self._set_eeg(mode)
+                case Play():
+                    self._play(command)
+                case Hush():
+                    self._hush()
+                case SetLamp(lamp):
+                    self._lamp = lamp
+                case Shield(on):
+                    self._shielded = on
+                case Handle(action):
+                    action(self._hardware)
+        except DeviceFault as fault:
+            self.fail(fault)
+
+    def step(self) -> None:
+        """Run until the next thing is due: one tick at most."""
+        try:
+            until_s = min(self._tick_s, self._pulser.next_due_s)
+            if self._converting and self._amplifier:
+                self._amplifier.collect(until_s)
+            else:
+                self._clock.sleep_until(until_s)
+            now_s = self._clock.now()
+            if now_s >= self._pulser.next_due_s:
+                self._report.played += self._pulser.run()
+            if now_s >= self._tick_s:
+                self._tick(now_s)
+        except DeviceFault as fault:
+            self.fail(fault)
+
+    @property
+    def in_use(self) -> bool:
+        """Whether a run, or any pulse, is under way."""
+        return self._shielded or self._pulser.busy
+
+    def fail(self, fault: DeviceFault) -> None:
+        """Stop everything, hand over the samples so far, and name the cause."""
+        with suppress(DeviceFault):
+            self._hush()
+        if self._amplifier and self._converting:
+            with suppress(DeviceFault):
+                self._report.samples = self._amplifier.take()
+        self._close_amplifier()
+        if fault.device is Device.SOUND:
+            self._close_sounds()
+        self._shielded = False
+        self._report.fault = fault
+        self._flush()
+
+    def close(self) -> None:
+        try:
+            self._close_pins()
+        finally:
+            self._close_sounds()
+            self._close_amplifier()
+
+    def _tick(self, now_s: float) -> None:
+        self._tick_s = now_s + TICK_S
+        for press in self._debouncer.update(self._buttons.low(), now_s):
+            self._pressed(press)
+        for output in self._sounds.values():
+            self._report.played += output.pump()
+        if lamp_is_lit(self._lamp, now_s) != self._lit:
+            self._lit = not self._lit
+            self._outputs.set(self._pins.lamp, self._lit)
+        if now_s >= self._report_due_s or self._report.presses:
+            if self._converting and self._amplifier:
+                self._report.samples = self._amplifier.take()
+            self._flush()
+
+    def _pressed(self, press: Press) -> None:
+        if self._shielded and press in (Press.NEXT, Press.OK):
+            return
+        self._presses += 1
+        if press in (Press.STOP, Press.HOLD_STOP):
+            self._last_stop = self._presses
+        self._report.presses.append(press)
+        self._hush()
+        if room := self._sounds.get(self._hardware.settings.sound.room_device):
+            room.play([_click()])
+
+    def _play(self, play: Play) -> None:
+        if play.presses_seen < (self._last_stop if self._shielded else self._presses):
+            return
+        settings = self._hardware.settings.sound
+        device = settings.room_device if play.listener is Listener.ROOM else settings.patient_device
+        if play.sounds and device not in self._sounds:
+            self._expect_to_block()
+            self._sounds[device] = self._hardware.sound(device)
+        start_s = self._clock.now() + play.lead_s
+        self._pulser.schedule(play.pulses, start_s)
+        if play.sounds:
+            self._sounds[device].play(play.sounds, start_s if play.lead_s else None)
+
+    def _hush(self) -> None:
+        try:
+            self._pulser.stop()
+        finally:
+            for output in self._sounds.values():
+                output.hush()
+
+    def _set_eeg(self, mode: Mode | None) -> None:
+        self._expect_to_block()
+        self._converting = False
+        if mode is None:
+            if self._amplifier:
+                self._amplifier.stop()
+            return
+        self._amplifier = amplifier = self._amplifier or self._hardware.amplifier()
+        named = len(self._hardware.settings.amplifier.channels)
+        if named > amplifier.channels:
+            cause = f"the EEG board has {amplifier.channels} channels; the settings name {named}"
+            raise DeviceFault(Device.AMPLIFIER, cause)
+        amplifier.start(mode)
+        self._converting = True
+        self._report.started = EegStarted(amplifier.description, amplifier.series_ohm)
+
+    def _expect_to_block(self) -> None:
+        """No pin may be on while the loop cannot switch it off."""
+        self._pulser.stop()
+        self._report.quiet_for_s = OPENING_S
+        self._flush()
+
+    def _flush(self) -> None:
+        report, self._report = self._report, Report()
+        report.time_s = self._clock.now()
+        self._report_due_s = report.time_s + self._report_s - TICK_S / 2
+        self._send(report)
+
+    def _close_amplifier(self) -> None:
+        amplifier, self._amplifier, self._converting = self._amplifier, None, False
+        if amplifier:
+            with suppress(DeviceFault):
+                amplifier.close()
+
+    def _close_sounds(self) -> None:
+        while self._sounds:
+            with suppress(DeviceFault):
+                self._sounds.popitem()[1].close()

@@ -1,0 +1,39 @@
+"""How the application reaches the device loop."""
+
+from collections import deque
+from typing import Protocol
+
+from appliance.engine.device_loop import DeviceLoop
+from appliance.engine.hardware import Hardware
+from appliance.engine.messages import Command, Report
+
+
+class Link(Protocol):
+    def send(self, command: Command) -> None: ...
+
+    def receive(self) -> Report:
+        """The next report; one comes several times a second."""
+
+    def close(self) -> None:
+        """Leave every output off."""
+
+
+class LocalLink:
+    """Runs the loop in this process, only while the application waits: for a virtual clock."""
+
+    REPORT_S = 0.2  # fewer, larger reports than in real time make simulations quicker
+
+    def __init__(self, hardware: Hardware) -> None:
+        self._reports: deque[Report] = deque()
+        self._loop = DeviceLoop(hardware, self._reports.append, self.REPORT_S)
+
+    def send(self, command: Command) -> None:
+        self._loop.handle(command)
+
+    def receive(self) -> Report:
+        while not self._reports:
+            self._loop.step()
+        return self._reports.popleft()
+
+    def close(self) -> None:
+        self._loop.close()

@@ -1,0 +1,97 @@
+"""All that passes between the application and the device loop, which may be another process."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+from drivers.amplifier import Mode, Samples
+from drivers.errors import DeviceFault
+from drivers.sound import Played, Sound
+
+
+class Press(StrEnum):
+    NEXT = "next"
+    OK = "ok"
+    STOP = "stop"
+    HOLD_STOP = "hold-stop"  # follows its STOP
+
+
+class Lamp(StrEnum):
+    OFF = "off"
+    READY = "ready"
+    BUSY = "busy"
+    FAULT = "fault"
+
+
+class Listener(StrEnum):
+    PATIENT = "patient"
+    ROOM = "room"
+
+
+@dataclass(frozen=True)
+class Pulse:
+    offset_s: float
+    pin: int
+    duration_s: float
+    tag: int
+
+
+@dataclass(frozen=True)
+class SetEeg:
+    mode: Mode | None  # None stops the converter
+
+
+@dataclass(frozen=True)
+class Play:
+    presses_seen: int  # a Play is dropped if a press that would have ended it crossed it on its way
+    lead_s: float = 0.0
+    pulses: tuple[Pulse, ...] = ()
+    sounds: tuple[Sound, ...] = ()
+    listener: Listener = Listener.PATIENT
+
+
+@dataclass(frozen=True)
+class Hush:
+    """End all touch and sound now."""
+
+
+@dataclass(frozen=True)
+class SetLamp:
+    lamp: Lamp
+
+
+@dataclass(frozen=True)
+class Shield:
+    """While on, only STOP interrupts: a stray press must not spoil a block."""
+
+    on: bool
+
+
+@dataclass(frozen=True)
+class Handle:
+    """Do something to the hardware itself, as a hand at the bench would."""
+
+    action: Callable[[Any], None]
+
+
+Command = SetEeg | Play | Hush | SetLamp | Shield | Handle
+
+
+@dataclass(frozen=True)
+class EegStarted:
+    description: str
+    series_ohm: float
+
+
+@dataclass
+class Report:
+    """What happened since the last one."""
+
+    time_s: float = 0.0
+    quiet_for_s: float = 0.0  # the loop expects to block for up to this long
+    started: EegStarted | None = None
+    samples: Samples | None = None
+    played: list[Played] = field(default_factory=list)
+    presses: list[Press] = field(default_factory=list)
+    fault: DeviceFault | None = None

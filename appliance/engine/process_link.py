@@ -1,0 +1,95 @@
+"""Starts the real-time process and stands guard over it.
+
+Each process covers for the other: that one switches the outputs off when this one dies or hangs,
+and a thread here does so when that one does.
+"""
+
+import os
+import queue
+import socket
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from appliance.engine.channel import Channel
+from appliance.engine.hardware import Hardware
+from appliance.engine.messages import Command, Report
+from drivers.errors import Device, DeviceFault
+
+START_S = 60.0
+HANG_S = 1.0
+HEARTBEAT_S = 0.25
+
+
+class ProcessLink:
+    def __init__(self, open_hardware: Callable[[], Hardware]) -> None:
+        """`open_hardware` is called in the other process, so it must pickle."""
+        self._open_hardware = open_hardware
+        ours, theirs = socket.socketpair()
+        with theirs:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "appliance.engine.realtime", str(theirs.fileno())],
+                pass_fds=[theirs.fileno()],
+                stdin=subprocess.DEVNULL,
+                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            )
+        self._channel = Channel(ours)
+        self._sending = threading.Lock()
+        self._reports: queue.SimpleQueue[Report] = queue.SimpleQueue()
+        self._fault: DeviceFault | None = None  # set once the process is gone
+        self._heartbeat_s = 0.0
+        self._put(open_hardware)
+        self._guard = threading.Thread(target=self._stand_guard, name="guard", daemon=True)
+        self._guard.start()
+
+    def send(self, command: Command) -> None:
+        self._put(command)
+
+    def receive(self) -> Report:
+        # Sent from here, not from the guard: it must show that the application itself is alive.
+        if time.monotonic() >= self._heartbeat_s:
+            self._heartbeat_s = time.monotonic() + HEARTBEAT_S
+            self._put(None)
+        if self._fault and self._reports.empty():
+            raise self._fault
+        return self._reports.get()
+
+    def close(self) -> None:
+        self._process.terminate()
+        self._guard.join()
+        self._channel.close()
+
+    def _put(self, message: object) -> None:
+        with self._sending, suppress(ConnectionError):  # the guard reports a dead process
+            self._channel.put(message)
+
+    def _stand_guard(self) -> None:
+        try:
+            self._relay_reports()
+            cause = "the real-time process hung"
+        except ConnectionError:
+            cause = "the real-time process ended"
+        self._process.kill()
+        self._process.wait()
+        # Its pins are free now, but they keep their levels until someone drives them low.
+        with suppress(DeviceFault):
+            self._open_hardware().outputs().close()
+        self._fault = DeviceFault(Device.TIMING, cause)
+        self._reports.put(Report(time.monotonic(), fault=self._fault))
+
+    def _relay_reports(self) -> None:
+        """Return when the process has been silent for too long."""
+        deadline_s = time.monotonic() + START_S
+        while True:
+            self._channel.wait(0.05)
+            with self._sending, suppress(ConnectionError):  # its last words are still to be read
+                self._channel.push()
+            checked_s = time.monotonic()
+            for report in self._channel.get():
+                deadline_s = time.monotonic() + HANG_S + report.quiet_for_s
+                self._reports.put(report)
+            if checked_s > deadline_s:
+                return
