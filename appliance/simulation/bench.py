@@ -1,0 +1,156 @@
+"""Wires a simulated patient to emulated devices, under the real drivers."""
+
+import heapq
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from appliance.engine.hardware import Hardware
+from appliance.settings.settings import Settings
+from appliance.simulation.body import Body
+from drivers.alsa import open_pcm
+from drivers.clock import MonotonicClock
+from drivers.emulated.ads1299 import EmulatedAds1299
+from drivers.emulated.clock import VirtualClock
+from drivers.emulated.cyton import EmulatedCyton
+from drivers.emulated.header import Header
+from drivers.emulated.pcm import EmulatedCard
+from drivers.gpio import GpiodPins
+from drivers.pins import Inputs, Outputs
+from drivers.rpi_gpio import RpiGpioOutputs
+from drivers.sound import SOUND_RATE_HZ, Pcm
+
+MOTOR_LAG_S = 0.03  # from the pin to the first thing felt
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Who lies at the bench, and how the bench is built."""
+
+    patient: str
+    person: int  # the seed
+    day: int = 0  # another day has other noise, but the same responses
+    background_uv: NDArray[np.float32] | None = None  # (samples, channels) at GRID_HZ
+    realtime: bool = False
+    real_sound: bool = False  # play through ALSA
+    clock_error: float = 0.005
+    header_file: Path | None = None  # shares the pins with other processes
+
+
+class Bench(Hardware):
+    def __init__(self, settings: Settings, scene: Scene) -> None:
+        super().__init__(settings, MonotonicClock() if scene.realtime else VirtualClock())
+        self.scene = scene
+        self.header = Header(self.clock, scene.header_file)
+        self.header.watch(self._pin_changed)
+        # Where each pin's tactor is strapped on; one that is not here has fallen off.
+        self.strapped = {
+            pin: settings.patient.sites[tactor] for tactor, pin in settings.pins.tactors.items()
+        }
+        self._agenda: list[tuple[float, int, Callable[[], object]]] = []
+        self._order = itertools.count()
+
+    @cached_property
+    def body(self) -> Body:
+        scene = self.scene
+        return Body(scene.patient, scene.person, scene.day, self.settings, scene.background_uv)
+
+    @cached_property
+    def board(self) -> EmulatedAds1299 | EmulatedCyton:
+        scalp, wiring = self.body.scalp, self.settings.amplifier
+        error, seed = self.scene.clock_error, self.scene.person
+        if wiring.board == "cyton":
+            return EmulatedCyton(scalp, self.clock, clock_error=error, seed=seed)
+        return EmulatedAds1299(
+            scalp, self.clock, self.header, drdy_pin=wiring.drdy_pin, clock_error=error, seed=seed
+        )
+
+    @cached_property
+    def cards(self) -> dict[str, EmulatedCard]:
+        sound = self.settings.sound
+        cards = {
+            name: EmulatedCard(self.clock) for name in (sound.patient_device, sound.room_device)
+        }
+        cards[sound.patient_device].listen(self.body.ears.hear)
+        return cards
+
+    def after(self, delay_s: float, action: Callable[[], object]) -> None:
+        heapq.heappush(self._agenda, (self.clock.now() + delay_s, next(self._order), action))
+
+    def press(self, button: str, hold_s: float = 0.06) -> None:
+        pin = self.settings.pins.buttons[button]
+        self.header.pull_low(pin, True)
+        self.after(hold_s, lambda: self.header.pull_low(pin, False))
+
+    def buttons(self) -> Inputs:
+        return _Polled(super().buttons(), self._do_what_is_due)
+
+    def _do_what_is_due(self) -> None:
+        while self._agenda and self._agenda[0][0] <= self.clock.now():
+            heapq.heappop(self._agenda)[2]()
+
+    def _pin_changed(self, pin: int, high: bool, time_s: float) -> None:
+        if high and pin in self.strapped:
+            self.body.feel(self.strapped[pin], time_s + MOTOR_LAG_S)
+
+    def _open_gpiod(self) -> GpiodPins:
+        return self.header.pins()
+
+    def _open_rpi_gpio(self) -> Outputs:
+        return RpiGpioOutputs(self.header.rpi_gpio, self.settings.pins.outputs)
+
+    def _open_spi(self) -> Any:
+        assert isinstance(self.board, EmulatedAds1299)
+        return self.board.spi
+
+    def _open_serial(self) -> Any:
+        assert isinstance(self.board, EmulatedCyton)
+        return self.board.port
+
+    def _open_pcm(self, device: str) -> Pcm:
+        if self.scene.real_sound:
+            pcm = super()._open_pcm(device)
+            worn = device == self.settings.sound.patient_device
+            return _Overheard(pcm, self.clock.now, self.body.ears.hear) if worn else pcm
+        return open_pcm(self.cards[device].alsaaudio, device)
+
+
+class _Polled:
+    """The buttons are read every tick, which gives the bench its turn to act."""
+
+    def __init__(self, buttons: Inputs, turn: Callable[[], None]) -> None:
+        self._buttons, self._turn = buttons, turn
+        self.close = buttons.close
+
+    def low(self) -> Sequence[bool]:
+        self._turn()
+        return self._buttons.low()
+
+
+class _Overheard:
+    """Lets the simulated patient hear what goes to a real sound card."""
+
+    def __init__(
+        self, pcm: Pcm, now: Callable[[], float], hear: Callable[[NDArray[np.int16], float], None]
+    ) -> None:
+        self._pcm, self._now, self._hear = pcm, now, hear
+        self.name, self.buffer_frames = pcm.name, pcm.buffer_frames
+        self.free_frames, self.stamp = pcm.free_frames, pcm.stamp
+        self.drop, self.close = pcm.drop, pcm.close
+        self._next_s = 0.0
+
+    def write(self, data: bytes | memoryview) -> int:
+        count = self._pcm.write(data)
+        # Each write fills the buffer, so its last frame is a whole buffer away.
+        heard_s = self._now() + (self.buffer_frames - count) / SOUND_RATE_HZ
+        if abs(heard_s - self._next_s) < self.buffer_frames / SOUND_RATE_HZ / 2:
+            heard_s = self._next_s
+        self._next_s = heard_s + count / SOUND_RATE_HZ
+        self._hear(np.frombuffer(data, "<i2", 2 * count).reshape(count, 2), heard_s)
+        return count

@@ -1,0 +1,124 @@
+"""A simulated patient's responses. It knows only what it feels and hears, never the schedule."""
+
+import zlib
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from appliance.simulation.montage import CHANNELS, GRID_HZ, scalp_pattern
+from appliance.simulation.patients import ODD_UV, SENSORY_UV, Traits
+from appliance.simulation.scalp import SimulatedScalp
+
+RESPONSE_TIMES_S = np.arange(int(0.9 * GRID_HZ)) / GRID_HZ
+MEMORY = 32  # percepts
+RARE_BELOW = 0.3  # as a share of those
+SPELL_S = 60.0  # the mean length of an absence
+LATENCY_JITTER_S = 0.03  # from one stimulus to the next
+
+
+@dataclass(frozen=True)
+class Percept:
+    stream: str  # what can be attended to, such as "left wrist"
+    side: int  # -1 left, 0 neither, 1 right
+
+
+@dataclass(frozen=True)
+class Component:
+    latency_s: float
+    width_s: float
+    peak_uv: NDArray[np.float64]  # (channels,)
+
+    def wave_uv(self, shift_s: float = 0.0) -> NDArray[np.float64]:
+        shape = np.exp(-0.5 * ((RESPONSE_TIMES_S - self.latency_s - shift_s) / self.width_s) ** 2)
+        return np.outer(shape, self.peak_uv)
+
+
+def _component(
+    rng: np.random.Generator,
+    size_uv: float,
+    latency_s: tuple[float, float],
+    width_s: tuple[float, float],
+    centre: tuple[float, float],
+) -> Component:
+    x, y = rng.normal(centre, 0.12)
+    pattern = scalp_pattern(x, y, rng.uniform(0.6, 0.85)) * rng.normal(1, 0.04, CHANNELS)
+    peak_uv = size_uv * rng.lognormal(0, 0.12) * pattern
+    return Component(rng.uniform(*latency_s), rng.uniform(*width_s), peak_uv)
+
+
+class Brain:
+    def __init__(
+        self, traits: Traits, person: int, rng: np.random.Generator, scalp: SimulatedScalp
+    ) -> None:
+        """`person` fixes the shapes of the waves; `rng` draws what changes from day to day."""
+        self.traits = traits
+        self.thinks: str | None = None  # "yes" or "no"
+        self._person, self._rng, self._scalp = person, rng, scalp
+        anatomy = np.random.default_rng([person, 0])
+        self._odd = _component(anatomy, ODD_UV, (0.24, 0.36), (0.045, 0.07), (0, 0.1))
+        latency_s = traits.attention_latency_s
+        self._attention = _component(anatomy, 1.0, latency_s, (0.06, 0.09), (0, -0.25))
+        self._strong_side = anatomy.choice([-1, 1])
+        self._drift = rng.uniform((60, 0), (400, 2 * np.pi), (3, 2))  # period and phase, by side
+        self._sensory_uv: dict[Percept, NDArray[np.float64]] = {}
+        self._recent: deque[Percept] = deque(maxlen=MEMORY)
+        self._attending: str | None = None
+        self._told_to_count = False
+        self._absent = bool(rng.random() < traits.absent_share)
+        self._spell_ends_s: float | None = None
+
+    def hear_words(self, prompt: str) -> None:
+        """Follow speech, named by its prompt: an instruction, and then the place it is about."""
+        table, _, name = prompt.partition(".")
+        if table == "cue":
+            self._attending = None if name != "for_no" else self._attending
+            self._told_to_count = name in ("count", f"for_{self.thinks}")
+        elif self._told_to_count:
+            self._attending, self._told_to_count = name.replace("_", " "), False
+
+    def perceive(self, percept: Percept, time_s: float) -> None:
+        rare = self._recent.count(percept) < RARE_BELOW * len(self._recent)
+        self._recent.append(percept)
+        if not self.traits.responds:
+            return
+        awake = self._awake(time_s)
+        wave_uv = self._sensory_wave_uv(percept)
+        if awake and rare:
+            wave_uv = wave_uv + self._odd.wave_uv(self._rng.normal(0, LATENCY_JITTER_S))
+        if self.traits.one_sided and percept.side:
+            wave_uv = wave_uv * self._side_gain(percept.side, time_s)
+        if awake and percept.stream == self._attending:
+            shift_s = self._rng.normal(0, LATENCY_JITTER_S)
+            wave_uv = wave_uv + self.traits.attention_uv * self._attention.wave_uv(shift_s)
+        self._scalp.add(time_s, wave_uv)
+
+    def _sensory_wave_uv(self, percept: Percept) -> NDArray[np.float64]:
+        if percept not in self._sensory_uv:
+            rng = np.random.default_rng([self._person, zlib.crc32(percept.stream.encode())])
+            centre = (-0.5 * percept.side, 0.0)  # the opposite hemisphere
+            early = _component(rng, -SENSORY_UV, (0.11, 0.15), (0.018, 0.026), centre)
+            later = _component(rng, SENSORY_UV, (0.18, 0.23), (0.025, 0.04), centre)
+            self._sensory_uv[percept] = early.wave_uv() + later.wave_uv()
+        return self._sensory_uv[percept]
+
+    def _side_gain(self, side: int, time_s: float) -> float:
+        period_s, phase = self._drift[side]
+        drift = 1 + 0.5 * np.sin(2 * np.pi * time_s / period_s + phase)
+        return float((1.5 if side == self._strong_side else 0.5) * drift)
+
+    def _awake(self, time_s: float) -> bool:
+        if not self.traits.absent_share:
+            return True
+        if self._spell_ends_s is None:
+            self._spell_ends_s = time_s + self._rng.random() * self._spell_s()
+        while self._spell_ends_s < time_s:
+            self._absent = not self._absent
+            self._spell_ends_s += self._spell_s()
+        return not self._absent
+
+    def _spell_s(self) -> float:
+        share = self.traits.absent_share
+        mean_s = SPELL_S if self._absent else SPELL_S * (1 - share) / share
+        return mean_s * self._rng.uniform(0.5, 1.5)

@@ -1,0 +1,76 @@
+"""Simulated patients without the emulated devices, for figures that need thousands of runs.
+
+The same bodies feel the same schedules, but their scalp is read directly and nothing is stored.
+No block is paused or repeated.
+"""
+
+import numpy as np
+
+from appliance.engine.recorder import role_of
+from appliance.paradigms.registry import PARADIGMS
+from appliance.paradigms.schedule import draw_screen
+from appliance.procedures.speaker import site_prompt
+from appliance.records.recording import NO_OPTION, Outcome, Recording, RunInfo, Stimuli
+from appliance.settings.settings import Settings
+from appliance.simulation.body import Body
+
+RATE_HZ = 250.0
+CUE_S = 2.8
+SETTLE_S = 1.0
+
+
+class QuickRun:
+    def __init__(self, patient, person, day=0, settings=None, background_uv=None):
+        self.settings = settings or Settings()
+        self.body = Body(patient, person, day, self.settings, background_uv)
+        self.rng = np.random.default_rng([person, 3, day])
+        self.now_s = 0.0
+        self._patient = patient
+        self._eeg_uv, self._samples = [], 0
+        self._rows, self._blocks = [], 0
+
+    def wait(self, seconds):
+        self.now_s += seconds
+        while self._samples < int(self.now_s * RATE_HZ):
+            end = min(int(self.now_s * RATE_HZ), self._samples + int(RATE_HZ))
+            self._eeg_uv.append(self.body.scalp.microvolts(np.arange(self._samples, end) / RATE_HZ))
+            self._samples = end
+
+    def play(self, block):
+        sites = self.settings.patient.sites
+        if block.cue:
+            self.body.brain.hear_words("cue.count")
+            self.body.brain.hear_words(site_prompt(sites[block.cue]))
+        self.wait(CUE_S)
+        start_s = self.now_s
+        for stimulus in block.stimuli:
+            self.wait(start_s + stimulus.onset_s - self.now_s)
+            self.body.feel(sites[stimulus.signal.tactor], self.now_s)
+            self._rows.append(
+                (self.now_s, role_of(stimulus, block.cue), stimulus.option, self._blocks)
+            )
+        self._blocks += 1
+        self.wait(SETTLE_S)
+
+    def recording(self, paradigm):
+        onsets_s, roles, names, blocks = zip(*self._rows, strict=True)
+        options = tuple(sorted(set(names) - {None}))
+        stimuli = Stimuli(
+            np.array(onsets_s),
+            np.array(roles, np.int8),
+            np.array([options.index(name) if name else NO_OPTION for name in names], np.int8),
+            np.array(blocks, np.int32),
+            options,
+        )
+        settings = self.settings.model_dump(mode="json")
+        run = RunInfo("screen", paradigm, 0, settings, 0, self._patient, outcome=Outcome.COMPLETE)
+        channels = self.settings.amplifier.channels
+        eeg_uv = np.vstack(self._eeg_uv)
+        return Recording("quick", eeg_uv, RATE_HZ, channels, stimuli, simulated=True, run=run)
+
+
+def quick_screen(patient, person, day=0, paradigm="tactile-3", settings=None):
+    run = QuickRun(patient, person, day, settings)
+    for block in draw_screen(PARADIGMS[paradigm], run.settings.design(paradigm), run.rng):
+        run.play(block)
+    return run.recording(paradigm)
