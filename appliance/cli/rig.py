@@ -1,0 +1,173 @@
+"""Puts a session together, on the real devices or on the simulation's bench."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, fields, replace
+from functools import cached_property, partial, wraps
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+from numpy.typing import NDArray
+
+from appliance.cli import options
+from appliance.cli.output import Output
+from appliance.engine.box import Box
+from appliance.engine.hardware import Hardware
+from appliance.engine.link import Link, LocalLink
+from appliance.engine.process_link import ProcessLink
+from appliance.errors import BadInput
+from appliance.procedures.session import Session
+from appliance.procedures.speaker import Speaker
+from appliance.records.read import read_eeg
+from appliance.records.store import Store, check_patient_code
+from appliance.settings.load import load_settings
+from appliance.settings.profile import load_profile
+from appliance.settings.settings import Settings
+from appliance.simulation.background import on_grid
+from appliance.simulation.bench import Bench, Scene
+from appliance.simulation.patients import PATIENTS
+from appliance.voice.clips import load_clips
+
+FIRST_PATIENT = "1"
+SHORTEST_BACKGROUND_S = 10
+
+
+@dataclass(frozen=True)
+class Rig:
+    """What the command line says about devices, patient and output."""
+
+    data: Path
+    simulate: str | None = None
+    patient: str | None = None
+    seed: int | None = None
+    repeat: int | None = None
+    background: Path | None = None
+    realtime: bool = False
+    settings_path: Path | None = None
+    as_json: bool = False
+
+    def __post_init__(self) -> None:
+        for name in ("seed", "repeat", "background"):
+            if getattr(self, name) is not None and not self.simulate:
+                raise BadInput(f"--{name} needs --simulate")
+        if self.patient is not None:
+            check_patient_code(self.patient)
+
+    @cached_property
+    def settings(self) -> Settings:
+        return load_settings(self.settings_path)
+
+    @cached_property
+    def output(self) -> Output:
+        return Output(self.as_json or self.repeat is not None)
+
+    @property
+    def people(self) -> range:
+        """The seed of each simulated person; one turn for a real one."""
+        first = self.seed or 0
+        return range(first, first + (self.repeat or 1))
+
+    def scene(self, person: int) -> Scene | None:
+        """None for the real devices."""
+        if not self.simulate:
+            return None
+        # A patient who comes back must not bring the same noise again.
+        day = len(self._store().runs(self._code(person)))
+        return Scene(self.simulate, person, day, self._background_uv, self.realtime)
+
+    @contextmanager
+    def session(self, person: int = 0, **scene_changes: Any) -> Iterator[Session]:
+        """However it ends, every output is left off."""
+        store, patient, scene = self._store(), self._code(person), self.scene(person)
+        scene = scene and replace(scene, **scene_changes)
+        clips = load_clips(self.settings.language)
+        profile = load_profile(store, patient, self.settings.patient)
+        with closing(_link(self.settings.model_copy(update={"patient": profile}), scene)) as link:
+            box = Box(link, self.settings)
+            try:
+                yield Session(
+                    box,
+                    Speaker(box, clips, self.output.speech),
+                    store,
+                    patient,
+                    seeds=np.random.default_rng([person, 2, scene.day] if scene else None),
+                    simulated=self.simulate,
+                    durable=scene is None or scene.realtime,
+                    progress=self.output.progress,
+                )
+            finally:
+                self.output.end_progress()
+
+    def _store(self) -> Store:
+        return Store(self.data, simulated=bool(self.simulate))
+
+    def _code(self, person: int) -> str:
+        if self.patient or not self.simulate:
+            return self.patient or FIRST_PATIENT
+        return f"{self.simulate.replace('-', '')}{person}"[-16:]
+
+    @cached_property
+    def _background_uv(self) -> NDArray[np.float32] | None:
+        if self.background is None:
+            return None
+        recording = read_eeg(self.background)
+        if len(recording.eeg_uv) < SHORTEST_BACKGROUND_S * recording.rate_hz:
+            raise BadInput(f"{recording.name}: a background needs {SHORTEST_BACKGROUND_S} s of EEG")
+        return on_grid(recording.eeg_uv, recording.rate_hz)
+
+
+def _link(settings: Settings, scene: Scene | None) -> Link:
+    if scene is None:
+        return ProcessLink(partial(Hardware, settings))
+    if scene.realtime:
+        return ProcessLink(partial(Bench, settings, scene))
+    return LocalLink(Bench(settings, scene))
+
+
+_OPTIONS = (
+    options.patient_option,
+    options.data_option,
+    options.settings_option,
+    options.json_option,
+    click.option(
+        "--simulate",
+        type=click.Choice(list(PATIENTS), case_sensitive=False),
+        metavar="PATIENT",
+        help=f"Use emulated devices and a simulated patient: {', '.join(PATIENTS)}.",
+    ),
+    click.option(
+        "--seed",
+        type=click.IntRange(0, 10**18),
+        metavar="N",
+        help="Which simulated person.  [default: 0]",
+    ),
+    click.option(
+        "--repeat",
+        type=click.IntRange(1, 100_000),
+        metavar="N",
+        help="Simulate so many people from the seed on, with one line of JSON each.",
+    ),
+    click.option(
+        "--background",
+        type=options.PATH,
+        metavar="FILE",
+        help="Take the simulated patient's noise from this recording.",
+    ),
+    click.option("--realtime", is_flag=True, help="Simulate on the real clock."),
+)
+
+
+def device_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Give a command the options of all that use devices, as one first argument: a Rig."""
+
+    @wraps(command)
+    def with_rig(**values: Any) -> Any:
+        rig = Rig(**{field.name: values.pop(field.name) for field in fields(Rig)})
+        return command(rig, **values)
+
+    decorated: Callable[..., Any] = with_rig
+    for option in reversed(_OPTIONS):
+        decorated = option(decorated)
+    return decorated

@@ -1,0 +1,51 @@
+"""Watches the signal during a run. It sees no cue and no stimulus, so it cannot bias a test."""
+
+from collections import deque
+
+import numpy as np
+from numpy.typing import NDArray
+
+from appliance.engine.messages import Report
+from drivers.amplifier import FULL_SCALE_CODE, MICROVOLTS_PER_CODE, RATE_HZ
+
+_TENTH = round(RATE_HZ / 10)  # a mean over 100 ms cancels mains of 50 and of 60 Hz
+_SECOND = 10 * _TENTH
+MOVEMENT_UV = 150.0  # a second's swing must pass this, and
+MOVEMENT_RATIO = 4.0  # this many times the patient's usual swing
+
+
+class SignalWatch:
+    def __init__(self, channels: int) -> None:
+        self.loose: set[int] = set()  # channels that were off for most of the last second
+        self.moving_s = 0  # seconds with movement so far
+        self.still_s = 0  # seconds since the last of them
+        self._channels = channels
+        self._codes: list[NDArray[np.int32]] = []
+        self._lead_off: list[NDArray[np.bool_]] = []
+        self._swings_uv: deque[float] = deque(maxlen=60)
+
+    def on_report(self, report: Report) -> None:
+        if report.samples is None:
+            return
+        self._codes.append(report.samples.codes[:, : self._channels])
+        self._lead_off.append(report.samples.lead_off[:, : self._channels])
+        if sum(map(len, self._codes)) >= _SECOND - _TENTH:
+            self._judge(np.concatenate(self._codes), np.concatenate(self._lead_off))
+            self._codes, self._lead_off = [], []
+
+    def _judge(self, codes: NDArray[np.int32], lead_off: NDArray[np.bool_]) -> None:
+        off = lead_off | (np.abs(codes) > 0.95 * FULL_SCALE_CODE)
+        self.loose = set(np.flatnonzero(off.mean(axis=0) > 0.5).tolist())
+        attached = codes[: len(codes) // _TENTH * _TENTH, ~off.any(axis=0)]
+        if not attached.size:
+            return
+        slow_uv = attached.reshape(-1, _TENTH, attached.shape[1]).mean(axis=1) * MICROVOLTS_PER_CODE
+        swing_uv = _middle(np.ptp(slow_uv, axis=0).tolist())
+        self._swings_uv.append(swing_uv)
+        moving = swing_uv > max(MOVEMENT_UV, MOVEMENT_RATIO * _middle(list(self._swings_uv)))
+        self.moving_s += moving
+        self.still_s = 0 if moving else self.still_s + 1
+
+
+def _middle(values: list[float]) -> float:
+    return sorted(values)[len(values) // 2]
