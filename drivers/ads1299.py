@@ -121,12 +121,8 @@ class Ads1299:
         seen = set(status.tolist())
         if any(word >> 8 != 0xC for word in seen):
             valid = status >> 8 == 0xC
-            number, time_s, codes, status = (
-                number[valid],
-                time_s[valid],
-                codes[valid],
-                status[valid],
-            )
+            number, time_s = number[valid], time_s[valid]
+            codes, status = codes[valid], status[valid]
             seen = set(status.tolist())
         if seen:
             self._valid_s = self._fetched_s

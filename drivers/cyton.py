@@ -52,7 +52,7 @@ class Cyton:
 
     def __init__(self, port: Any, clock: Clock) -> None:
         self._port, self._clock = port, clock
-        self._mode: Mode | None = None  # None while stopped
+        self._streaming = False
         self._packets: list[tuple[int, Packet]] = []
         with suppress(ValueError, NotImplementedError, AttributeError):  # Linux and FTDI only
             port.set_low_latency_mode(True)  # or packets come in bunches, 16 ms apart
@@ -63,7 +63,7 @@ class Cyton:
             raise
 
     def start(self, mode: Mode) -> None:
-        self._mode = None
+        self._streaming = False
         self._reset()
         for command in _MODE_COMMANDS[mode]:
             self._configure(command)  # never during the stream, whose counter would restart
@@ -72,12 +72,12 @@ class Cyton:
         self._write("b")
         self._heard_s = self._clock.now()
         self._numberer = Numberer(self._heard_s)
-        self._mode = mode
+        self._streaming = True
         while not self._packets:
             self.collect(self._clock.now() + QUIET_S)
 
     def collect(self, until_s: float) -> None:
-        if self._mode is None:
+        if not self._streaming:
             self._clock.sleep_until(until_s)
             return
         while True:
@@ -104,10 +104,10 @@ class Cyton:
         return Samples(np.array(numbers, np.int64), time_s, codes, np.zeros(codes.shape, np.bool_))
 
     def stop(self) -> None:
-        mode, self._mode = self._mode, None
+        self._streaming = False
         self._silence()
-        if mode is Mode.IMPEDANCE:
-            self._configure("d")  # no current through the patient while idle
+        # No current through the patient while idle. A dead board must not hold up its fault.
+        self._write("d")
 
     def close(self) -> None:
         with suppress(DeviceFault):

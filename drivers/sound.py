@@ -65,6 +65,7 @@ class _Placed:
     start: int  # frames of the stream
     end: int
     sound: Sound
+    within_ceiling: bool
     intact: bool = True
     onset_s: float | None = None  # both are fixed early if the stream breaks after them
     end_s: float | None = None
@@ -208,21 +209,14 @@ class SoundOutput:
         start, end = self._written, self._written + free
         if self._waiting:
             self._place_due(end)
-        mixed = None
+        sounding = []
         for placed in self._placed:
             if placed.start >= end:
                 break
             if placed.end > start:
-                if mixed is None:
-                    mixed = np.zeros((free, 2), np.int32)
-                part = placed.sound.frames[max(0, start - placed.start) : end - placed.start]
-                at = max(0, placed.start - start)
-                mixed[at : at + len(part)] += part
-        if mixed is None:
-            self._written += self._pcm.write(self._silence[: free * FRAME_BYTES])
-        else:
-            limited = np.minimum(np.maximum(mixed, -CEILING), CEILING)
-            self._written += self._pcm.write(limited.astype("<i2").tobytes())
+                sounding.append(placed)
+        data = _mix(sounding, start, end) if sounding else self._silence[: free * FRAME_BYTES]
+        self._written += self._pcm.write(data)
 
     def _place_due(self, before: int) -> None:
         """An anchor becomes a frame at the last moment, when the fit knows it best."""
@@ -234,7 +228,9 @@ class SoundOutput:
             del self._waiting[0]
             for sound in sounds:
                 start = anchor + sound.offset_frames
-                self._placed.append(_Placed(start, start + len(sound.frames), sound))
+                frames = sound.frames
+                within = frames.min(initial=0) >= -CEILING and frames.max(initial=0) <= CEILING
+                self._placed.append(_Placed(start, start + len(frames), sound, bool(within)))
             self._placed.sort(key=lambda placed: placed.start)
 
     def _take_played(self) -> list[Played]:
@@ -258,3 +254,16 @@ class SoundOutput:
 
     def _heard_s(self, frame: int) -> float:
         return self._fit.time_at(frame) + self._delay_s
+
+
+def _mix(sounding: list[_Placed], start: int, end: int) -> bytes:
+    """These frames of the stream, under the ceiling."""
+    first = sounding[0]
+    if len(sounding) == 1 and first.within_ceiling and first.start <= start and end <= first.end:
+        return first.sound.frames[start - first.start : end - first.start].tobytes()
+    mixed = np.zeros((end - start, 2), np.int32)
+    for placed in sounding:
+        part = placed.sound.frames[max(0, start - placed.start) : end - placed.start]
+        at = max(0, placed.start - start)
+        mixed[at : at + len(part)] += part
+    return mixed.clip(-CEILING, CEILING).astype("<i2").tobytes()

@@ -6,6 +6,7 @@ from math import inf
 import numpy as np
 
 from drivers.clock import Clock
+from drivers.emulated.board import Board
 from drivers.emulated.front_end import CONFIG1, GPIO, LOFF_STATN, LOFF_STATP, FrontEnd
 from drivers.emulated.header import Header
 from drivers.emulated.scalp import Scalp
@@ -21,7 +22,7 @@ FASTEST_HZ = 20_000_000
 BLOCK = 80  # frames worked out at a time
 
 
-class EmulatedAds1299:
+class EmulatedAds1299(Board):
     """Powered up at construction, with its START pin low and its reference on SRB1."""
 
     def __init__(
@@ -52,14 +53,6 @@ class EmulatedAds1299:
         if not self._spi.is_open:
             self._spi = SpiDev(self._transfer)
         return self._spi
-
-    @property
-    def registers(self) -> bytes:
-        return bytes(self._chip.registers)
-
-    def sample_time_s(self, number: int) -> float:
-        """The instant that sample `number` since START shows."""
-        return self._chip.sample_time_s(number)
 
     def unplug(self) -> None:
         self._reset(self._clock.now(), inf)

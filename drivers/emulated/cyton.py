@@ -4,6 +4,7 @@ import re
 from math import inf
 
 from drivers.clock import Clock
+from drivers.emulated.board import Board
 from drivers.emulated.front_end import (
     BIAS_SENSN,
     BIAS_SENSP,
@@ -27,7 +28,7 @@ _LENGTHS = {"x": 9, "z": 5, "~": 2}
 _TEST_INPUTS = {"0": (1, 0), "-": (5, 0), "=": (5, 1), "[": (5, 4), "]": (5, 5), "p": (5, 7)}
 
 
-class EmulatedCyton:
+class EmulatedCyton(Board):
     """Electrodes are on the N inputs, against SRB2. `port` is the dongle."""
 
     def __init__(
@@ -56,14 +57,6 @@ class EmulatedCyton:
         """Opened again if it was closed, which the board does not notice."""
         self._port.is_open = True
         return self._port
-
-    @property
-    def registers(self) -> bytes:
-        return bytes(self._chip.registers)
-
-    def sample_time_s(self, number: int) -> float:
-        """The instant that sample `number` of the stream shows."""
-        return self._chip.sample_time_s(number)
 
     def unplug(self) -> None:
         """Pull out the dongle."""

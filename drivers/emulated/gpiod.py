@@ -51,6 +51,8 @@ class LineRequest:
     def __init__(self, bank: PinBank, lines: dict[int, LineSettings]) -> None:
         self._bank, self._clock, self._lines = bank, bank.clock, lines
         self._released = False
+        self._state = b""
+        self._values: list[Value] = []
         self._edges = EdgeTrain(0)  # silent, unless a line asks for edges
         for pin, settings in lines.items():
             pull = _PULLS.get(settings.bias)
@@ -66,7 +68,10 @@ class LineRequest:
     def get_values(self) -> list[Value]:
         if self._released:
             raise RequestReleasedError
-        return [_VALUES[self._bank.level(pin)] for pin in self._lines]
+        if (state := self._bank.snapshot()) != self._state:  # polls far outnumber presses
+            self._state = state
+            self._values = [_VALUES[self._bank.level(pin)] for pin in self._lines]
+        return self._values.copy()
 
     def set_value(self, line: int, value: Value) -> None:
         if self._released:
@@ -97,7 +102,7 @@ class LineRequest:
                 clock.sleep_until(until_s)
                 return False
             clock.sleep_until(edges.next_s)
-            edges.advance(clock.now())
+            edges.advance(edges.next_s)
         return True
 
     def read_edge_events(self) -> list[EdgeEvent]:
@@ -111,11 +116,13 @@ class LineRequest:
         return events
 
     def release(self) -> None:
-        """Outputs keep their level."""
+        """Outputs keep their level, unless the kernel is strict."""
         if self._released:
             raise RequestReleasedError
         self._released = True
         for pin in self._lines:
+            if self._bank.strict:
+                self._bank.make_input(pin, None)
             self._bank.release(pin)
 
 

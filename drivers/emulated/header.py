@@ -24,8 +24,9 @@ class Header:
         path: Path | None = None,
         *,
         chips: Mapping[str, str] = PI_5_EARLY_KERNEL,
+        strict_gpiod: bool = False,
     ) -> None:
-        self._bank = PinBank(clock, None if path is None else Path(path))
+        self._bank = PinBank(clock, None if path is None else Path(path), strict=strict_gpiod)
         self._chip_paths = list(chips)
         self.gpiod = Gpiod(self._bank, chips)
         self.rpi_gpio = RpiGpio(self._bank, pi_5="pinctrl-rp1" in chips.values())

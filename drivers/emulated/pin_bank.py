@@ -24,13 +24,15 @@ class Pull(IntEnum):
 class PinBank:
     """A byte for each pin in each of four tables; all zero is the state at power-on."""
 
-    def __init__(self, clock: Clock, path: Path | None) -> None:
+    def __init__(self, clock: Clock, path: Path | None, *, strict: bool = False) -> None:
         self.clock = clock
+        self.strict = strict  # dtparam=strict_gpiod
         self.watchers: list[Callable[[int, bool, float], None]] = []
         self.edges = [EdgeTrain(pin) for pin in range(PINS)]
         self._path = path
         self._claims: dict[int, BinaryIO | None] = {}
         memory = memoryview(bytearray(4 * PINS) if path is None else _share(path, 4 * PINS))
+        self.snapshot = memory.tobytes
         self.is_output, self.latch, self.pull, self.grounded = (
             memory[table * PINS : (table + 1) * PINS] for table in range(4)
         )

@@ -24,7 +24,15 @@ def test_a_stop_command_that_the_radio_loses_is_repeated():
     rig.board.lose_radio(0.05)
     rig.amplifier.stop()
     rig.wait(1)
-    assert rig.board.port.in_waiting == 0
+    assert rig.board.port.read(1000) == b"updating channel settings to default$$$"
+
+
+def test_closing_does_not_wait_for_a_board_that_is_off():
+    rig = CytonRig().start(Mode.IMPEDANCE)
+    rig.board.lose_radio(np.inf)
+    began_s = rig.clock.now()
+    rig.amplifier.close()
+    assert rig.clock.now() - began_s < 0.3
 
 
 def test_gain_and_rate_left_by_another_program_are_undone():

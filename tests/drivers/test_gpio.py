@@ -74,6 +74,16 @@ def test_a_pin_keeps_its_level_when_let_go_and_the_next_claim_lowers_it(tmp_path
     assert not living.level(17)
 
 
+def test_with_strict_gpiod_a_pin_let_go_falls_to_the_pull_down_that_the_driver_set():
+    header = Header(VirtualClock(), strict_gpiod=True)
+    header.pins().outputs([5]).close()
+    assert not header.level(5)  # pulled up at power-on
+    line = header.gpiod.line
+    high = twin.LineSettings(direction=line.Direction.OUTPUT, output_value=line.Value.ACTIVE)
+    header.gpiod.request_lines("/dev/gpiochip4", {5: high}).release()
+    assert not header.level(5)
+
+
 @pytest.mark.parametrize(("pin", "cause"), [(8, "GPIO 8 .*busy"), (40, "40 cannot be claimed")])
 def test_a_pin_of_the_spi_bus_or_off_the_header_is_named(header, claim, pin, cause):
     with pytest.raises(DeviceFault, match=cause):
@@ -133,10 +143,11 @@ def test_the_original_rpi_gpio_works_on_a_pi_4_and_not_on_a_pi_5():
         RpiGpioOutputs(pi_5.rpi_gpio, [17])
 
 
-def test_off_a_pi_importing_rpi_gpio_raises_a_runtime_error(tmp_path, monkeypatch):
-    (tmp_path / "RPi.py").write_text("raise RuntimeError('only on a Raspberry Pi!')")
+@pytest.mark.parametrize("error", ["RuntimeError", "FileNotFoundError"])
+def test_importing_rpi_gpio_fails_off_a_pi_and_in_a_read_only_folder(tmp_path, monkeypatch, error):
+    (tmp_path / "RPi.py").write_text(f"raise {error}('its own words!')")
     monkeypatch.syspath_prepend(tmp_path)
-    with pytest.raises(DeviceFault, match=r"cannot start: only on a Raspberry Pi\.$"):
+    with pytest.raises(DeviceFault, match=r"cannot start: its own words\.$"):
         open_rpi_gpio([17])
 
 

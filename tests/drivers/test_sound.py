@@ -79,12 +79,15 @@ def test_stamps_on_the_wall_clock_are_not_believed():
     assert np.abs(errors_s[8:]).max() < 0.001
 
 
-@settings(max_examples=40)
-@given(st.lists(st.tuples(st.integers(0, 20000), st.integers(0, 6000)), min_size=1, max_size=8))
-def test_sounds_are_mixed_to_the_frame_under_the_ceiling(spans):
+@settings(max_examples=80)
+@given(
+    st.lists(st.tuples(st.integers(0, 20000), st.integers(0, 6000)), min_size=1, max_size=8),
+    st.sampled_from([(-CEILING, CEILING), (-32768, 0), (0, 32768)]),
+)
+def test_sounds_are_mixed_to_the_frame_under_the_ceiling(spans, levels):
     rig = Rig()
     sounds = [
-        Sound(offset, rig.rng.integers(-32768, 32768, (length, 2), np.int16), tag)
+        Sound(offset, rig.rng.integers(*levels, (length, 2), np.int16), tag)
         for tag, (offset, length) in enumerate(spans)
     ]
     rig.output.play(sounds)
