@@ -1,6 +1,6 @@
 """The wall clock, and whether to believe it: a Raspberry Pi has no clock battery."""
 
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
 
 from appliance.records import documents
@@ -11,6 +11,11 @@ SYSTEM = Path("/")
 
 def now() -> datetime:
     return datetime.now().astimezone()
+
+
+def today() -> date | None:
+    """None if the clock cannot be believed."""
+    return now().date() if now() >= RELEASED and _clock_is_kept() else None
 
 
 def stamp_run(memory: Path, *, durable: bool) -> tuple[datetime, bool]:

@@ -33,10 +33,14 @@ def save(path: Path, content: dict[str, Any], *, durable: bool = True) -> None:
     """Replace the file. A damaged one is kept under another name, since it may yet be mended."""
     make_folder(path.parent, durable=durable)
     if path.exists() and load(path) is None:
-        names = (path.with_name(f"{path.name}.{number}{SET_ASIDE}") for number in count(1))
-        with storage_faults(path):
-            path.rename(next(name for name in names if not name.exists()))
+        set_aside(path, path.parent)
     write_json(path, {"format": FORMAT, "content": content}, durable=durable)
+
+
+def set_aside(path: Path, folder: Path) -> None:
+    names = (folder / f"{path.name}.{number}{SET_ASIDE}" for number in count(1))
+    with storage_faults(path):
+        path.rename(next(name for name in names if not name.exists()))
 
 
 def is_readable(path: Path) -> bool:

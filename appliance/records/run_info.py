@@ -25,6 +25,11 @@ _FIELD_TYPES: dict[str, type | tuple[type, ...]] = {
 }
 
 
+class Damaged(BadInput):
+    def __init__(self, path: Path, how: str) -> None:
+        super().__init__(f"{path.name} is damaged: {how}")
+
+
 class NewerFormat(BadInput):
     """A stored file that a later version wrote. It is not damaged, and must be left as it is."""
 
@@ -77,7 +82,7 @@ def read_run_entry(bdf_path: Path) -> RunEntry | None:
     except (ValueError, RecursionError) as error:
         if not _may_be_ours(bdf_path, content):
             return None
-        raise BadInput(f"{path.name} is damaged: it is not valid JSON") from error
+        raise Damaged(path, "it is not valid JSON") from error
     if not isinstance(sidecar, dict) or KEY not in sidecar:
         return None
     return _parse(sidecar[KEY], path)
@@ -95,16 +100,16 @@ def _may_be_ours(bdf_path: Path, sidecar: bytes) -> bool:
 
 def _parse(entry: Any, path: Path) -> RunEntry:
     if not isinstance(entry, dict) or not isinstance(entry.get("format"), int):
-        raise BadInput(f"{path.name} is damaged: it has no format version")
+        raise Damaged(path, "it has no format version")
     if entry["format"] > FORMAT:
         raise NewerFormat(path)
     for name, kind in {**_FIELD_TYPES, "started": str, "date_trusted": bool}.items():
         if name not in entry or not isinstance(entry[name], kind):
-            raise BadInput(f"{path.name} is damaged: '{name}' is missing or of the wrong kind")
+            raise Damaged(path, f"'{name}' is missing or of the wrong kind")
     fields = {name: entry[name] for name in _FIELD_TYPES}
     try:
         fields["outcome"] = Outcome(entry["outcome"])
         started = datetime.fromisoformat(entry["started"])
     except ValueError as error:
-        raise BadInput(f"{path.name} is damaged: {error}") from error
+        raise Damaged(path, str(error)) from error
     return RunEntry(RunInfo(**fields), started, entry["date_trusted"])

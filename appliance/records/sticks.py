@@ -18,3 +18,12 @@ def find_sticks(folder: Path) -> list[Path]:
         return sorted(path for path in folder.iterdir() if path.name[0] != "." and is_stick(path))
     except OSError:
         return []
+
+
+def files_on(stick: Path, *suffixes: str) -> list[Path]:
+    """Those at the top of the stick, without the hidden ones that Windows and macOS leave."""
+    try:
+        paths = [path for path in stick.iterdir() if path.suffix.lower() in suffixes]
+    except OSError:
+        return []
+    return sorted(path for path in paths if path.name[0] not in ".~" and path.is_file())

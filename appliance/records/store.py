@@ -22,7 +22,9 @@ from appliance.records.stored_run import (
     RunWriter,
     StoredRun,
     derived_folder,
+    is_lost,
     recover_run,
+    set_aside,
 )
 
 __all__ = ["RunWriter", "Store", "StoredRun", "check_patient_code", "default_data_folder"]
@@ -63,7 +65,7 @@ class Store:
     """Reading changes nothing on disk; the folder is made by the first write."""
 
     def __init__(self, root: Path, *, simulated: bool) -> None:
-        self._root, self._simulated = root.absolute(), simulated
+        self._root, self.simulated = root.absolute(), simulated
         self.dataset = self._root / SIMULATED if simulated else self._root
         self._visits: dict[str, _Visit] = {}
 
@@ -72,23 +74,35 @@ class Store:
         codes = {name.removeprefix("sub-") for name in folders if name.startswith("sub-")}
         return sorted(filter(_PATIENT_CODE.fullmatch, codes), key=lambda code: (code.upper(), code))
 
+    def spelling(self, code: str) -> str:
+        """p07 is P07: a USB stick could not tell their folders apart."""
+        check_patient_code(code)
+        alike = [known for known in self.patients() if known.upper() == code.upper()]
+        return alike[0] if alike and code not in alike else code
+
     def add_patient(self, code: str) -> str:
         """Add a patient unless known already, and give the code as the store spells it."""
         check_patient_code(code)
         self._create()
         with locked(self.dataset):
-            patient = self._spelling(code)
+            patient = self.spelling(code)
             make_folder(derived_folder(self.dataset, patient))
         return patient
 
     def runs(self, patient: str) -> list[StoredRun]:
         """In the order they were made. `damaged` names those that are left out."""
-        runs = (self._open_run(name) for name in self._recordings(self._spelling(patient)))
+        runs = (self._open_run(name) for name in self._recordings(self.spelling(patient)))
         return [run for run in runs if run]
+
+    def run_names(self, patient: str) -> list[bids.RunName]:
+        """Every run that left a file of any kind, usable or not. Its number is never reused."""
+        patient = self.spelling(patient)
+        derived = _run_files_in(derived_folder(self.dataset, patient))
+        return sorted({name for name, _ in (*self._run_files(patient), *derived)})
 
     def damaged(self, patient: str) -> list[Path]:
         """The patient's files that cannot be used. Only erasing the patient deletes them."""
-        patient = self._spelling(patient)
+        patient = self.spelling(patient)
         paths = []
         for name, ending in sorted(self._run_files(patient)):
             path = name.path(self.dataset, "eeg.bdf")
@@ -101,7 +115,7 @@ class Store:
         return sorted([*paths, *folder.glob(f"*{documents.SET_ASIDE}")])
 
     def erase(self, patient: str) -> None:
-        patient = self._spelling(patient)
+        patient = self.spelling(patient)
         if patient not in self.patients():
             raise BadInput(f"there is no patient {patient} in {self.dataset}")
         with locked(self.dataset):
@@ -117,7 +131,7 @@ class Store:
 
     def load_document(self, patient: str, name: str) -> dict[str, Any] | None:
         """None if there is none, or if it is damaged; `damaged` then names it."""
-        return documents.load(self._document_path(self._spelling(patient), name))
+        return documents.load(self._document_path(self.spelling(patient), name))
 
     def save_document(self, patient: str, name: str, content: dict[str, Any]) -> None:
         documents.save(self._document_path(self.add_patient(patient), name), content)
@@ -128,14 +142,16 @@ class Store:
             return shutil.disk_usage(nearest).free
 
     def recover(self) -> list[Path]:
-        """Mend the runs whose writer died, and name them. Runs being written are left alone."""
+        """Mend and name the runs whose writer died; set aside those that lost their sidecar."""
         if not self.dataset.is_dir():
             return []
         mended = []
         with locked(self.dataset):
             for name in (name for code in self.patients() for name in self._recordings(code)):
                 with suppress(ValueError, OSError, StorageFault):  # one must not hold up the rest
-                    if recover_run(self.dataset, name):
+                    if is_lost(self.dataset, name):
+                        set_aside(self.dataset, name)
+                    elif recover_run(self.dataset, name):
                         mended.append(name.path(self.dataset, "eeg.bdf"))
         return mended
 
@@ -151,13 +167,13 @@ class Store:
         longest_s: float,
         durable: bool,
     ) -> RunWriter:
-        if bool(info.simulated) != self._simulated:
+        if bool(info.simulated) != self.simulated:
             raise ValueError("simulated and real runs are never kept in one store")
         signals = Signals(tuple(channels), rate_hz, microvolts_per_code)
         self._check_room(signals.shape.file_bytes(math.ceil(longest_s)) + _SPARE_BYTES)
         patient = self.add_patient(patient)
         with locked(self.dataset):
-            earlier = self._names_taken(patient)
+            earlier = self.run_names(patient)
             visit = self._visit(patient, earlier)
             number = 1 + max((name.number for name in earlier), default=0)
             name = bids.RunName(number, visit.number, patient, bids.task_label(info.task))
@@ -182,12 +198,6 @@ class Store:
                 f"{needed_bytes / 1e6:.1f} MB and {free_bytes / 1e6:.1f} MB are free"
             )
 
-    def _spelling(self, code: str) -> str:
-        """p07 is P07: a USB stick could not tell their folders apart."""
-        check_patient_code(code)
-        alike = [known for known in self.patients() if known.upper() == code.upper()]
-        return alike[0] if alike and code not in alike else code
-
     def _visit(self, patient: str, earlier: list[bids.RunName]) -> _Visit:
         visit = self._visits.get(patient)
         if visit is None or time.monotonic() - visit.last_active_s > VISIT_GAP_S:
@@ -208,11 +218,6 @@ class Store:
 
     def _recordings(self, patient: str) -> list[bids.RunName]:
         return sorted(name for name, ending in self._run_files(patient) if ending == "eeg.bdf")
-
-    def _names_taken(self, patient: str) -> list[bids.RunName]:
-        """Results count too, so that none is ever taken for that of a later run."""
-        derived = _run_files_in(derived_folder(self.dataset, patient))
-        return [name for name, _ in (*self._run_files(patient), *derived)]
 
     def _open_run(self, name: bids.RunName) -> StoredRun | None:
         try:

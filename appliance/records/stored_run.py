@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from appliance.errors import BadInput, StorageFault
 from appliance.records import bdf_repair, bids, documents, run_info
-from appliance.records.atomic import is_claimed, storage_faults, write_json, write_text
+from appliance.records.atomic import is_claimed, make_folder, storage_faults, write_json, write_text
 from appliance.records.bdf_format import Signals, encode_header
 from appliance.records.bdf_writer import BdfWriter
 from appliance.records.recording import Event, Outcome, RunInfo
@@ -21,6 +21,7 @@ from appliance.records.run_info import RunEntry
 
 RESERVE_BYTES = 512 * 1024  # held back during a run, so that it can be closed on a full disk
 DERIVED = "derivatives/bedside"
+RUN_FILES = ("channels.tsv", "events.tsv", "eeg.bdf", "eeg.json")
 END = "end"  # the last event is "end/<outcome>"
 
 
@@ -63,6 +64,14 @@ class StoredRun:
             return documents.load(self._derived("result.json"))
         except BadInput:
             return None
+
+    def event_labels(self) -> set[str] | None:
+        """None until the run is closed or recovered, or if its table of events is lost."""
+        try:
+            table = self.name.path(self.dataset, "events.tsv").read_text(errors="replace")
+        except OSError:
+            return None
+        return {line.rpartition("\t")[2] for line in table.splitlines()[1:]} or None
 
     def save_result(self, result: dict[str, Any]) -> None:
         documents.save(self._derived("result.json"), result, durable=not self.info.simulated)
@@ -169,6 +178,24 @@ def recover_run(dataset: Path, name: bids.RunName) -> bool:
     if not events_path.exists():
         write_text(events_path, bids.events_table(events))
     return True
+
+
+def is_lost(dataset: Path, name: bids.RunName) -> bool:
+    """Whether the sidecar is damaged, so that nothing says how the run was made."""
+    try:
+        run_info.read_run_entry(name.path(dataset, "eeg.bdf"))
+    except BadInput as error:
+        return isinstance(error, run_info.Damaged)
+    return False
+
+
+def set_aside(dataset: Path, name: bids.RunName) -> None:
+    """Move a run's files to where they do not spoil the dataset for BIDS tools."""
+    folder = derived_folder(dataset, name.patient)
+    make_folder(folder)
+    for ending in RUN_FILES:
+        if (path := name.path(dataset, ending)).exists():
+            documents.set_aside(path, folder)
 
 
 def _reserve(bdf_path: Path) -> Path:

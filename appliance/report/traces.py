@@ -11,7 +11,21 @@ from appliance.analysis.result import ChannelState, Result
 from appliance.records.recording import Role
 
 # Fixed beforehand: choosing the electrode with the largest wave would flatter noise.
-_NEAREST_TO_CZ = ("cz", "cpz", "fcz", "c1", "c2", "cp1", "cp2", "fc1", "fc2", "pz", "fz", "c3", "c4")
+_NEAREST_TO_CZ = (
+    "cz",
+    "cpz",
+    "fcz",
+    "c1",
+    "c2",
+    "cp1",
+    "cp2",
+    "fc1",
+    "fc2",
+    "pz",
+    "fz",
+    "c3",
+    "c4",
+)
 
 
 @dataclass(frozen=True)

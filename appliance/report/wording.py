@@ -18,7 +18,7 @@ NOT_CERTIFIED = (
     "Bedside is not a certified medical device. Read this beside a clinical examination, and "
     "never base a decision about care on it alone."
 )
-_OFTEN_MISSED = (
+OFTEN_MISSED = (
     "EEG and fMRI tests miss most patients who visibly follow commands: only 38\u00a0% were found "
     "in a large study (Bodien et al. 2024, NEJM 391:598)."
 )
@@ -133,12 +133,12 @@ def limits(result: Result) -> list[str]:
     if result.finding == Finding.NO_RESPONSE:
         return [
             "This does not show that the person cannot feel, hear or understand.",
-            f"Sleep, medicines and a poor signal can all hide a response. {_OFTEN_MISSED}",
+            f"Sleep, medicines and a poor signal can all hide a response. {OFTEN_MISSED}",
         ]
     if result.finding == Finding.ODD_STIMULUS:
         return [
             "This does not show whether the person can understand or follow an instruction.",
-            _OFTEN_MISSED,
+            OFTEN_MISSED,
         ]
     chance = (
         "An inexact test can pass more often by chance than its p-value says."

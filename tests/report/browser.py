@@ -67,7 +67,8 @@ class Browser:
             [...document.querySelectorAll('.sheet :not(svg *), svg text')].filter(element => {
                 const inner = element.getBoundingClientRect();
                 const outer = element.parentNode.closest('svg, .sheet').getBoundingClientRect();
-                return inner.width && (inner.left < outer.left - 1 || inner.right > outer.right + 1);
+                const out = inner.left < outer.left - 1 || inner.right > outer.right + 1;
+                return inner.width && out;
             }).map(element => element.outerHTML.slice(0, 200))""")
 
     def screenshot(self):

@@ -1,0 +1,106 @@
+"""A patient's course: the visits, one verdict over them all, and how it compares with behaviour."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from appliance.analysis.accumulate import NEEDED, accumulate
+from appliance.analysis.course_runs import Counted, Entry, read_entries
+from appliance.analysis.result import Finding
+from appliance.records.crsr import Score, load_scores
+from appliance.records.store import Store, StoredRun
+
+NEAR_DAYS = 7
+
+
+@dataclass(frozen=True)
+class Trail:
+    """The evidence on one question, after each run that tested it."""
+
+    evidence: dict[int, float]  # by the run's number
+
+    @classmethod
+    def of(cls, p_values: Mapping[int, float | None]) -> "Trail":
+        tested = {number: p for number, p in p_values.items() if p is not None}
+        return cls(dict(zip(tested, accumulate(tested.values()), strict=True)))
+
+    @property
+    def p(self) -> float:
+        """Valid whenever it is read. It never rises: what was shown once stays shown."""
+        return 1 / max([1.0, *self.evidence.values()])
+
+    @property
+    def shown_at(self) -> int | None:
+        return next((number for number, value in self.evidence.items() if value >= NEEDED), None)
+
+    @property
+    def has_faded(self) -> bool:
+        return self.shown_at is not None and self.evidence[max(self.evidence)] < 1
+
+
+@dataclass(frozen=True)
+class Course:
+    patient: str
+    simulated: bool
+    entries: Sequence[Entry]
+    scores: Sequence[Score]  # oldest first
+    damaged: Sequence[Path]
+
+    @cached_property
+    def response(self) -> Trail:
+        return Trail.of({entry.number: entry.response_p for entry in self.entries})
+
+    @cached_property
+    def attention(self) -> Trail:
+        return Trail.of({entry.number: entry.attention_p for entry in self.entries})
+
+    @cached_property
+    def verdict(self) -> Finding:
+        """Attention counts only on top of a response, so the two share one error rate."""
+        if not any(entry.counted == Counted.YES for entry in self.entries):
+            return Finding.UNUSABLE
+        if self.response.shown_at is None:
+            return Finding.NO_RESPONSE
+        if self.attention.shown_at is None:
+            return Finding.ODD_STIMULUS
+        return Finding.FOLLOWS_INSTRUCTION
+
+    @cached_property
+    def visits(self) -> dict[int, list[tuple[StoredRun, Entry]]]:
+        visits: dict[int, list[tuple[StoredRun, Entry]]] = {}
+        for entry in self.entries:
+            if entry.run:
+                visits.setdefault(entry.run.visit, []).append((entry.run, entry))
+        return visits
+
+    @cached_property
+    def beyond_behaviour(self) -> dict[int, Score]:
+        """Runs in which the EEG followed the instruction, with a CRS-R that saw no such thing."""
+        shown_at = self.attention.shown_at if self.verdict == Finding.FOLLOWS_INSTRUCTION else None
+        return {
+            entry.number: score
+            for entry in self.entries
+            if entry.finding == Finding.FOLLOWS_INSTRUCTION or entry.number == shown_at
+            if entry.run and entry.counted == Counted.YES
+            if (score := self.score_near(entry.run) or _best(self.scores))
+            if not score.category.shows_language
+        }
+
+    def score_near(self, run: StoredRun) -> Score | None:
+        """The best within a week, since behaviour comes and goes too."""
+        if not run.date_trusted:
+            return None
+        day = run.started.date()
+        return _best([score for score in self.scores if abs((score.day - day).days) <= NEAR_DAYS])
+
+
+def load_course(store: Store, patient: str) -> Course:
+    entries = read_entries(store, patient)
+    simulated = store.simulated or any(entry.run and entry.run.info.simulated for entry in entries)
+    scores = load_scores(store, patient)
+    return Course(store.spelling(patient), simulated, entries, scores, store.damaged(patient))
+
+
+def _best(scores: Sequence[Score]) -> Score | None:
+    return max(scores, key=lambda score: (score.category, score.total, score.day), default=None)

@@ -1,0 +1,79 @@
+"""`bedside crsr`."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from appliance.cli import options
+from appliance.cli.output import Output
+from appliance.cli.stored import find_record, simulated_option, title
+from appliance.errors import BadInput
+from appliance.records import dates
+from appliance.records.crsr import HIGHEST, Score, add_scores, load_scores, remove_scores
+from appliance.records.crsr_sheet import read_sheet
+from appliance.records.written_dates import DateOrder, parse_date
+from appliance.report.course_wording import counted, score_text
+
+
+def _subscore_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    for name, highest in reversed(HIGHEST.items()):
+        command = click.option(f"--{name}", type=int, metavar=f"0-{highest}")(command)
+    return command
+
+
+@click.command("crsr")
+@click.argument("sheet", required=False, type=options.PATH)
+@options.patient_option
+@_subscore_options
+@click.option("--date", metavar="DATE", help="The day of these scores.  [default: today]")
+@click.option(
+    "--dates",
+    "order",
+    type=click.Choice([order.value for order in DateOrder]),
+    help="How to read a date such as 01/02/2026.",
+)
+@click.option("--remove", metavar="DATE", help="Remove the scores of that day.")
+@options.data_option
+@simulated_option
+@options.json_option
+def command(
+    sheet: Path | None,
+    patient: str | None,
+    date: str | None,
+    order: str | None,
+    remove: str | None,
+    data: Path,
+    simulated: bool | None,
+    as_json: bool,
+    **subscores: int | None,
+) -> None:
+    """Add CRS-R scores, from six subscores or a CSV SHEET, and list them."""
+    is_typed = date is not None or any(value is not None for value in subscores.values())
+    if is_typed + (sheet is not None) + (remove is not None) > 1:
+        raise BadInput("give only one of a sheet, six subscores and --remove")
+    store, patient = find_record(data, patient, simulated, may_be_new=bool(sheet or is_typed))
+    date_order = DateOrder(order) if order else None
+    new = [_typed_score(subscores, date, date_order)] if is_typed else []
+    if sheet and not (new := read_sheet(sheet, patient, date_order)):
+        raise BadInput(f"{sheet.name}: holds no scores of {patient}")
+    if remove is not None:
+        remove_scores(store, patient, parse_date(remove, date_order))
+    added = add_scores(store, patient, new)
+    scores = load_scores(store, patient)
+    heading = f"{title(store, patient)}: {counted(len(scores), 'CRS-R score')}"
+    Output(as_json).result(
+        {"patient": patient, "simulated": store.simulated, "added": added}
+        | {"crs_r": [score.as_json() for score in scores]},
+        [heading + (f", {added} new" if new else ""), *(f"  {score_text(s)}" for s in scores)],
+    )
+
+
+def _typed_score(subscores: dict[str, Any], date: str | None, order: DateOrder | None) -> Score:
+    if absent := [f"--{name}" for name in HIGHEST if subscores[name] is None]:
+        raise BadInput(f"a CRS-R score needs all six subscores; give {', '.join(absent)} too")
+    day = dates.today() if date is None else parse_date(date, order)
+    if day is None:
+        raise BadInput("the clock is not set; give --date")
+    return Score(day, tuple(subscores[name] for name in HIGHEST))

@@ -1,0 +1,60 @@
+"""`bedside export`."""
+
+from functools import partial
+from pathlib import Path
+
+import click
+
+from appliance.cli import options
+from appliance.cli.output import Output
+from appliance.cli.stored import find_record, simulated_option, title
+from appliance.errors import BadInput
+from appliance.records.atomic import storage_faults
+from appliance.records.sticks import find_sticks
+from appliance.report.bundle import export_patient
+from appliance.settings.load import load_settings
+
+
+@click.command("export")
+@click.argument("folder", required=False, type=click.Path(path_type=Path, file_okay=False))
+@options.patient_option
+@options.data_option
+@simulated_option
+@options.settings_option
+@options.json_option
+def command(
+    folder: Path | None,
+    patient: str | None,
+    data: Path,
+    simulated: bool | None,
+    settings_path: Path | None,
+    as_json: bool,
+) -> None:
+    """Copy a patient's reports and data to FOLDER or the USB stick, and verify the copy."""
+    store, patient = find_record(data, patient, simulated)
+    folder = (folder or _sole_stick(load_settings(settings_path).usb.folder)).absolute()
+    if folder.resolve().is_relative_to(data.resolve()):
+        raise BadInput(f"{folder} lies within the data folder; name a folder outside it")
+    if not folder.parent.is_dir():
+        raise BadInput(f"there is no folder {folder.parent}")
+    with storage_faults(folder):
+        folder.mkdir(exist_ok=True)
+    output = Output(as_json)
+    copy = export_patient(store, patient, folder, partial(output.progress, unit="file"))
+    damaged = [str(path) for path in store.damaged(patient)]
+    output.result(
+        {"patient": patient, "simulated": store.simulated, "folder": str(copy), "damaged": damaged},
+        [
+            *(f"Damaged, and copied as it is: {path}" for path in damaged),
+            f"The record of {title(store, patient)} is copied and verified: {copy}",
+            "If that is a USB stick, it may be pulled out now.",
+        ],
+    )
+
+
+def _sole_stick(folder: Path) -> Path:
+    sticks = find_sticks(folder)
+    if len(sticks) != 1:
+        found = "more than one USB stick" if sticks else "no USB stick"
+        raise BadInput(f"there is {found} in {folder}; name the folder to copy to")
+    return sticks[0]

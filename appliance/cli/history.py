@@ -1,0 +1,60 @@
+"""`bedside history`."""
+
+from pathlib import Path
+
+import click
+
+from appliance.analysis.course import Course, load_course
+from appliance.cli import options
+from appliance.cli.output import Output, complain
+from appliance.cli.stored import find_record, simulated_option
+from appliance.errors import StorageFault
+from appliance.records.store import Store
+from appliance.records.stored_run import derived_folder
+from appliance.report import course_data, course_wording
+from appliance.report.course import COURSE_PAGE, write_course
+
+
+@click.command("history")
+@options.patient_option
+@options.data_option
+@simulated_option
+@click.option("--speak", is_flag=True, help="Also say it through the box's speaker.")
+@options.settings_option
+@options.json_option
+def command(
+    patient: str | None,
+    data: Path,
+    simulated: bool | None,
+    speak: bool,
+    settings_path: Path | None,
+    as_json: bool,
+) -> None:
+    """Show a patient's visits, and one verdict over them all."""
+    store, patient = find_record(data, patient, simulated)
+    course = load_course(store, patient)
+    report = _write_report(store, course)
+    lines = course_wording.summary_lines(course)
+    if not store.simulated and Store(data, simulated=True).run_names(patient):
+        lines.append("This code also has simulated runs, which --simulated shows.")
+    lines += [f"Report: {report}"] if report else []
+    Output(as_json).result(course_data.as_json(course) | {"report": report}, lines)
+    if speak:
+        from appliance.cli.rig import Rig  # the devices are slow to import
+        from appliance.procedures.history import speak_history
+
+        bench = "absent" if store.simulated else None  # only its speaker is needed
+        rig = Rig(data, bench, patient, settings_path=settings_path, as_json=as_json)
+        with rig.session() as session:
+            speak_history(session)
+
+
+def _write_report(store: Store, course: Course) -> str | None:
+    """A full or read-only disk must not hide the course."""
+    path = derived_folder(store.dataset, course.patient) / COURSE_PAGE
+    try:
+        write_course(course, path)
+    except StorageFault as fault:
+        complain(f"no report: {fault}")
+        return None
+    return str(path)

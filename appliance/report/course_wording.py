@@ -1,0 +1,164 @@
+"""A course in plain words, for the command line and the report alike."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from appliance.analysis.accumulate import COURSE_LEVEL
+from appliance.analysis.course import Course, Trail
+from appliance.analysis.course_runs import Counted, Entry
+from appliance.analysis.result import Finding
+from appliance.records.crsr import Score
+from appliance.records.recording import Outcome
+from appliance.records.store import StoredRun
+from appliance.report.wording import OFTEN_MISSED, SIMULATED, Answer, Question, p_text
+
+_HEADLINES = {
+    Finding.UNUSABLE: "No verdict yet: there is no usable screen",
+    Finding.NO_RESPONSE: "No response is established so far",
+    Finding.ODD_STIMULUS: "The brain has noticed the rare stimuli",
+    Finding.FOLLOWS_INSTRUCTION: "The brain's response has followed the instruction",
+}
+_MEANINGS = {
+    Finding.UNUSABLE: "The verdict adds up screens, and none has given a result yet.",
+    Finding.NO_RESPONSE: "Taken together, the screens do not yet give enough evidence of a "
+    "response. Try other times of day, sites and senses: every screen adds to the evidence.",
+    Finding.ODD_STIMULUS: "Taken together, the screens show that the stimuli reach the brain and "
+    "are told apart. They do not yet show that the instruction was followed.",
+    Finding.FOLLOWS_INSTRUCTION: "Taken together, the screens show a response that depended on "
+    "what the person was asked to attend to. That is evidence that they understood and acted.",
+}
+FINDINGS = {
+    Finding.UNUSABLE: "Unusable",
+    Finding.NO_RESPONSE: "No clear response",
+    Finding.ODD_STIMULUS: "Noticed the rare stimuli",
+    Finding.FOLLOWS_INSTRUCTION: "Followed the instruction",
+}
+_ENDINGS = {Outcome.STOPPED: "Stopped", Outcome.FAULT: "Fault", Outcome.UNFINISHED: "Unfinished"}
+_ANSWERS = {"yes": "Answered yes", "no": "Answered no", "none": "No clear answer"}
+_PARTS_OF_DAY = ("Night", "Morning", "Afternoon", "Evening")  # six hours each, from midnight
+
+
+@dataclass(frozen=True)
+class PartOfDay:
+    name: str
+    findings: Counter[Finding]
+
+
+def headline(course: Course) -> str:
+    text = _HEADLINES[course.verdict]
+    return f"Simulated: {text[0].lower()}{text[1:]}" if course.simulated else text
+
+
+def questions(course: Course) -> tuple[Question, Question]:
+    follows = course.verdict == Finding.FOLLOWS_INSTRUCTION
+    return (
+        _question("Has the brain noticed the rare stimuli?", course.response, called=True),
+        _question("Has the response followed the instruction?", course.attention, called=follows),
+    )
+
+
+def meaning(course: Course) -> list[str]:
+    lines = [_MEANINGS[course.verdict]]
+    found = sum(entry.finding == Finding.FOLLOWS_INSTRUCTION for entry in course.entries)
+    if found and course.verdict != Finding.FOLLOWS_INSTRUCTION:
+        lines.append(
+            f"{counted(found, 'run')} did find instruction following. Among many screens that "
+            "can be chance, so screen again to confirm it."
+        )
+    is_follower = course.verdict == Finding.FOLLOWS_INSTRUCTION
+    if (course.attention if is_follower else course.response).has_faded:
+        lines.append("Later screens have not shown it again.")
+    if against := sum(entry.counted == Counted.AGAINST for entry in course.entries):
+        lines.append(f"{counted(against, 'run')} gave no result, which counts as the worst result.")
+    return lines
+
+
+def limits(course: Course) -> list[str]:
+    if course.verdict == Finding.FOLLOWS_INSTRUCTION:
+        return [
+            f"This is not proof: chance gives it to up to 1 in {1 / COURSE_LEVEL:.0f} patients "
+            "who never follow, however often they are screened.",
+            "It is not a diagnosis or a forecast, and it does not show that the person can follow "
+            "today, answer questions or make decisions.",
+        ]
+    return ["This does not show that the person cannot feel, hear or understand.", OFTEN_MISSED]
+
+
+def beyond_behaviour(course: Course) -> str | None:
+    if not course.beyond_behaviour:
+        return None
+    number, score = list(course.beyond_behaviour.items())[-1]
+    shows = "shows" if course.verdict == Finding.FOLLOWS_INSTRUCTION else "may show"
+    return (
+        f"The EEG {shows} more than behaviour does. It gave evidence of instruction following at "
+        f"run {number}, while the CRS-R of {score.day} ({score.category.label}) saw no response "
+        "to command. Consider a new examination."
+    )
+
+
+def outcome(run: StoredRun, entry: Entry) -> str:
+    """What came of one run."""
+    if run.info.outcome != Outcome.COMPLETE:
+        return ": ".join(filter(None, [_ENDINGS[run.info.outcome], run.info.cause]))
+    if entry.answer is not None:
+        return _ANSWERS.get(entry.answer, f"Spelled “{entry.answer}”")
+    if entry.finding:
+        return FINDINGS[entry.finding]
+    return "Completed" if entry.result else "No result was saved"
+
+
+def started(run: StoredRun) -> str:
+    return f"{run.started:%Y-%m-%d %H:%M}" + ("" if run.date_trusted else " (clock not set)")
+
+
+def score_text(score: Score) -> str:
+    subscores = "-".join(map(str, score.subscores))
+    return f"{score.day}  {score.category.label:<4}  total {score.total:>2}  ({subscores})"
+
+
+def parts_of_day(course: Course) -> list[PartOfDay]:
+    """The findings of usable screens whose time is known, from the morning on."""
+    parts = [PartOfDay(name, Counter()) for name in _PARTS_OF_DAY]
+    for entry in course.entries:
+        if entry.run and entry.run.date_trusted and entry.finding and entry.counted == Counted.YES:
+            parts[entry.run.started.hour // 6].findings[entry.finding] += 1
+    return [part for part in (*parts[1:], parts[0]) if part.findings]
+
+
+def summary_lines(course: Course) -> list[str]:
+    """The timeline, then the verdict, where a terminal leaves it in sight."""
+    lines = [f"Patient {course.patient}: {counted(len(course.visits), 'visit')}"]
+    lines += [f"  {_timeline_row(entry)}" for entry in course.entries]
+    lines += [f"  CRS-R {score_text(score)}" for score in course.scores]
+    lines += [f"  Damaged, and left out: {path}" for path in course.damaged]
+    lines += ["", headline(course), *([SIMULATED] if course.simulated else [])]
+    if course.verdict != Finding.UNUSABLE:
+        lines += [f"{asked.text} {asked.answer} ({asked.detail})." for asked in questions(course)]
+    lines += [*meaning(course), *filter(None, [beyond_behaviour(course)]), limits(course)[0]]
+    return ["".join(c if c.isprintable() else " " for c in line) for line in lines]
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _timeline_row(entry: Entry) -> str:
+    if (run := entry.run) is None:
+        return f"{'':<9} run {entry.number:<4} damaged or deleted"
+    poor = f" (left out: {', '.join(entry.bad_channels)})" if entry.bad_channels else ""
+    what = f"{run.info.task}, {run.info.paradigm}: {outcome(run, entry)}{poor}"
+    return f"visit {run.visit:<3} run {run.number:<4} {started(run)}  {what}"
+
+
+def _question(text: str, trail: Trail, *, called: bool) -> Question:
+    if not trail.evidence:
+        return Question(text, Answer.NOT_TESTED, "no run has tested it", COURSE_LEVEL, None)
+    detail = f"{p_text(max(trail.p, 1e-6))} over {counted(len(trail.evidence), 'run')}; "
+    detail = detail.replace("=", "<") if trail.p < 1e-6 else detail
+    if trail.shown_at is None:
+        answer, rest = Answer.NOT_SHOWN, f"needs {COURSE_LEVEL:g} or less"
+    elif called:
+        answer, rest = Answer.YES, f"shown at run {trail.shown_at}"
+    else:
+        answer, rest = Answer.UNCONFIRMED, "no response to rare stimuli is established"
+    return Question(text, answer, detail + rest, COURSE_LEVEL, None)
