@@ -1,0 +1,1 @@
+"""The system under the application: its release, updates, and what support needs to know."""

@@ -1,0 +1,66 @@
+#!/bin/bash
+# Build the card image and the update bundle, under build/. Run it as root on Debian.
+# A release names the owner's key: SIGNING_KEY=owner.key SIGNING_CERT=owner.crt make image
+source "$(dirname "$0")/common.sh"
+name=bedside-$VERSION
+
+choose_key() {
+    if [[ -n ${SIGNING_KEY:-}${SIGNING_CERT:-} ]]; then
+        [[ -r ${SIGNING_KEY:-} && -r ${SIGNING_CERT:-} ]] ||
+            fail "SIGNING_KEY and SIGNING_CERT must both name a file"
+        # The certificate goes on the card as it is.
+        ! grep -q 'PRIVATE KEY' "$SIGNING_CERT" || fail "$SIGNING_CERT holds a private key"
+        [[ $(openssl pkey -pubout -in "$SIGNING_KEY" 2>&1) == \
+            "$(openssl x509 -pubkey -noout -in "$SIGNING_CERT" 2>&1)" ]] ||
+            fail "$SIGNING_CERT is not the certificate of $SIGNING_KEY"
+        return
+    fi
+    SIGNING_KEY=$DEVELOPMENT_KEY.key SIGNING_CERT=$DEVELOPMENT_KEY.crt
+    mkdir -p "$(dirname "$DEVELOPMENT_KEY")"
+    [[ -f $SIGNING_CERT ]] || make_key "$SIGNING_KEY" "$SIGNING_CERT" "Bedside development key"
+    say "Signing with a development key"
+}
+
+make_parts() {
+    cached base "$IMAGE/packages.txt"
+    cached board
+    cached kernel "$CACHE/board.digest" "$IMAGE/boot/init"
+    cached tools
+    uv_for_box compile "$SOURCE/pyproject.toml" --extra hardware --no-header --no-annotate \
+        --constraint "$SOURCE/requirements.lock" --output-file "$WORK/runtime.txt"
+    cached python "$WORK/runtime.txt"
+}
+
+make_card() (
+    cd "$WORK"
+    "$IMAGE/make-boot.sh" boot
+    printf '%s\n' BOOT_ORDER=A BOOT_A_LEFT=3 BOOT_B_LEFT=0 | mkenvimage -r -s 0x4000 -o state.bin -
+    # Laid out for the size that it grows to, not the size that it has now.
+    mke2fs -q -t ext4 -T default -m 1 -J size=32 -L data data.ext4 128M >/dev/null
+    genimage --loglevel 0 --config "$IMAGE/genimage.cfg" --inputpath . --outputpath . \
+        --rootpath boot --tmppath genimage >/dev/null
+)
+
+[[ $VERSION =~ ^[0-9]{1,3}\.[0-9]{1,3}\.[0-9]{1,3}$ ]] ||
+    fail "the box cannot say the version $VERSION: use three numbers under 1000, such as 1.4.0"
+choose_key
+((EUID == 0)) || fail "building the image needs root"
+# shellcheck disable=SC2046
+install_tools $(words "$IMAGE/tools.txt")
+rm -rf --one-file-system "$WORK"
+mkdir -p "$WORK"
+
+make_parts
+say "Making the system"
+"$IMAGE/make-system.sh" "$SIGNING_CERT"
+say "Making the card"
+make_card
+say "Making the bundle"
+make_bundle "$BUILD/$name.raucb" "$WORK/system.ext4" "$VERSION" "$BOARD" "$SIGNING_KEY" "$SIGNING_CERT"
+say "Compressing the card"
+xz -1 --threads=0 --stdout "$WORK/bedside.img" >"$BUILD/$name.img.xz"
+
+cd "$BUILD"
+cp "$WORK/root/usr/share/bedside/packages.tsv" "$name.packages.tsv"
+sha256sum "$name".{img.xz,raucb,packages.tsv} >"$name.sha256"
+du -h "$BUILD/$name".*

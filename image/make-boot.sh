@@ -1,0 +1,18 @@
+#!/bin/bash
+# make-boot.sh FOLDER: the files of the boot partition.
+source "$(dirname "$0")/common.sh"
+board=$CACHE/board/files
+firmware=$board/usr/lib/raspi-firmware
+tree=bcm2711-rpi-4-b.dtb
+
+rm -rf "$1"
+mkdir -p "$1/overlays"
+cp "$firmware"/{start4.elf,fixup4.dat} "$board/usr/lib/u-boot/rpi_arm64/u-boot.bin" \
+    "$IMAGE"/boot/{config,cmdline}.txt "$1"
+cp "$firmware/overlays/hifiberry-dac.dtbo" "$1/overlays"
+cp "$board/usr/share/doc/raspi-firmware/copyright" "$1/firmware-licence.txt"
+cp "$SOURCE/appliance/settings/bedside.toml" "$1/bedside.example.toml"
+mkimage -A arm64 -T script -C none -d "$IMAGE/boot/boot.cmd" "$1/boot.scr" >/dev/null
+
+dtc -@ -I dts -O dtb -o "$WORK/bedside.dtbo" "$IMAGE/boot/bedside.dts"
+fdtoverlay -i "$board"/usr/lib/linux-image-*/broadcom/$tree -o "$1/$tree" "$WORK/bedside.dtbo"

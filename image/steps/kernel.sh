@@ -1,0 +1,20 @@
+#!/bin/bash
+# The kernel as a slot holds it: boot/Image, boot/initrd, and the modules that a box may need.
+source "$(dirname "$0")/../common.sh"
+board=$CACHE/board/files
+release=$(basename "$board"/usr/lib/modules/*)
+
+mkdir -p "$1"/{boot,usr/lib/modules}
+cp "$board/boot/vmlinuz-$release" "$1/boot/Image"
+cp -a "$board/usr/lib/modules/$release" "$1/usr/lib/modules"
+(
+    cd "$1/usr/lib/modules/$release/kernel"
+    rm -rf net/{wireless,mac80211,bluetooth,nfc} drivers/{bluetooth,nfc,net/wireless} # no radios
+    rm -rf drivers/{gpu,media,infiniband,iio,comedi,staging/media,net/can}            # no use
+    find drivers/net/ethernet -mindepth 1 -maxdepth 1 ! -name broadcom -exec rm -r {} +
+)
+depmod --basedir "$1/usr" "$release"
+
+# The Pi's card reader with its two supplies and its watchdog, QEMU's disk, and the file system.
+make_initrd "$1/boot/initrd" "$IMAGE/boot/init" "$board" \
+    fixed gpio-regulator sdhci-iproc bcm2835_wdt virtio_blk crc32c_generic ext4
