@@ -1,36 +1,34 @@
 """Does the person follow the instruction?"""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.analysis.evidence import (
-    Hypotheses,
-    Statistic,
-    centred,
-    marked_against_rest,
-    randomise,
-)
+from appliance.analysis.cue_contrast import CueContrast, CuedRun, cues_of
+from appliance.analysis.evidence import Statistic, centred, marked_against_rest, randomise
 from appliance.analysis.features import Features
+from appliance.analysis.odd_stimulus import streams
 from appliance.analysis.orders import is_rival, target_orders
-from appliance.analysis.result import Evidence
+from appliance.analysis.prior import Hypotheses
+from appliance.analysis.result import ATTENTION_LEVEL, Evidence
 from appliance.core.detector import Detector
-from appliance.core.redraw import Deck
-from appliance.records.recording import NO_OPTION, Role, Stimuli
+from appliance.core.redraw import Deck, beats
+from appliance.records.recording import NO_OPTION, Role
 
 FEWEST_BLOCKS = 12
-FEWEST_ORDERS = 200  # an order ties with its mirror image, so fewer cannot reach p <= 0.01
-FEWEST_FOR_TREND = 8
+FEWEST_ORDERS = 200  # an order may tie with its mirror image, so fewer may not reach p <= 0.01
 _INSTEAD = "so single stimuli were compared, and a difference between the sides could pass."
+_DISAGREE = "The blocks do not agree on the difference, so it does not count as attention."
 
 
 def attention_evidence(runs: Sequence[Features], hypotheses: Hypotheses) -> Evidence | None:
     """The cued option against the uncued; None if no recording has both."""
-    runs = [run for run in runs if {Role.TARGET, Role.IGNORED} <= set(run.stimuli.role.tolist())]
+    runs = [run for run in runs if np.isin([Role.TARGET, Role.IGNORED], run.stimuli.role).all()]
     if not runs:
         return None
-    cued = [(run, cues) for run in runs if (cues := _cues(run.stimuli))]
+    cued = [(run, cues) for run in runs if (cues := cues_of(run.stimuli))]
     if not cued:
         return _by_stimulus(runs, hypotheses, f"The cued side is not recorded, {_INSTEAD}")
     deck = Deck.joined(
@@ -39,82 +37,67 @@ def attention_evidence(runs: Sequence[Features], hypotheses: Hypotheses) -> Evid
     if len(deck.labels) < FEWEST_BLOCKS or not deck.has_more_orders_than(FEWEST_ORDERS):
         caveat = f"There are fewer than {FEWEST_BLOCKS} blocks with balanced cues, {_INSTEAD}"
         return _by_stimulus(runs, hypotheses, caveat)
-    rare = _CueContrast(cued, hypotheses, frequent=False)
-    if not any(
-        ((s := run.stimuli).option[s.role == Role.STANDARD] != NO_OPTION).any() for run, _ in cued
-    ):
-        return randomise(rare, deck, None)
-    return randomise(
-        _either_or_both(rare, _CueContrast(cued, hypotheses, frequent=True)), deck, None
-    )
+    return randomise(_by_block(cued, hypotheses), deck)
 
 
-def _cues(stimuli: Stimuli) -> dict[int, int]:
-    """The cued option of each cued block; empty unless the labels agree on all of them."""
-    cues = {}
-    for block in np.unique(stimuli.block[stimuli.role == Role.TARGET]).tolist():
-        here = stimuli.block == block
-        targets = set(stimuli.option[here & (stimuli.role == Role.TARGET)].tolist())
-        ignored = set(stimuli.option[here & (stimuli.role == Role.IGNORED)].tolist())
-        if len(targets) > 1 or targets & ignored or NO_OPTION in targets | ignored:
-            return {}
-        cues[block] = targets.pop()
-    return cues
+def _by_block(cued: Sequence[CuedRun], hypotheses: Hypotheses) -> Statistic:
+    runs = [run for run, _ in cued]
+    rare = CueContrast(cued, hypotheses, frequent=False, rare_response=_rare_response(runs))
+    if all((streams(run.stimuli) == NO_OPTION).all() for run in runs):
+        return rare
+    frequent = CueContrast(cued, hypotheses, frequent=True)
+
+    def either_or_both(orders: NDArray[np.int8]) -> NDArray[np.float64]:
+        a, b = rare(orders), frequent(orders)
+        return np.asarray(np.logaddexp(np.logaddexp(a, b), a + b) - np.log(3))
+
+    return either_or_both
 
 
 def _by_stimulus(runs: Sequence[Features], hypotheses: Hypotheses, caveat: str) -> Evidence:
     deck = Deck.joined([target_orders(run.stimuli) for run in runs])
-    parts = []
-    for run in runs:
+    parts, blocks, weight = [], [], 0.0
+    for number, run in enumerate(runs):
         rows = is_rival(run.stimuli)
         parts.append(centred(run.scores[rows], run.weights[rows], run.stimuli.option[rows]))
-    return randomise(marked_against_rest(np.vstack(parts), deck, hypotheses), deck, caveat)
+        blocks.append(run.stimuli.block[rows].astype(int) * len(runs) + number)
+        weight += run.weights[rows].sum()
+    scores, response = np.vstack(parts), _rare_response(runs)
+    hint = None if response is None else response * weight * (1 - deck.labels.mean())
+    evidence = randomise(marked_against_rest(scores, deck, hypotheses, hint), deck, caveat)
+    if evidence.p > ATTENTION_LEVEL or _blocks_agree(scores, deck, np.hstack(blocks), hypotheses):
+        return evidence
+    return replace(evidence, inexact_because=f"{caveat} {_DISAGREE}", holds=False)
 
 
-def _either_or_both(first: Statistic, second: Statistic) -> Statistic:
-    def statistic(orders: NDArray[np.int8]) -> NDArray[np.float64]:
-        a, b = first(orders), second(orders)
-        return np.asarray(np.logaddexp(np.logaddexp(a, b), a + b) - np.log(3))
+def _rare_response(runs: Sequence[Features]) -> NDArray[np.float64] | None:
+    """(features,) the mean score of rare stimuli less that of frequent ones; None without both.
 
-    return statistic
-
-
-class _CueContrast:
-    """Compares each option's stimuli in the blocks where an order cues it with those elsewhere.
-
-    A cell holds the stimuli of one option in one block. Each option's own response, and the
-    steady drift of it, are taken out of every order's contrast.
+    No redraw of the cues changes it, yet it holds a share of any wave that attention adds.
     """
+    total, size = 0.0, 0.0
+    for run in runs:
+        stream, rare = streams(run.stimuli), run.stimuli.role != Role.STANDARD
+        for rows in (stream == number for number in np.unique(stream)):
+            weight, rare_weight = run.weights[rows].sum(), run.weights[rows & rare].sum()
+            if run.weights[rows & ~rare].any():
+                contrast = (rows * (rare - rare_weight / weight)).astype(np.float32)
+                total += contrast @ run.scores
+                size += rare_weight * (1 - rare_weight / weight)
+    return np.asarray(total / size, np.float64) if size else None
 
-    def __init__(
-        self,
-        cued: Sequence[tuple[Features, dict[int, int]]],
-        hypotheses: Hypotheses,
-        *,
-        frequent: bool,
-    ) -> None:
-        self._parts = []
-        noise, weight, first = 0.0, 0.0, 0
-        for run, cues in cued:
-            stimuli, blocks = run.stimuli, np.array(list(cues))
-            kind = (stimuli.role == Role.STANDARD) == frequent
-            for option in range(len(stimuli.options)):
-                rows = kind & (stimuli.option == option) & np.isin(stimuli.block, blocks)
-                scores = centred(run.scores[rows], run.weights[rows], stimuli.option[rows])
-                cells = blocks[:, None] == stimuli.block[rows]
-                root = np.sqrt(cells @ run.weights[rows])
-                terms = 2 if len(blocks) >= FEWEST_FOR_TREND else 1
-                own = np.vander(np.linspace(-1, 1, len(blocks)), terms) * root[:, None]
-                keep = np.diag(root) - root[:, None] * (own @ np.linalg.pinv(own))
-                sums = cells @ scores / np.maximum(root, 1e-12)[:, None]
-                self._parts.append((slice(first, first + len(blocks)), option, keep, sums))
-                noise, weight = noise + scores.T @ scores, weight + run.weights[rows].sum()
-            first += len(blocks)
-        self._detector = Detector(hypotheses, np.asarray(noise) / max(weight, 1e-12))
 
-    def __call__(self, orders: NDArray[np.int8]) -> NDArray[np.float64]:
-        total, size = 0.0, 1e-9
-        for columns, option, keep, sums in self._parts:
-            contrast = (orders[:, columns] == option) @ keep
-            total, size = total + contrast @ sums, size + np.square(contrast).sum(axis=1)
-        return self._detector(total / np.sqrt(size)[:, None])
+def _blocks_agree(
+    scores: NDArray[np.float32], deck: Deck, block: NDArray[np.integer], hypotheses: Hypotheses
+) -> bool:
+    """Whether turning some blocks' differences upside down hardly ever gives a better fit.
+
+    A difference between the sides turns over when the cue does; one made by attention does not.
+    """
+    share = deck.labels.mean()
+    starts = np.flatnonzero(np.diff(block, prepend=-1))
+    differences = np.add.reduceat(scores * (deck.labels[:, None] - share), starts)
+    detector = Detector(hypotheses, share * (1 - share) * (scores.T @ scores))
+    coins = Deck.of(np.tile([1, -1], len(starts)), np.arange(2 * len(starts)) // 2)
+    turned = randomise(lambda orders: detector(orders[:, ::2] @ differences), coins)
+    return bool(np.mean(beats(turned.redraws, turned.statistic)) <= ATTENTION_LEVEL)

@@ -1,6 +1,8 @@
 """How well single targets can be told from other stimuli, on blocks that were left out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from operator import add
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,25 +16,41 @@ FOLDS_OF_ONE_BLOCK = 5
 
 def held_out_auc(runs: Sequence[Features]) -> float | None:
     """None if some fold would leave nothing to learn from."""
-    weights = np.concatenate([run.weights for run in runs])
-    kept = weights > 0
-    epochs = np.concatenate([run.epochs for run in runs])[kept]
-    is_target = np.concatenate([run.stimuli.role == Role.TARGET for run in runs])[kept]
-    weights, folds = weights[kept], _folds(runs, kept)
-    everything = lda.Moments.of(epochs, is_target, weights)
-    scores = np.empty(len(epochs))
-    for fold in np.unique(folds):
-        out = folds == fold
-        if is_target[~out].all() or not is_target[~out].any():
+    is_target = np.concatenate([run.stimuli.role == Role.TARGET for run in runs])
+    scores = held_out_scores(runs, is_target, np.ones_like(is_target), folds_of(runs))
+    return None if scores is None else lda.area_under_curve(scores, is_target)
+
+
+def folds_of(runs: Sequence[Features]) -> NDArray[np.intp]:
+    """(n,) each stimulus's block, counted from 0 through all runs, or its fifth of the only one."""
+    opens = np.concatenate([np.diff(run.stimuli.block, prepend=-1) != 0 for run in runs])
+    if opens.sum() > 1:
+        return np.cumsum(opens) - 1
+    return np.arange(len(opens)) * FOLDS_OF_ONE_BLOCK // len(opens)
+
+
+def held_out_scores(
+    runs: Sequence[Features],
+    is_target: NDArray[np.bool_],
+    teaches: NDArray[np.bool_],
+    folds: NDArray[np.intp],
+) -> NDArray[np.float64] | None:
+    """(n,) every stimulus, scored by a decoder that learnt from those that teach in other folds."""
+    weights = (teaches & np.concatenate([run.weights > 0 for run in runs])).astype(np.float64)
+
+    def each_fold() -> Iterator[tuple[NDArray[np.bool_], NDArray[np.float64], lda.Moments]]:
+        """Cut anew on each pass, so that only one fold's epochs are in memory."""
+        ends = np.cumsum([len(run.stimuli) for run in runs])[:-1]
+        for rows in (folds == fold for fold in np.unique(folds)):
+            parts = zip(runs, np.split(rows, ends), strict=True)
+            epochs = np.concatenate([run.epochs(own) for run, own in parts if own.any()])
+            yield rows, epochs, lda.Moments.of(epochs, is_target[rows], weights[rows])
+
+    everything = reduce(add, (moments for _, _, moments in each_fold()))
+    scores = np.empty(len(folds))
+    for rows, epochs, moments in each_fold():
+        rest = everything - moments
+        if not rest.weight.all():
             return None
-        rest = everything - lda.Moments.of(epochs[out], is_target[out], weights[out])
-        scores[out] = lda.fit(rest).score(epochs[out]) * weights[out]
-    return lda.area_under_curve(scores, is_target)
-
-
-def _folds(runs: Sequence[Features], kept: NDArray[np.bool_]) -> NDArray[np.integer]:
-    blocks = [run.stimuli.block.astype(int) * len(runs) + i for i, run in enumerate(runs)]
-    folds = np.concatenate(blocks)[kept]
-    if len(np.unique(folds)) > 1:
-        return folds
-    return np.arange(len(folds)) * FOLDS_OF_ONE_BLOCK // len(folds)
+        scores[rows] = lda.fit(rest).score(epochs)
+    return scores

@@ -28,6 +28,7 @@ class Evidence:
     statistic: float
     redraws: NDArray[np.float64]  # (redraws,) the statistic under each
     inexact_because: str | None = None
+    holds: bool = True  # False if a small p looks like a difference between the sides
 
     def as_json(self) -> dict[str, Any]:
         reason = {"reason": self.inexact_because} if self.inexact_because else {}
@@ -75,6 +76,7 @@ class Result:
     lost_samples: int
     simulated: bool
     notes: tuple[str, ...] = ()
+    silent_options: tuple[str, ...] = ()  # evoked nothing while the others did
 
     @property
     def bad_channels(self) -> list[str]:
@@ -90,6 +92,7 @@ class Result:
             "decoder": {"auc": self.auc},
             "stimuli": {role.name.lower(): self.stimuli.get(role, 0) for role in counted},
             "bad_channels": self.bad_channels,
+            "silent_sites": list(self.silent_options),
             "lost_samples": self.lost_samples,
             "simulated": self.simulated,
             "notes": list(self.notes),

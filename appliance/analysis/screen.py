@@ -11,61 +11,95 @@ from appliance.analysis.decoder import held_out_auc
 from appliance.analysis.features import Features, extract, sources
 from appliance.analysis.montage import matching_columns
 from appliance.analysis.odd_stimulus import odd_stimulus_evidence
-from appliance.analysis.quality import Signal, filter_and_judge
+from appliance.analysis.quality import Signal, filter_and_judge, worst_of
 from appliance.analysis.result import ATTENTION_LEVEL, ODD_STIMULUS_LEVEL, Evidence, Finding, Result
+from appliance.analysis.silence import silent_options
 from appliance.analysis.waves import average_waves
 from appliance.records.recording import Outcome, Recording, Role
 
 METHOD = 1  # stored with each run; any change to a result needs a new number
+FEWEST_CLEAN = 10  # epochs of each kind that was played
+LEAST_CLEAN_SHARE = 1 / 3
 
 
 def analyse(recordings: Sequence[Recording]) -> Result:
+    """Several recordings are pooled. One that is unusable is left out, and named in the notes."""
     columns = matching_columns(recordings)
     signals = [filter_and_judge(*pair) for pair in zip(recordings, columns, strict=True)]
     mixing = sources(signals)
     runs = [extract(s, r.stimuli, mixing) for s, r in zip(signals, recordings, strict=True)]
+    reasons = list(map(_why_unusable, recordings, signals, runs))
+    if all(reasons):
+        return replace(_described(recordings, signals, runs), reason=reasons[0])
+    left_out = [
+        f"{recording.name} was left out. {reason}"
+        for recording, reason in zip(recordings, reasons, strict=True)
+        if reason
+    ]
+    kept = [number for number, reason in enumerate(reasons) if not reason]
+    recordings, runs = [recordings[i] for i in kept], [runs[i] for i in kept]
+    result = _described(recordings, [signals[i] for i in kept], runs)
+    del signals  # the largest arrays of a long recording
+
+    background = np.mean([run.background for run in runs], axis=0)
+    odd = odd_stimulus_evidence(recordings, runs, prior.for_odd_stimulus(background))
+    attention = attention_evidence(runs, prior.for_attention(background, mixing.sum(axis=0)))
+    if not (odd or attention):
+        return replace(result, reason="The stimuli are all of one kind, so none can be compared.")
+    return replace(
+        result,
+        finding=finding_of(odd, attention),
+        odd_stimulus=odd,
+        attention=attention,
+        auc=held_out_auc(runs),
+        silent_options=silent_options(runs),
+        notes=(*result.notes, *left_out),
+    )
+
+
+def finding_of(odd: Evidence | None, attention: Evidence | None) -> Finding:
+    """Attention stands by itself: an inverted wave may cancel the response to odd stimuli."""
+    if attention and attention.p <= ATTENTION_LEVEL and attention.holds:
+        return Finding.FOLLOWS_INSTRUCTION
+    return Finding.ODD_STIMULUS if odd and odd.p <= ODD_STIMULUS_LEVEL else Finding.NO_RESPONSE
+
+
+def _described(
+    recordings: Sequence[Recording], signals: Sequence[Signal], runs: Sequence[Features]
+) -> Result:
+    """All that can be said without a test."""
     roles = np.concatenate([recording.stimuli.role for recording in recordings])
-    result = Result(
+    return Result(
         finding=Finding.UNUSABLE,
-        reason=next(filter(None, map(_unusable, recordings, signals, runs)), None),
+        reason=None,
         odd_stimulus=None,
         attention=None,
         auc=None,
         stimuli={role: int((roles == role).sum()) for role in Role},
         clean_epochs=sum(int(run.clean.sum()) for run in runs),
         blocks=sum(len(np.unique(run.stimuli.block)) for run in runs),
-        channels=signals[0].channels,
+        channels=worst_of(signals),
         waves=average_waves(signals, runs),
         lost_samples=sum(recording.lost_samples for recording in recordings),
         simulated=any(recording.simulated for recording in recordings),
-        notes=tuple(note for recording in recordings for note in recording.notes),
-    )
-    if result.reason:
-        return result
-    hypotheses = prior.hypotheses(mixing.sum(axis=0))
-    odd = odd_stimulus_evidence(recordings, runs, hypotheses)
-    attention = attention_evidence(runs, hypotheses)
-    return replace(
-        result,
-        finding=_finding(odd, attention),
-        odd_stimulus=odd,
-        attention=attention,
-        auc=held_out_auc(runs),
+        notes=tuple(dict.fromkeys(note for recording in recordings for note in recording.notes)),
     )
 
 
-def _unusable(recording: Recording, signal: Signal, run: Features) -> str | None:
+def _why_unusable(recording: Recording, signal: Signal, run: Features) -> str | None:
     if recording.run and recording.run.outcome != Outcome.COMPLETE:
-        return f"The run did not finish: {recording.run.cause or recording.run.outcome}."
+        cause = recording.run.cause or recording.run.outcome
+        return f"The run did not finish: {cause.rstrip('.')}."
     if not signal.good.any():
-        return "No channel gave a usable signal."
-    if (run.clean & (run.stimuli.role != Role.STANDARD)).sum() < 10:
-        return "Too few clean epochs are left."
+        states = " or ".join(sorted({channel.state for channel in signal.channels}))
+        return f"No channel gave a usable signal: all are {states}."
+    role, clean = run.stimuli.role, run.clean
+    if clean.sum() < max(FEWEST_CLEAN, LEAST_CLEAN_SHARE * len(clean)):
+        return (
+            f"Only {clean.sum()} of {len(clean)} epochs are free of artefacts and missing samples."
+        )
+    for kind in map(Role, np.unique(role)):
+        if (count := clean[role == kind].sum()) < FEWEST_CLEAN:
+            name = kind.name.lower()
+            return f"Only {count} {name} epochs are clean, and {FEWEST_CLEAN} are needed."
     return None
-
-
-def _finding(odd: Evidence | None, attention: Evidence | None) -> Finding:
-    noticed = odd is not None and odd.p <= ODD_STIMULUS_LEVEL
-    if attention and attention.p <= ATTENTION_LEVEL and (noticed or odd is None):
-        return Finding.FOLLOWS_INSTRUCTION
-    return Finding.ODD_STIMULUS if noticed else Finding.NO_RESPONSE

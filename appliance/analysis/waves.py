@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from appliance.analysis.features import Features
-from appliance.analysis.quality import BAND_HZ, Signal
+from appliance.analysis.quality import ARTEFACT_DEVIATIONS, BAND_HZ, Signal
 from appliance.analysis.result import Wave
 from appliance.core.epochs import cut_epochs
 from appliance.records.recording import Role
@@ -26,9 +26,10 @@ def _average(signals: Sequence[Signal], runs: Sequence[Features], role: Role) ->
     counts, used = np.zeros(channels), 0
     for signal, run in zip(signals, runs, strict=True):
         onsets_s = run.stimuli.onset_s[run.clean & (run.stimuli.role == role)] + FILTER_DELAY_S
+        limit_uv = ARTEFACT_DEVIATIONS * np.array([each.noise_uv for each in signal.channels])
         for first in range(0, len(onsets_s), BATCH):
             epochs = cut_epochs(signal.eeg_uv, signal.rate_hz, onsets_s[first:][:BATCH], TIMES_S)
-            epochs = epochs[~np.isnan(epochs[:, :, 0]).any(axis=1)]
+            epochs = epochs[(np.abs(epochs) <= limit_uv).all(axis=(1, 2))]  # NaN fails too
             epochs -= epochs[:, TIMES_S <= 0].mean(axis=1, keepdims=True)
             total += epochs.sum(axis=0)
             squares += np.square(epochs).sum(axis=0)

@@ -5,41 +5,40 @@ discriminant analysis for event-related potential brain-computer interfaces".
 """
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
-from scipy.linalg import cho_factor, cho_solve
+
+from appliance.core.compiled import kernel, plain
 
 
 def block_toeplitz(covariance: NDArray[np.float64], channels: int) -> NDArray[np.float64]:
     """Average a (times * channels) square matrix over each lag, and taper it linearly with lag."""
     result = np.empty(covariance.shape)
-    _average_lags(np.require(covariance, np.float64, ["C", "W"]), channels, result)
+    _average_lags(plain(covariance, np.float64), int(channels), result)
     return result
 
 
-def solve_shrunk(
-    covariance: NDArray[np.float64], right: NDArray[np.float64], shrinkage: float
-) -> NDArray[np.float64]:
-    """Solve covariance @ x = right, after adding `shrinkage` times the mean variance to each."""
-    ridge = shrinkage * np.trace(covariance) / len(covariance) or 1.0
-    shrunk = covariance.copy()
-    shrunk.flat[:: len(shrunk) + 1] += ridge
-    factor = cho_factor(shrunk.T, overwrite_a=True, check_finite=False)
-    return np.asarray(cho_solve(factor, right, check_finite=False))
+def shrunk(covariance: NDArray[np.float64], shrinkage: float) -> NDArray[np.float64]:
+    """A copy with `shrinkage` times the mean variance added to each variance."""
+    result = covariance.copy()
+    result.flat[:: len(result) + 1] += shrinkage * np.trace(result) / len(result) or 1.0
+    return result
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _average_lags(
     covariance: NDArray[np.float64], channels: int, result: NDArray[np.float64]
 ) -> None:
-    times = len(covariance) // channels
-    for lag in range(times):
-        for a in range(channels):
-            for b in range(channels):
-                total = 0.0
-                for t in range(times - lag):
-                    total += covariance[t * channels + a, (t + lag) * channels + b]
-                tapered = total / times  # the mean, times (1 - lag / times)
-                for t in range(times - lag):
-                    result[t * channels + a, (t + lag) * channels + b] = tapered
-                    result[(t + lag) * channels + b, t * channels + a] = tapered
+    size = len(covariance)
+    times = size // channels
+    # A channel's covariance with all that follows it. Whole rows are added, which vectorises.
+    following = np.zeros((channels, size))
+    for row in range(size):
+        start = row - row % channels
+        total, part = following[row % channels], covariance[row, start:]
+        for i in range(len(part)):
+            total[i] += part[i]
+    following /= times  # the mean at each lag, times (1 - lag / times)
+    for row in range(size):
+        start = row - row % channels
+        for i in range(size - start):
+            result[row, start + i] = result[start + i, row] = following[row % channels, i]

@@ -1,8 +1,9 @@
 """Stretches of signal around stimuli, on a time grid that does not depend on the sampling rate."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from appliance.core.compiled import kernel, plain
 
 
 def cut_epochs(
@@ -17,7 +18,11 @@ def cut_epochs(
     """
     epochs = np.empty((len(onsets_s), len(times_s), signal.shape[1]))
     positions = np.add.outer(onsets_s, times_s, dtype=np.float64) * rate_hz
-    _interpolate(np.require(signal, np.float64, ["C", "W"]), positions, epochs)
+    if positions.size:
+        # Only the part in use is converted, so that a long signal can be cut a batch at a time.
+        first = int(np.clip(np.nanmin(positions), 0, len(signal)))
+        end = int(np.clip(np.nanmax(positions) + 2, first, len(signal)))
+        _interpolate(plain(signal[first:end], np.float64), positions - first, epochs)
     return epochs
 
 
@@ -28,13 +33,13 @@ def overlaps(
     span_s: tuple[float, float],
 ) -> NDArray[np.bool_]:
     """(onsets,) whether the span around each onset holds any of the marked (samples,)."""
-    before = np.concatenate([[0], np.cumsum(marked)])
-    first = np.clip(np.floor((onsets_s + span_s[0]) * rate_hz), 0, len(marked)).astype(int)
-    end = np.clip(np.ceil((onsets_s + span_s[1]) * rate_hz) + 1, 0, len(marked)).astype(int)
-    return np.asarray(before[end] > before[first])
+    places = np.flatnonzero(marked)
+    first = np.floor((onsets_s + span_s[0]) * rate_hz)
+    end = np.ceil((onsets_s + span_s[1]) * rate_hz) + 1
+    return np.asarray(np.searchsorted(places, end) > np.searchsorted(places, first))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _interpolate(
     signal: NDArray[np.float64], positions: NDArray[np.float64], epochs: NDArray[np.float64]
 ) -> None:
@@ -42,11 +47,10 @@ def _interpolate(
     for e in range(positions.shape[0]):
         for t in range(positions.shape[1]):
             position = positions[e, t]
-            inside = 0 <= position < samples - 1
-            left = int(position) if inside else 0
+            if not 0 <= position < samples - 1:
+                epochs[e, t] = np.nan
+                continue
+            left = int(position)
             part = position - left
             for c in range(channels):
-                if inside:
-                    epochs[e, t, c] = (1 - part) * signal[left, c] + part * signal[left + 1, c]
-                else:
-                    epochs[e, t, c] = np.nan
+                epochs[e, t, c] = (1 - part) * signal[left, c] + part * signal[left + 1, c]

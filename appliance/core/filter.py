@@ -1,8 +1,9 @@
 """A causal band-pass filter that gives the same output however its input is cut into chunks."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from appliance.core.compiled import kernel
 
 
 def butterworth(order: int, cutoff_hz: float, rate_hz: float, *, high: bool) -> NDArray[np.float64]:
@@ -43,7 +44,7 @@ class BandPass:
         return signal
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _filter_in_place(
     signal: NDArray[np.float64],
     sections: NDArray[np.float64],

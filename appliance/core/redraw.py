@@ -8,11 +8,13 @@ from math import lgamma, log
 from typing import Self
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from appliance.core.compiled import kernel, plain
+
 REDRAWS = 10_000
-BATCH_LABELS = 500_000  # bounds the memory of a long recording
+BATCH = 250  # orders in memory at once
+TILE = 512  # rows of scores that stay in the processor's cache while a batch uses them
 TIE = 1e-4  # rounding must not break a tie in the patient's favour
 
 
@@ -60,10 +62,9 @@ class Deck:
             yield np.delete(orders, np.argmax((orders == self.labels).all(axis=1)), axis=0)
             return
         pieces, groups = self._bounds()
-        batch = max(1, BATCH_LABELS // len(self.labels))
-        for first in range(0, REDRAWS, batch):
-            orders = np.empty((min(batch, REDRAWS - first), len(self.labels)), np.int8)
-            _deal(self.labels, pieces, groups, first, orders)
+        for first in range(0, REDRAWS, BATCH):
+            orders = np.empty((min(BATCH, REDRAWS - first), len(self.labels)), np.int8)
+            _deal(plain(self.labels, np.int8), pieces, groups, first, orders)
             yield orders
 
     def _bounds(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
@@ -80,14 +81,21 @@ class Deck:
 
 def p_value(statistic: float, redraws: NDArray[np.float64]) -> float:
     """The share of all orders, the played one included, that score at least as high."""
-    lower = np.count_nonzero(redraws < statistic - TIE * (1 + abs(statistic)))
-    return (1 + len(redraws) - int(lower)) / (1 + len(redraws))
+    beaten = int(np.count_nonzero(beats(statistic, redraws)))
+    return (1 + len(redraws) - beaten) / (1 + len(redraws))
+
+
+def beats(
+    first: float | NDArray[np.float64], second: float | NDArray[np.float64]
+) -> NDArray[np.bool_]:
+    """Higher by more than rounding could explain. NaN beats nothing, and nothing beats it."""
+    return np.asarray(second < first - TIE * (1 + np.abs(first)))
 
 
 def sum_marked(orders: NDArray[np.int8], scores: NDArray[np.float32]) -> NDArray[np.float32]:
     """(orders, features): for each order (n,), the sum of the scores (n, features) it marks."""
     sums = np.zeros((len(orders), scores.shape[1]), np.float32)
-    _add_marked(np.require(orders, np.int8, "C"), np.require(scores, np.float32, "C"), sums)
+    _add_marked(plain(orders, np.int8), plain(scores, np.float32), sums)
     return sums
 
 
@@ -104,7 +112,7 @@ def _arrangements(pieces: Counter[tuple[int, ...]]) -> Iterator[tuple[int, ...]]
             yield piece + rest
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _random_below(limit: int, counter: int) -> int:
     """SplitMix64, written out because no library promises the same numbers in every release."""
     z = np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
@@ -113,7 +121,7 @@ def _random_below(limit: int, counter: int) -> int:
     return int(np.int64(((z >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32)))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _deal(
     labels: NDArray[np.int8],
     pieces: NDArray[np.intp],
@@ -130,25 +138,31 @@ def _deal(
                 j = groups[g] + _random_below(i - groups[g] + 1, counter + i)
                 dealt[i] = dealt[j]
                 dealt[j] = i
-        at = 0
+        order, at = orders[row], np.uint64(0)  # an unsigned index needs no check of its sign
         for piece in dealt:
-            for i in range(pieces[piece], pieces[piece + 1]):
-                orders[row, at] = labels[i]
-                at += 1
+            for label in labels[pieces[piece] : pieces[piece + 1]]:
+                order[at] = label
+                at += np.uint64(1)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _add_marked(
     orders: NDArray[np.int8], scores: NDArray[np.float32], sums: NDArray[np.float32]
 ) -> None:
-    marked = np.empty(orders.shape[1] + 1, np.intp)
-    for row in range(len(orders)):
-        count = 0
-        for i in range(orders.shape[1]):  # without a branch, which could not be predicted
-            marked[count] = i
-            count += orders[row, i] != 0
-        total = sums[row]
-        for k in range(count):
-            score = scores[marked[k]]
-            for f in range(len(total)):
-                total[f] += score[f]
+    marked = np.empty(TILE + 1, np.intp)
+    for first in range(0, len(scores), TILE):
+        for row in range(len(orders)):
+            count = 0
+            labels, total = orders[row, first : first + TILE], sums[row]
+            for i in range(len(labels)):  # without a branch, which could not be predicted
+                marked[count] = first + i
+                count += labels[i] != 0
+            for k in range(0, count - 3, 4):  # four at once: storing the total is what costs
+                a, b = scores[marked[k]], scores[marked[k + 1]]
+                c, d = scores[marked[k + 2]], scores[marked[k + 3]]
+                for f in range(len(total)):
+                    total[f] += (a[f] + b[f]) + (c[f] + d[f])
+            for k in range(count - count % 4, count):
+                a = scores[marked[k]]
+                for f in range(len(total)):
+                    total[f] += a[f]

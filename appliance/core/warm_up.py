@@ -1,0 +1,17 @@
+"""Fill the cache of compiled kernels, so that nothing compiles at the bedside."""
+
+import numpy as np
+
+from appliance.core.covariance import block_toeplitz
+from appliance.core.epochs import cut_epochs
+from appliance.core.filter import BandPass
+from appliance.core.redraw import Deck, sum_marked
+
+
+def warm_up() -> None:
+    signal = BandPass(1, 10, 100, channels=2)(np.zeros((4, 2)))
+    cut_epochs(signal, 100, np.zeros(1), np.zeros(1))
+    block_toeplitz(np.eye(4), channels=2)
+    labels = np.arange(20) % 2
+    orders = next(Deck.of(labels, group=np.zeros_like(labels)).redraws())
+    sum_marked(orders, np.zeros((len(labels), 1), np.float32))
