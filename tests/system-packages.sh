@@ -3,7 +3,8 @@
 set -eu
 
 packages="gcc libasound2-dev libasound2-plugins pulseaudio pulseaudio-utils
-    chromium fonts-dejavu-core poppler-utils shellcheck systemd"
+    chromium fonts-dejavu-core poppler-utils shellcheck systemd udev
+    rauc squashfs-tools device-tree-compiler openssl"
 
 if ! command -v apt-get >/dev/null; then
     echo "Without apt, install the equivalents of these yourself: $packages"

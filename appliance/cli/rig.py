@@ -29,6 +29,7 @@ from appliance.simulation.background import on_grid
 from appliance.simulation.bench import Bench, Scene
 from appliance.simulation.patients import PATIENTS
 from appliance.voice.clips import load_clips
+from drivers.errors import Device, DeviceFault
 
 FIRST_PATIENT = "1"
 SHORTEST_BACKGROUND_S = 10
@@ -97,6 +98,10 @@ class Rig:
                     durable=scene is None or scene.realtime,
                     progress=self.output.progress,
                 )
+            except DeviceFault as fault:
+                if scene is None and fault.device is Device.PINS and not box.now_s:
+                    fault.add_note("to try it without hardware, add --simulate follower")
+                raise
             finally:
                 self.output.end_progress()
 

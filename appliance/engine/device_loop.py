@@ -184,6 +184,7 @@ class DeviceLoop:
         amplifier.start(mode)
         self._converting = True
         self._report.started = EegStarted(amplifier.description, amplifier.series_ohm)
+        self._flush()  # before any sample, so that whoever starts to record now gets them all
 
     def _expect_to_block(self) -> None:
         """No pin may be on while the loop cannot switch it off."""

@@ -28,6 +28,7 @@ LEAST_FREE_MB = 50
 REPLY_S = 6.0
 
 _REMEDIES = {
+    "pins": "Run this on a Raspberry Pi, with the bedside service stopped.",
     "chip": "Reseat the EEG board and check its battery and the [amplifier] settings.",
     "signal": "Charge the battery. If it fails again, replace the EEG board.",
     "noise": "Unplug every mains cable and charger. If it fails again, replace the EEG board.",
@@ -70,15 +71,20 @@ Verdict = tuple[bool | None, str]  # whether it passed, and what was found
 def run_selftest(session: Session, *, with_person: bool = True) -> list[Check]:
     """Tactors and sound give no feedback, so a person confirms each with OK."""
     box = session.box
-    checks = [_attempt("chip", partial(_chip, box))]
-    for name, test in (("test signal", _signal), ("shorted noise", _noise), ("sample rate", _rate)):
-        found = checks[0].state is State.PASSED
-        checks.append(_attempt(name, partial(test, box) if found else lambda: (None, "no chip")))
+    pins = _attempt("pins", partial(_pins, box))
+    chip = _attempt("chip", partial(_chip, box), needs=pins)
+    checks = [
+        pins,
+        chip,
+        _attempt("test signal", partial(_signal, box), needs=chip),
+        _attempt("shorted noise", partial(_noise, box), needs=chip),
+        _attempt("sample rate", partial(_rate, box), needs=chip),
+    ]
     if with_person:
-        checks.append(_attempt("speaker", partial(_speaker, session)))
-        checks.append(_attempt("headphones", partial(_headphones, session)))
+        checks.append(_attempt("speaker", partial(_speaker, session), needs=pins))
+        checks.append(_attempt("headphones", partial(_headphones, session), needs=pins))
         for tactor in session.profile.sites:
-            checks.append(_attempt(f"{tactor} tactor", partial(_tactor, session, tactor)))
+            checks.append(_attempt(f"{tactor} tactor", partial(_tactor, session, tactor), pins))
     return [*checks, _attempt("storage", partial(_storage, session)), _attempt("power", _power)]
 
 
@@ -90,7 +96,9 @@ def spoken_outcome(checks: list[Check]) -> list[str]:
     return ["selftest.unsure" if unsure else "selftest.passed"]
 
 
-def _attempt(name: str, test: Callable[[], Verdict]) -> Check:
+def _attempt(name: str, test: Callable[[], Verdict], needs: Check | None = None) -> Check:
+    if needs and needs.state is not State.PASSED:
+        return Check(name, State.UNKNOWN, f"not tried without the {needs.name}")
     try:
         passed, detail = test()
     except (DeviceFault, StorageFault) as fault:
@@ -98,6 +106,11 @@ def _attempt(name: str, test: Callable[[], Verdict]) -> Check:
     return Check(
         name, {True: State.PASSED, False: State.FAILED, None: State.UNKNOWN}[passed], detail
     )
+
+
+def _pins(box: Box) -> Verdict:
+    box.poll()
+    return True, "tactors, lamp, relay and buttons are claimed"
 
 
 def _chip(box: Box) -> Verdict:

@@ -1,5 +1,6 @@
 """What every procedure works with: the box, its voice, the store and one patient."""
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -67,6 +68,7 @@ class Session:
         info = RunInfo(
             task, paradigm, seed, settings.model_dump(mode="json"), METHOD, self.simulated
         )
+        wall_ahead_s = _wall_ahead_s()
         with self.box.converting() as started:
             writer = self.store.begin_run(
                 self.patient,
@@ -93,7 +95,13 @@ class Session:
                 kept = writer.finish(outcome, None if stopped else str(error), run.details)
                 error.add_note(f"the recording so far is kept in {kept.path}")
                 raise
+            if abs(step_s := _wall_ahead_s() - wall_ahead_s) > 1:  # it times nothing in a run
+                run.details["wall_clock_stepped_s"] = round(step_s)
             run.details["measured_rate_hz"] = round(recorder.measured_rate_hz, 3)
             run.stored = writer.finish(Outcome.COMPLETE, None, run.details)
         if run.stored.info.outcome is not Outcome.COMPLETE:
             raise StorageFault(run.stored.info.cause)
+
+
+def _wall_ahead_s() -> float:
+    return time.time() - time.monotonic()

@@ -1,0 +1,75 @@
+"""Either process switches the outputs off when the other dies or hangs."""
+
+import signal
+import time
+
+import pytest
+
+from appliance.analysis.result import Finding
+from appliance.analysis.screen import analyse
+from appliance.records.read import read_recording
+from tests.engine.live_box import PATIENCE_S, LiveBox, wait_for
+
+
+@pytest.fixture
+def box(tmp_path):
+    with LiveBox(tmp_path) as box:
+        time.sleep(2.5)
+        box.wait_for_a_tap_to_start()
+        yield box
+
+
+def assert_kept_without_a_finding(box, outcome, cause):
+    run, seconds = box.kept()
+    assert (run.info.outcome, run.info.cause) == (outcome, cause)
+    assert seconds >= 1
+    assert analyse([read_recording(run.path)]).finding is Finding.UNUSABLE
+
+
+@pytest.mark.parametrize(
+    ("victim", "number", "outcome", "cause"),
+    [
+        ("main", signal.SIGTERM, "stopped", None),
+        ("main", signal.SIGKILL, "unfinished", None),
+        ("realtime", signal.SIGTERM, "fault", "the real-time process ended"),
+        ("realtime", signal.SIGKILL, "fault", "the real-time process ended"),
+        ("realtime", signal.SIGSTOP, "fault", "the real-time process hung"),
+    ],
+)
+def test_a_signal_in_mid_tap(box, victim, number, outcome, cause):
+    getattr(box, victim).send_signal(number)
+    box.main.wait(PATIENCE_S)
+    wait_for(lambda: box.realtime_ended)
+    assert not box.outputs_on
+    assert_kept_without_a_finding(box, outcome, cause)
+
+
+def test_tapping_ends_while_the_main_process_hangs(box):
+    box.main.suspend()
+    last_on_s = [time.monotonic()]
+
+    def quiet_for_a_second():
+        if box.outputs_on:
+            last_on_s.append(time.monotonic())
+        return time.monotonic() - last_on_s[-1] > 1
+
+    wait_for(quiet_for_a_second)
+    box.main.resume()
+    box.main.wait(PATIENCE_S)
+    assert_kept_without_a_finding(box, "fault", "the main program stopped responding")
+
+
+def test_the_stop_step_covers_the_death_of_both(box):
+    box.main.suspend()
+    box.realtime.suspend()
+    while not box.outputs_on:  # a busy machine let the tap end first
+        box.realtime.resume()
+        time.sleep(0.01)
+        box.realtime.suspend()
+    box.realtime.kill()
+    box.main.kill()
+    box.main.wait(PATIENCE_S)
+    wait_for(lambda: box.realtime_ended)
+    box.stop_step()
+    assert not box.outputs_on
+    assert_kept_without_a_finding(box, "unfinished", None)
