@@ -1,0 +1,78 @@
+"""A yes or no question: what is stored with it, and what it gave, live or replayed."""
+
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any, Self
+
+from appliance.analysis.answers.decoder import Decoder
+from appliance.analysis.answers.sequential import Rule, Verdict, decide
+from appliance.errors import BadInput
+from appliance.records.read import read_recording
+from appliance.records.recording import Outcome
+
+TASK = "question"
+NONE = "none"
+
+
+@dataclass(frozen=True)
+class Reply:
+    answer: str  # "yes", "no" or "none"
+    seconds: float
+    simulated: bool
+    reason: str | None = None  # why there is none
+    truth: str | None = None  # in a check with known answers
+    bad_channels: tuple[str, ...] = ()
+    recording: str | None = None
+
+    def as_json(self) -> dict[str, Any]:
+        return asdict(self) | {"bad_channels": list(self.bad_channels)}
+
+
+@dataclass(frozen=True)
+class Asking:
+    """All that turns a recording into a reply. It is stored whole, so no later screen alters it."""
+
+    decoder: Decoder
+    rule: Rule
+    yes: str  # the option that means it
+    truth: str | None = None
+
+    def as_json(self) -> dict[str, Any]:
+        stored = {"decoder": self.decoder.as_json(), "rule": asdict(self.rule)}
+        return stored | {"yes": self.yes, "truth": self.truth}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Self:
+        decoder = Decoder.from_json(stored.get("decoder"))
+        try:
+            numbers = {key: float(value) for key, value in stored["rule"].items() if key != "prior"}
+            asking = cls(decoder, Rule(prior=None, **numbers), stored["yes"], stored["truth"])
+        except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
+            raise BadInput("the rule that it was asked by is damaged") from error
+        if asking.yes not in decoder.options or asking.truth not in ("yes", "no", None):
+            raise BadInput("the meaning of its options is damaged")
+        return asking
+
+    def reply(self, verdict: Verdict, *, simulated: bool) -> Reply:
+        answer = NONE if verdict.option is None else "yes" if verdict.option == self.yes else "no"
+        dropped = verdict.weighing.dropped if verdict.weighing else ()
+        reason = "unclear" if answer == NONE else None
+        return Reply(answer, round(verdict.seconds, 2), simulated, reason, self.truth, dropped)
+
+
+def replay(path: Path) -> Reply:
+    """Decode a stored question again from its EEG."""
+    recording = read_recording(path)
+    if recording.run is None or recording.run.task != TASK:
+        raise BadInput(
+            f"{recording.name}: is not a question of Bedside's, with its .json beside it"
+        )
+    if recording.run.outcome != Outcome.COMPLETE:
+        cause = recording.run.cause or recording.run.outcome
+        raise BadInput(f"{recording.name}: the question did not finish ({cause})")
+    try:
+        asking = Asking.from_json(recording.run.details)
+    except BadInput as error:
+        raise BadInput(f"{recording.name}: {error}") from error
+    verdict = decide(asking.decoder, recording, asking.rule)
+    return replace(asking.reply(verdict, simulated=recording.simulated), recording=str(path))

@@ -1,0 +1,122 @@
+"""A patient's decoder: learnt from their passed screens, and confirmed on a later day."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from appliance.analysis.answers.checks import is_confirmed
+from appliance.analysis.answers.decoder import Decoder
+from appliance.analysis.answers.training import train
+from appliance.analysis.result import Finding
+from appliance.errors import BadInput
+from appliance.paradigms.schedule import Paradigm
+from appliance.procedures.blocks import record_cued_blocks
+from appliance.procedures.session import Session
+from appliance.records import dates
+from appliance.records.read import read_recording
+from appliance.records.store import StoredRun
+from appliance.settings.settings import Settings
+
+MOST_SCREENS = 3  # the newest; responses change over the weeks
+CONFIRMING_BLOCKS = 4
+
+
+class NotOpen(BadInput):
+    """Asking has not been opened by a passed screen."""
+
+
+def passed_screens(session: Session, paradigm: Paradigm) -> list[StoredRun]:
+    """Those that were played as it would be now, oldest first."""
+    runs = [run for run in _cued_runs(session, paradigm) if run.info.task == "screen"]
+    # A simulated screen that is run again is the same screen, and teaches nothing new.
+    return list({run.info.seed: run for run in runs if _passed(run)}.values())
+
+
+def decoder_for(session: Session, paradigm: Paradigm) -> Decoder | None:
+    """None if it had to be confirmed first, and was not. Raises NotOpen."""
+    screens = passed_screens(session, paradigm)[-MOST_SCREENS:]
+    if not screens:
+        raise NotOpen(
+            f"patient {session.patient} has passed no {paradigm.name} screen with these sites, "
+            "pace and channels; asking opens after `bedside screen` finds follows-instruction"
+        )
+    decoder = _stored_or_trained(session, paradigm, screens)
+    latest = _cued_runs(session, paradigm)[-1]
+    if _passed(latest) and _is_from_today(latest):
+        return decoder
+    return decoder if _confirm(session, paradigm, decoder) else None
+
+
+def _is_from_today(run: StoredRun) -> bool:
+    return run.date_trusted and run.started.astimezone().date() == dates.today()
+
+
+def _stored_or_trained(session: Session, paradigm: Paradigm, screens: list[StoredRun]) -> Decoder:
+    name = f"decoder-{paradigm.name}"
+    sources = [[run.number, run.info.seed] for run in screens]
+    stored = session.store.load_document(session.patient, name) or {}
+    if stored.get("screens") == sources:
+        with suppress(BadInput):  # it can be learnt again
+            return Decoder.from_json(stored.get("decoder"))
+    decoder = train([read_recording(run.path) for run in screens])
+    content = {"screens": sources, "decoder": decoder.as_json()}
+    session.store.save_document(session.patient, name, content)
+    return decoder
+
+
+def _confirm(session: Session, paradigm: Paradigm, decoder: Decoder) -> bool:
+    def introduce() -> None:
+        session.speaker.say("ask.confirming")
+        session.speaker.tell_patient("cue.warm_up")
+
+    blocks = max(CONFIRMING_BLOCKS, len(paradigm.options))
+    design = replace(session.settings.design(paradigm.name), blocks=blocks)
+    run = record_cued_blocks(session, "confirm", paradigm, design, before=introduce)
+    confirmed = is_confirmed(decoder, read_recording(run.stored.path))
+    run.stored.save_result({"confirmed": confirmed, "simulated": bool(session.simulated)})
+    if confirmed:
+        session.speaker.say("ask.confirmed")
+    else:
+        session.speaker.tell_patient("cue.done")
+        session.speaker.announce(*simulation_notice(session), "ask.not_confirmed")
+    return confirmed
+
+
+def simulation_notice(session: Session) -> list[str]:
+    return ["finding.simulated"] if session.simulated else []
+
+
+def _cued_runs(session: Session, paradigm: Paradigm) -> list[StoredRun]:
+    """The screens and confirmations that came to a result, in the present set-up."""
+    present = session.settings.model_copy(update={"patient": session.profile})
+    return [
+        run
+        for run in session.store.runs(session.patient)
+        if run.info.task in ("screen", "confirm")
+        and run.info.paradigm == paradigm.name
+        and _stored_setup(run) == _setup(present, paradigm.name)
+        and run.result
+    ]
+
+
+def _passed(run: StoredRun) -> bool:
+    result = run.result or {}
+    if run.info.task == "confirm":
+        return result.get("confirmed") is True
+    match result:
+        case {"finding": Finding.FOLLOWS_INSTRUCTION, "attention": {"exact": True}}:
+            return True
+    return False
+
+
+def _stored_setup(run: StoredRun) -> tuple[Any, ...] | None:
+    try:
+        return _setup(Settings.checked(run.info.settings, run.path.name), run.info.paradigm)
+    except BadInput:
+        return None
+
+
+def _setup(settings: Settings, paradigm: str) -> tuple[Any, ...]:
+    """What shapes a response. If any of it changes, a decoder no longer holds."""
+    design = settings.design(paradigm)
+    return settings.amplifier.channels, settings.patient.sites, design.soa_ms, design.stimulus_ms
