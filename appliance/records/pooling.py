@@ -38,7 +38,8 @@ def _require_screen(recording: Recording) -> None:
     roles = recording.stimuli.role
     if Role.RARE in roles and Role.TARGET not in roles:
         raise BadInput(
-            f"{recording.name}: is a question or a spelling run, not a screen: no option was cued"
+            f"{recording.name}: is a question or a spelling run, not a screen: no option was cued; "
+            "`bedside ask --replay` decodes a question again"
         )
 
 

@@ -60,6 +60,10 @@ class _Visit:
     def touch(self) -> None:
         self.last_active_s = time.monotonic()
 
+    @property
+    def is_over(self) -> bool:
+        return time.monotonic() - self.last_active_s > VISIT_GAP_S
+
 
 class Store:
     """Reading changes nothing on disk; the folder is made by the first write."""
@@ -99,6 +103,11 @@ class Store:
         patient = self.spelling(patient)
         derived = _run_files_in(derived_folder(self.dataset, patient))
         return sorted({name for name, _ in (*self._run_files(patient), *derived)})
+
+    def is_in_present_visit(self, run: StoredRun) -> bool:
+        """Needs no date, so it holds whatever the clock says."""
+        visit = self._visits.get(run.patient)
+        return visit is not None and visit.number == run.visit and not visit.is_over
 
     def damaged(self, patient: str) -> list[Path]:
         """The patient's files that cannot be used. Only erasing the patient deletes them."""
@@ -200,7 +209,7 @@ class Store:
 
     def _visit(self, patient: str, earlier: list[bids.RunName]) -> _Visit:
         visit = self._visits.get(patient)
-        if visit is None or time.monotonic() - visit.last_active_s > VISIT_GAP_S:
+        if visit is None or visit.is_over:
             visit = _Visit(1 + max((name.visit for name in earlier), default=0))
             self._visits[patient] = visit
         visit.touch()

@@ -18,6 +18,7 @@ _HEAD_BYTES = 1 << 18
 _SPACES = " "  # as a separator: any run of white space
 _SEPARATORS = ("\t", ";", ",", "|", _SPACES)
 _COMMENT_MARKS = ("#", "%", "//")
+_SPREADSHEET_ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # starts like UTF-16's, so it comes first
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -137,7 +138,7 @@ def find_layout(lines: Sequence[str]) -> Layout:
 
 def _is_comment(line: str) -> bool:
     start = line.lstrip(' \t"\ufeff')
-    return start.startswith(_COMMENT_MARKS) and not start.startswith("#N/A")
+    return start.startswith(_COMMENT_MARKS) and not start.startswith(_SPREADSHEET_ERRORS)
 
 
 def _numbers_found(lines: Sequence[str], separator: str) -> int:

@@ -17,6 +17,7 @@ def codes(samples, channels=3):
 def begin(store, patient="P01", simulated=None, **changes):
     info = RunInfo("screen", "tactile-3", 7, {"blocks": 12}, 1, simulated, {"cues": ["left"]})
     arguments = {
+        "info": info,
         "channels": CHANNELS,
         "rate_hz": RATE_HZ,
         "microvolts_per_code": UV_PER_CODE,
@@ -24,7 +25,7 @@ def begin(store, patient="P01", simulated=None, **changes):
         "longest_s": 60,
         "durable": False,
     }
-    return store.begin_run(patient, info, **arguments | changes)
+    return store.begin_run(patient, **arguments | changes)
 
 
 def record(store, patient="P01", simulated=None, **changes):

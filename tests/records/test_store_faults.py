@@ -177,6 +177,16 @@ def test_a_damaged_sidecar_is_named_and_hides_no_other_run(store, content):
     assert record(store).number == 4
 
 
+def test_recovery_sets_aside_a_run_whose_sidecar_is_damaged(store):
+    run = record(store)
+    samples = run.path.read_bytes()
+    run.path.with_suffix(".json").write_text("{")
+    store.recover()
+    assert list(run.path.parent.iterdir()) == []
+    assert samples in [path.read_bytes() for path in store.damaged("P01")]
+    assert record(store).number == 2
+
+
 def test_a_damaged_header_is_named_and_not_touched(store):
     run = record(store)
     run.path.write_bytes(b"junk")

@@ -1,6 +1,6 @@
 """Headless Chromium, driven through its DevTools pipe, for looking at pages on screen and printed.
 
-Import the `browser` fixture into a test module. It skips where Chromium or poppler is absent.
+A test that uses it is skipped where Chromium or poppler is absent.
 """
 
 import base64
@@ -68,7 +68,7 @@ class Browser:
                 const inner = element.getBoundingClientRect();
                 const outer = element.parentNode.closest('svg, .sheet').getBoundingClientRect();
                 const out = inner.left < outer.left - 1 || inner.right > outer.right + 1;
-                return inner.width && out;
+                return inner.width && out && !(innerWidth < 640 && element.closest('.scrolls'));
             }).map(element => element.outerHTML.slice(0, 200))""")
 
     def screenshot(self):
@@ -130,9 +130,3 @@ def chromium():
                 process.wait(TIMEOUT_S)
             finally:
                 process.kill()
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as driver:
-        yield driver

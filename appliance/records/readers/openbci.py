@@ -22,15 +22,14 @@ def column_names(preamble: str, header: list[str]) -> list[str]:
     if not any(header):  # before version 5, the GUI wrote no headings
         stated = re.search(r"number of channels\W+(\d{1,3})", fold(preamble))
         count = int(stated[1]) if stated else 8
-        header = [COUNTER, *["EXG Channel"] * count, *header][: len(header)]
-    names, electrodes = [], 0
-    for name in map(fold, header):
-        if name.startswith("exg channel"):
-            electrodes += 1
-            names.append(f"Ch{electrodes} (uV)")
-        else:
-            names.append({"sample index": COUNTER, "marker channel": "Marker"}.get(name, "unused"))
-    return names
+        header = [COUNTER, *(f"EXG Channel {n}" for n in range(count)), *header][: len(header)]
+    return [_column_name(fold(heading)) for heading in header]
+
+
+def _column_name(heading: str) -> str:
+    if electrode := re.fullmatch(r"exg channel ?(\d{1,3})", heading):
+        return f"Ch{int(electrode[1]) + 1} (uV)"  # as the board's pins are numbered
+    return {"sample index": COUNTER, "marker channel": "Marker"}.get(heading, "unused")
 
 
 def open_dropped_packets(source: Source, counter: NDArray[np.floating]) -> None:

@@ -1,6 +1,7 @@
 """Text tables with one row for each sample: CSV of any dialect, and OpenBCI's text files."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -107,14 +108,12 @@ def _classify(
     triggers += [i for i in rest if i not in signals and not triggers]
     if not signals:
         raise BadInput("has no column of EEG")
-    clocks = counters if is_openbci else times
-    if is_openbci:
-        clocks = [i for i in counters if names[i] == openbci.COUNTER]
+    clocks = [i for i in counters if names[i] == openbci.COUNTER] if is_openbci else times
     return _Columns(names, units, signals, triggers, clocks[:1])
 
 
 def _name_and_unit(heading: str) -> tuple[str, str | None]:
-    match = _NAME_AND_UNIT.fullmatch(heading[:100])
+    match = _NAME_AND_UNIT.fullmatch(unicodedata.normalize("NFKC", heading[:100]))
     unit = parse_unit(match[2]) if match else None
     return (match[1], unit) if match and unit else (heading, None)
 

@@ -11,10 +11,12 @@ from numpy.typing import NDArray
 
 from appliance.errors import BadInput
 from appliance.records.readers.limits import MAX_LINE_LENGTH, check_events
-from appliance.records.text import Layout, parse_number, quoted, split_rows
+from appliance.records.text import Layout, fold, parse_number, quoted, split_rows
 
 FIRST_WORD = 2.0**40  # above any event code
 _PIECE_LENGTH = 1 << 20
+_NUMBER_START = re.compile(r"[\d+.-]")
+_SUMMARIES = {"total", "sum", "mean", "average"}
 _CLOCK = re.compile(r"(?<!\d)(\d{1,2}):(\d\d):(\d\d(?:[.,]\d+)?)")
 
 
@@ -94,17 +96,21 @@ class RowParser:
         rows = [
             (line, self._padded(line, cells))
             for line, cells in split_rows(lines, self._layout.separator, self._line)
-            if not self._is_heading(cells)
+            if not self._is_no_sample(cells)
         ]
         values = np.empty((len(rows), len(self._columns)))
         for at, column in enumerate(self._columns):
             values[:, at] = [self._number(line, cells[column], column) for line, cells in rows]
         return values
 
-    def _is_heading(self, cells: list[str]) -> bool:
-        """The headings again, where files were joined, or a line of prose such as a footer."""
-        is_prose = not any(cells[1:]) and cells[0][:1].isalpha() and len(self._header) > 1
-        return is_prose or cells in self._layout.headings
+    def _is_no_sample(self, cells: list[str]) -> bool:
+        """A rule under the headings, the headings again where files were joined, or a footer."""
+        if not self._last_row and not "".join(cells).strip("-="):
+            return True
+        if _NUMBER_START.match(cells[0]):
+            return cells in self._layout.headings
+        is_prose = not any(cells[1:]) and len(self._header) > 1
+        return is_prose or fold(cells[0]) in _SUMMARIES or cells in self._layout.headings
 
     def _padded(self, line: int, cells: list[str]) -> list[str]:
         width = len(self._header)

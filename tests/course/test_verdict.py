@@ -1,0 +1,157 @@
+import shutil
+from datetime import date, datetime, timedelta
+
+import numpy as np
+import pytest
+
+from appliance.analysis.accumulate import COURSE_LEVEL, NEEDED, accumulate, e_value
+from appliance.analysis.course import load_course
+from appliance.analysis.result import Finding
+from appliance.records import dates
+from appliance.records.crsr import Score, add_scores
+from appliance.records.recording import Outcome
+from appliance.records.store import Store
+from tests.course.visits import STRONG_P, screen_result, visit
+
+UWS, MCS_PLUS = (1, 1, 2, 1, 0, 2), (3, 1, 2, 1, 0, 2)
+
+
+def course_in(data):
+    return load_course(Store(data, simulated=False), "P01")
+
+
+@pytest.mark.parametrize("values", [1, 10, 462, 924, 10_001])
+def test_the_bet_is_never_better_than_fair_on_any_grid_of_p(values):
+    returns = [e_value(rank / values) for rank in range(1, values + 1)]
+    assert np.mean(returns) <= 1
+    assert returns == sorted(returns, reverse=True)
+
+
+def test_little_of_the_stake_is_lost_on_twelve_blocks():
+    assert np.mean([e_value(rank / 462) for rank in range(1, 463)]) > 0.96
+
+
+def test_a_hundred_looks_at_chance_keep_the_error_rate():
+    p = np.random.default_rng(0).integers(1, 463, (2000, 100)) / 462
+    assert np.mean((p <= 0.01).any(axis=1)) > 0.5  # what single screens would have called
+    assert np.mean([max(accumulate(row)) >= NEEDED for row in p.tolist()]) <= COURSE_LEVEL
+
+
+def test_a_recovery_is_found_after_a_year_of_nothing():
+    assert max(accumulate([0.6] * 50 + [STRONG_P] * 4)) >= NEEDED
+
+
+def test_a_thousand_strong_runs_stay_finite():
+    assert np.isfinite(list(accumulate([STRONG_P] * 1000))).all()
+
+
+def test_screens_that_each_fall_short_add_up(tmp_path):
+    verdicts = []
+    for task in ("screen", "confirm", "screen"):
+        visit(tmp_path, screen_result(0.03), task=task)
+        verdicts.append(course_in(tmp_path).verdict)
+    assert verdicts == [Finding.ODD_STIMULUS, Finding.ODD_STIMULUS, Finding.FOLLOWS_INSTRUCTION]
+
+
+def test_one_lucky_screen_among_many_is_no_verdict(tmp_path):
+    for p in (0.4, 0.9, 0.3, STRONG_P, 0.7):
+        visit(tmp_path, screen_result(p))
+    assert course_in(tmp_path).verdict == Finding.ODD_STIMULUS
+
+
+def test_what_was_shown_stays_shown_but_is_said_to_have_faded(tmp_path):
+    for p in (STRONG_P, 0.9, 0.9, 0.9, 0.9):
+        visit(tmp_path, screen_result(p))
+    course = course_in(tmp_path)
+    assert course.verdict == Finding.FOLLOWS_INSTRUCTION
+    assert course.attention.has_faded
+
+
+def test_attention_needs_a_response_beneath_it(tmp_path):
+    visit(tmp_path, screen_result(STRONG_P, odd_p=0.6))
+    assert course_in(tmp_path).verdict == Finding.NO_RESPONSE
+
+
+def _delete(run, pattern):
+    for path in run.dataset.rglob(f"*run-{run.number:04}_{pattern}"):
+        path.unlink()
+
+
+WAYS_TO_LOSE_A_RUN = {
+    "stopped": lambda data: visit(data, None, outcome=Outcome.STOPPED),
+    "fault": lambda data: visit(data, screen_result(STRONG_P), outcome=Outcome.FAULT),
+    "unusable": lambda data: visit(data, {"finding": "unusable", "attention": None}),
+    "never saved": lambda data: visit(data, None),
+    "nonsense": lambda data: visit(data, screen_result(attention={"p": -1, "exact": True})),
+    "damaged": lambda data: visit(data, screen_result()).path.with_suffix(".json").write_text("{"),
+    "recording deleted": lambda data: _delete(visit(data, screen_result()), "eeg.*"),
+    "events lost": lambda data: _delete(visit(data, None, labels=()), "events.tsv"),
+}
+
+
+@pytest.mark.parametrize("lose", WAYS_TO_LOSE_A_RUN.values(), ids=WAYS_TO_LOSE_A_RUN)
+def test_a_run_without_a_result_counts_as_the_worst(tmp_path, lose):
+    visit(tmp_path, screen_result(0.02))
+    lose(tmp_path)
+    visit(tmp_path, screen_result(0.02))
+    course = course_in(tmp_path)
+    assert [entry.attention_p for entry in course.entries] == [0.02, 1, 0.02]
+    assert course.verdict == Finding.ODD_STIMULUS
+
+
+def test_a_run_deleted_without_trace_shows_by_its_number(tmp_path):
+    runs = [visit(tmp_path, screen_result(p)) for p in (0.02, 0.9, 0.02)]
+    _delete(runs[1], "*")
+    assert [entry.attention_p for entry in course_in(tmp_path).entries] == [0.02, 1, 0.02]
+
+
+@pytest.mark.parametrize(
+    ("result", "how"),
+    [
+        (screen_result(STRONG_P, exact=False), {}),
+        (screen_result(None), {}),
+        (screen_result(STRONG_P), {"task": "question"}),
+        (screen_result(STRONG_P), {"seed": -1}),
+        (None, {"outcome": Outcome.STOPPED, "labels": ()}),
+        (None, {"outcome": Outcome.STOPPED, "labels": ("target", "standard")}),
+    ],
+    ids=["inexact", "no rival", "a question", "same cues", "before any cue", "stopped, no rival"],
+)
+def test_a_run_that_is_no_exact_test_of_attention_changes_nothing(tmp_path, result, how):
+    visit(tmp_path, screen_result(0.02), seed=-1)
+    before = course_in(tmp_path).attention
+    visit(tmp_path, result, **how)
+    assert course_in(tmp_path).attention == before
+
+
+def test_a_simulated_run_copied_among_real_ones_does_not_count(tmp_path):
+    visit(tmp_path, screen_result())
+    run = [visit(tmp_path, screen_result(STRONG_P), simulated="follower") for _ in range(2)][1]
+    shutil.copytree(run.path.parents[1], tmp_path / "sub-P01/ses-002")
+    course = course_in(tmp_path)
+    assert ([entry.number for entry in course.entries], course.simulated) == ([1], False)
+
+
+@pytest.mark.parametrize(
+    ("scores", "is_beyond"),
+    [
+        ({}, False),
+        ({0: UWS}, True),
+        ({0: MCS_PLUS}, False),
+        ({0: UWS, -3: MCS_PLUS}, False),
+        ({0: UWS, -60: MCS_PLUS}, True),
+        ({-30: UWS, -60: MCS_PLUS}, False),
+    ],
+)
+def test_the_eeg_is_compared_with_the_best_behaviour_near_it(tmp_path, scores, is_beyond):
+    day = visit(tmp_path, screen_result(STRONG_P)).started.date()
+    dated = [Score(day + timedelta(days), subscores) for days, subscores in scores.items()]
+    add_scores(Store(tmp_path, simulated=False), "P01", dated)
+    assert bool(course_in(tmp_path).beyond_behaviour) == is_beyond
+
+
+def test_an_untrusted_date_is_near_no_score(tmp_path, monkeypatch):
+    monkeypatch.setattr(dates, "now", lambda: datetime(2020, 1, 1).astimezone())
+    run = visit(tmp_path, screen_result())
+    add_scores(Store(tmp_path, simulated=False), "P01", [Score(date(2020, 1, 1), UWS)])
+    assert course_in(tmp_path).score_near(run) is None

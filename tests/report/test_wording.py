@@ -1,0 +1,32 @@
+import pytest
+
+from appliance.report import traces, wording
+from tests.report.results import CASES, NAMES, result
+
+
+@pytest.mark.parametrize(
+    ("case", "answers"),
+    [
+        ("follower", ["Yes", "Yes"]),
+        ("inexact", ["Yes", "Perhaps"]),
+        ("passive", ["Yes", "Not shown"]),
+        ("no rival", ["Yes", "Not tested"]),
+        ("unconfirmed", ["Not shown", "Not confirmed"]),
+        ("unusable", ["Not tested", "Not tested"]),
+    ],
+)
+def test_only_an_exact_test_that_was_called_reads_as_yes(case, answers):
+    assert [asked.answer for asked in wording.questions(CASES[case])] == answers
+
+
+def test_an_inexact_finding_is_hedged_in_the_headline():
+    assert "may have" in wording.headline(CASES["inexact"])
+
+
+def test_a_near_miss_never_reads_as_a_pass():
+    assert [wording.p_text(p) for p in (0.0504, 0.05)] == ["p = 0.051", "p = 0.05"]
+
+
+def test_the_electrode_shown_is_fixed_by_place_and_not_by_its_wave():
+    shown = [traces.shown_electrode(result(bad=bad)) for bad in ((), ("Cz",), NAMES)]
+    assert [electrode and electrode.name for electrode in shown] == ["Cz", "CPz", None]
