@@ -25,8 +25,12 @@ def save_truth(path, bench):
     path.write_text(json.dumps({"felt_s": bench.felt_s, "first_s": first_s, "period_s": period_s}))
 
 
+def felt_s(truth_path):
+    return np.array(json.loads(truth_path.read_text())["felt_s"])
+
+
 def event_errors_s(truth_path, run_path):
     """For each stimulus: the instant that its place in the file shows, less when it was felt."""
     truth = json.loads(truth_path.read_text())
     positions = read_recording(run_path).stimuli.onset_s * RATE_HZ
-    return truth["first_s"] + positions * truth["period_s"] - np.array(truth["felt_s"])
+    return truth["first_s"] + positions * truth["period_s"] - felt_s(truth_path)
