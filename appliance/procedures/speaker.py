@@ -1,8 +1,10 @@
 """Says prompts: cues to the patient's ears, guidance to the room."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
+from numpy.typing import NDArray
 
 from appliance.engine.box import Box
 from appliance.engine.loudness import at_level, patient_dbfs, room_dbfs
@@ -10,7 +12,8 @@ from appliance.engine.messages import Listener
 from appliance.voice.clips import Clips
 from drivers.sound import SOUND_RATE_HZ
 
-_GAP = np.zeros(int(0.08 * SOUND_RATE_HZ), np.int16)  # between the prompts of one utterance
+WORD_GAP_S = 0.08  # between the prompts of one sentence
+SENTENCE_GAP_S = 0.3
 
 Echo = Callable[[Listener, str], None]
 
@@ -23,7 +26,7 @@ class Speaker:
         self.volume = box.settings.sound.volume
         self.level_db = box.settings.patient.level_db
         self.last_result: tuple[str, ...] = ()
-        self._box, self._clips, self._echo = box, clips, echo
+        self._box, self._clips, self._echoes = box, clips, [echo]
 
     def say(self, *prompts: str) -> None:
         self._speak(prompts, Listener.ROOM, room_dbfs(self.volume, self._box.settings.sound))
@@ -37,13 +40,30 @@ class Speaker:
         level_dbfs = patient_dbfs(self.level_db, self._box.settings.sound)
         self._speak(prompts, Listener.PATIENT, level_dbfs)
 
+    @contextmanager
+    def overheard_by(self, echo: Echo) -> Iterator[None]:
+        self._echoes.append(echo)
+        try:
+            yield
+        finally:
+            self._echoes.remove(echo)
+
     def _speak(self, prompts: tuple[str, ...], listener: Listener, level_dbfs: float) -> None:
         self._box.presses.clear()  # a press from before these words is no reply to them
-        self._echo(listener, " ".join(self.catalogue.text(prompt) for prompt in prompts))
-        clips = [at_level(self._clips.frames(prompt), level_dbfs) for prompt in prompts]
-        mono = np.concatenate([part for clip in clips for part in (clip, _GAP)])
+        for echo in self._echoes:
+            echo(listener, self.catalogue.words(prompts))
+        parts = []
+        for sentence in self.catalogue.sentences(prompts):
+            for prompt in sentence:
+                parts += [at_level(self._clips.frames(prompt), level_dbfs), _silence(WORD_GAP_S)]
+            parts[-1] = _silence(SENTENCE_GAP_S)
+        mono = np.concatenate([*parts[:-1], _silence(WORD_GAP_S)])
         self._box.play_sound(np.column_stack([mono, mono]), listener)
         self._box.finish_playing()
+
+
+def _silence(seconds: float) -> NDArray[np.int16]:
+    return np.zeros(round(seconds * SOUND_RATE_HZ), np.int16)
 
 
 def site_prompt(site: str) -> str:

@@ -6,8 +6,9 @@ and `clips/` holds what `appliance.voice.render` made of them.
 
 import hashlib
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from appliance.errors import BadInput
 LANGUAGES = Path(__file__).with_name("languages")
 LARGEST_NUMBER = 999
 RECIPE = 1  # raise it when `render` changes how a clip sounds: every clip is then stale
+_STOPS = (".", "?", "!")
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,26 @@ class Catalogue:
 
     def text(self, key: str) -> str:
         return self._prompt(key).text
+
+    def sentences(self, keys: Sequence[str]) -> Iterator[list[str]]:
+        """Groups the prompts. A number ends its sentence, unless small letters follow it."""
+        sentence = []
+        for key, following in zip_longest(keys, keys[1:]):
+            sentence.append(key)
+            if (
+                following is None
+                or self.text(key).endswith(_STOPS)
+                or (key.startswith("number.") and self.text(following)[:1].isupper())
+            ):
+                yield sentence
+                sentence = []
+
+    def words(self, keys: Sequence[str]) -> str:
+        """The prompts as they are printed, in whole sentences."""
+        texts = (" ".join(map(self.text, sentence)) for sentence in self.sentences(keys))
+        return " ".join(
+            text[:1].upper() + text[1:] + ("" if text.endswith(_STOPS) else ".") for text in texts
+        )
 
     def number(self, number: int) -> list[str]:
         """The largest number that has a prompt of its own, then the rest in the same way."""

@@ -1,0 +1,1 @@
+"""The service that the caregiver meets: three buttons, a lamp and a voice."""

@@ -1,0 +1,100 @@
+"""What the menu offers. An item's name is also its prompt, in the table `menu`."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+from appliance.analysis.result import Finding
+from appliance.errors import BadInput
+from appliance.procedures.electrodes import guide_electrodes
+from appliance.procedures.export import export_to_stick, import_from_stick
+from appliance.procedures.history import speak_history
+from appliance.procedures.question_menu import ask_question, check_known_answers
+from appliance.procedures.screen import run_screen, tell_finding
+from appliance.procedures.selftest import run_selftest, spoken_outcome
+from appliance.procedures.service.memory import VOLUMES
+from appliance.procedures.service.patients import by_number, new_code, patient_prompts
+from appliance.procedures.session import Session
+from appliance.procedures.support import copy_support_bundle
+from appliance.voice.menu import Item
+
+
+def menu_items(session: Session) -> tuple[Item, ...]:
+    def item(name: str, action: Callable[[Session], str | None], *then_say: str) -> Item:
+        return Item(name, (f"menu.{name}", *then_say), partial(action, session))
+
+    def within(name: str, *items: Item) -> Item:
+        return Item(name, (f"menu.{name}",), items)
+
+    return (
+        item("check", _check),
+        item("screen", _screen),
+        item("ask", ask_question),
+        item("repeat", _repeat),
+        within("patient", *_patients(session)),
+        item("volume", _change_volume, *session.speaker.catalogue.number(session.speaker.volume)),
+        within(
+            "more",
+            item("history", speak_history),
+            item("known", check_known_answers),
+        ),
+        within(
+            "box",
+            item("selftest", _selftest),
+            item("export", export_to_stick),
+            item("import", import_from_stick),
+            item("support", copy_support_bundle),
+        ),
+    )
+
+
+def _check(session: Session) -> str:
+    guide_electrodes(session.box, session.speaker)
+    return "screen"
+
+
+def _screen(session: Session) -> str:
+    guide_electrodes(session.box, session.speaker)
+    screen = run_screen(session)
+    tell_finding(session, screen)
+    offers = {Finding.FOLLOWS_INSTRUCTION: "ask", Finding.UNUSABLE: "check"}
+    return offers.get(screen.result.finding, "repeat")
+
+
+def _repeat(session: Session) -> None:
+    result = session.speaker.last_result
+    session.speaker.say(*(("service.last_result", *result) if result else ("service.no_result",)))
+
+
+def _change_volume(session: Session) -> None:
+    session.speaker.volume = session.speaker.volume % VOLUMES[-1] + 1
+
+
+def _selftest(session: Session) -> None:
+    session.speaker.announce(*spoken_outcome(run_selftest(session)))
+
+
+def _patients(session: Session) -> list[Item]:
+    """The present one first, so that pressing OK twice changes nothing."""
+    codes = [session.patient]
+    with suppress(BadInput):  # an unreadable folder must not take the menu with it
+        codes += session.store.patients()
+    items = [Item("keep", ("menu.keep", *_spoken(session, session.patient)), lambda: "check")]
+    if added := new_code(codes):
+        items.append(Item("add", ("menu.add",), partial(_choose, session, added)))
+    return items + [
+        Item(code, ("menu.choose", *_spoken(session, code)), partial(_choose, session, code))
+        for code in by_number(codes).values()
+        if code != session.patient
+    ]
+
+
+def _choose(session: Session, code: str) -> str:
+    session.choose_patient(session.store.add_patient(code))
+    session.speaker.last_result = ()  # it was someone else's
+    session.speaker.say("service.now_with", *_spoken(session, code))
+    return "check"
+
+
+def _spoken(session: Session, code: str) -> tuple[str, ...]:
+    return patient_prompts(session.speaker.catalogue, code)

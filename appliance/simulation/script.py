@@ -1,0 +1,110 @@
+"""Reads a script of presses and waits, a step to a line. docs/voice.md describes the steps."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+
+from appliance.engine.messages import Press
+from appliance.errors import BadInput
+from appliance.records.text import decode, fold, parse_number, quoted
+
+LARGEST_BYTES = 1_000_000
+LONGEST_WAIT_S = 3600
+THOUGHTS = ("yes", "no", "nothing")
+
+_BUTTONS = {
+    **dict.fromkeys(("next", "n"), Press.NEXT),
+    **dict.fromkeys(("ok", "okay", "o"), Press.OK),
+    **dict.fromkeys(("stop", "s"), Press.STOP),
+    **dict.fromkeys(("hold", "shutdown", "q"), Press.HOLD_STOP),
+}
+_WAIT = re.compile(r"(?P<amount>[\d.,]+) ?(?P<unit>ms|s|secs?|seconds?|mins?|minutes?|)\.?")
+_UNIT_S = {"ms": 0.001, "mi": 60.0}  # by the unit's first letters
+
+
+class Verb(StrEnum):
+    PRESS = "press"
+    WAIT = "wait"
+    UNTIL = "until"
+    CHOOSE = "choose"
+    THINK = "think"
+    LOOSEN = "loosen"
+    FIX = "fix"
+
+
+@dataclass(frozen=True)
+class Step:
+    verb: Verb
+    words: str = ""  # a Press, a thought, or what to listen for
+    amount: float = 0  # seconds, or an electrode's index
+    place: str = ""  # for messages
+
+
+def plain_words(text: str) -> str:
+    """Without case and punctuation, as words are compared."""
+    return " ".join(re.findall(r"[^\W_]+", fold(text)))
+
+
+def read_script(path: Path, channels: Sequence[str]) -> list[Step]:
+    try:
+        with path.open("rb") as file:
+            data = file.read(LARGEST_BYTES + 1)
+    except OSError as error:
+        raise BadInput(f"{path}: {error.strerror}") from None
+    if len(data) > LARGEST_BYTES:
+        raise BadInput(f"{path.name}: a script holds {LARGEST_BYTES // 10**6} MB at most")
+    return list(parse_script(decode(data).splitlines(), path.name, channels))
+
+
+def parse_script(lines: Iterable[str], name: str, channels: Sequence[str]) -> Iterator[Step]:
+    for number, line in enumerate(lines, start=1):
+        yield from parse_line(line, f"{name}, line {number}", channels)
+
+
+def parse_line(line: str, place: str, channels: Sequence[str]) -> list[Step]:
+    text = fold(line.partition("#")[0]).strip("\ufeff\u200b\x1a\"',; ")
+    verb, _, rest = plain_words(text).partition(" ")
+    if not text:
+        return []
+    if verb == "wait" and rest.startswith("until "):
+        verb, rest = "until", rest.removeprefix("until ")
+    if verb == "wait":
+        return [Step(Verb.WAIT, amount=_seconds(text, place), place=place)]
+    if verb in ("until", "choose") and rest:
+        return [Step(Verb(verb), rest, place=place)]
+    if verb == "think":
+        if rest not in THOUGHTS:
+            raise BadInput(f"{place}: think yes, no or nothing, not {quoted(rest)}")
+        return [Step(Verb.THINK, rest, place=place)]
+    if verb in ("loosen", "fix"):
+        names = [plain_words(channel) for channel in channels]
+        if rest not in names:
+            raise BadInput(f"{place}: no electrode is {quoted(rest)}; use {', '.join(channels)}")
+        return [Step(Verb(verb), amount=names.index(rest), place=place)]
+    return [Step(Verb.PRESS, press, place=place) for press in _presses(text, place)]
+
+
+def _seconds(text: str, place: str) -> float:
+    given = text.partition("wait")[2].lstrip("\"',;:= ").removeprefix("for ")
+    if match := _WAIT.fullmatch(given):
+        if re.fullmatch(r"[1-9],\d{3}", match["amount"]):
+            raise BadInput(f"{place}: write {match['amount']} with a point, or without the comma")
+        amount = parse_number(match["amount"].replace(",", "."))
+        if amount is not None:
+            seconds = amount * _UNIT_S.get(match["unit"][:2], 1.0)
+            if seconds <= LONGEST_WAIT_S:
+                return seconds
+    raise BadInput(f"{place}: wait takes 0 to {LONGEST_WAIT_S} seconds, not {quoted(given)}")
+
+
+def _presses(text: str, place: str) -> list[Press]:
+    words = plain_words(text).replace("hold stop", "hold").split()
+    buttons = [word for word in words if word != "press"]
+    if not buttons or not set(buttons) <= set(_BUTTONS):
+        raise BadInput(
+            f"{place}: {quoted(text)} is no step; use next, ok, stop, hold stop, "
+            "wait SECONDS, until WORDS, choose WORDS, think, loosen or fix"
+        )
+    return [_BUTTONS[button] for button in buttons]
