@@ -14,6 +14,7 @@ from appliance.cli.options import PATH
 from appliance.cli.output import Output, complain
 from appliance.cli.rig import FIRST_PATIENT, Rig, device_options
 from appliance.cli.serve_bench import StandIns
+from appliance.core.warm_up import warm_up
 from appliance.engine.hardware import Hardware
 from appliance.errors import BadInput
 from appliance.procedures.service.last_words import say_last_words
@@ -144,7 +145,12 @@ def _ended_by_signals(service: Service) -> Iterator[None]:
 @contextmanager
 def _warming_up() -> Iterator[None]:
     """Load what the first finding needs while the caregiver is still at the menu."""
-    timer = threading.Timer(WARM_UP_AFTER_S, importlib.import_module, ["appliance.report.screen"])
+
+    def load() -> None:
+        warm_up()
+        importlib.import_module("appliance.report.screen")
+
+    timer = threading.Timer(WARM_UP_AFTER_S, load)
     timer.start()
     try:
         yield

@@ -100,17 +100,21 @@ class Service:
         self._menu = Menu(menu_items(self._session))
 
     def _get_ready(self, notices: Sequence[str]) -> None:
-        """A system that cannot open the store is not ready: after an update it is rolled back."""
-        self._session.store.add_patient(self._session.patient)
-        recovered = ["service.recovered"] * bool(self._session.store.recover())
+        try:
+            self._session.store.add_patient(self._session.patient)
+            recovered = ["service.recovered"] * bool(self._session.store.recover())
+        except (BadInput, StorageFault):
+            self._systemd.ready_without_store()  # it stays up, for the self-test and updates
+            raise
         self._systemd.ready()
         simulated = ["finding.simulated"] * bool(self._session.simulated)
         self._speaker.say("service.ready", *simulated, *recovered, *notices)
 
     def _give_notice(self) -> None:
+        """Once; but one that was cut short has not been given."""
         if not self._memory.notice_given:
             self._speaker.say("service.notice")
-        self._remember(replace(self._memory, notice_given=True, patient=self._session.patient))
+            self._remember(replace(self._memory, notice_given=not self._box.presses))
 
     def _look_for_board(self) -> None:
         with self._box.converting():
@@ -121,6 +125,7 @@ class Service:
         return ("service.now_with", *patient, "service.help", "service.press_ok_to")
 
     def _turn(self) -> None:
+        self._remember_choices()
         self._box.show(Lamp.FAULT if self._fault else Lamp.READY)
         try:
             press = self._offer_and_listen()
@@ -149,17 +154,14 @@ class Service:
             self._at_menu = False
 
     def _look_for_update(self) -> None:
-        def take_the_floor(*_words: str) -> None:
-            self._box.show(Lamp.BUSY)
+        with self._speaker.overheard_by(lambda *_: self._box.show(Lamp.BUSY)):
+            spoke = self._update_watch(self._session)
+        if spoke:
+            self._box.presses.clear()
             self._preface = ("service.press_ok_to",)
-
-        with self._speaker.overheard_by(take_the_floor):
-            self._update_watch(self._session)
-        self._box.presses.clear()
 
     def _act(self, action: Action) -> None:
         self._box.show(Lamp.BUSY)
-        volume = self._speaker.volume
         try:
             if offer := action():
                 self._menu = self._menu.at(offer)
@@ -171,7 +173,11 @@ class Service:
         if self._fault != _NO_BOARD:
             self._fault = None
         self._preface = ("service.press_ok_to",)
-        chosen = self._memory.volume if self._speaker.volume == volume else self._speaker.volume
+
+    def _remember_choices(self) -> None:
+        """A volume that was never chosen is not kept, so that a new setting takes effect."""
+        volume = self._speaker.volume
+        chosen = None if volume == self._box.settings.sound.volume else volume
         self._remember(replace(self._memory, patient=self._session.patient, volume=chosen))
 
     def _remember(self, memory: Memory) -> None:

@@ -24,6 +24,10 @@ class Systemd:
     def ready(self) -> None:
         self._notify(b"READY=1")
 
+    def ready_without_store(self) -> None:
+        """The card rolls an update back on these words."""
+        self._notify(b"READY=1\nSTATUS=No store")
+
     def heartbeat(self) -> None:
         if time.monotonic() >= self._heartbeat_due_s:
             self._heartbeat_due_s = time.monotonic() + HEARTBEAT_S
