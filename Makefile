@@ -30,8 +30,8 @@ voice: build/voice-venv/installed
 image:
 	image/build.sh
 
-image-test:
-	image/test.sh
+image-test: .venv/installed-for-tests
+	image/test.sh $(ARGS)
 
 lock: $(BIN)/python
 	$(PIP) uv

@@ -4,7 +4,7 @@ set -eu
 
 packages="gcc libasound2-dev libasound2-plugins pulseaudio pulseaudio-utils
     chromium fonts-dejavu-core poppler-utils shellcheck systemd udev
-    rauc squashfs-tools device-tree-compiler openssl"
+    rauc squashfs-tools device-tree-compiler openssl u-boot-tools libubootenv-tool"
 
 if ! command -v apt-get >/dev/null; then
     echo "Without apt, install the equivalents of these yourself: $packages"
