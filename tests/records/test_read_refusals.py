@@ -156,4 +156,4 @@ def test_too_many_events_are_refused(tmp_path):
 
 def test_the_limits_lie_well_above_real_use():
     assert 2 * max(12 * 3600 * 8 * 500, 3600 * 64 * 1000) < limits.MAX_VALUES
-    assert 12 * 3600 / 0.15 < limits.MAX_EVENTS
+    assert limits.MAX_EVENTS > 12 * 3600 / 0.15
