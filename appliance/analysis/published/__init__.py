@@ -1,0 +1,1 @@
+"""Methods of published studies, to compare with the literature. None of them decides a finding."""

@@ -1,0 +1,74 @@
+"""The pairs of conditions that the studies of hearing compare."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+
+from appliance.analysis.published.epochs import FEWEST_EPOCHS, Epochs, LeftOut, Mask
+from appliance.records.recording import Role
+
+
+class Kind(StrEnum):
+    RARE = "rare-frequent"
+    CUED = "cued-uncued"  # of the rare stimuli
+    CUED_STANDARDS = "cued-uncued-standards"
+
+
+DESCRIPTIONS = {
+    Kind.RARE: "rare against frequent",
+    Kind.CUED: "cued against uncued",
+    Kind.CUED_STANDARDS: "cued against uncued standards",
+}
+
+
+@dataclass(frozen=True)
+class Contrast:
+    kind: Kind
+    option: str | None  # the stream; None if all stimuli are taken together
+    first: Mask  # (epochs,) rare, or cued
+    second: Mask
+
+    def __str__(self) -> str:
+        return DESCRIPTIONS[self.kind].capitalize() + (f" ({self.option})" if self.option else "")
+
+    def as_json(self) -> dict[str, Any]:
+        return {"contrast": self.kind.value, "option": self.option}
+
+
+def contrasts(epochs: Epochs, *, standards: bool = False) -> tuple[list[Contrast], list[str]]:
+    """Those that have enough epochs, and notes on the rest. Streams are taken one at a time."""
+    standard, cued = epochs.role == Role.STANDARD, is_cued(epochs)
+    target, ignored = epochs.role == Role.TARGET, epochs.role == Role.IGNORED
+    found = []
+    for option in streams(epochs) or [""]:
+        own = (epochs.option == option) | (not option)
+        pairs = {Kind.RARE: (~standard, standard), Kind.CUED: (target, ignored)}
+        if option and standards:
+            pairs[Kind.CUED_STANDARDS] = (standard & cued, standard & ~cued)
+        found += [Contrast(k, option or None, a & own, b & own) for k, (a, b) in pairs.items()]
+    kept, notes = [], []
+    for contrast in found:
+        fewest = min(contrast.first.sum(), contrast.second.sum())
+        if fewest >= FEWEST_EPOCHS:
+            kept.append(contrast)
+        elif fewest:
+            notes.append(f"{contrast} is left out: one side has only {fewest} usable epochs.")
+    if not kept:
+        raise LeftOut(f"It needs {FEWEST_EPOCHS} usable epochs of each of two kinds of stimulus.")
+    return kept, notes
+
+
+def streams(epochs: Epochs) -> list[str]:
+    """The options that have standards of their own, and deviants both cued and uncued."""
+    roles = [Role.STANDARD, Role.IGNORED, Role.TARGET]
+    options = sorted(set(epochs.option.tolist()) - {""})
+    return [name for name in options if np.isin(roles, epochs.role[epochs.option == name]).all()]
+
+
+def is_cued(epochs: Epochs) -> Mask:
+    """Whether each epoch, standards too, is of the option that was cued in its block."""
+    target = epochs.role == Role.TARGET
+    cues = dict(zip(epochs.block[target], epochs.option[target], strict=True))
+    return np.array([cues.get(b) == o for b, o in zip(epochs.block, epochs.option, strict=True)])
