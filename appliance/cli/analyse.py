@@ -1,6 +1,7 @@
 """`bedside analyse`."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 import click
@@ -31,6 +32,11 @@ from appliance.report import wording
     metavar="OUT.html",
     help="Write a report. With --each and several files: OUT-1.html, OUT-2.html and so on.",
 )
+@click.option(
+    "--published",
+    is_flag=True,
+    help="Add the published methods that fit the paradigm. They never decide the finding.",
+)
 @json_option
 def command(
     files: tuple[Path, ...],
@@ -39,6 +45,7 @@ def command(
     rate: float | None,
     unit: str | None,
     report: Path | None,
+    published: bool,
     as_json: bool,
 ) -> None:
     """Analyse recordings, pooled as one patient.
@@ -53,7 +60,8 @@ def command(
     failed = False
     for done, (group, path) in enumerate(zip(groups, reports, strict=True)):
         try:
-            _tell(group, _read(group, hints, output, done, len(files)), path, output)
+            recordings = pool(_read(group, hints, output, done, len(files)))
+            _tell(group, recordings, path, output, published=published)
         except BadInput as error:
             output.end_progress()
             complain(str(error))
@@ -71,23 +79,37 @@ def _read(
 
 
 def _tell(
-    files: Sequence[Path], recordings: Iterable[Recording], report: Path | None, output: Output
+    files: Sequence[Path],
+    recordings: Sequence[Recording],
+    report: Path | None,
+    output: Output,
+    *,
+    published: bool,
 ) -> None:
-    recordings = pool(recordings)
     result = analyse(recordings)
     lines = [wording.headline(result), *wording.summary_lines(result)]
+    content, appendix = result.as_json(), None
+    if published:
+        from appliance.analysis.published.methods import apply_published  # slow to import
+        from appliance.report.published import appendix_of, terminal_lines
+
+        found = apply_published(recordings, result, partial(output.progress, unit="method"))
+        content["published"] = found.as_json()
+        lines += terminal_lines(found)
+        appendix = appendix_of(found) if report else None
     if report:
         from appliance.report.screen import write_report  # slow to import
 
         heading = "Recording" if len(recordings) == 1 else "Recordings"
-        write_report(result, report, facts={heading: ", ".join(r.name for r in recordings)})
+        facts = {heading: ", ".join(r.name for r in recordings)}
+        write_report(result, report, facts=facts, appendix=appendix)
         lines.append(f"Report: {report}")
     paths = {
         "recording": str(files[0]),
         "recordings": [str(file) for file in files],
         "report": str(report) if report else None,
     }
-    output.result(result.as_json() | paths, lines)
+    output.result(content | paths, lines)
 
 
 def _report_paths(report: Path | None, count: int, files: Sequence[Path]) -> Sequence[Path | None]:

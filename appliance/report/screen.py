@@ -21,13 +21,19 @@ class Panel:
     redraws: Markup | None
 
 
-def write_report(result: Result, path: Path, *, facts: Mapping[str, str]) -> None:
+def write_report(
+    result: Result,
+    path: Path,
+    *,
+    facts: Mapping[str, str],
+    appendix: Mapping[str, object] | None = None,
+) -> None:
     """`facts` are the lines of the header, such as the patient's code, the date and the file."""
     # Waves from an unusable recording would invite a reading that the tests refused to give.
     electrode = None if result.finding == Finding.UNUSABLE else traces.shown_electrode(result)
     waves = traces.traces_at(result, electrode.column) if electrode else {}
     write_page(
-        "screen.html",
+        "published.html" if appendix else "screen.html",
         path,
         simulated=result.simulated,
         facts=facts,
@@ -35,6 +41,7 @@ def write_report(result: Result, path: Path, *, facts: Mapping[str, str]) -> Non
         electrode=electrode,
         responses=figures.responses(waves) if waves else None,
         panels=_panels(result, waves),
+        appendix=appendix,
     )
 
 

@@ -51,28 +51,33 @@ class Waves:
 
 
 def measure(runs: Sequence[Recording]) -> Waves:
+    epochs, removed = deviant_epochs(runs)
+    channels = epochs.channels
+    (centre, back), notes = nearest(channels, "Cz", "POz")
+    if not _is_front(channels).any():
+        notes.append("No good electrode is near the eyes, so their artefacts stay in.")
+    p300 = _peak(epochs, centre, epochs.within(*P300_S), 1)
+    times_ms = np.rint(1000 * epochs.times_s)
+    n2 = _peak(epochs, centre, (times_ms >= 0) & (times_ms < p300.latency_ms), -1)
+    late_wave = _peak(epochs, back, times_ms > p300.latency_ms, 1)
+    mean_uv = {channels[at]: epochs.eeg_uv[:, :, at].mean(axis=0) for at in (centre, back)}
+    return Waves(removed, n2, p300, late_wave, epochs.times_s, mean_uv, notes)
+
+
+def deviant_epochs(runs: Sequence[Recording]) -> tuple[Epochs, int]:
+    """Without the eyes and against the common average; and how many sources were removed."""
     channels = runs[0].channels
     require(len(channels), FEWEST_ELECTRODES, "good electrodes")
-    rows = np.array([place(name)[1] for name in channels])
-    if np.isnan(rows).all():
+    if np.isnan([place(name) for name in channels]).all():
         raise LeftOut("It needs electrodes with names of the 10-20 system.")
-    is_front = rows >= FRONT_ROW
     cleaned, removed = [], 0
     for run in runs:
-        eeg_uv, count = without_eyes(band_passed(run, RECIPE).eeg_uv.astype(float), is_front)
+        filtered_uv = band_passed(run, RECIPE).eeg_uv.astype(float)
+        eeg_uv, count = without_eyes(filtered_uv, _is_front(channels))
         cleaned.append(replace(run, eeg_uv=eeg_uv - eeg_uv.mean(axis=1, keepdims=True)))
         removed += count
     epochs = cut(cleaned, RECIPE)
-    deviants = epochs.only(epochs.targets())
-    (centre, back), notes = nearest(channels, "Cz", "POz")
-    if not is_front.any():
-        notes.append("No good electrode is near the eyes, so their artefacts stay in.")
-    p300 = _peak(deviants, centre, epochs.within(*P300_S), 1)
-    times_ms = np.rint(1000 * epochs.times_s)
-    n2 = _peak(deviants, centre, (times_ms >= 0) & (times_ms < p300.latency_ms), -1)
-    late_wave = _peak(deviants, back, times_ms > p300.latency_ms, 1)
-    mean_uv = {channels[at]: deviants.eeg_uv[:, :, at].mean(axis=0) for at in (centre, back)}
-    return Waves(removed, n2, p300, late_wave, epochs.times_s, mean_uv, notes)
+    return epochs.only(epochs.targets()), removed
 
 
 def amuse(eeg_uv: Floats) -> tuple[Floats, Floats]:
@@ -94,6 +99,10 @@ def without_eyes(eeg_uv: Floats, is_front: Mask) -> tuple[Floats, int]:
     eyes = np.flatnonzero(in_bursts & is_front[np.abs(patterns).argmax(axis=0)])[:MOST_EYE_SOURCES]
     eyes = eyes[: max(0, filters.shape[1] - 2)]  # an average reference needs two that stay
     return eeg_uv - eeg_uv @ filters[:, eyes] @ patterns[:, eyes].T, len(eyes)
+
+
+def _is_front(channels: Sequence[str]) -> Mask:
+    return np.array([place(name)[1] >= FRONT_ROW for name in channels])
 
 
 def _peak(epochs: Epochs, column: int, searched: Mask, sign: int) -> Peak:

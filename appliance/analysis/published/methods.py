@@ -79,7 +79,11 @@ METHODS = {
 }
 
 
-def apply_published(recordings: Sequence[Recording], result: Result) -> Published:
+def apply_published(
+    recordings: Sequence[Recording],
+    result: Result,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Published:
     """It takes a finished result, for its bad channels: nothing here can flow back into it."""
     fitting = {name: m for name, m in METHODS.items() if any(map(m.fits, recordings))}
     try:
@@ -89,11 +93,13 @@ def apply_published(recordings: Sequence[Recording], result: Result) -> Publishe
     except LeftOut as reason:
         return Published({}, dict.fromkeys(fitting, str(reason)))
     measured, left_out = {}, {}
-    for name, method in fitting.items():
+    for done, (name, method) in enumerate(fitting.items()):
+        progress(done, len(fitting))
         try:
             if not all(map(method.fits, runs)):
                 raise LeftOut("It does not fit the paradigm of every run.")
             measured[name] = method.measure(runs)
         except LeftOut as reason:
             left_out[name] = str(reason)
+    progress(len(fitting), len(fitting))
     return Published(measured, left_out)
