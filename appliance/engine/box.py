@@ -23,12 +23,14 @@ from appliance.engine.messages import (
     Shield,
 )
 from appliance.errors import ShutdownAsked, Stopped
-from appliance.paradigms.schedule import Block
+from appliance.paradigms.schedule import Block, Tone, Touch, Word
 from appliance.settings.settings import Settings
 from drivers.amplifier import Mode
-from drivers.sound import Sound
+from drivers.sound import SOUND_RATE_HZ, Sound
 
 LEAD_S = 0.3  # from the order to a block's first stimulus: longer than the sound card's buffer
+
+FramesOf = Callable[[Tone | Word], NDArray[np.int16]]
 
 
 class Box:
@@ -66,6 +68,11 @@ class Box:
             raise ShutdownAsked
         if Press.STOP in report.presses:
             raise Stopped
+
+    def catch_up(self) -> None:
+        """Take in the reports that came while the application was computing."""
+        while self.link.has_report():
+            self.poll()
 
     @contextmanager
     def observed_by(self, observer: Callable[[Report], None]) -> Iterator[None]:
@@ -128,15 +135,23 @@ class Box:
     def finish_playing(self) -> None:
         self.wait_until(lambda: not self._unplayed)
 
-    def play_block(self, block: Block) -> list[int]:
-        """Start it, and return the tag by which each stimulus will be reported."""
+    def play_block(self, block: Block, frames_of: FramesOf | None = None) -> list[int]:
+        """Start it, and return the tag by which each stimulus will be reported.
+
+        A block that is heard needs `frames_of`.
+        """
         tactors = self.settings.pins.tactors
-        pulses = tuple(
-            Pulse(each.onset_s, tactors[each.signal.tactor], each.signal.duration_s, self._tag())
-            for each in block.stimuli
-        )
-        self.link.send(Play(self._presses_seen, LEAD_S, pulses))
-        return [pulse.tag for pulse in pulses]
+        pulses, sounds, tags = [], [], []
+        for stimulus in (*block.lead_in, *block.stimuli):
+            signal, onset_s, tag = stimulus.signal, stimulus.onset_s, self._tag()
+            if isinstance(signal, Touch):
+                pulses.append(Pulse(onset_s, tactors[signal.tactor], signal.duration_s, tag))
+            else:
+                assert frames_of
+                sounds.append(Sound(round(onset_s * SOUND_RATE_HZ), frames_of(signal), tag))
+            tags.append(tag)
+        self.link.send(Play(self._presses_seen, LEAD_S, tuple(pulses), tuple(sounds)))
+        return tags[len(block.lead_in) :]
 
     def play_sound(self, frames: NDArray[np.int16], listener: Listener) -> None:
         """`frames` is (n, 2)."""

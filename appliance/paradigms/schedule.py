@@ -1,9 +1,15 @@
-"""What every paradigm is made of: blocks of stimuli that belong to a few options."""
+"""What every paradigm is made of: blocks of stimuli that belong to a few options.
+
+A block is a run of sequences, each drawn by itself. The odd-stimulus test relies on that.
+"""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
+
+Ear = Literal["left", "right", "both"]
 
 
 @dataclass(frozen=True)
@@ -13,9 +19,22 @@ class Touch:
 
 
 @dataclass(frozen=True)
+class Tone:
+    pitches_hz: tuple[float, ...]
+    duration_s: float
+
+
+@dataclass(frozen=True)
+class Word:
+    prompt: str  # its clip is stretched or squeezed to the duration
+    duration_s: float
+    ear: Ear = "both"
+
+
+@dataclass(frozen=True)
 class Stimulus:
     onset_s: float  # from the start of its block
-    signal: Touch
+    signal: Touch | Tone | Word
     option: str | None  # None for a filler
     rare: bool
 
@@ -24,6 +43,7 @@ class Stimulus:
 class Block:
     cue: str | None  # the option to count; None where the patient chooses
     stimuli: tuple[Stimulus, ...]
+    lead_in: tuple[Stimulus, ...] = ()  # played first, and neither recorded nor analysed
 
     @property
     def duration_s(self) -> float:
@@ -38,14 +58,41 @@ class Design:
     sequences: int  # in each block
     soa_ms: float  # from one onset to the next
     stimulus_ms: float
+    published: bool = False  # laid out as the paradigm's study was
+
+
+@dataclass(frozen=True)
+class Study:
+    """A published block design."""
+
+    blocks: int
+    sequences: int
+    cues: tuple[str, ...] = ()  # if the study fixed them
+    in_a_row: int = 1  # blocks with the same cue
+    rest_s: tuple[float, float] = (0, 0)  # the range, between blocks
 
 
 @dataclass(frozen=True)
 class Paradigm:
     name: str
-    options: tuple[str, ...]
+    options: tuple[str, ...]  # of two, the second stands for the right side
     design: Design
     draw_block: Callable[[np.random.Generator, Design, str | None], Block]
+    study: Study
+    shuffled_in: int | None = None  # the length of a sequence, if any order of it may come
+    has_rival: bool = True  # a rare stimulus to ignore: attention and questions need one
+    tactors: tuple[str, ...] = ()  # none if it is heard
+    fullest: float = 0.75  # the share of soa_ms that stimulus_ms may take
+
+    def as_published(self, design: Design) -> Design:
+        study = self.study
+        return replace(design, blocks=study.blocks, sequences=study.sequences, published=True)
+
+
+def shuffled_sequences(
+    rng: np.random.Generator, sequence: tuple[str, ...], count: int
+) -> list[str]:
+    return [sequence[index] for _ in range(count) for index in rng.permutation(len(sequence))]
 
 
 def draw_cues(rng: np.random.Generator, options: tuple[str, ...], blocks: int) -> list[str]:
@@ -54,5 +101,6 @@ def draw_cues(rng: np.random.Generator, options: tuple[str, ...], blocks: int) -
 
 
 def draw_screen(paradigm: Paradigm, design: Design, rng: np.random.Generator) -> list[Block]:
-    cues = draw_cues(rng, paradigm.options, design.blocks)
-    return [paradigm.draw_block(rng, design, cue) for cue in cues]
+    study = paradigm.study if design.published else Study(design.blocks, design.sequences)
+    cues = study.cues or draw_cues(rng, paradigm.options, design.blocks // study.in_a_row)
+    return [paradigm.draw_block(rng, design, cue) for cue in cues for _ in range(study.in_a_row)]

@@ -2,26 +2,14 @@
 
 import numpy as np
 
-from appliance.paradigms.schedule import Block, Design, Paradigm, Stimulus, Touch
+from appliance.paradigms.schedule import Block, Design, Paradigm, Study, shuffled_sequences
+from appliance.paradigms.taps import DISTRACTOR, SIDES, taps
 
-SIDES = ("left", "right")
-SEQUENCE = (*SIDES, *["distractor"] * 6)
+SEQUENCE = (*SIDES, *[DISTRACTOR] * 6)
 
 
 def draw_block(rng: np.random.Generator, design: Design, cue: str | None) -> Block:
-    tactors = [
-        SEQUENCE[index] for _ in range(design.sequences) for index in rng.permutation(len(SEQUENCE))
-    ]
-    stimuli = tuple(
-        Stimulus(
-            onset_s=slot * design.soa_ms / 1000,
-            signal=Touch(tactor, design.stimulus_ms / 1000),
-            option=tactor if tactor in SIDES else None,
-            rare=tactor in SIDES,
-        )
-        for slot, tactor in enumerate(tactors)
-    )
-    return Block(cue, stimuli)
+    return Block(cue, taps(shuffled_sequences(rng, SEQUENCE, design.sequences), design, SIDES))
 
 
 TACTILE_3 = Paradigm(
@@ -29,4 +17,7 @@ TACTILE_3 = Paradigm(
     options=SIDES,
     design=Design(blocks=12, sequences=8, soa_ms=300, stimulus_ms=100),
     draw_block=draw_block,
+    study=Study(blocks=4, sequences=15),
+    shuffled_in=len(SEQUENCE),
+    tactors=(*SIDES, DISTRACTOR),
 )

@@ -1,17 +1,17 @@
 """Plays cued blocks, offers rests, and repeats a block that the signal spoiled."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 
 from appliance.engine.messages import Press
 from appliance.paradigms.schedule import Block, Design, Paradigm, draw_screen
+from appliance.procedures.cues import give_cue, play
 from appliance.procedures.electrodes import place_prompts
 from appliance.procedures.session import Run, Session
 from appliance.procedures.signal_watch import SignalWatch
-from appliance.procedures.speaker import site_prompt
 from appliance.records import labels
 
 SETTLE_S = 1.0  # after the last stimulus, for its response to run out
-AFTER_CUE_S = 0.5
 REST_EVERY_S = 140.0  # of stimulation
 REST_S = 6.0
 LONGEST_PAUSE_S = 60.0
@@ -22,10 +22,25 @@ MOVING_SHARE = 0.25  # of a block
 
 def longest_run_s(blocks: Sequence[Block]) -> float:
     """With every repeat, pause and rest, and a margin for speech."""
-    block_s = max(block.duration_s for block in blocks) + 10
+    block_s = max(block.duration_s for block in blocks) + 20
     rests = len(blocks) * block_s / REST_EVERY_S
     pauses_s = MOST_REPEATS * LONGEST_PAUSE_S + rests * LONGEST_REST_S
     return (len(blocks) + MOST_REPEATS) * block_s + pauses_s + 120
+
+
+@contextmanager
+def cued_run(
+    session: Session, task: str, paradigm: Paradigm, design: Design, most_stages: int = 1
+) -> Iterator["Player"]:
+    """Record all that happens within. A stage is the design's blocks, played once."""
+    longest_s = longest_run_s(draw_screen(paradigm, design, session.seeds) * most_stages)
+    watch = SignalWatch(len(session.settings.amplifier.channels))
+    with (
+        session.recording(task, paradigm.name, longest_s) as run,
+        session.box.observed_by(watch.on_report),
+    ):
+        session.progress(0, design.blocks)
+        yield Player(session, run, watch, paradigm, design)
 
 
 def record_cued_blocks(
@@ -36,69 +51,69 @@ def record_cued_blocks(
     before: Callable[[], None] = lambda: None,
 ) -> Run:
     """One whole run. `before` is said and played once the recording is known to work."""
-    longest_s = longest_run_s(draw_screen(paradigm, design, session.seeds))
-    watch = SignalWatch(len(session.settings.amplifier.channels))
-    with (
-        session.recording(task, paradigm.name, longest_s) as run,
-        session.box.observed_by(watch.on_report),
-    ):
-        blocks = draw_screen(paradigm, design, run.rng)
-        session.progress(0, len(blocks))
+    with cued_run(session, task, paradigm, design) as player:
         before()
-        player = _Player(session, run, watch)
-        for done, block in enumerate(blocks, start=1):
-            player.rest_if_due()
-            while not player.play(block):
-                block = paradigm.draw_block(run.rng, design, block.cue)
-            session.progress(done, len(blocks))
-        run.details["repeated_blocks"] = player.repeats
-    return run
-
-
-def give_cue(session: Session, option: str) -> None:
-    session.speaker.tell_patient("cue.count", site_prompt(session.profile.sites[option]))
-    session.box.wait(AFTER_CUE_S)
+        player.play_stage()
+    return player.run
 
 
 def start_block(session: Session, run: Run, block: Block) -> None:
     run.recorder.mark(labels.block_label(block.cue), session.box.now_s)
-    run.recorder.expect(block, session.box.play_block(block))
+    run.recorder.expect(block, play(session, block))
 
 
-class _Player:
-    def __init__(self, session: Session, run: Run, watch: SignalWatch) -> None:
-        self.repeats = 0
-        self._session, self._run, self._watch = session, run, watch
+class Player:
+    def __init__(
+        self, session: Session, run: Run, watch: SignalWatch, paradigm: Paradigm, design: Design
+    ) -> None:
+        self.run = run
+        self._session, self._watch = session, watch
+        self._paradigm, self._design = paradigm, design
         self._box, self._speaker = session.box, session.speaker
         self._done_without: set[int] = set()  # loose channels that no one fixed
         self._since_rest_s = 0.0
+        self._blocks = self._repeats = 0
 
-    def play(self, block: Block) -> bool:
+    def play_stage(self) -> None:
+        paradigm, design, rng = self._paradigm, self._design, self.run.rng
+        blocks = draw_screen(paradigm, design, rng)
+        planned = self._blocks + len(blocks)
+        for block in blocks:
+            if design.published and self._blocks:
+                self._box.wait(rng.uniform(*paradigm.study.rest_s))
+            self._rest_if_due()
+            while not self._play(block):
+                block = paradigm.draw_block(rng, design, block.cue)
+            self._blocks += 1
+            self._session.progress(self._blocks, planned)
+        self.run.details["repeated_blocks"] = self._repeats
+
+    def _play(self, block: Block) -> bool:
         """False if the block was spoiled and broken off."""
         if self._newly_loose():
             self._wait_for_electrodes()
         if block.cue:
-            give_cue(self._session, block.cue)
+            give_cue(self._session, self._paradigm, block.cue)
         start_s = self._box.now_s
         most_moving_s = self._watch.moving_s + max(3, MOVING_SHARE * block.duration_s)
 
         def spoiled() -> bool:
             bad = self._newly_loose() or self._watch.moving_s > most_moving_s
-            return bool(bad) and self.repeats < MOST_REPEATS
+            return bool(bad) and self._repeats < MOST_REPEATS
 
-        start_block(self._session, self._run, block)
+        start_block(self._session, self.run, block)
         self._box.wait_until(lambda: not self._box.playing or spoiled())
-        self._box.wait_until(spoiled, SETTLE_S)
+        broken_off = self._box.wait_until(spoiled, SETTLE_S)
         self._since_rest_s += self._box.now_s - start_s
-        if not spoiled():
+        if not broken_off:
             return True
         self._box.hush()
         self._box.wait(0.3)  # so that the void span covers a stimulus that was still on its way
-        self._run.recorder.mark(labels.VOID_BLOCK, start_s, self._box.now_s)
+        self.run.recorder.mark(labels.VOID_BLOCK, start_s, self._box.now_s)
         self._pause()
         return False
 
-    def rest_if_due(self) -> None:
+    def _rest_if_due(self) -> None:
         if self._since_rest_s < REST_EVERY_S:
             return
         self._since_rest_s = 0.0
@@ -113,7 +128,7 @@ class _Player:
         return self._watch.loose - self._done_without
 
     def _pause(self) -> None:
-        self.repeats += 1
+        self._repeats += 1
         self._speaker.tell_patient("cue.pause")
         if self._newly_loose():
             self._wait_for_electrodes()

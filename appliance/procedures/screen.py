@@ -3,23 +3,28 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from appliance.analysis.looks import Look
 from appliance.analysis.result import Finding, Result
 from appliance.analysis.screen import analyse
 from appliance.paradigms.registry import PARADIGMS
-from appliance.paradigms.schedule import Block, Design, Paradigm, Stimulus, Touch
-from appliance.procedures.blocks import give_cue, record_cued_blocks
+from appliance.procedures.blocks import cued_run
+from appliance.procedures.cues import design_of
+from appliance.procedures.early_finish import SHARES, play_stages, stage_design
+from appliance.procedures.introduction import introduce
 from appliance.procedures.session import Session
 from appliance.procedures.speaker import site_prompt
 from appliance.records.read import read_recording
 from appliance.records.store import StoredRun
+from appliance.settings.profile import Profile
 
-PRACTICE_SEQUENCES = 2
+_ONLY_CHANCE = Look()
 
 
 @dataclass(frozen=True)
 class Screen:
     run: StoredRun
     result: Result
+    profile: Profile
 
     def as_json(self) -> dict[str, Any]:
         return self.result.as_json() | {
@@ -36,56 +41,63 @@ class Screen:
         prompts.append(f"finding.{self.result.finding.name.lower()}")
         if self.result.bad_channels and self.result.finding is not Finding.UNUSABLE:
             prompts.append("finding.poor_electrodes")
+        for option in self.result.silent_options:
+            site = self.profile.sites.get(option)
+            silent = ["finding.tactor_silent", site_prompt(site)] if site else None
+            prompts += silent or ["finding.sound_silent"]
         return prompts
 
 
-def run_screen(session: Session, paradigm_name: str | None = None) -> Screen:
+def run_screen(
+    session: Session,
+    paradigm_name: str | None = None,
+    *,
+    early: bool = False,
+    published: bool = False,
+    look: Look = _ONLY_CHANCE,
+) -> Screen:
+    """`early` lets a paradigm with a rival finish early. `look` is for one try among several."""
     paradigm = PARADIGMS[paradigm_name or session.profile.paradigm]
-    design = session.settings.design(paradigm.name)
-    run = record_cued_blocks(
-        session, "screen", paradigm, design, before=lambda: _introduce(session, paradigm, design)
-    )
+    design = design_of(session, paradigm)
+    staged = early and paradigm.has_rival and not published
+    if staged:
+        design = stage_design(design)
+    if published:
+        design = paradigm.as_published(design)
+        look = replace(look, cues_in_a_row=paradigm.study.in_a_row)
+    with cued_run(session, "screen", paradigm, design, len(SHARES) if staged else 1) as player:
+        run = player.run
+        run.details |= look.as_details() | ({"published": True} if published else {})
+        introduce(session, paradigm, design)
+        if staged:
+            play_stages(session, player)
+        else:
+            player.play_stage()
     session.speaker.tell_patient("cue.done")
     # From the file, so that analysing the stored run again gives just what was spoken.
     result = analyse([read_recording(run.stored.path)])
     run.stored.save_result(result.as_json())
-    return Screen(run.stored, result)
+    return Screen(run.stored, result, session.profile)
 
 
 def tell_finding(session: Session, screen: Screen) -> None:
     """Write the report, and say the finding."""
-    from appliance.report.screen import write_report  # slow to import
-
-    run = screen.run
-    date = f"{run.started:%Y-%m-%d %H:%M}" + ("" if run.date_trusted else " (clock not set)")
-    facts = {"Patient": run.patient, "Date": date, "Paradigm": run.info.paradigm}
-    facts |= {
-        f"{tactor.capitalize()} tactor": site for tactor, site in session.profile.sites.items()
-    }
-    write_report(screen.result, run.report_path, facts=facts | {"Recording": run.path.name})
+    save_report(screen)
     session.speaker.announce(*screen.prompts)
 
 
-def buzz(session: Session, tactor: str) -> None:
-    taps = tuple(Stimulus(0.4 * tap, Touch(tactor, 0.15), None, rare=False) for tap in range(3))
-    session.box.play_block(Block(None, taps))
-    session.box.finish_playing()
+def save_report(screen: Screen) -> None:
+    from appliance.report.screen import write_report  # slow to import
 
-
-def _introduce(session: Session, paradigm: Paradigm, design: Design) -> None:
-    speaker, box = session.speaker, session.box
-    speaker.say("screen.starting")
-    speaker.tell_patient("cue.hello")
-    for tactor, site in session.profile.sites.items():
-        speaker.tell_patient("cue.here_is", site_prompt(site))
-        if session.settings.sound.room_device != session.settings.sound.patient_device:
-            speaker.say("screen.now_tapping", site_prompt(site))
-        buzz(session, tactor)
-    speaker.tell_patient("cue.practice")
-    cue = paradigm.options[session.seeds.integers(len(paradigm.options))]
-    give_cue(session, cue)
-    practice = replace(design, sequences=PRACTICE_SEQUENCES)
-    box.play_block(paradigm.draw_block(session.seeds, practice, cue))
-    box.finish_playing()
-    box.wait(0.5)
-    speaker.tell_patient("cue.begin")
+    run, profile = screen.run, screen.profile
+    date = f"{run.started:%Y-%m-%d %H:%M}" + ("" if run.date_trusted else " (clock not set)")
+    facts = {"Patient": run.patient, "Date": date, "Paradigm": run.info.paradigm}
+    if run.info.details.get("published"):
+        facts["Paradigm"] += ", as published"
+    tactors = PARADIGMS[run.info.paradigm].tactors
+    facts |= {f"{tactor.capitalize()} tactor": profile.sites[tactor] for tactor in tactors}
+    if not tactors:
+        facts |= {"Ear": profile.ear, "Level": f"{profile.level_db:g} dB"}
+    if profile.pace != 1:
+        facts["Pace"] = f"{profile.pace:g}"
+    write_report(screen.result, run.report_path, facts=facts | {"Recording": run.path.name})

@@ -11,8 +11,8 @@ import numpy as np
 from appliance.engine.box import Box
 from appliance.engine.messages import Press
 from appliance.errors import StorageFault
+from appliance.procedures.introduction import buzz
 from appliance.procedures.measure import measure
-from appliance.procedures.screen import buzz
 from appliance.procedures.session import Session
 from appliance.procedures.speaker import site_prompt
 from appliance.records.atomic import make_folder, storage_faults

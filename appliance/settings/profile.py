@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS
+from appliance.paradigms.schedule import Ear
 from appliance.records.store import Store
 from appliance.settings.limits import LOUDEST_DB
 from appliance.settings.section import Section, any_case
@@ -31,6 +32,8 @@ Site = Annotated[SiteName, BeforeValidator(any_case)]
 class Profile(Section):
     paradigm: ParadigmName = DEFAULT_PARADIGM
     level_db: float = Field(default=70, ge=40, le=LOUDEST_DB)
+    pace: float = Field(default=1, ge=0.5, le=1.2)  # below 1 is slower
+    ear: Annotated[Ear, BeforeValidator(any_case)] = "both"
     left_site: Site = "left wrist"
     right_site: Site = "right wrist"
     distractor_site: Site = "back"

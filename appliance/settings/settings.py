@@ -1,5 +1,6 @@
 """All settings, and the rules that span their tables."""
 
+import math
 from dataclasses import replace
 from typing import Literal, Self
 
@@ -7,7 +8,7 @@ from pydantic import Field, model_validator
 
 from appliance.paradigms.registry import PARADIGMS
 from appliance.paradigms.schedule import Design
-from appliance.settings.limits import LONGEST_TAP_S, SPI_PINS, TACTOR_DUTY
+from appliance.settings.limits import LONGEST_TAP_S, SPI_PINS
 from appliance.settings.profile import ParadigmName, Profile
 from appliance.settings.section import Section
 from appliance.settings.wiring import (
@@ -43,7 +44,14 @@ class Settings(Section):
     patient: Profile = Field(default_factory=Profile)
     paradigms: dict[ParadigmName, DesignChanges] = Field(default_factory=dict)
 
-    def design(self, paradigm: str) -> Design:
+    def design(self, paradigm: str, profile: Profile | None = None) -> Design:
+        """At the pace of that patient, or as near to it as the stimuli leave room for."""
+        design = self._unpaced(paradigm)
+        shortest_ms = math.ceil(design.stimulus_ms / PARADIGMS[paradigm].fullest)
+        soa_ms = design.soa_ms / (profile or self.patient).pace
+        return replace(design, soa_ms=max(soa_ms, min(shortest_ms, design.soa_ms)))
+
+    def _unpaced(self, paradigm: str) -> Design:
         changes = self.paradigms.get(paradigm, DesignChanges())
         return replace(PARADIGMS[paradigm].design, **changes.model_dump(exclude_none=True))
 
@@ -60,12 +68,12 @@ class Settings(Section):
         return self
 
     @model_validator(mode="after")
-    def _within_duty(self) -> Self:
+    def _room_for_each_stimulus(self) -> Self:
         for name in self.paradigms:
-            design = self.design(name)
-            if design.stimulus_ms > TACTOR_DUTY * design.soa_ms:
+            design, fullest = self._unpaced(name), PARADIGMS[name].fullest
+            if design.stimulus_ms > fullest * design.soa_ms:
                 raise ValueError(
                     f"paradigms.{name}.stimulus_ms is {design.stimulus_ms:g}, but it may be "
-                    f"{TACTOR_DUTY:.0%} of soa_ms ({design.soa_ms:g}) at most"
+                    f"{fullest:.0%} of soa_ms ({design.soa_ms:g}) at most"
                 )
         return self

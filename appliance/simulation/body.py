@@ -1,20 +1,26 @@
 """A whole simulated patient: skin and ears that feed a brain, which shows on a scalp."""
 
+from bisect import bisect
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from appliance.paradigms.registry import PARADIGMS
+from appliance.paradigms.schedule import Tone, Touch, Word
 from appliance.settings.settings import Settings
 from appliance.simulation.background import recorded_eeg, resting_eeg, ward_artefacts
 from appliance.simulation.brain import Brain, Percept
-from appliance.simulation.ears import Ears
+from appliance.simulation.ears import Ears, Repertoire
 from appliance.simulation.patients import PATIENTS
 from appliance.simulation.scalp import SimulatedScalp
 from appliance.voice.clips import load_clips
+from appliance.voice.stimuli import wave_of
 
-UNDERSTOOD = ("cue.", "site.")  # the prompts that are addressed to the patient
+UNDERSTOOD = ("cue.", "site.", "sound.")  # the prompts that are addressed to the patient
 _SIDES = {"left": -1, "right": 1}
+_BAND_EDGES_HZ = (450, 1000)
 
 
 class Body:
@@ -38,13 +44,41 @@ class Body:
             sources, skin, None if recorded else settings.amplifier.mains_hz
         )
         self.brain = Brain(traits, person, mind, self.scalp)
-        self._language = settings.language
+        self._settings = settings
 
     @cached_property
     def ears(self) -> Ears:
-        clips = load_clips(self._language)
+        clips = load_clips(self._settings.language)
         known = [prompt for prompt in clips.catalogue.prompts if prompt.startswith(UNDERSTOOD)]
-        return Ears({prompt: clips.frames(prompt) for prompt in known}, self.brain.hear_words)
+        phrases = {prompt: clips.frames(prompt) for prompt in known}
+        sounds = {signal: wave_of(signal, clips) for signal in known_sounds(self._settings)}
+        return Ears(
+            Repertoire(phrases, 8192, 0.9, lambda prompt, *_: self.brain.hear_words(prompt)),
+            Repertoire(sounds, 1536, 0.97, self.hear),
+        )
 
     def feel(self, site: str, time_s: float) -> None:
         self.brain.perceive(Percept(site, _SIDES.get(site.split()[0], 0)), time_s)
+
+    def hear(self, sound: Tone | Word, side: int, time_s: float) -> None:
+        """`sound` is what the ears took it for, and `side` where they heard it."""
+        if isinstance(sound, Word):
+            ear = {-1: "left ear", 1: "right ear"}.get(side, "")
+            percept = Percept(sound.prompt.partition(".")[2], side, f"{sound.duration_s:g}", ear)
+        else:
+            # Pitch stands in for the side, so that a one-sided patient favours one stream.
+            band = bisect(_BAND_EDGES_HZ, sound.pitches_hz[0])
+            percept = Percept(("low", "tone", "high")[band], band - 1, str(sound.pitches_hz))
+        self.brain.perceive(percept, time_s)
+
+
+def known_sounds(settings: Settings) -> list[Tone | Word]:
+    """Every sound that the paradigms are made of, in a fixed order."""
+    rng = np.random.default_rng(0)
+    blocks = [
+        paradigm.draw_block(rng, replace(settings.design(name), sequences=1), option)
+        for name, paradigm in PARADIGMS.items()
+        for option in paradigm.options
+    ]
+    signals = dict.fromkeys(stimulus.signal for block in blocks for stimulus in block.stimuli)
+    return [signal for signal in signals if not isinstance(signal, Touch)]

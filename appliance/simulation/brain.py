@@ -1,14 +1,15 @@
 """A simulated patient's responses. It knows only what it feels and hears, never the schedule."""
 
 import zlib
-from collections import deque
+from collections import defaultdict, deque
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from appliance.simulation.montage import CHANNELS, GRID_HZ, scalp_pattern
-from appliance.simulation.patients import ODD_UV, SENSORY_UV, Traits
+from appliance.simulation.patients import ODD_UV, SENSORY_UV, STANDARD_UV, Traits
 from appliance.simulation.scalp import SimulatedScalp
 
 RESPONSE_TIMES_S = np.arange(int(0.9 * GRID_HZ)) / GRID_HZ
@@ -22,6 +23,13 @@ LATENCY_JITTER_S = 0.03  # from one stimulus to the next
 class Percept:
     stream: str  # what can be attended to, such as "left wrist"
     side: int  # -1 left, 0 neither, 1 right
+    variant: str = ""  # which of a stream's sounds it is
+    ear: str = ""  # such as "left ear": another way to attend to it
+
+    @property
+    def context(self) -> str:
+        """A sound is rare within its stream, and a tap among all taps."""
+        return self.stream if self.variant else ""
 
 
 @dataclass(frozen=True)
@@ -55,32 +63,41 @@ class Brain:
         """`person` fixes the shapes of the waves; `rng` draws what changes from day to day."""
         self.traits = traits
         self.thinks: str | None = None  # "yes" or "no"
+        self.listeners: list[Callable[[str], None]] = []  # told each prompt that is understood
         self._person, self._rng, self._scalp = person, rng, scalp
         anatomy = np.random.default_rng([person, 0])
         self._odd = _component(anatomy, ODD_UV, (0.24, 0.36), (0.045, 0.07), (0, 0.1))
         latency_s = traits.attention_latency_s
         self._attention = _component(anatomy, 1.0, latency_s, (0.06, 0.09), (0, -0.25))
         self._strong_side = anatomy.choice([-1, 1])
+        self._to_standards = _component(anatomy, STANDARD_UV, (0.16, 0.26), (0.04, 0.06), (0, 0.3))
         self._drift = rng.uniform((60, 0), (400, 2 * np.pi), (3, 2))  # period and phase, by side
         self._sensory_uv: dict[Percept, NDArray[np.float64]] = {}
-        self._recent: deque[Percept] = deque(maxlen=MEMORY)
+        self._recent: defaultdict[str, deque[Percept]] = defaultdict(lambda: deque(maxlen=MEMORY))
         self._attending: str | None = None
         self._told_to_count = False
         self._absent = bool(rng.random() < traits.absent_share)
         self._spell_ends_s: float | None = None
 
     def hear_words(self, prompt: str) -> None:
-        """Follow speech, named by its prompt: an instruction, and then the place it is about."""
+        """Follow speech, named by its prompt: an instruction, and then what it is about."""
         table, _, name = prompt.partition(".")
         if table == "cue":
+            name = name.removesuffix("_sounds")
             self._attending = None if name != "for_no" else self._attending
             self._told_to_count = name in ("count", f"for_{self.thinks}")
         elif self._told_to_count:
             self._attending, self._told_to_count = name.replace("_", " "), False
+        for listener in self.listeners:
+            listener(prompt)
+
+    def attend(self, stream: str | None) -> None:
+        self._attending = stream
 
     def perceive(self, percept: Percept, time_s: float) -> None:
-        rare = self._recent.count(percept) < RARE_BELOW * len(self._recent)
-        self._recent.append(percept)
+        recent = self._recent[percept.context]
+        rare = recent.count(percept) < RARE_BELOW * len(recent)
+        recent.append(percept)
         if not self.traits.responds:
             return
         awake = self._awake(time_s)
@@ -89,9 +106,13 @@ class Brain:
             wave_uv = wave_uv + self._odd.wave_uv(self._rng.normal(0, LATENCY_JITTER_S))
         if self.traits.one_sided and percept.side:
             wave_uv = wave_uv * self._side_gain(percept.side, time_s)
-        if awake and percept.stream == self._attending:
+        if awake and self._attending in (percept.stream, percept.ear):
             shift_s = self._rng.normal(0, LATENCY_JITTER_S)
-            wave_uv = wave_uv + self.traits.attention_uv * self._attention.wave_uv(shift_s)
+            if rare or not percept.variant:
+                wave_uv = wave_uv + self.traits.attention_uv * self._attention.wave_uv(shift_s)
+            else:
+                sign = np.sign(self.traits.attention_uv)
+                wave_uv = wave_uv + sign * self._to_standards.wave_uv(shift_s)
         self._scalp.add(time_s, wave_uv)
 
     def _sensory_wave_uv(self, percept: Percept) -> NDArray[np.float64]:

@@ -1,54 +1,77 @@
-"""Recognises speech in the PCM frames that reach a simulated patient."""
+"""Recognises speech and stimuli in the PCM frames that reach a simulated patient."""
 
 from collections.abc import Callable, Mapping
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from drivers.sound import SOUND_RATE_HZ
 
-OPENING = 8192  # frames; a known phrase is recognised from its start
-PAUSE_S = 0.04  # a new sound begins after this much silence
-BAND = 1024  # bins of the padded spectrum: up to 2.8 kHz
-MATCH = 0.9
+PAUSE_S = 0.03  # a new sound begins after this much silence
+HIGHEST_HZ = 3000
+
+Name = TypeVar("Name")
 
 
-def _spectrum(frames: NDArray[np.number]) -> NDArray[np.complex128]:
-    """(BAND,) of unit length, from the first OPENING frames of a sound."""
-    start = int(np.argmax(frames != 0))
-    opening = frames[start : start + OPENING].astype(np.float64)
-    spectrum = np.fft.rfft(opening, 2 * OPENING)[:BAND]
-    return spectrum / (float(np.linalg.norm(spectrum)) or 1.0)
+class Repertoire(Generic[Name]):
+    """Sounds that the patient knows, and tells apart by their first `opening` frames."""
+
+    def __init__(
+        self,
+        sounds: Mapping[Name, NDArray[np.number]],
+        opening: int,
+        match: float,
+        notice: Callable[[Name, int, float], None],
+    ) -> None:
+        """`sounds` are mono. `notice` is told which came, on which side (-1, 0, 1) and when."""
+        self.opening = opening
+        self._names, self._match, self._notice = list(sounds), match, notice
+        self._bins = 1 << (2 * opening * HIGHEST_HZ // SOUND_RATE_HZ).bit_length()
+        self._known = np.conj([self._spectrum(wave) for wave in sounds.values()])
+
+    def recognise(self, frames: NDArray[np.int16], onset_s: float) -> None:
+        stereo = frames[: self.opening].astype(np.float32)
+        # The best correlation over all lags: at a low level, a soft start rounds to silence.
+        products = self._known * self._spectrum(stereo[:, 0] + stereo[:, 1])
+        likeness = np.abs(np.fft.ifft(products, norm="forward")).max(axis=1)
+        if likeness.max() > self._match:
+            left, right = np.abs(stereo).sum(axis=0)
+            side = round(float((right - left) / (right + left)))
+            self._notice(self._names[int(likeness.argmax())], side, onset_s)
+
+    def _spectrum(self, wave: NDArray[np.number]) -> NDArray[np.complex64]:
+        """(bins,) of unit length."""
+        start = int(np.argmax(wave != 0))
+        opening = wave[start : start + self.opening].astype(np.float32)
+        spectrum = np.fft.rfft(opening, 2 * self.opening)[: self._bins]
+        return (spectrum / (float(np.linalg.norm(spectrum)) or 1.0)).astype(np.complex64)
 
 
 class Ears:
-    def __init__(
-        self, phrases: Mapping[str, NDArray[np.int16]], understand: Callable[[str], None]
-    ) -> None:
-        """`phrases` are the mono clips that the patient knows, by name."""
-        self._names = list(phrases)
-        self._known = np.conj([_spectrum(frames) for frames in phrases.values()])
-        self._understand = understand
-        self._opening: list[NDArray[np.int32]] | None = None
-        self._last_sound_s = -np.inf
+    def __init__(self, *repertoires: Repertoire[Any]) -> None:
+        self._repertoires = sorted(repertoires, key=lambda known: known.opening)
+        self._waiting: list[Repertoire[Any]] = []  # for more of the present sound
+        self._frames = np.zeros((0, 2), np.int16)
+        self._onset_s, self._last_sound_s = 0.0, -np.inf
 
     def hear(self, frames: NDArray[np.int16], time_s: float) -> None:
         """A chunk of (n, 2) frames, of which the first sounds at `time_s`."""
-        mono = frames[:, 0].astype(np.int32) + frames[:, 1]
-        sounding = np.flatnonzero(mono)
+        sounding = np.flatnonzero(frames[:, 0] | frames[:, 1])
         if not len(sounding):
             return
-        if time_s + sounding[0] / SOUND_RATE_HZ - self._last_sound_s > PAUSE_S:
-            self._opening, mono = [], mono[sounding[0] :]
-        self._last_sound_s = time_s + sounding[-1] / SOUND_RATE_HZ
-        if self._opening is not None:
-            self._opening.append(mono)
-            if sum(map(len, self._opening)) >= OPENING:
-                self._recognise(np.concatenate(self._opening))
-                self._opening = None
+        times_s = time_s + sounding / SOUND_RATE_HZ
+        onsets = np.flatnonzero(np.diff(times_s, prepend=self._last_sound_s) > PAUSE_S)
+        self._last_sound_s = times_s[-1]
+        going_on, *new_sounds = np.split(frames, sounding[onsets])
+        self._listen(going_on)
+        for onset_s, part in zip(times_s[onsets], new_sounds, strict=True):
+            self._onset_s, self._frames = float(onset_s), part[:0]
+            self._waiting = self._repertoires.copy()
+            self._listen(part)
 
-    def _recognise(self, mono: NDArray[np.int32]) -> None:
-        # The best correlation over all lags: at a low level, a soft start rounds to silence.
-        likeness = np.abs(np.fft.ifft(self._known * _spectrum(mono), norm="forward")).max(axis=1)
-        if likeness.max() > MATCH:
-            self._understand(self._names[int(likeness.argmax())])
+    def _listen(self, frames: NDArray[np.int16]) -> None:
+        if self._waiting:
+            self._frames = np.concatenate([self._frames, frames])
+        while self._waiting and len(self._frames) >= self._waiting[0].opening:
+            self._waiting.pop(0).recognise(self._frames, self._onset_s)

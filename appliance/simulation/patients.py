@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 ODD_UV = 15.3
 ATTENTION_UV = 23.0
 SENSORY_UV = 4.0
+STANDARD_UV = -2.0  # what attention adds to the frequent sounds of a stream
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Simulated patients without the emulated devices, for figures that need thousands of runs.
 
-The same bodies feel the same schedules, but their scalp is read directly and nothing is stored.
+The same bodies sense the same schedules, but their scalp is read directly and nothing is stored.
 No block is paused or repeated.
 """
 
@@ -8,11 +8,12 @@ import numpy as np
 
 from appliance.engine.recorder import role_of
 from appliance.paradigms.registry import PARADIGMS
-from appliance.paradigms.schedule import draw_screen
-from appliance.procedures.speaker import site_prompt
+from appliance.paradigms.schedule import Touch, draw_screen
+from appliance.procedures.cues import cue_prompts
 from appliance.records.recording import NO_OPTION, Outcome, Recording, RunInfo, Stimuli
 from appliance.settings.settings import Settings
 from appliance.simulation.body import Body
+from appliance.voice.stimuli import ear_of
 
 RATE_HZ = 250.0
 CUE_S = 2.8
@@ -20,7 +21,10 @@ SETTLE_S = 1.0
 
 
 class QuickRun:
-    def __init__(self, patient, person, day=0, settings=None, background_uv=None):
+    def __init__(
+        self, patient, person, day=0, settings=None, background_uv=None, paradigm="tactile-3"
+    ):
+        self.paradigm = PARADIGMS[paradigm]
         self.settings = settings or Settings()
         self.body = Body(patient, person, day, self.settings, background_uv)
         self.rng = np.random.default_rng([person, 3, day])
@@ -37,20 +41,27 @@ class QuickRun:
             self._samples = end
 
     def play(self, block):
-        sites = self.settings.patient.sites
         if block.cue:
-            self.body.brain.hear_words("cue.count")
-            self.body.brain.hear_words(site_prompt(sites[block.cue]))
+            for prompt in cue_prompts(self.paradigm, self.settings.patient, block.cue):
+                self.body.brain.hear_words(prompt)
         self.wait(CUE_S)
         start_s = self.now_s
-        for stimulus in block.stimuli:
+        for number, stimulus in enumerate((*block.lead_in, *block.stimuli)):
             self.wait(start_s + stimulus.onset_s - self.now_s)
-            self.body.feel(sites[stimulus.signal.tactor], self.now_s)
-            self._rows.append(
-                (self.now_s, role_of(stimulus, block.cue), stimulus.option, self._blocks)
-            )
+            self._present(stimulus.signal)
+            if number >= len(block.lead_in):
+                role = role_of(stimulus, block.cue)
+                self._rows.append((self.now_s, role, stimulus.option, self._blocks))
         self._blocks += 1
         self.wait(SETTLE_S)
+
+    def _present(self, signal):
+        profile = self.settings.patient
+        if isinstance(signal, Touch):
+            self.body.feel(profile.sites[signal.tactor], self.now_s)
+        else:
+            side = ("left", "both", "right").index(ear_of(signal, profile.ear)) - 1
+            self.body.hear(signal, side, self.now_s)
 
     def recording(self, paradigm):
         onsets_s, roles, names, blocks = zip(*self._rows, strict=True)
@@ -70,7 +81,7 @@ class QuickRun:
 
 
 def quick_screen(patient, person, day=0, paradigm="tactile-3", settings=None):
-    run = QuickRun(patient, person, day, settings)
+    run = QuickRun(patient, person, day, settings, paradigm=paradigm)
     for block in draw_screen(PARADIGMS[paradigm], run.settings.design(paradigm), run.rng):
         run.play(block)
     return run.recording(paradigm)
