@@ -17,14 +17,14 @@ choose_key() {
     fi
     SIGNING_KEY=$DEVELOPMENT_KEY.key SIGNING_CERT=$DEVELOPMENT_KEY.crt
     mkdir -p "$(dirname "$DEVELOPMENT_KEY")"
-    [[ -f $SIGNING_CERT ]] || make_key "$SIGNING_KEY" "$SIGNING_CERT" "Bedside development key"
+    [[ -f $SIGNING_CERT ]] || make_key "$SIGNING_KEY" "$SIGNING_CERT" "$DEVELOPMENT_NAME"
     say "Signing with a development key"
 }
 
 make_parts() {
     cached base "$IMAGE/packages.txt"
     cached board
-    cached kernel "$CACHE/board.digest" "$IMAGE/boot/init"
+    cached kernel "$CACHE/board.digest" "$IMAGE/boot/init" <(declare -f make_initrd)
     cached tools
     uv_for_box compile "$SOURCE/pyproject.toml" --extra hardware --no-header --no-annotate \
         --constraint "$SOURCE/requirements.lock" --output-file "$WORK/runtime.txt"
@@ -43,11 +43,11 @@ make_card() (
 
 [[ $VERSION =~ ^[0-9]{1,3}\.[0-9]{1,3}\.[0-9]{1,3}$ ]] ||
     fail "the box cannot say the version $VERSION: use three numbers under 1000, such as 1.4.0"
-choose_key
 ((EUID == 0)) || fail "building the image needs root"
 # shellcheck disable=SC2046
 install_tools $(words "$IMAGE/tools.txt")
-rm -rf --one-file-system "$WORK"
+choose_key
+rm -rf --one-file-system "$WORK" "$BUILD/$name".*
 mkdir -p "$WORK"
 
 make_parts

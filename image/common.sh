@@ -9,6 +9,7 @@ BUILD=$(realpath -m "${BUILD:-$SOURCE/build}")
 CACHE=$BUILD/cache
 WORK=$BUILD/work
 DEVELOPMENT_KEY=$BUILD/keys/development
+DEVELOPMENT_NAME="Bedside development key" # the box knows it by this name
 BOARD=$(sed -n "s/^compatible=//p" "$IMAGE/rootfs/etc/rauc/system.conf")
 SUITE=trixie
 PYTHON_VERSION=3.13
@@ -16,6 +17,7 @@ SITE=/usr/local/lib/python$PYTHON_VERSION/dist-packages
 TOOLS=$CACHE/tools
 MIRROR=${MIRROR:-http://deb.debian.org/debian}
 VERSION=${VERSION:-$(sed -n 's/^version = "\(.*\)"$/\1/p' "$SOURCE/pyproject.toml")}
+WARM_UP='import matplotlib.font_manager, appliance.core.warm_up as core; core.warm_up()'
 export QEMU_CPU=cortex-a72 # the Pi 4's core, and three times as fast as QEMU's default
 export LC_ALL=C.UTF-8
 
@@ -30,9 +32,11 @@ fail() {
 words() { sed 's/#.*//' "$1" | xargs; }
 
 install_tools() {
-    dpkg-query -W -f '${Status}\n' "$@" 2>&1 | grep -v 'ok installed' >/dev/null || return 0
+    (($(dpkg-query -W -f '${Status}\n' "$@" 2>&1 | grep -c 'ok installed') < $#)) || return 0
+    say "Installing tools"
     apt-get update -qq
-    DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends "$@"
+    DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends \
+        -o DPkg::Lock::Timeout=600 "$@" >/dev/null
 }
 
 # cached STEP INPUT...: run steps/STEP.sh to fill $CACHE/STEP, unless its inputs are as last time.
@@ -112,7 +116,8 @@ make_initrd() {
         --set-version "$(basename "$kernel"/usr/lib/modules/*)" "$@" |
         awk '$1 == "insmod" && !seen[$2]++ { print $2 }' |
         while read -r module; do
-            xz -dc "$module" >"$tree/modules/$((number++))-$(basename "$module" .xz)"
+            number=$((number + 1))
+            xz -dc "$module" >"$tree/modules/$number-$(basename "$module" .xz)"
         done
     (cd "$tree" && find . | cpio --quiet -o -H newc) >"$file"
 }

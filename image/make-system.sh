@@ -15,7 +15,7 @@ add_files() {
 
 add_bedside() {
     uv_for_box install --target "$root$SITE" --no-deps --reinstall-package bedside "$SOURCE"
-    rm -rf "$root$SITE"/{bin,.lock,bedside-*/direct_url.json}
+    rm -rf "${root:?}$SITE"/{bin,.lock,bedside-*/direct_url.json}
     byte_compile "$root" "$SITE/appliance" "$SITE/drivers"
     cached caches "$WORK/runtime.txt" "$IMAGE/rootfs/etc/environment" "$SOURCE"/appliance/core/*.py
     cp -r "$CACHE/caches" "$root/usr/share/bedside/cache"

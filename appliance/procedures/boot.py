@@ -14,7 +14,8 @@ from appliance.system import boot_state, layout, notices, release
 from appliance.system.notices import Notice
 from appliance.voice.clips import load_clips
 
-_PUBLIC_KEY = re.compile(r"(?:sk-)?(?:ssh|ecdsa)-[\w@.-]+ +AAAA[\w+/]+=*", re.ASCII)
+# A line up to the end of its key, with any options before it, unless it is commented out.
+_PUBLIC_KEY = re.compile(r"^[^#\n]*?(?:ssh|ecdsa)-[\w@.-]+ +AAAA[\w+/]+=*", re.ASCII | re.MULTILINE)
 
 
 def prepare(boot_partition: Path) -> None:

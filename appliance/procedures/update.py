@@ -9,7 +9,7 @@ from pathlib import Path
 from appliance.engine.messages import Press
 from appliance.errors import BadInput, ShutdownAsked, Stopped
 from appliance.procedures.session import Session
-from appliance.records.sticks import find_sticks
+from appliance.records.sticks import files_on, find_sticks
 from appliance.system import bundles, notices, release
 from appliance.system.bundles import Bundle, Refused
 from appliance.system.notices import Notice
@@ -37,12 +37,15 @@ class UpdateWatch:
     def __init__(self) -> None:
         self._seen: set[Path] = set()
 
-    def __call__(self, session: Session) -> None:
+    def __call__(self, session: Session) -> bool:
+        """Whether it found anything. After an install it raises SystemExit."""
         sticks = find_sticks(session.settings.usb.folder)
-        found = {path for stick in sticks for path in bundles.find_bundles(stick)}
+        found = {path for stick in sticks for path in files_on(stick, ".raucb")}
         new, self._seen = found - self._seen, found
-        if new and release.takes_bundles():
-            _offer_newest(session, sorted(new))
+        if not new or not release.takes_bundles():
+            return False
+        _offer_newest(session, sorted(new))
+        return True
 
 
 def _offer_newest(session: Session, paths: list[Path]) -> None:

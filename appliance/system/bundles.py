@@ -1,11 +1,10 @@
-"""Finds update bundles, and has RAUC check and install them."""
+"""Has RAUC check and install update bundles."""
 
 import json
 import re
 import subprocess
 import tempfile
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -40,14 +39,6 @@ class Refused(BadInput):
 class Bundle:
     path: Path
     version: Version
-
-
-def find_bundles(stick: Path) -> list[Path]:
-    """Those at the top of a stick, less the hidden twins that macOS adds."""
-    with suppress(OSError):
-        named = (path for path in stick.iterdir() if path.suffix.lower() == ".raucb")
-        return sorted(path for path in named if path.name[0] != "." and path.is_file())
-    return []
 
 
 def inspect(path: Path) -> Bundle:

@@ -3,8 +3,5 @@
 source "$(dirname "$0")/../common.sh"
 
 # shellcheck disable=SC2046
-in_root "$WORK/root" env $(words "$IMAGE/rootfs/etc/environment") python3 -c '
-import matplotlib.font_manager
-from appliance.core.warm_up import warm_up
-warm_up()'
+in_root "$WORK/root" env $(words "$IMAGE/rootfs/etc/environment") python3 -c "$WARM_UP"
 mv "$WORK"/root/var/cache/bedside/* "$1"

@@ -20,7 +20,7 @@ grep -E "$no_wheel" "$WORK/runtime.txt" |
         xargs "$TOOLS/bin/pip" install -q --target "$site" --no-deps --no-compile \
         --no-binary spidev,pyalsaaudio --no-cache-dir
 
-rm -rf "$site"/{bin,share,.lock}
+rm -rf "${site:?}"/{bin,share,.lock}
 find "$site" -type d -name tests -prune -exec rm -r {} +
 
 say "Byte-compiling"

@@ -1,0 +1,88 @@
+"""What the build wrote, and what a real Pi needs of it."""
+
+import csv
+import re
+from pathlib import Path
+
+import pytest
+
+from appliance.settings.limits import OUTPUT_PINS
+from tests.image.scripts import PROJECT, output
+
+TREE = "bcm2711-rpi-4-b.dtb"
+
+
+@pytest.fixture(scope="module")
+def boot(flashed, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("boot")
+    output("mcopy", "-s", "-i", flashed.boot_partition, "::*", folder)
+    return folder
+
+
+def node(source, name):
+    """Its own properties, from decompiled source."""
+    return re.search(rf"\t{name} \{{\n(.*?)\n(\n|\t*\}};)", source, re.DOTALL)[1]
+
+
+def test_the_checksums_hold_and_the_image_is_small(release):
+    checked = output("sha256sum", "-c", f"{release}.sha256", cwd=release.parent)
+    assert checked.count(": OK") == 3
+    assert Path(f"{release}.img.xz").stat().st_size < 500e6
+
+
+def test_every_package_is_listed_and_python_ones_are_as_locked(release):
+    with Path(f"{release}.packages.tsv").open() as file:
+        rows = list(csv.DictReader(file, delimiter="\t"))
+    assert all(row["version"] and row["licence"] for row in rows)
+    assert {"rauc", "u-boot-rpi", "raspi-firmware", "numba"} <= {row["package"] for row in rows}
+    pins = {
+        f"{row['package'].lower().replace('_', '-')}=={row['version']}"
+        for row in rows
+        if row["source"] == "python" and row["package"] != "bedside"
+    }
+    assert pins <= set((PROJECT / "requirements.lock").read_text().split())
+
+
+def test_the_system_holds_no_private_key(kept):
+    pem = r"-----BEGIN [A-Z ]*PRIVATE KEY-----\n[A-Za-z0-9+/]{40}"
+    assert output("sh", "-c", f"grep -rlzPe '{pem}' {kept}/root {kept}/boot; [ $? = 1 ]") == ""
+
+
+def test_the_boot_partition_holds_what_config_txt_names(boot):
+    config = (boot / "config.txt").read_text()
+    named = re.findall(r"^(?:kernel|device_tree)=(.*)", config, re.MULTILINE)
+    assert named == ["u-boot.bin", TREE]
+    for name in (*named, "start4.elf", "fixup4.dat", "boot.scr", "cmdline.txt"):
+        assert (boot / name).stat().st_size
+    assert f"\ngpio={','.join(map(str, OUTPUT_PINS))}=op,dl,pd\n" in config
+
+
+def test_the_merged_device_tree_has_spi_on_and_radios_off(boot):
+    source = output("dtc", "-q", "-I", "dtb", "-O", "dts", boot / TREE)
+    assert 'status = "okay"' in node(source, "spi@7e204000")
+    assert "brcm,pins = <0x09 0x0a 0x0b>" in node(source, "bedside-spi")
+    assert 'compatible = "rohm,dh2228fv"' in node(source, "spidev@0")
+    for radio in ("mmc@7e300000", "bluetooth"):
+        assert 'status = "disabled"' in node(source, radio)
+    for needed in ("mmc@7e340000", "watchdog@7e100000", "mailbox@7e00b840"):  # the last is sound's
+        assert "disabled" not in node(source, needed)
+
+
+def test_the_overlay_for_an_i2s_card_fits_the_tree(boot, tmp_path):
+    merged = tmp_path / TREE
+    output("fdtoverlay", "-i", boot / TREE, "-o", merged, boot / "overlays/hifiberry-dac.dtbo")
+    source = output("dtc", "-q", "-I", "dtb", "-O", "dts", merged)
+    assert 'status = "okay"' in node(source, "i2s@7e203000")
+
+
+@pytest.mark.parametrize(
+    "driver",
+    [
+        *("spi-bcm2835", "spidev", "pinctrl-bcm2835", "snd-bcm2835", "snd-usb-audio", "ftdi_sio"),
+        *("pcie-brcmstb", "xhci-pci", "usb-storage", "exfat", "genet", "raspberrypi-hwmon"),
+    ],
+)
+def test_the_kernel_keeps_the_drivers_that_qemu_cannot_try(kept, driver):
+    usr = kept / "root/usr"
+    (release,) = (usr / "lib/modules").iterdir()
+    assert output("modprobe", "--show-depends", "-d", usr, "-S", release.name, driver)

@@ -1,0 +1,61 @@
+"""A newly flashed card."""
+
+import json
+import re
+import sys
+
+import numpy as np
+import pytest
+from scipy.signal import fftconvolve
+
+from appliance.voice.clips import load_clips
+from tests.image.card import CARD_BYTES
+from tests.image.machine import SCREEN
+from tests.image.scripts import output
+
+WAV_HEADER_BYTES = 44
+
+
+def test_no_unit_has_failed(box):
+    assert box.run("systemctl is-system-running") == "running"
+    assert box.run("systemctl show --value --property NRestarts bedside") == "0"
+    assert box.card.state() == ("A", 5, 0)
+
+
+def test_the_box_is_closed(box):
+    assert box.run("ss --no-header --listening --tcp --udp") == ""
+    assert set(box.run("cut -d: -f2 /etc/shadow").split()) <= {"*", "!", "!*"}
+    assert "Read-only file system" in box.run("touch /etc/changed", status=1)
+    assert box.run("systemctl show --value --property RuntimeWatchdogUSec") == "14s"
+    limits = box.run("journalctl --unit systemd-journald --output cat")
+    assert re.search(r"System Journal .* max 32(\.0)?M", limits)
+
+
+def test_the_data_partition_fills_the_card(box):
+    size_bytes = int(box.run("findmnt --bytes --noheadings --output SIZE /data"))
+    assert size_bytes > 0.95 * (CARD_BYTES - (76 + 2 * 1536) * 2**20)
+
+
+def test_the_sound_card_says_ready(first_start):
+    heard = np.fromfile(first_start.box.sound, "<i2", offset=WAV_HEADER_BYTES)[::2].astype(float)
+    clip = load_clips("en").frames("service.ready").astype(float)
+    start = fftconvolve(heard, clip[::-1], "valid").argmax()
+    assert np.corrcoef(heard[start : start + len(clip)], clip)[0, 1] > 0.9
+
+
+def test_the_box_says_that_it_has_a_development_key(first_start, key):
+    said = "This box has a development key" in first_start.box.console
+    assert said == key[0].endswith("/development.key")
+
+
+def test_nothing_was_compiled_for_the_start_or_the_screen(box):
+    assert box.run("find /usr/share/bedside/cache -name '*.nbc'")
+    assert box.run("diff --recursive /usr/share/bedside/cache /var/cache/bedside") == ""
+
+
+def test_a_screen_finds_what_it_finds_on_this_machine(first_start, tmp_path):
+    command = sys.executable, "-m", "appliance.cli", *SCREEN.split(), "--data", tmp_path
+    here, there = json.loads(output(*command)), first_start.screen
+    assert (there["finding"], there["stimuli"]) == (here["finding"], here["stimuli"])
+    assert there["attention"]["p"] == pytest.approx(here["attention"]["p"], abs=0.002)
+    assert there["decoder"]["auc"] == pytest.approx(here["decoder"]["auc"], abs=0.002)
