@@ -13,10 +13,9 @@ from appliance.cli import options
 from appliance.cli.rig import Rig, device_options
 from appliance.engine.messages import Handle
 from appliance.errors import BadInput
-from appliance.paradigms.registry import PARADIGMS
 from appliance.paradigms.schedule import Paradigm
 from appliance.procedures.decoders import decoder_for, passed_screens
-from appliance.procedures.question import ask, asking_paradigm
+from appliance.procedures.question import ANSWERING, ask, asking_paradigm
 from appliance.procedures.question_menu import tell_score, wait_until_asked
 from appliance.procedures.screen import run_screen, tell_finding
 from appliance.procedures.session import Session
@@ -35,8 +34,8 @@ _WHY_NONE = {
 @device_options
 @click.option(
     "--paradigm",
-    type=click.Choice(list(PARADIGMS), case_sensitive=False),
-    help="What to play.  [default: the patient's own]",
+    type=click.Choice(list(ANSWERING), case_sensitive=False),
+    help="What to play.  [default: the patient's own, or else the last that they passed]",
 )
 @click.option(
     "--think",
@@ -66,7 +65,8 @@ def command(
     truths = None if known is None else _truths(known)
     for person in rig.people:
         with rig.session(person) as session:
-            _interview(rig, session, asking_paradigm(session, paradigm), thought, truths)
+            chosen = ANSWERING[paradigm] if paradigm else asking_paradigm(session)
+            _interview(rig, session, chosen, thought, truths)
 
 
 def _truths(known: str) -> list[str]:
@@ -127,6 +127,8 @@ def _reply_lines(reply: Reply) -> Iterator[str]:
         yield _WHY_NONE[reply.reason].format(seconds=reply.seconds)
     else:
         yield f"Answer: {reply.answer}, after {reply.seconds:.1f} s."
+    if reply.switched:
+        yield "The switch was closed."
     if reply.bad_channels:
         yield f"Left out for poor contact: {', '.join(reply.bad_channels)}."
     if reply.recording:

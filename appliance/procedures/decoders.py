@@ -8,9 +8,11 @@ from appliance.analysis.answers.checks import is_confirmed
 from appliance.analysis.answers.decoder import Decoder
 from appliance.analysis.answers.training import train
 from appliance.analysis.result import Finding
+from appliance.core.warm_up import warm_up
 from appliance.errors import BadInput
 from appliance.paradigms.schedule import Paradigm
 from appliance.procedures.blocks import record_cued_blocks
+from appliance.procedures.cues import design_of
 from appliance.procedures.session import Session
 from appliance.records import dates
 from appliance.records.read import read_recording
@@ -37,18 +39,21 @@ def decoder_for(session: Session, paradigm: Paradigm) -> Decoder | None:
     screens = passed_screens(session, paradigm)[-MOST_SCREENS:]
     if not screens:
         raise NotOpen(
-            f"patient {session.patient} has passed no {paradigm.name} screen with these sites, "
-            "pace and channels; asking opens after `bedside screen` finds follows-instruction"
+            f"patient {session.patient} has passed no {paradigm.name} screen in the present "
+            "set-up; asking opens after `bedside screen` finds follows-instruction"
         )
     decoder = _stored_or_trained(session, paradigm, screens)
+    warm_up()  # else the first answer would wait for the kernels to load
     latest = _cued_runs(session, paradigm)[-1]
-    if _passed(latest) and _is_from_today(latest):
+    if _passed(latest) and _is_from_today(session, latest):
         return decoder
     return decoder if _confirm(session, paradigm, decoder) else None
 
 
-def _is_from_today(run: StoredRun) -> bool:
-    return run.date_trusted and run.started.astimezone().date() == dates.today()
+def _is_from_today(session: Session, run: StoredRun) -> bool:
+    """Without a clock to trust, only what was run since switching on is known to be."""
+    same_date = run.date_trusted and run.started.astimezone().date() == dates.today()
+    return same_date or session.store.is_in_present_visit(run)
 
 
 def _stored_or_trained(session: Session, paradigm: Paradigm, screens: list[StoredRun]) -> Decoder:
@@ -70,7 +75,7 @@ def _confirm(session: Session, paradigm: Paradigm, decoder: Decoder) -> bool:
         session.speaker.tell_patient("cue.warm_up")
 
     blocks = max(CONFIRMING_BLOCKS, len(paradigm.options))
-    design = replace(session.settings.design(paradigm.name), blocks=blocks)
+    design = replace(design_of(session, paradigm), blocks=blocks)
     run = record_cued_blocks(session, "confirm", paradigm, design, before=introduce)
     confirmed = is_confirmed(decoder, read_recording(run.stored.path))
     run.stored.save_result({"confirmed": confirmed, "simulated": bool(session.simulated)})
@@ -94,7 +99,7 @@ def _cued_runs(session: Session, paradigm: Paradigm) -> list[StoredRun]:
         for run in session.store.runs(session.patient)
         if run.info.task in ("screen", "confirm")
         and run.info.paradigm == paradigm.name
-        and _stored_setup(run) == _setup(present, paradigm.name)
+        and _stored_setup(run, paradigm) == _setup(present, paradigm)
         and run.result
     ]
 
@@ -109,14 +114,15 @@ def _passed(run: StoredRun) -> bool:
     return False
 
 
-def _stored_setup(run: StoredRun) -> tuple[Any, ...] | None:
+def _stored_setup(run: StoredRun, paradigm: Paradigm) -> tuple[Any, ...] | None:
     try:
-        return _setup(Settings.checked(run.info.settings, run.path.name), run.info.paradigm)
+        return _setup(Settings.checked(run.info.settings, run.path.name), paradigm)
     except BadInput:
         return None
 
 
-def _setup(settings: Settings, paradigm: str) -> tuple[Any, ...]:
+def _setup(settings: Settings, paradigm: Paradigm) -> tuple[Any, ...]:
     """What shapes a response. If any of it changes, a decoder no longer holds."""
-    design = settings.design(paradigm)
-    return settings.amplifier.channels, settings.patient.sites, design.soa_ms, design.stimulus_ms
+    design, profile = settings.design(paradigm.name), settings.patient
+    where = profile.sites if paradigm.tactors else profile.ear
+    return settings.amplifier.channels, where, design.soa_ms, design.stimulus_ms

@@ -4,37 +4,56 @@ import math
 from dataclasses import replace
 
 from appliance.analysis.answers.decoder import Decoder
-from appliance.analysis.answers.reply import TASK, Asking, Reply
+from appliance.analysis.answers.reply import ANSWERS, TASK, Asking, Reply
 from appliance.analysis.answers.sequential import Question, Rule, Verdict
 from appliance.errors import Stopped
 from appliance.paradigms.registry import PARADIGMS
 from appliance.paradigms.schedule import Block, Design, Paradigm
-from appliance.procedures.blocks import AFTER_CUE_S, SETTLE_S, start_block
-from appliance.procedures.decoders import NotOpen, simulation_notice
+from appliance.procedures.blocks import SETTLE_S, start_block
+from appliance.procedures.cues import AFTER_CUE_S, cue_prompts, design_of, yes_option
+from appliance.procedures.decoders import NotOpen, passed_screens, simulation_notice
 from appliance.procedures.session import Run, Session
-from appliance.procedures.speaker import site_prompt
+from appliance.voice.clips import load_clips
 from drivers.amplifier import RATE_HZ
 
 SPEECH_S = 60.0  # room on the disk for what is said around the stimuli
+ANSWERING = {
+    name: paradigm
+    for name, paradigm in PARADIGMS.items()
+    if paradigm.has_rival and len(paradigm.options) == 2
+}
 
 
-def asking_paradigm(session: Session, name: str | None = None) -> Paradigm:
-    paradigm = PARADIGMS[name or session.profile.paradigm]
-    if len(paradigm.options) != 2:
-        raise NotOpen(f"{paradigm.name} cannot answer yes or no: that takes two rival options")
-    return paradigm
+def asking_paradigm(session: Session) -> Paradigm:
+    """The patient's own; but if they have passed only others, the one they passed last."""
+    own = ANSWERING.get(session.profile.paradigm)
+    if own and passed_screens(session, own):
+        return own
+    passed = [run for each in ANSWERING.values() for run in passed_screens(session, each)]
+    if passed:
+        return ANSWERING[max(passed, key=lambda run: run.number).info.paradigm]
+    if own:
+        return own
+    raise NotOpen(
+        f"{session.profile.paradigm} cannot answer yes or no; asking opens after a passed screen "
+        f"with one of {', '.join(ANSWERING)}"
+    )
 
 
 def ask(session: Session, paradigm: Paradigm, decoder: Decoder, truth: str | None = None) -> Reply:
     """`truth` is only stored. A question whose answer is known never works the switch."""
-    asking = Asking(decoder, Rule(), _yes_option(session, paradigm), truth)
-    design = _lasting(session, paradigm, asking.rule.longest_s)
+    rule, yes = Rule(), yes_option(paradigm, session.profile)
+    switch = session.profile.switch and truth is None
+    design = _lasting(session, paradigm, rule.longest_s)
     stopped = None
-    with session.recording(TASK, paradigm.name, asking.rule.longest_s + SPEECH_S) as run:
+    with session.recording(TASK, paradigm.name, rule.longest_s + SPEECH_S) as run:
+        asking = Asking(decoder, rule, yes, run.recorder.samples, truth, switch)
         run.details |= asking.as_json()
-        question = Question(decoder, RATE_HZ, asking.rule, run.recorder.samples)
+        question = Question(decoder, RATE_HZ, rule, asking.first_sample)
         run.recorder.followers.append(question)
-        _instruct(session, paradigm, asking.yes)
+        _instruct(session, paradigm, yes)
+        for answer in ANSWERS:  # decoded now, so that the answer need not wait for it
+            load_clips(session.settings.language).frames(f"answer.{answer}")
         verdict = listen(session, run, question, paradigm.draw_block(run.rng, design, None))
         reply = asking.reply(verdict, simulated=bool(session.simulated))
         try:
@@ -59,26 +78,27 @@ def listen(session: Session, run: Run, question: Question, block: Block) -> Verd
     return question.close()
 
 
-def _yes_option(session: Session, paradigm: Paradigm) -> str:
-    return "yes" if "yes" in paradigm.options else session.profile.yes_side
-
-
 def _lasting(session: Session, paradigm: Paradigm, seconds: float) -> Design:
     """The design of a block that lasts at least so long."""
-    design = session.settings.design(paradigm.name)
-    block_s = paradigm.draw_block(session.seeds, design, None).duration_s
+    design = design_of(session, paradigm)
+    stimuli = paradigm.draw_block(session.seeds, design, None).stimuli
+    block_s = stimuli[-1].onset_s - stimuli[0].onset_s
     return replace(design, sequences=math.ceil(design.sequences * seconds / block_s) + 1)
 
 
 def _instruct(session: Session, paradigm: Paradigm, yes: str) -> None:
     no = next(option for option in paradigm.options if option != yes)
-    for_yes, for_no = (site_prompt(session.profile.sites[option]) for option in (yes, no))
-    session.speaker.tell_patient("cue.for_yes", for_yes, "cue.for_no", for_no)
+    session.speaker.tell_patient(
+        *cue_prompts(paradigm, session.profile, yes, "for_yes"),
+        *cue_prompts(paradigm, session.profile, no, "for_no"),
+    )
     session.box.wait(AFTER_CUE_S)
 
 
 def _tell(session: Session, reply: Reply) -> None:
-    if reply.answer == "yes" and session.profile.switch and reply.truth is None:
-        session.box.close_relay()
     advice = ["finding.poor_electrodes"] if reply.bad_channels else []
-    session.speaker.announce(f"answer.{reply.answer}", *simulation_notice(session), *advice)
+    # A press may cut the words short, but not the relay's pulse.
+    with session.box.shielded(on=reply.switched):
+        if reply.switched:
+            session.box.close_relay()
+        session.speaker.announce(f"answer.{reply.answer}", *simulation_notice(session), *advice)

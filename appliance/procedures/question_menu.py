@@ -16,21 +16,26 @@ KNOWN_QUESTIONS = 10  # fixed beforehand: stopping on a good score would flatter
 LONGEST_WAIT_S = 300.0
 
 
-def ask_question(session: Session) -> None:
-    if ready := _open(session):
-        wait_until_asked(session)
-        ask(session, *ready)
-
-
-def check_known_answers(session: Session) -> None:
+def ask_question(session: Session) -> bool:
+    """False if asking is not open."""
     if not (ready := _open(session)):
-        return
+        return False
+    wait_until_asked(session)
+    ask(session, *ready)
+    return True
+
+
+def check_known_answers(session: Session) -> bool:
+    """False if asking is not open."""
+    if not (ready := _open(session)):
+        return False
     session.speaker.say("known.starting")
     replies = []
     for _ in range(KNOWN_QUESTIONS):
         truth = "yes" if _press_after(session, "known.key_in") is Press.OK else "no"
         replies.append(ask(session, *ready, truth))
     tell_score(session, replies)
+    return True
 
 
 def wait_until_asked(session: Session) -> None:

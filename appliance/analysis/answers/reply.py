@@ -12,15 +12,17 @@ from appliance.records.recording import Outcome
 
 TASK = "question"
 NONE = "none"
+ANSWERS = ("yes", "no", NONE)
 
 
 @dataclass(frozen=True)
 class Reply:
-    answer: str  # "yes", "no" or "none"
+    answer: str  # one of ANSWERS
     seconds: float
     simulated: bool
     reason: str | None = None  # why there is none
     truth: str | None = None  # in a check with known answers
+    switched: bool = False  # the relay was closed
     bad_channels: tuple[str, ...] = ()
     recording: str | None = None
 
@@ -35,18 +37,21 @@ class Asking:
     decoder: Decoder
     rule: Rule
     yes: str  # the option that means it
-    truth: str | None = None
+    first_sample: int  # where the filter starts
+    truth: str | None
+    switch: bool  # whether a yes closes the relay
 
     def as_json(self) -> dict[str, Any]:
-        stored = {"decoder": self.decoder.as_json(), "rule": asdict(self.rule)}
-        return stored | {"yes": self.yes, "truth": self.truth}
+        return vars(self) | {"decoder": self.decoder.as_json(), "rule": asdict(self.rule)}
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
         decoder = Decoder.from_json(stored.get("decoder"))
         try:
             numbers = {key: float(value) for key, value in stored["rule"].items() if key != "prior"}
-            asking = cls(decoder, Rule(prior=None, **numbers), stored["yes"], stored["truth"])
+            rule, first_sample = Rule(prior=None, **numbers), max(0, int(stored["first_sample"]))
+            switch = stored["switch"] is True
+            asking = cls(decoder, rule, stored["yes"], first_sample, stored["truth"], switch)
         except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
             raise BadInput("the rule that it was asked by is damaged") from error
         if asking.yes not in decoder.options or asking.truth not in ("yes", "no", None):
@@ -57,7 +62,8 @@ class Asking:
         answer = NONE if verdict.option is None else "yes" if verdict.option == self.yes else "no"
         dropped = verdict.weighing.dropped if verdict.weighing else ()
         reason = "unclear" if answer == NONE else None
-        return Reply(answer, round(verdict.seconds, 2), simulated, reason, self.truth, dropped)
+        seconds, switched = round(verdict.seconds, 2), self.switch and answer == "yes"
+        return Reply(answer, seconds, simulated, reason, self.truth, switched, dropped)
 
 
 def replay(path: Path) -> Reply:
@@ -74,5 +80,5 @@ def replay(path: Path) -> Reply:
         asking = Asking.from_json(recording.run.details)
     except BadInput as error:
         raise BadInput(f"{recording.name}: {error}") from error
-    verdict = decide(asking.decoder, recording, asking.rule)
+    verdict = decide(asking.decoder, recording, asking.rule, first_sample=asking.first_sample)
     return replace(asking.reply(verdict, simulated=recording.simulated), recording=str(path))
