@@ -14,6 +14,9 @@ class Link(Protocol):
     def receive(self) -> Report:
         """The next report; one comes several times a second."""
 
+    def has_report(self) -> bool:
+        """Whether `receive` would return at once."""
+
     def close(self) -> None:
         """Leave every output off."""
 
@@ -34,6 +37,9 @@ class LocalLink:
         while not self._reports:
             self._loop.step()
         return self._reports.popleft()
+
+    def has_report(self) -> bool:
+        return bool(self._reports)
 
     def close(self) -> None:
         self._loop.close()

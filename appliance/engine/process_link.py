@@ -58,6 +58,9 @@ class ProcessLink:
             raise self._fault
         return self._reports.get()
 
+    def has_report(self) -> bool:
+        return not self._reports.empty()
+
     def close(self) -> None:
         self._process.terminate()
         self._guard.join()

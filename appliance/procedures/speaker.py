@@ -34,6 +34,7 @@ class Speaker:
     def announce(self, *prompts: str) -> None:
         """Say a result, and keep it to be repeated."""
         self.last_result = prompts
+        self._box.catch_up()  # else an impatient press during the analysis would silence it
         self.say(*prompts)
 
     def tell_patient(self, *prompts: str) -> None:

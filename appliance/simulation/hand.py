@@ -18,6 +18,7 @@ PATIENCE_S = 7.0  # what the box offers for less than this, such as a longer res
 GIVE_UP_S = 1800.0
 RELEASED_S = 0.15  # from one press to the next
 UNHEARD_S = 1.0  # a run ignores NEXT and OK
+_TIMING = (Verb.WAIT, Verb.UNTIL)  # the step after these does not wait for the box
 
 Waiting = Iterator[None]  # it yields whenever it needs another report
 
@@ -65,17 +66,17 @@ class ScriptedHand:
                     yield
                     continue
                 yield from self._take(step, at_once=timed)
-                timed = step.verb in (Verb.WAIT, Verb.UNTIL)
+                timed = step.verb in _TIMING
             yield from self._wait(self._asked, GIVE_UP_S)
         except BadInput as error:
             self.failure = error
         self._done()
 
     def _take(self, step: Step, *, at_once: bool) -> Waiting:
+        if step.verb not in (*_TIMING, Verb.CHOOSE) and not at_once:
+            yield from self._expect(self._asked, step, "the box asked for no press")
         match step.verb:
             case Verb.PRESS:
-                if not at_once:
-                    yield from self._expect(self._asked, step, "the box asked for no press")
                 yield from self._press(Press(step.words))
             case Verb.WAIT:
                 yield from self._wait(lambda: False, step.amount)

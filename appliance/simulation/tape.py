@@ -15,6 +15,7 @@ from drivers.sound import FRAME_BYTES, SOUND_RATE_HZ
 
 _HEADER = struct.Struct("<4sI4s4sIHHIIHH4sI")
 _MOST_FRAMES = 2**31 // FRAME_BYTES  # over three hours; some players read no further
+_SLIP_FRAMES = SOUND_RATE_HZ // 200
 
 
 def tape_to(path: Path, bench: Bench) -> None:
@@ -27,12 +28,15 @@ def tape_to(path: Path, bench: Bench) -> None:
 class Tape:
     def __init__(self, path: Path, start_s: float) -> None:
         self._path, self._start_s = path, start_s
-        self._length = 0
+        self._length = self._end = 0  # of the tape, and of the latest chunk
         with self._opened("wb"):
             pass
 
     def add(self, frames: NDArray[np.int16], time_s: float) -> None:
         start = self._frame_at(time_s)
+        if abs(start - self._end) < _SLIP_FRAMES:  # a card's clock is not the tape's: do not click
+            start = self._end
+        self._end = start + len(frames)
         if start + len(frames) > _MOST_FRAMES:
             return
         with self._opened("r+b") as file:

@@ -23,20 +23,23 @@ def menu_items(session: Session) -> tuple[Item, ...]:
     def item(name: str, action: Callable[[Session], str | None], *then_say: str) -> Item:
         return Item(name, (f"menu.{name}", *then_say), partial(action, session))
 
+    def run(name: str, action: Callable[[Session], str | None]) -> Item:
+        return item(name, partial(_afresh, action))
+
     def within(name: str, *items: Item) -> Item:
         return Item(name, (f"menu.{name}",), items)
 
     return (
         item("check", _check),
-        item("screen", _screen),
-        item("ask", ask_question),
+        run("screen", _screen),
+        run("ask", partial(_if_open, ask_question)),
         item("repeat", _repeat),
         within("patient", *_patients(session)),
         item("volume", _change_volume, *session.speaker.catalogue.number(session.speaker.volume)),
         within(
             "more",
             item("history", speak_history),
-            item("known", check_known_answers),
+            run("known", partial(_if_open, check_known_answers)),
         ),
         within(
             "box",
@@ -48,6 +51,16 @@ def menu_items(session: Session) -> tuple[Item, ...]:
     )
 
 
+def _afresh(action: Callable[[Session], str | None], session: Session) -> str | None:
+    """If it ends with no result, an older one must not be repeated in its place."""
+    session.speaker.last_result = ()
+    return action(session)
+
+
+def _if_open(action: Callable[[Session], bool], session: Session) -> str | None:
+    return None if action(session) else "screen"
+
+
 def _check(session: Session) -> str:
     guide_electrodes(session.box, session.speaker)
     return "screen"
@@ -55,7 +68,7 @@ def _check(session: Session) -> str:
 
 def _screen(session: Session) -> str:
     guide_electrodes(session.box, session.speaker)
-    screen = run_screen(session)
+    screen = run_screen(session, early=True)
     tell_finding(session, screen)
     offers = {Finding.FOLLOWS_INSTRUCTION: "ask", Finding.UNUSABLE: "check"}
     return offers.get(screen.result.finding, "repeat")

@@ -92,6 +92,7 @@ class Service:
             if self._preface:  # it went wrong, and there is no menu to offer yet
                 self._attempt(partial(self._speaker.say, self._preface[0]))
                 self._preface = None
+        self._box.presses.clear()  # they cut a notice short; no choice was on offer yet
         self._preface = self._introduction()
 
     def _recall(self) -> None:
