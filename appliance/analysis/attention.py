@@ -9,43 +9,64 @@ from numpy.typing import NDArray
 from appliance.analysis.cue_contrast import CueContrast, CuedRun, cues_of
 from appliance.analysis.evidence import Statistic, centred, marked_against_rest, randomise
 from appliance.analysis.features import Features
+from appliance.analysis.looks import cue_deck
 from appliance.analysis.odd_stimulus import streams
 from appliance.analysis.orders import is_rival, target_orders
-from appliance.analysis.prior import Hypotheses
+from appliance.analysis.prior import Hypotheses, Prior
 from appliance.analysis.result import ATTENTION_LEVEL, Evidence
 from appliance.core.detector import Detector
 from appliance.core.redraw import Deck, beats
-from appliance.records.recording import NO_OPTION, Role
+from appliance.paradigms.registry import PARADIGMS
+from appliance.records.recording import NO_OPTION, Recording, Role
 
 FEWEST_BLOCKS = 12
 FEWEST_ORDERS = 200  # an order may tie with its mirror image, so fewer may not reach p <= 0.01
+UNCONFIRMED_P = 2 * ATTENTION_LEVEL
+
 _INSTEAD = "so single stimuli were compared, and a difference between the sides could pass."
-_DISAGREE = "The blocks do not agree on the difference, so it does not count as attention."
+NO_SIDES = f"The cued side is not recorded, {_INSTEAD}"
+FEW_BLOCKS = f"There are fewer than {FEWEST_BLOCKS} blocks with balanced cues, {_INSTEAD}"
+NOT_RANDOM = "The published design fixes the order of the cues, or plays other sounds for each."
+DISAGREE = f"The blocks disagree, as they would if it were one, so p is held at {UNCONFIRMED_P}."
 
 
-def attention_evidence(runs: Sequence[Features], hypotheses: Hypotheses) -> Evidence | None:
+def attention_evidence(
+    recordings: Sequence[Recording], runs: Sequence[Features], prior: Prior
+) -> Evidence | None:
     """The cued option against the uncued; None if no recording has both."""
-    runs = [run for run in runs if np.isin([Role.TARGET, Role.IGNORED], run.stimuli.role).all()]
-    if not runs:
+    rivals = [
+        (recording, run, cues_of(run.stimuli))
+        for recording, run in zip(recordings, runs, strict=True)
+        if np.isin([Role.TARGET, Role.IGNORED], run.stimuli.role).all()
+    ]
+    if not rivals:
         return None
-    cued = [(run, cues) for run in runs if (cues := cues_of(run.stimuli))]
+    runs = [run for _, run, _ in rivals]
+    cued = [(recording, run, cues) for recording, run, cues in rivals if cues]
     if not cued:
-        return _by_stimulus(runs, hypotheses, f"The cued side is not recorded, {_INSTEAD}")
-    deck = Deck.joined(
-        [Deck.of(np.array(list(cues.values())), np.zeros(len(cues), int)) for _, cues in cued]
-    )
+        return _by_stimulus(runs, prior, NO_SIDES)
+    deck = Deck.joined([cue_deck(recording, cues) for recording, _, cues in cued])
     if len(deck.labels) < FEWEST_BLOCKS or not deck.has_more_orders_than(FEWEST_ORDERS):
-        caveat = f"There are fewer than {FEWEST_BLOCKS} blocks with balanced cues, {_INSTEAD}"
-        return _by_stimulus(runs, hypotheses, caveat)
-    return randomise(_by_block(cued, hypotheses), deck)
+        return _by_stimulus(runs, prior, FEW_BLOCKS)
+    caveat = NOT_RANDOM if any(_cues_are_confounded(each[0]) for each in cued) else None
+    return randomise(_by_block([each[1:] for each in cued], prior), deck, caveat)
 
 
-def _by_block(cued: Sequence[CuedRun], hypotheses: Hypotheses) -> Statistic:
+def _cues_are_confounded(recording: Recording) -> bool:
+    run = recording.run
+    if not (run and run.details.get("published") and run.paradigm in PARADIGMS):
+        return False
+    study = PARADIGMS[run.paradigm].study
+    return bool(study.cues) or study.in_a_row > 1
+
+
+def _by_block(cued: Sequence[CuedRun], prior: Prior) -> Statistic:
     runs = [run for run, _ in cued]
-    rare = CueContrast(cued, hypotheses, frequent=False, rare_response=_rare_response(runs))
+    response = _rare_response(runs)
+    rare = CueContrast(cued, prior.attention_to_rare(), frequent=False, rare_response=response)
     if all((streams(run.stimuli) == NO_OPTION).all() for run in runs):
         return rare
-    frequent = CueContrast(cued, hypotheses, frequent=True)
+    frequent = CueContrast(cued, prior.attention_to_frequent(), frequent=True)
 
     def either_or_both(orders: NDArray[np.int8]) -> NDArray[np.float64]:
         a, b = rare(orders), frequent(orders)
@@ -54,7 +75,7 @@ def _by_block(cued: Sequence[CuedRun], hypotheses: Hypotheses) -> Statistic:
     return either_or_both
 
 
-def _by_stimulus(runs: Sequence[Features], hypotheses: Hypotheses, caveat: str) -> Evidence:
+def _by_stimulus(runs: Sequence[Features], prior: Prior, caveat: str) -> Evidence:
     deck = Deck.joined([target_orders(run.stimuli) for run in runs])
     parts, blocks, weight = [], [], 0.0
     for number, run in enumerate(runs):
@@ -62,12 +83,12 @@ def _by_stimulus(runs: Sequence[Features], hypotheses: Hypotheses, caveat: str) 
         parts.append(centred(run.scores[rows], run.weights[rows], run.stimuli.option[rows]))
         blocks.append(run.stimuli.block[rows].astype(int) * len(runs) + number)
         weight += run.weights[rows].sum()
-    scores, response = np.vstack(parts), _rare_response(runs)
+    scores, response, hypotheses = np.vstack(parts), _rare_response(runs), prior.attention_to_rare()
     hint = None if response is None else response * weight * (1 - deck.labels.mean())
-    evidence = randomise(marked_against_rest(scores, deck, hypotheses, hint), deck, caveat)
+    evidence = marked_against_rest(scores, deck, hypotheses, caveat, hint)
     if evidence.p > ATTENTION_LEVEL or _blocks_agree(scores, deck, np.hstack(blocks), hypotheses):
         return evidence
-    return replace(evidence, inexact_because=f"{caveat} {_DISAGREE}", holds=False)
+    return replace(evidence, p=UNCONFIRMED_P, inexact_because=f"{caveat} {DISAGREE}")
 
 
 def _rare_response(runs: Sequence[Features]) -> NDArray[np.float64] | None:

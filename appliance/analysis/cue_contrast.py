@@ -9,11 +9,12 @@ from appliance.analysis.evidence import centred
 from appliance.analysis.features import Features
 from appliance.analysis.prior import Hypotheses
 from appliance.core.detector import Detector
+from appliance.core.redraw import sum_marked
 from appliance.records.recording import NO_OPTION, Role, Stimuli
 
 CuedRun = tuple[Features, dict[int, int]]  # with the cued option of each cued block
 
-FEWEST_FOR_TREND = 8  # blocks
+PIECE_S = 3.0  # long against a response, so that the noise of one piece says little of the next
 
 
 def cues_of(stimuli: Stimuli) -> dict[int, int]:
@@ -32,7 +33,7 @@ def cues_of(stimuli: Stimuli) -> dict[int, int]:
 class CueContrast:
     """Compares each option's stimuli in the blocks where an order cues it with those elsewhere.
 
-    Each option's own response, and the steady drift of it, are taken out of every contrast.
+    It takes either the rare or the frequent stimuli. Each option's own response is taken out.
     """
 
     def __init__(
@@ -43,51 +44,38 @@ class CueContrast:
         frequent: bool,
         rare_response: NDArray[np.float64] | None = None,
     ) -> None:
-        self._options = []
-        noise, weight, first = 0.0, 0.0, 0
+        self._options = np.arange(max(len(run.stimuli.options) for run, _ in cued))
+        share = 1 / len(self._options)
+        cells, noise, weight = [], 0.0, 0.0
         for run, cues in cued:
             stimuli, blocks = run.stimuli, np.array(list(cues))
-            kind = ((stimuli.role == Role.STANDARD) == frequent) & np.isin(stimuli.block, blocks)
-            for option in range(len(stimuli.options)):
-                rows = kind & (stimuli.option == option)
-                scores = centred(run.scores[rows], run.weights[rows], stimuli.option[rows])
-                place = np.searchsorted(blocks, stimuli.block[rows])
-                cells = _Cells(scores, run.weights[rows], place, len(blocks))
-                self._options.append((slice(first, first + len(blocks)), option, cells))
-                noise, weight = noise + scores.T @ scores, weight + run.weights[rows].sum()
-            first += len(blocks)
-        share = 1 / max(len(run.stimuli.options) for run, _ in cued)
-        self._size = weight * share * (1 - share)  # of a contrast that loses nothing to the trend
+            rows = ((stimuli.role == Role.STANDARD) == frequent) & (stimuli.option != NO_OPTION)
+            rows &= np.isin(stimuli.block, blocks)
+            option = stimuli.option[rows]
+            scores = centred(run.scores[rows], run.weights[rows], option)
+            block = np.searchsorted(blocks, stimuli.block[rows])
+            cells.append(self._summed(scores, block, len(blocks), option))
+            # Neighbouring epochs overlap, so the noise is that of cueing each piece at random.
+            starts, piece = np.unique(stimuli.onset_s[rows] // PIECE_S, return_inverse=True)
+            pieces = self._summed(scores, piece, len(starts), option)
+            spread = (pieces - pieces.mean(axis=1, keepdims=True)).reshape(-1, scores.shape[1])
+            noise, weight = noise + share * spread.T @ spread, weight + run.weights[rows].sum()
+        self._cells = np.concatenate(cells).reshape(-1, cells[0].shape[2])
         hint = None if rare_response is None else rare_response * weight * (1 - share)
-        self._detector = Detector(hypotheses, share * (1 - share) * np.asarray(noise), hint)
+        self._detector = Detector(hypotheses, np.asarray(noise, np.float64), hint)
 
     def __call__(self, orders: NDArray[np.int8]) -> NDArray[np.float64]:
-        total, size = 0.0, 1e-9
-        for columns, option, cells in self._options:
-            contrast = cells.contrast(orders[:, columns] == option)
-            total, size = total + contrast @ cells.sums, size + np.square(contrast).sum(axis=1)
-        return self._detector(total * np.sqrt(self._size / size)[:, None])
+        marks = (orders[:, :, None] == self._options).reshape(len(orders), len(self._cells))
+        return self._detector(sum_marked(marks.astype(np.int8), self._cells))
 
-
-class _Cells:
-    """One option's stimuli, summed in each block and scaled so that all have the same noise."""
-
-    def __init__(
+    def _summed(
         self,
         scores: NDArray[np.float32],
-        weights: NDArray[np.float64],
-        block: NDArray[np.intp],
-        blocks: int,
-    ) -> None:
-        self._root = np.sqrt(np.bincount(block, weights, blocks))
-        self.sums = np.zeros((blocks, scores.shape[1]))
-        np.add.at(self.sums, block, scores.astype(np.float64))
-        self.sums /= np.maximum(self._root, 1e-6)[:, None]
-        terms = 2 if blocks >= FEWEST_FOR_TREND else 1
-        self._trend = np.vander(np.linspace(-1, 1, blocks), terms) * self._root[:, None]
-        self._fit_trend = np.linalg.pinv(self._trend)
-
-    def contrast(self, cued: NDArray[np.bool_]) -> NDArray[np.float64]:
-        """(orders, blocks): what is left of the cues once the trend has explained what it can."""
-        scaled = cued * self._root
-        return np.asarray(scaled - scaled @ self._fit_trend.T @ self._trend.T)
+        part: NDArray[np.intp],
+        parts: int,
+        option: NDArray[np.int8],
+    ) -> NDArray[np.float32]:
+        """(parts, options, features)"""
+        sums = np.zeros((parts, len(self._options), scores.shape[1]), np.float32)
+        np.add.at(sums, (part, option), scores)
+        return sums

@@ -8,27 +8,37 @@ from numpy.typing import NDArray
 from appliance.analysis.prior import Hypotheses
 from appliance.analysis.result import Evidence
 from appliance.core.detector import Detector
-from appliance.core.redraw import Deck, p_value, sum_marked
+from appliance.core.redraw import BATCH, Deck, p_value, sum_marked
 
 Statistic = Callable[[NDArray[np.int8]], NDArray[np.float64]]  # (orders, n) -> (orders,)
 
 
 def randomise(statistic: Statistic, deck: Deck, inexact_because: str | None = None) -> Evidence:
-    played = float(statistic(deck.labels[None])[0])
-    redraws = np.concatenate([statistic(orders) for orders in deck.redraws()])
-    return Evidence(p_value(played, redraws), played, redraws, inexact_because)
+    return _ranked(np.concatenate([statistic(batch) for batch in deck.orders()]), inexact_because)
 
 
 def marked_against_rest(
     scores: NDArray[np.float32],
     deck: Deck,
     hypotheses: Hypotheses,
+    inexact_because: str | None,
     hint: NDArray[np.float64] | None = None,
-) -> Statistic:
-    """Compares the stimuli that an order marks with the others, given their centred scores."""
-    share = deck.labels.mean()
-    detector = Detector(hypotheses, share * (1 - share) * (scores.T @ scores), hint)
-    return lambda orders: detector(sum_marked(orders, scores))
+) -> Evidence:
+    """Compares the stimuli that an order marks with the others, given their centred scores.
+
+    The mean and the noise of a sum are taken from all orders, the played one like any other. That
+    allows for overlapping epochs, and for rare stimuli that keep to certain places.
+    """
+    sums = np.concatenate([sum_marked(batch, scores) for batch in deck.orders()])
+    sums -= sums.mean(axis=0)
+    detector = Detector(hypotheses, (sums.T @ sums).astype(np.float64) / len(sums), hint)
+    batches = np.split(sums, range(BATCH, len(sums), BATCH))
+    return _ranked(np.concatenate([detector(batch) for batch in batches]), inexact_because)
+
+
+def _ranked(statistics: NDArray[np.float64], inexact_because: str | None) -> Evidence:
+    played, redraws = float(statistics[0]), statistics[1:]
+    return Evidence(p_value(played, redraws), played, redraws, inexact_because)
 
 
 def centred(

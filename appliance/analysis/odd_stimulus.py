@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.analysis.evidence import centred, marked_against_rest, randomise
+from appliance.analysis.evidence import centred, marked_against_rest
 from appliance.analysis.features import Features
 from appliance.analysis.orders import rare_orders
 from appliance.analysis.prior import Hypotheses
@@ -22,17 +22,19 @@ def odd_stimulus_evidence(
     deck = Deck.joined(decks)
     if deck.labels.all():
         return None
-    scores = np.vstack([centred(run.scores, run.weights, _groups(run.stimuli)) for run in runs])
-    statistic = marked_against_rest(scores, deck, hypotheses)
-    return randomise(statistic, deck, next(filter(None, caveats), None))
+    # A rare stimulus is compared with the frequent ones of its own stream and block.
+    scores = np.vstack(
+        [centred(r.scores, r.weights, _cells(r.stimuli, streams(r.stimuli))) for r in runs]
+    )
+    return marked_against_rest(scores, deck, hypotheses, next(filter(None, caveats), None))
 
 
 def streams(stimuli: Stimuli) -> NDArray[np.int8]:
-    """(n,) the option of a stimulus if that has standards of its own, and NO_OPTION otherwise."""
-    own = np.isin(stimuli.option, stimuli.option[stimuli.role == Role.STANDARD])
+    """(n,) a stimulus's option if its block has both rare and frequent ones of it, or NO_OPTION."""
+    cell, frequent = _cells(stimuli, stimuli.option), stimuli.role == Role.STANDARD
+    own = np.isin(cell, cell[frequent]) & np.isin(cell, cell[~frequent])
     return np.where(own, stimuli.option, np.int8(NO_OPTION))
 
 
-def _groups(stimuli: Stimuli) -> NDArray[np.int64]:
-    """A rare stimulus is compared with the frequent ones of its own stream and block."""
-    return stimuli.block.astype(np.int64) * (len(stimuli.options) + 1) + streams(stimuli)
+def _cells(stimuli: Stimuli, option: NDArray[np.int8]) -> NDArray[np.int64]:
+    return stimuli.block.astype(np.int64) * (len(stimuli.options) + 1) + option

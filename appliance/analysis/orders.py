@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from appliance.core.redraw import Deck
+from appliance.paradigms.registry import PARADIGMS
 from appliance.records.recording import Recording, Role, Stimuli
 
-SHUFFLED_SEQUENCES = {"tactile-3": 8}  # Bedside's paradigms that shuffle freely, and their length
 LONGEST_SEQUENCE = 64
 FEWEST_SEQUENCES = 12  # fewer could have the same make-up by chance
 FEWEST_ORDERS = 1000
@@ -36,7 +36,8 @@ def rare_orders(recording: Recording) -> tuple[Deck, str | None]:
     """A deck that marks the rare stimuli, and the reason if its redraws are not exact."""
     stimuli = recording.stimuli
     rare = stimuli.role != Role.STANDARD
-    length = SHUFFLED_SEQUENCES.get(recording.run.paradigm) if recording.run else None
+    paradigm = PARADIGMS.get(recording.run.paradigm) if recording.run else None
+    length = paradigm.shuffled_in if paradigm else None
     if length:
         in_block = np.arange(len(rare)) - np.searchsorted(stimuli.block, stimuli.block)
         return Deck.of(rare, np.cumsum(in_block % length == 0)), None
@@ -44,6 +45,8 @@ def rare_orders(recording: Recording) -> tuple[Deck, str | None]:
     if sequence is not None:
         # Moving whole sequences keeps whatever rule ordered the stimuli within them.
         deck, caveat = Deck.of(rare, np.zeros_like(sequence), sequence), None
+    elif paradigm and (sequence := _sequences_by_block(stimuli)) is not None:
+        deck, caveat = Deck.of(rare, stimuli.block, sequence), None
     else:
         deck, caveat = _gaps(rare, stimuli.block), UNKNOWN_ORDER
     if deck.has_more_orders_than(FEWEST_ORDERS):
@@ -61,6 +64,18 @@ def target_orders(stimuli: Stimuli) -> Deck:
 
 def is_rival(stimuli: Stimuli) -> NDArray[np.bool_]:
     return np.isin(stimuli.role, [Role.TARGET, Role.IGNORED])
+
+
+def _sequences_by_block(stimuli: Stimuli) -> NDArray[np.intp] | None:
+    """As `find_sequences`, where each has one target and their length differs between blocks."""
+    _, first, block, sizes = np.unique(
+        stimuli.block, return_index=True, return_inverse=True, return_counts=True
+    )
+    targets = np.bincount(block[stimuli.role == Role.TARGET], minlength=len(sizes))
+    if not targets.all() or (sizes % targets).any():
+        return None
+    in_block = np.arange(len(stimuli)) - first[block]
+    return np.cumsum(in_block % (sizes // targets)[block] == 0)
 
 
 def _gaps(rare: NDArray[np.bool_], block: NDArray[np.int32]) -> Deck:

@@ -28,7 +28,6 @@ class Evidence:
     statistic: float
     redraws: NDArray[np.float64]  # (redraws,) the statistic under each
     inexact_because: str | None = None
-    holds: bool = True  # False if a small p looks like a difference between the sides
 
     def as_json(self) -> dict[str, Any]:
         reason = {"reason": self.inexact_because} if self.inexact_because else {}

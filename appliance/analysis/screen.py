@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from appliance.analysis import prior
 from appliance.analysis.attention import attention_evidence
 from appliance.analysis.decoder import held_out_auc
 from appliance.analysis.features import Features, extract, sources
+from appliance.analysis.looks import allow_for_looks, as_last_seen
 from appliance.analysis.montage import matching_columns
 from appliance.analysis.odd_stimulus import odd_stimulus_evidence
+from appliance.analysis.prior import Prior
 from appliance.analysis.quality import Signal, filter_and_judge, worst_of
 from appliance.analysis.result import ATTENTION_LEVEL, ODD_STIMULUS_LEVEL, Evidence, Finding, Result
 from appliance.analysis.silence import silent_options
@@ -24,6 +25,7 @@ LEAST_CLEAN_SHARE = 1 / 3
 
 def analyse(recordings: Sequence[Recording]) -> Result:
     """Several recordings are pooled. One that is unusable is left out, and named in the notes."""
+    recordings = [as_last_seen(recording) for recording in recordings]
     columns = matching_columns(recordings)
     signals = [filter_and_judge(*pair) for pair in zip(recordings, columns, strict=True)]
     mixing = sources(signals)
@@ -41,9 +43,12 @@ def analyse(recordings: Sequence[Recording]) -> Result:
     result = _described(recordings, [signals[i] for i in kept], runs)
     del signals  # the largest arrays of a long recording
 
-    background = np.mean([run.background for run in runs], axis=0)
-    odd = odd_stimulus_evidence(recordings, runs, prior.for_odd_stimulus(background))
-    attention = attention_evidence(runs, prior.for_attention(background, mixing.sum(axis=0)))
+    prior = Prior(np.mean([run.background for run in runs], axis=0), mixing.sum(axis=0))
+    odd, attention = allow_for_looks(
+        recordings,
+        odd_stimulus_evidence(recordings, runs, prior.odd_stimulus()),
+        attention_evidence(recordings, runs, prior),
+    )
     if not (odd or attention):
         return replace(result, reason="The stimuli are all of one kind, so none can be compared.")
     return replace(
@@ -59,7 +64,7 @@ def analyse(recordings: Sequence[Recording]) -> Result:
 
 def finding_of(odd: Evidence | None, attention: Evidence | None) -> Finding:
     """Attention stands by itself: an inverted wave may cancel the response to odd stimuli."""
-    if attention and attention.p <= ATTENTION_LEVEL and attention.holds:
+    if attention and attention.p <= ATTENTION_LEVEL:
         return Finding.FOLLOWS_INSTRUCTION
     return Finding.ODD_STIMULUS if odd and odd.p <= ODD_STIMULUS_LEVEL else Finding.NO_RESPONSE
 

@@ -26,19 +26,6 @@ def cut_epochs(
     return epochs
 
 
-def overlaps(
-    marked: NDArray[np.bool_],
-    rate_hz: float,
-    onsets_s: NDArray[np.float64],
-    span_s: tuple[float, float],
-) -> NDArray[np.bool_]:
-    """(onsets,) whether the span around each onset holds any of the marked (samples,)."""
-    places = np.flatnonzero(marked)
-    first = np.floor((onsets_s + span_s[0]) * rate_hz)
-    end = np.ceil((onsets_s + span_s[1]) * rate_hz) + 1
-    return np.asarray(np.searchsorted(places, end) > np.searchsorted(places, first))
-
-
 @kernel
 def _interpolate(
     signal: NDArray[np.float64], positions: NDArray[np.float64], epochs: NDArray[np.float64]

@@ -54,8 +54,9 @@ class Deck:
                 return True
         return False
 
-    def redraws(self) -> Iterator[NDArray[np.int8]]:
-        """Batches (orders, n) of every other order, or of REDRAWS random ones if there are more."""
+    def orders(self) -> Iterator[NDArray[np.int8]]:
+        """Batches (orders, n): the played order, then all others, or REDRAWS if there are more."""
+        yield self.labels[None]
         if not self.has_more_orders_than(REDRAWS):
             each_group = [list(_arrangements(pieces)) for pieces in self._groups()]
             orders = np.array([list(chain(*parts)) for parts in product(*each_group)], np.int8)

@@ -13,5 +13,5 @@ def warm_up() -> None:
     cut_epochs(signal, 100, np.zeros(1), np.zeros(1))
     block_toeplitz(np.eye(4), channels=2)
     labels = np.arange(20) % 2
-    orders = next(Deck.of(labels, group=np.zeros_like(labels)).redraws())
-    sum_marked(orders, np.zeros((len(labels), 1), np.float32))
+    for orders in Deck.of(labels, group=np.zeros_like(labels)).orders():
+        sum_marked(orders, np.zeros((len(labels), 1), np.float32))

@@ -40,7 +40,9 @@ def first_blocks(recording, count):
     """The recording as if it had ended a second after that many blocks."""
     stimuli = recording.stimuli
     kept = stimuli.block < count
-    columns = {name: getattr(stimuli, name)[kept] for name in ("onset_s", "role", "option", "block")}
+    columns = {
+        name: getattr(stimuli, name)[kept] for name in ("onset_s", "role", "option", "block")
+    }
     end = round((columns["onset_s"][-1] + 1) * recording.rate_hz)
     return replace(recording, eeg_uv=recording.eeg_uv[:end], stimuli=replace(stimuli, **columns))
 
