@@ -39,7 +39,7 @@ def plots(measured: Measured) -> list[list[Plot]]:
 def _curve(found: accuracy_curve.AccuracyCurve) -> Plot:
     def draw(axes: "Axes") -> None:
         most = accuracy_curve.MOST_AVERAGED
-        marks = {"chance": accuracy_curve.CHANCE, "pass mark": accuracy_curve.PASS_MARK}
+        marks = {"chance": accuracy_curve.CHANCE, "criterion": accuracy_curve.PASS_MARK}
         for name, share in marks.items():
             axes.axhline(100 * share, color=INK, linewidth=0.7, linestyle="dotted")
             axes.text(most * 1.01, 100 * share + 2, name, color=GREY)
@@ -56,8 +56,7 @@ def _shaded_waves(found: accuracy_curve.AccuracyCurve) -> Plot:
     bands_uv = np.array([[mean - error, mean, mean + error] for mean, error in sides])
 
     def draw(axes: "Axes") -> None:
-        _bands(axes, found.times_s, bands_uv, found.shaded_ms)
-        _time_axes(axes, found.times_s, bands_uv, step_ms=200)
+        _bands(axes, found.times_s, bands_uv, found.shaded_ms, step_ms=200)
 
     description = "Targets and others with Kruskal-Wallis shading"
     return Plot(found.electrode, svg(draw, description, HALF_MM, 46))
@@ -72,8 +71,7 @@ def _intervals(found: bootstrap.Bootstrap, comparison: bootstrap.Comparison) -> 
         ]
 
         def draw(axes: "Axes") -> None:
-            _bands(axes, found.times_s, comparison.bands_uv[..., column], marked_ms)
-            _time_axes(axes, found.times_s, comparison.bands_uv, step_ms=400)
+            _bands(axes, found.times_s, comparison.bands_uv[..., column], marked_ms, step_ms=400)
 
         title = f"{comparison.contrast}, {electrode}"
         width_mm = FULL_MM / len(found.electrodes)
@@ -102,7 +100,11 @@ def _peaks(found: amuse.Waves, electrode: str) -> Plot:
 
 
 def _bands(
-    axes: "Axes", times_s: Floats, bands_uv: Floats, marked_ms: Sequence[Sequence[int]]
+    axes: "Axes",
+    times_s: Floats,
+    bands_uv: Floats,
+    marked_ms: Sequence[Sequence[int]],
+    step_ms: int,
 ) -> None:
     for (lower, mean, upper), (colour, width) in zip(bands_uv, _LINES, strict=True):
         axes.fill_between(1000 * times_s, lower, upper, color=colour, alpha=0.2, linewidth=0)
@@ -112,6 +114,7 @@ def _bands(
         for height, alpha in ((1, 0.14), (0.04, 1)):  # the bar at its foot shows in greyscale too
             span_ms = start_ms - half_ms, end_ms + half_ms
             axes.axvspan(*span_ms, ymax=height, color=WARM, alpha=alpha, linewidth=0)
+    _time_axes(axes, times_s, bands_uv, step_ms)
 
 
 def _time_axes(axes: "Axes", times_s: Floats, shown_uv: Floats, step_ms: int) -> None:

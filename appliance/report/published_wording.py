@@ -36,7 +36,7 @@ ABOUT = {
     "accuracy_curve": About(
         "Accuracy curve",
         "g.tec mindBEAGLE",
-        "Left: how often LDA picks the target among eight averages. Right: targets (thick) and all "
+        "How often LDA picks the target among eight averages; and the targets (thick) and all "
         "others (thin) with standard errors, marked where a Kruskal-Wallis test gives p < 0.05, "
         "uncorrected. Noticing rare stimuli is enough to score. The vendor's own score can differ "
         "widely from this reading of its method.",
@@ -115,14 +115,16 @@ def statements(measured: Measured) -> list[str]:
             return [f"{found.contrast}: {_clusters(found)}." for found in measured.comparisons]
     assert isinstance(measured, electrode_ranking.Ranking)
     ranked = zip(measured.electrodes, measured.auc, strict=True)
-    return [f"Most useful first: {', '.join(f'{name} ({auc:.2f})' for name, auc in ranked)}."]
+    return [
+        f"Most useful first, with AUC: {', '.join(f'{name} ({auc:.2f})' for name, auc in ranked)}."
+    ]
 
 
 def _waves(waves: amuse.Waves) -> list[str]:
     peaks = {"N2": waves.n2, "P300": waves.p300, "Late wave": waves.late_wave}
     return [
         *(
-            f"{name}: {peak.amplitude_uv:+.1f} µV at {peak.latency_ms} ms ({peak.electrode})."
+            f"{name}: {_signed(peak.amplitude_uv)} µV at {peak.latency_ms} ms ({peak.electrode})."
             for name, peak in peaks.items()
         ),
         f"Sources removed as eye artefacts: {waves.removed}.",
@@ -149,6 +151,10 @@ def _clusters(found: cluster_test.Comparison) -> str:
         for cluster in found.clusters
     ]
     return "; ".join(described) or f"no cluster stands out ({p_text(found.p)})"
+
+
+def _signed(value: float) -> str:
+    return f"{value:+.1f}".replace("-", "−")
 
 
 def _percent(share: float) -> str:

@@ -69,7 +69,7 @@ def measure(runs: Sequence[Recording]) -> AccuracyCurve:
     (column,), notes = nearest(epochs.channels, "Cz")
     if rejected := len(whole.role) - len(epochs.role):
         notes.append(
-            f"{rejected} of {len(whole.role)} epochs passed {REJECT_UV} µV and were dropped."
+            f"{rejected} of {len(whole.role)} epochs were dropped for exceeding {REJECT_UV} µV."
         )
     groups = [epochs.eeg_uv[rows, :, column] for rows in (is_target, ~is_target)]
     return AccuracyCurve(

@@ -70,8 +70,8 @@ class _Lda:
     def __init__(self, features: Floats, is_target: Mask, test: Mask, bins: int) -> None:
         classes = two_classes(features[~test], is_target[~test], shrink=True)
         self._bins, self._test = bins, features[test] - classes.midpoint
-        self._precision = np.linalg.inv(classes.covariance)
-        self._weights = self._precision @ classes.difference
+        self._precision: Floats = np.linalg.inv(classes.covariance)
+        self._weights: Floats = self._precision @ classes.difference
 
     def scores(self) -> Floats:
         return self._test @ self._weights
@@ -88,7 +88,7 @@ class _Lda:
         """What the precision had solved, as it would be without the channel: Schur's complement."""
         own = slice(channel * self._bins, (channel + 1) * self._bins)
         columns = self._precision[:, own]
-        return solved - columns @ np.linalg.solve(columns[own], solved[own])
+        return np.asarray(solved - columns @ np.linalg.solve(columns[own], solved[own]))
 
 
 def _auc(scores: Floats, is_target: Mask) -> float:

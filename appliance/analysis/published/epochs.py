@@ -135,7 +135,7 @@ def stretches(marked: Mask) -> list[slice]:
 
 
 def _measured(raw_uv: NDArray[np.floating], rate_hz: float) -> Mask:
-    unmoved = np.diff(raw_uv, prepend=np.nan) == 0
+    unmoved = np.append(False, raw_uv[1:] == raw_uv[:-1])
     still = ndimage.grey_opening(unmoved, round(_STILL_S * rate_hz), mode="constant")
     measured: Mask = (np.abs(raw_uv) < _IMPOSSIBLE_UV) & ~still
     return measured

@@ -64,7 +64,7 @@ def _has_two_streams(recording: Recording) -> bool:
 def _is_oddball(recording: Recording) -> bool:
     if recording.run:
         return recording.run.paradigm == "oddball"
-    return Role.IGNORED not in recording.stimuli.role and not _is_touch(recording)
+    return Role.IGNORED not in recording.stimuli.role
 
 
 METHODS = {

@@ -42,11 +42,13 @@ def nearest(channels: Sequence[str], *wanted: str) -> tuple[list[int], list[str]
     for row, column in sorted(np.ndindex(steps.shape), key=lambda pair: steps[pair]):
         if row not in taken and column not in taken.values():
             taken[row] = column
-    notes = [
-        f"{channels[column]} stands in for {wanted[row]}, which is absent or bad."
-        if np.isfinite(steps[row, column])
-        else f"{channels[column]}, whose place is unknown, stands in for {wanted[row]}."
-        for row, column in sorted(taken.items())
-        if steps[row, column]
+    columns = [column for _, column in sorted(taken.items())]
+    stand_ins = [
+        f"{channels[taken[row]] if row in taken else 'none'} for {name}"
+        for row, name in enumerate(wanted)
+        if row not in taken or steps[row, taken[row]]
     ]
-    return [column for _, column in sorted(taken.items())], notes
+    notes = [f"In place of absent or bad electrodes: {', '.join(stand_ins)}."] if stand_ins else []
+    if np.isinf(steps[:, columns]).any():
+        notes.append("Electrodes whose names give no place were taken in the order of the file.")
+    return columns, notes
