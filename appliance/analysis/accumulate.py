@@ -9,7 +9,6 @@ afresh: the paradigm, the day and whether to go on may all depend on what was fo
 from collections.abc import Iterable, Iterator
 
 COURSE_LEVEL = 0.05
-NEEDED = 1 / COURSE_LEVEL
 
 _SMALLEST_P = 2 / 924  # of 12 blocks; a stake on anything smaller would be thrown away
 _POWER = 0.2  # near the best both for steady weak responses and for those that come and go

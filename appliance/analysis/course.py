@@ -5,13 +5,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from appliance.analysis.accumulate import NEEDED, accumulate
+from appliance.analysis.accumulate import COURSE_LEVEL, accumulate
 from appliance.analysis.course_runs import Counted, Entry, read_entries
 from appliance.analysis.result import Finding
 from appliance.records.crsr import Score, load_scores
 from appliance.records.store import Store, StoredRun
 
 NEAR_DAYS = 7
+# The two questions share one error rate. Once a response is shown, its part passes on to attention.
+RESPONSE_LEVEL = 0.04
+ATTENTION_ALONE_LEVEL = 0.01
 
 
 @dataclass(frozen=True)
@@ -19,11 +22,12 @@ class Trail:
     """The evidence on one question, after each run that tested it."""
 
     evidence: dict[int, float]  # by the run's number
+    level: float  # the p that shows it
 
     @classmethod
-    def of(cls, p_values: Mapping[int, float | None]) -> "Trail":
+    def of(cls, p_values: Mapping[int, float | None], level: float) -> "Trail":
         tested = {number: p for number, p in p_values.items() if p is not None}
-        return cls(dict(zip(tested, accumulate(tested.values()), strict=True)))
+        return cls(dict(zip(tested, accumulate(tested.values()), strict=True)), level)
 
     @property
     def p(self) -> float:
@@ -32,7 +36,7 @@ class Trail:
 
     @property
     def shown_at(self) -> int | None:
-        return next((number for number, value in self.evidence.items() if value >= NEEDED), None)
+        return next((run for run, value in self.evidence.items() if value * self.level >= 1), None)
 
     @property
     def has_faded(self) -> bool:
@@ -49,22 +53,20 @@ class Course:
 
     @cached_property
     def response(self) -> Trail:
-        return Trail.of({entry.number: entry.response_p for entry in self.entries})
+        return Trail.of({entry.number: entry.response_p for entry in self.entries}, RESPONSE_LEVEL)
 
     @cached_property
     def attention(self) -> Trail:
-        return Trail.of({entry.number: entry.attention_p for entry in self.entries})
+        level = ATTENTION_ALONE_LEVEL if self.response.shown_at is None else COURSE_LEVEL
+        return Trail.of({entry.number: entry.attention_p for entry in self.entries}, level)
 
     @cached_property
     def verdict(self) -> Finding:
-        """Attention counts only on top of a response, so the two share one error rate."""
         if not any(entry.counted == Counted.YES for entry in self.entries):
             return Finding.UNUSABLE
-        if self.response.shown_at is None:
-            return Finding.NO_RESPONSE
-        if self.attention.shown_at is None:
-            return Finding.ODD_STIMULUS
-        return Finding.FOLLOWS_INSTRUCTION
+        if self.attention.shown_at is not None:
+            return Finding.FOLLOWS_INSTRUCTION
+        return Finding.NO_RESPONSE if self.response.shown_at is None else Finding.ODD_STIMULUS
 
     @cached_property
     def visits(self) -> dict[int, list[tuple[StoredRun, Entry]]]:
@@ -77,7 +79,7 @@ class Course:
     @cached_property
     def beyond_behaviour(self) -> dict[int, Score]:
         """Runs in which the EEG followed the instruction, with a CRS-R that saw no such thing."""
-        shown_at = self.attention.shown_at if self.verdict == Finding.FOLLOWS_INSTRUCTION else None
+        shown_at = self.attention.shown_at
         return {
             entry.number: score
             for entry in self.entries

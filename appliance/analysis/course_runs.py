@@ -9,7 +9,7 @@ from appliance.records.labels import parse_stimulus_label
 from appliance.records.recording import Outcome, Role
 from appliance.records.store import Store, StoredRun
 
-TESTING_TASKS = ("screen", "confirm")
+COUNTED_TASK = "screen"
 WORST_P = 1.0
 _LONGEST_GAP = 100  # a stray file with a huge run number must not stand for millions of runs
 
@@ -32,6 +32,11 @@ class Entry:
     @property
     def finding(self) -> Finding | None:
         return next((found for found in Finding if found == self.result.get("finding")), None)
+
+    @property
+    def is_screen(self) -> bool:
+        """Whether it gave a finding, or set out to."""
+        return self.finding is not None or self.counted == Counted.AGAINST
 
     @property
     def answer(self) -> str | None:
@@ -61,13 +66,13 @@ def read_entries(store: Store, patient: str) -> list[Entry]:
         entries += [_missing(gone) for gone in range(previous + 1, number)[:_LONGEST_GAP]]
         previous = number
         if (run := runs.get(number)) is None:
-            entries.append(_missing(number) if task in TESTING_TASKS else Entry(number, None, {}))
+            entries.append(_missing(number) if task == COUNTED_TASK else Entry(number, None, {}))
         elif not (has_real and run.info.simulated):  # copied in by hand
             entry = Entry(number, run, run.result or {})
             draw = (run.info.seed, run.info.paradigm, run.info.simulated)
             is_fresh = draw not in seen  # the same cues again are no new evidence
             seen.add(draw)
-            entries.append(_weigh(entry, run) if task in TESTING_TASKS and is_fresh else entry)
+            entries.append(_weigh(entry, run) if task == COUNTED_TASK and is_fresh else entry)
     return entries
 
 
@@ -79,7 +84,7 @@ def _weigh(entry: Entry, run: StoredRun) -> Entry:
     tests = [test for test in ("odd_stimulus", "attention") if entry.result.get(test)]
     if run.info.outcome != Outcome.COMPLETE or not tests or None in map(entry.p, tests):
         return _unfinished(entry, run)
-    exact = {test: entry.p(test) for test in tests if entry.result[test].get("exact") is True}
+    exact = {t: _p_alone(entry, run, t) for t in tests if entry.result[t].get("exact") is True}
     if not exact:
         return entry
     # Attention is a response too, and stands in where there is no odd-stimulus test.
@@ -87,6 +92,18 @@ def _weigh(entry: Entry, run: StoredRun) -> Entry:
     return replace(
         entry, counted=Counted.YES, response_p=response_p, attention_p=exact.get("attention")
     )
+
+
+def _p_alone(entry: Entry, run: StoredRun, test: str) -> float | None:
+    """The tries of a first visit share an error rate, which is needless when all are counted.
+
+    The stages of an early finish keep their shares: there, the data chose where to stop.
+    """
+    p, look = entry.p(test), run.info.details.get("look")
+    if p and p < 1 and isinstance(look, dict) and look.get("stage_blocks") is None:
+        share = look.get(f"{test}_share")
+        return p * share if isinstance(share, float) and 0 < share <= 1 else p
+    return p
 
 
 def _unfinished(entry: Entry, run: StoredRun) -> Entry:

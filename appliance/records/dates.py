@@ -5,7 +5,7 @@ from pathlib import Path
 
 from appliance.records import documents
 
-RELEASED = datetime(2026, 12, 1, tzinfo=UTC)  # no run of this software can be older
+EARLIEST = datetime(2025, 1, 1, tzinfo=UTC)  # a clock that says less was never set
 SYSTEM = Path("/")
 
 
@@ -15,7 +15,7 @@ def now() -> datetime:
 
 def today() -> date | None:
     """None if the clock cannot be believed."""
-    return now().date() if now() >= RELEASED and _clock_is_kept() else None
+    return now().date() if now() >= EARLIEST and _clock_is_kept() else None
 
 
 def stamp_run(memory: Path, *, durable: bool) -> tuple[datetime, bool]:
@@ -29,9 +29,9 @@ def stamp_run(memory: Path, *, durable: bool) -> tuple[datetime, bool]:
 
 def _latest_trusted(memory: Path) -> datetime:
     try:
-        return max(RELEASED, datetime.fromisoformat((documents.load(memory) or {})["latest"]))
+        return max(EARLIEST, datetime.fromisoformat((documents.load(memory) or {})["latest"]))
     except (KeyError, TypeError, ValueError):
-        return RELEASED
+        return EARLIEST
 
 
 def _clock_is_kept() -> bool:
@@ -41,7 +41,7 @@ def _clock_is_kept() -> bool:
         return True
     # A Pi 5 has a real-time clock even with no battery for it, but then it restarts from 1970.
     seconds = _read("sys/class/rtc/rtc0/since_epoch").strip()
-    return seconds.isdecimal() and int(seconds) >= RELEASED.timestamp()
+    return seconds.isdecimal() and int(seconds) >= EARLIEST.timestamp()
 
 
 def _read(name: str) -> str:

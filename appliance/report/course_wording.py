@@ -34,7 +34,7 @@ FINDINGS = {
     Finding.FOLLOWS_INSTRUCTION: "Followed the instruction",
 }
 _ENDINGS = {Outcome.STOPPED: "Stopped", Outcome.FAULT: "Fault", Outcome.UNFINISHED: "Unfinished"}
-_ANSWERS = {"yes": "Answered yes", "no": "Answered no", "none": "No clear answer"}
+ANSWERS = {"yes": "Answered yes", "no": "Answered no", "none": "No clear answer"}
 _PARTS_OF_DAY = ("Night", "Morning", "Afternoon", "Evening")  # six hours each, from midnight
 
 
@@ -50,10 +50,9 @@ def headline(course: Course) -> str:
 
 
 def questions(course: Course) -> tuple[Question, Question]:
-    follows = course.verdict == Finding.FOLLOWS_INSTRUCTION
     return (
-        _question("Has the brain noticed the rare stimuli?", course.response, called=True),
-        _question("Has the response followed the instruction?", course.attention, called=follows),
+        _question("Has the brain noticed the rare stimuli?", course.response),
+        _question("Has the response followed the instruction?", course.attention),
     )
 
 
@@ -62,14 +61,14 @@ def meaning(course: Course) -> list[str]:
     found = sum(entry.finding == Finding.FOLLOWS_INSTRUCTION for entry in course.entries)
     if found and course.verdict != Finding.FOLLOWS_INSTRUCTION:
         lines.append(
-            f"{counted(found, 'run')} did find instruction following. Among many screens that "
-            "can be chance, so screen again to confirm it."
+            f"{counted(found, 'screen')} did find instruction following. That is not yet enough "
+            "for a verdict that is read after every visit, so screen again to confirm it."
         )
     is_follower = course.verdict == Finding.FOLLOWS_INSTRUCTION
     if (course.attention if is_follower else course.response).has_faded:
         lines.append("Later screens have not shown it again.")
     if against := sum(entry.counted == Counted.AGAINST for entry in course.entries):
-        lines.append(f"{counted(against, 'run')} gave no result, which counts as the worst result.")
+        lines.append(f"{counted(against, 'screen')} gave no result; that counts against a finding.")
     return lines
 
 
@@ -100,10 +99,14 @@ def outcome(run: StoredRun, entry: Entry) -> str:
     """What came of one run."""
     if run.info.outcome != Outcome.COMPLETE:
         return ": ".join(filter(None, [_ENDINGS[run.info.outcome], run.info.cause]))
+    if entry.answer in ANSWERS:
+        return ANSWERS[entry.answer] + _against_the_truth(entry)
     if entry.answer is not None:
-        return _ANSWERS.get(entry.answer, f"Spelled “{entry.answer}”")
+        return f"Spelled “{entry.answer}”"
     if entry.finding:
         return FINDINGS[entry.finding]
+    if "confirmed" in entry.result:
+        return f"{'Ready' if entry.result['confirmed'] is True else 'Not ready'} for questions"
     return "Completed" if entry.result else "No result was saved"
 
 
@@ -142,6 +145,17 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def _against_the_truth(entry: Entry) -> str:
+    """For a question whose answer was known, and for the last of a series of them."""
+    truth = entry.result.get("truth")
+    text = f" (true answer: {truth})" if truth in ("yes", "no") else ""
+    match entry.result.get("check"):
+        case {"right": int(right), "answered": int(answered), "beats_guessing": bool(beats)}:
+            chance = "better than guessing" if beats else "which could be guessing"
+            text += f". Known answers: {right} of {answered} right, {chance}"
+    return text
+
+
 def _timeline_row(entry: Entry) -> str:
     if (run := entry.run) is None:
         return f"{'':<9} run {entry.number:<4} damaged or deleted"
@@ -150,15 +164,13 @@ def _timeline_row(entry: Entry) -> str:
     return f"visit {run.visit:<3} run {run.number:<4} {started(run)}  {what}"
 
 
-def _question(text: str, trail: Trail, *, called: bool) -> Question:
+def _question(text: str, trail: Trail) -> Question:
     if not trail.evidence:
-        return Question(text, Answer.NOT_TESTED, "no run has tested it", COURSE_LEVEL, None)
+        return Question(text, Answer.NOT_TESTED, "no run has tested it", trail.level, None)
     detail = f"{p_text(max(trail.p, 1e-6))} over {counted(len(trail.evidence), 'run')}; "
     detail = detail.replace("=", "<") if trail.p < 1e-6 else detail
     if trail.shown_at is None:
-        answer, rest = Answer.NOT_SHOWN, f"needs {COURSE_LEVEL:g} or less"
-    elif called:
-        answer, rest = Answer.YES, f"shown at run {trail.shown_at}"
+        answer, rest = Answer.NOT_SHOWN, f"needs {trail.level:g} or less"
     else:
-        answer, rest = Answer.UNCONFIRMED, "no response to rare stimuli is established"
-    return Question(text, answer, detail + rest, COURSE_LEVEL, None)
+        answer, rest = Answer.YES, f"shown at run {trail.shown_at}"
+    return Question(text, answer, detail + rest, trail.level, None)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 INK, ACCENT, WARM, GREY, PALE = "#1c2730", "#12506b", "#b8661a", "#78838c", "#ccd3d8"
 FULL_MM, HALF_MM = 178, 85  # widths on the printed page
 
-_MARGINS_MM = {"left": 14.0, "right": 3.0, "bottom": 10.0, "top": 6.0}
+_MARGINS_MM = {"left": 15.0, "right": 3.0, "bottom": 10.0, "top": 6.0}
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "text.parse_math": False,

@@ -33,7 +33,6 @@ _HEADLINES = {
 class Answer(StrEnum):
     YES = "Yes"
     PERHAPS = "Perhaps"  # passed, but by an inexact test
-    UNCONFIRMED = "Not confirmed"  # attention passed, without the response that it builds on
     NOT_SHOWN = "Not shown"
     NOT_TESTED = "Not tested"
 
@@ -65,6 +64,7 @@ def summary_lines(result: Result) -> list[str]:
     else:
         lines += [f"{asked.text} {asked.answer} ({asked.detail})." for asked in questions(result)]
     lines += [f"Inexact test: {caveat}" for caveat in caveats(result)]
+    lines += silent_sites(result)
     return [*lines, limits(result)[0], *signal_problems(result), *result.notes]
 
 
@@ -76,14 +76,12 @@ def questions(result: Result) -> tuple[Question, Question]:
             "Did the brain notice the rare stimuli?",
             result.odd_stimulus,
             ODD_STIMULUS_LEVEL,
-            called=result.finding in (Finding.ODD_STIMULUS, Finding.FOLLOWS_INSTRUCTION),
             untested=unusable or "there were no frequent stimuli to compare with",
         ),
         _question(
             "Did the response follow the instruction?",
             result.attention,
             ATTENTION_LEVEL,
-            called=result.finding == Finding.FOLLOWS_INSTRUCTION,
             untested=unusable or "there was no uncued rare stimulus to compare with",
         ),
     )
@@ -93,6 +91,14 @@ def caveats(result: Result) -> list[str]:
     """Why a test is inexact, for each that is."""
     tests = (result.odd_stimulus, result.attention)
     return list(dict.fromkeys(t.inexact_because for t in tests if t and t.inexact_because))
+
+
+def silent_sites(result: Result) -> list[str]:
+    return [
+        f"The “{option}” stimuli brought no response, although others did. Check that tactor or "
+        "earphone. The person may not feel or hear there: try another site or sense."
+        for option in result.silent_options
+    ]
 
 
 def meaning(result: Result) -> list[str]:
@@ -166,17 +172,12 @@ def p_text(p: float) -> str:
     return f"p = {rounded.normalize():f}"
 
 
-def _question(
-    text: str, evidence: Evidence | None, level: float, *, called: bool, untested: str
-) -> Question:
+def _question(text: str, evidence: Evidence | None, level: float, *, untested: str) -> Question:
     if evidence is None:
         return Question(text, Answer.NOT_TESTED, untested, level, None)
     detail = f"{p_text(evidence.p)}; needs {level:g} or less"
     if evidence.p > level:
         answer = Answer.NOT_SHOWN
-    elif not called:
-        answer = Answer.UNCONFIRMED
-        detail = f"{p_text(evidence.p)}, but with no clear response to rare stimuli"
     else:
         answer = Answer.PERHAPS if evidence.inexact_because else Answer.YES
     if evidence.inexact_because:

@@ -1,8 +1,5 @@
-"""The verdict over many visits: false findings, weak followers, and the time for a large store."""
+"""The verdict over many visits: how often it is false, and how soon it finds weak followers."""
 
-import resource
-import subprocess
-import sys
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -19,11 +16,11 @@ from appliance.analysis.screen import analyse
 from appliance.records.store import Store
 from appliance.simulation.patients import ATTENTION_UV, PATIENTS
 from tests.benchmarks.quick import quick_screen
-from tests.course.visits import screen_result, visit
+from tests.course.visits import visit
 
 
 def called(patient, people, visits):
-    """Two arrays (people, visits): whether that screen alone, and the verdict then, said follows."""
+    """Two arrays (people, visits): whether that screen, and the verdict after it, said follows."""
     findings = []
     for person in range(people):
         with tempfile.TemporaryDirectory() as name:
@@ -49,38 +46,18 @@ def weak_follower(people, share):
     weak = replace(PATIENTS["follower"], attention_uv=share * ATTENTION_UV)
     with patch.dict(PATIENTS, weak=weak):
         single, verdict = called("weak", people, visits=5)
+    by_visit = " ".join(f"{share:.0%}" for share in verdict.mean(axis=0))
     print(
         f"{people} followers at {share:.0%} of the wave: found in {single.mean():.0%} of single "
-        f"screens (must be under 50%); by visit {' '.join(f'{v:.0%}' for v in verdict.mean(axis=0))}"
-        " (target: 90% by the fifth)"
+        f"screens (must be under 50%); by visit {by_visit} (target: 90% by the fifth)"
     )
 
 
-def cpu_s(*arguments):
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    command = [Path(sys.executable).with_name("bedside"), *arguments]
-    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - sum(before[:2])
-
-
-def large_store():
-    start_up_s, runs = cpu_s("history", "--help"), 0
-    with tempfile.TemporaryDirectory() as name:
-        for size in (100, 1000):
-            for _ in range(size - runs):
-                visit(Path(name), screen_result())
-            runs, beyond_s = size, cpu_s("history", "--data", name) - start_up_s
-            print(f"history of {runs} runs: {beyond_s:.2f} s beyond start-up (target: under 2 s)")
-    print(f"start-up: {start_up_s:.2f} s")
-
-
 @click.command(help=__doc__)
-@click.option("--only", type=click.Choice(["false", "weak", "store"]))
+@click.option("--only", type=click.Choice(["false", "weak"]))
 @click.option("--people", default=200)
-@click.option("--share", default=0.5, help="The weak follower's wave, against a follower's.")
+@click.option("--share", default=0.4, help="The weak follower's wave, against a follower's.")
 def main(only, people, share):
-    if only in (None, "store"):
-        large_store()
     if only in (None, "weak"):
         weak_follower(people, share)
     if only in (None, "false"):

@@ -13,11 +13,19 @@ from pathlib import Path
 
 import click
 
+from appliance.analysis.course import load_course
 from appliance.errors import BadInput
+from appliance.records.crsr import add_scores
+from appliance.records.crsr_sheet import read_sheet
 from appliance.records.read import read_recording
 from appliance.records.store import Store
 from appliance.records.text import decode, find_layout, parse_number, split_rows
+from appliance.report import course_data, course_wording
+from appliance.report.timeline import timeline
 from appliance.settings.load import load_settings
+from appliance.settings.profile import Profile, change_profile, load_profile
+from tests.course.test_crsr import CLEAN, SCORES
+from tests.course.visits import screen_result, visit
 from tests.records import forms, store_runs
 
 HANG_S = 5  # of processor time, for a file of a few kilobytes
@@ -26,7 +34,7 @@ FORMS = (
     *("bdf-status-bits", "brainvision", "openbci", "csv", "csv-utf16-tabs"),
     *("csv-windows-decimal-commas", "csv-day-first-dates-words"),
 )
-PARSERS = (*FORMS, "edf-with-breaks", "own-run", "text", "settings")
+PARSERS = (*FORMS, "edf-with-breaks", "own-run", "text", "settings", "crs-r-sheet", "history")
 NUMBERS = (b"0", b"-1", b"1", b"nan", b"inf", b"1e308", b"1e-300", b"99999999", b"0.000001", b"")
 TOKENS = (
     *NUMBERS,
@@ -87,6 +95,14 @@ def _read_text(path):
             parse_number(cell, decimal_comma=layout.decimal_comma)
 
 
+def _read_history(store):
+    course = load_course(store, "P01")
+    course_wording.summary_lines(course)
+    course_data.summary_csv(course)
+    timeline(course)
+    load_profile(store, "P01", Profile())
+
+
 def _sample(parser, folder):
     """How to read a good input, and the files that make it up."""
     run = forms.made_up_run(sequences=1, blocks=1, rate_hz=80, channels=2)
@@ -96,6 +112,15 @@ def _sample(parser, folder):
     if parser == "text":
         (path := folder / "sheet.csv").write_text('Scores\nDate;"Motor"\n' + "1.3.24;1,5\n" * 9)
         return partial(_read_text, path), [path]
+    if parser == "crs-r-sheet":
+        (path := folder / "scores.csv").write_text(CLEAN)
+        return partial(read_sheet, path, "P01", None), [path]
+    if parser == "history":
+        visit(folder, screen_result(0.002, bad_channels=["Cz"]))
+        visit(folder, None)
+        add_scores(store := Store(folder, simulated=False), "P01", SCORES)
+        change_profile(store, "P01", Profile(), {"level_db": 60})
+        return partial(_read_history, store), sorted(folder.glob("**/sub-P01/**/*.*"))
     if parser == "own-run":
         path = store_runs.record(Store(folder, simulated=False)).path
         return partial(read_recording, path), [path, path.with_suffix(".json")]

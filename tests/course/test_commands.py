@@ -83,6 +83,16 @@ def test_the_printed_history_keeps_control_codes_off_the_terminal(folder, capsys
     assert "Noticed the rare stimuli (left out:  [2JCz)" in printed
 
 
+def test_the_printed_history_tells_how_questions_went(folder, capsys):
+    visit(folder, {"confirmed": True}, task="confirm")
+    check = {"right": 3, "answered": 4, "beats_guessing": False}
+    visit(folder, {"answer": "yes", "truth": "no", "check": check}, task="question")
+    assert run(["history", "--data", str(folder)]) == 0
+    printed = capsys.readouterr().out
+    assert "Ready for questions" in printed
+    assert "yes (true answer: no). Known answers: 3 of 4 right, which could be guessing" in printed
+
+
 def test_the_history_is_shown_even_if_its_report_cannot_be_written(folder, capsys, monkeypatch):
     def read_only(*_):
         raise OSError(30, "Read-only file system")

@@ -4,15 +4,18 @@ from datetime import date, datetime, timedelta
 import numpy as np
 import pytest
 
-from appliance.analysis.accumulate import COURSE_LEVEL, NEEDED, accumulate, e_value
-from appliance.analysis.course import load_course
+from appliance.analysis.accumulate import COURSE_LEVEL, accumulate, e_value
+from appliance.analysis.course import ATTENTION_ALONE_LEVEL, RESPONSE_LEVEL, load_course
+from appliance.analysis.looks import Look
 from appliance.analysis.result import Finding
+from appliance.procedures.early_finish import look_at
 from appliance.records import dates
 from appliance.records.crsr import Score, add_scores
 from appliance.records.recording import Outcome
 from appliance.records.store import Store
 from tests.course.visits import STRONG_P, screen_result, visit
 
+NEEDED = 1 / COURSE_LEVEL
 UWS, MCS_PLUS = (1, 1, 2, 1, 0, 2), (3, 1, 2, 1, 0, 2)
 
 
@@ -47,10 +50,24 @@ def test_a_thousand_strong_runs_stay_finite():
 
 def test_screens_that_each_fall_short_add_up(tmp_path):
     verdicts = []
-    for task in ("screen", "confirm", "screen"):
-        visit(tmp_path, screen_result(0.03), task=task)
+    for _ in range(3):
+        visit(tmp_path, screen_result(0.03))
         verdicts.append(course_in(tmp_path).verdict)
     assert verdicts == [Finding.ODD_STIMULUS, Finding.ODD_STIMULUS, Finding.FOLLOWS_INSTRUCTION]
+
+
+@pytest.mark.parametrize(
+    ("look", "reported", "counted"),
+    [
+        (Look(attention_share=0.25), 0.08, 0.02),
+        (Look(attention_share=0.25), 1, 1),
+        (look_at(stage=1, samples=250), 0.08, 0.08),
+    ],
+    ids=["first visit", "first visit, capped", "early finish"],
+)
+def test_a_share_of_the_error_rate_is_kept_where_the_data_chose(tmp_path, look, reported, counted):
+    visit(tmp_path, screen_result(reported), details=look.as_details())
+    assert course_in(tmp_path).entries[0].attention_p == counted
 
 
 def test_one_lucky_screen_among_many_is_no_verdict(tmp_path):
@@ -67,9 +84,11 @@ def test_what_was_shown_stays_shown_but_is_said_to_have_faded(tmp_path):
     assert course.attention.has_faded
 
 
-def test_attention_needs_a_response_beneath_it(tmp_path):
-    visit(tmp_path, screen_result(STRONG_P, odd_p=0.6))
-    assert course_in(tmp_path).verdict == Finding.NO_RESPONSE
+def test_attention_without_a_response_beneath_it_needs_more_evidence(tmp_path):
+    assert pytest.approx(COURSE_LEVEL) == RESPONSE_LEVEL + ATTENTION_ALONE_LEVEL
+    for verdict in (Finding.NO_RESPONSE, Finding.FOLLOWS_INSTRUCTION):
+        visit(tmp_path, screen_result(STRONG_P, odd_p=0.6))
+        assert course_in(tmp_path).verdict == verdict
 
 
 def _delete(run, pattern):
@@ -111,11 +130,20 @@ def test_a_run_deleted_without_trace_shows_by_its_number(tmp_path):
         (screen_result(STRONG_P, exact=False), {}),
         (screen_result(None), {}),
         (screen_result(STRONG_P), {"task": "question"}),
+        ({"confirmed": False}, {"task": "confirm"}),
         (screen_result(STRONG_P), {"seed": -1}),
         (None, {"outcome": Outcome.STOPPED, "labels": ()}),
         (None, {"outcome": Outcome.STOPPED, "labels": ("target", "standard")}),
     ],
-    ids=["inexact", "no rival", "a question", "same cues", "before any cue", "stopped, no rival"],
+    ids=[
+        "inexact",
+        "no rival",
+        "a question",
+        "a confirmation",
+        "same cues",
+        "before any cue",
+        "stopped, no rival",
+    ],
 )
 def test_a_run_that_is_no_exact_test_of_attention_changes_nothing(tmp_path, result, how):
     visit(tmp_path, screen_result(0.02), seed=-1)

@@ -32,6 +32,7 @@ def visit(
     labels=("target/left", "ignored/right", "standard"),
     simulated=None,
     seed=None,
+    details=(),
 ):
     """A visit of one run."""
     info = RunInfo(task, "tactile-3", next(_seeds) if seed is None else seed, {}, 1, simulated)
@@ -39,7 +40,7 @@ def visit(
     for place, label in enumerate(labels):
         writer.add_event(Event(place / 10, 0.1, label))
     writer.add_samples(codes(250))
-    run = writer.finish(outcome, cause)
+    run = writer.finish(outcome, cause, dict(details))
     if result is not None:
         run.save_result(result)
     return run

@@ -13,7 +13,7 @@ from appliance.records.store import Store, default_data_folder
 from tests.records.store_runs import begin, codes, record
 from tests.records.test_bdf_writer import read_by_all
 
-TODAY = dates.RELEASED + timedelta(days=30)
+TODAY = dates.EARLIEST + timedelta(days=30)
 PI = {"sys/firmware/devicetree/base/model": "Raspberry Pi 5 Model B Rev 1.0\0"}
 RTC = "sys/class/rtc/rtc0/since_epoch"
 
@@ -70,6 +70,17 @@ def test_a_visit_ends_with_a_long_gap_or_a_new_store(store, monkeypatch):
     assert [run.visit for run in store.runs("P01")] == [1, 1, 1, 2, 3]
 
 
+def test_a_run_is_of_the_present_visit_until_that_ends(store, monkeypatch):
+    run = record(store)
+    assert store.is_in_present_visit(run)
+    assert not Store(store.dataset, simulated=False).is_in_present_visit(run)
+    later_s = time.monotonic() + 4 * 3600
+    monkeypatch.setattr(time, "monotonic", lambda: later_s)
+    assert not store.is_in_present_visit(run)
+    assert store.is_in_present_visit(record(store))
+    assert not store.is_in_present_visit(run)
+
+
 def test_order_follows_the_counter_and_a_clock_that_went_back_is_not_trusted(store, monkeypatch):
     for days in (0, -2, -1, 1, -20_500):
         monkeypatch.setattr(dates, "now", lambda days=days: TODAY + timedelta(days=days))
@@ -80,8 +91,8 @@ def test_order_follows_the_counter_and_a_clock_that_went_back_is_not_trusted(sto
     assert len(read_by_all(runs[-1].path)[0]) == 500  # 1970 is outside BDF's range of dates
 
 
-def test_a_first_run_from_before_the_release_is_not_trusted(store, monkeypatch):
-    monkeypatch.setattr(dates, "now", lambda: dates.RELEASED - timedelta(days=1))
+def test_a_first_run_from_before_the_software_is_not_trusted(store, monkeypatch):
+    monkeypatch.setattr(dates, "now", lambda: dates.EARLIEST - timedelta(days=1))
     assert not record(store).date_trusted
 
 

@@ -59,7 +59,10 @@ CASES = {
     "absent": result(
         finding=Finding.NO_RESPONSE, odd_stimulus=evidence(0.9), attention=evidence(0.7)
     ),
-    "unconfirmed": result(finding=Finding.NO_RESPONSE, odd_stimulus=evidence(0.3)),
+    "attention alone": result(odd_stimulus=evidence(0.3)),
+    "silent side": result(
+        finding=Finding.ODD_STIMULUS, attention=evidence(0.41), silent_options=("left",)
+    ),
     "unusable": result(
         bad=NAMES,
         finding=Finding.UNUSABLE,

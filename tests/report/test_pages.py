@@ -41,6 +41,12 @@ def course_page(data, simulated=False):
     return data / "course.html"
 
 
+def timeline(browser):
+    """Its rows below the visit, the day and the time."""
+    rows = [line.split("\t") for line in browser.text(".timeline").splitlines()]
+    return {name: cells for name, *cells in rows[3:]}
+
+
 @pytest.mark.parametrize("case", CASES)
 def test_a_screen_has_its_finding_on_the_first_page(browser, tmp_path, case):
     found = CASES[case]
@@ -73,11 +79,23 @@ def test_a_course_shows_its_verdict_and_then_every_run(browser, tmp_path, monkey
     monkeypatch.setattr(dates, "now", lambda: datetime(2020, 1, 1).astimezone())
     visit(tmp_path, screen_result())
     add_scores(Store(tmp_path, simulated=False), "P01", [Score(day, (1, 1, 2, 1, 0, 2))])
-    verdict, record = show(browser, course_page(tmp_path))
-    for text in ("has followed the instruction", "more than behaviour", "The evidence, run by run"):
+    verdict, *rest = show(browser, course_page(tmp_path))
+    record = " ".join(rest)
+    for text in ("has followed the instruction", "more than behaviour", "Visit by visit"):
         assert text in verdict
     for text in ("Answered yes", "clock not set", "counts against", "UWS", "run-0005_eeg.json"):
         assert text in record
+    assert "The evidence, added up" in record
+    assert timeline(browser) == {
+        "Followed the instruction": ["●", "", "", "", ""],
+        "Noticed the rare stimuli": ["", "", "", "", "●"],
+        "No clear response": [""] * 5,
+        "No result": ["", "●", "", "", ""],
+        "Electrodes left out": ["1", "", "", "", "0"],
+        "Clear answers": ["", "", "1 of 1", "", ""],
+        "CRS-R near that day": [*["UWS"] * 4, ""],
+        "CRS-R total": [*["7"] * 4, ""],
+    }
     assert (browser.count("img"), browser.text("#runs").count(MARKUP)) == (0, 3)
 
 
@@ -87,5 +105,8 @@ def test_a_long_simulated_course_says_so_on_every_page(browser, tmp_path):
     pages = show(browser, course_page(tmp_path, simulated=True))
     assert len(pages) > 2
     assert all("SIMULATED" in page for page in pages)
-    assert all("Electrodes left out" in page for page in pages[1:] if "Visit " in page)
-    assert re.findall(r"Visit (\d+)", " ".join(pages)) == [str(n) for n in range(1, 41)]
+    assert "The last 10 visits Visit 31 32" in pages[0]
+    assert all("Visit Run Started" in page for page in pages[1:] if "tactile-3" in page)
+    assert re.findall(r"(\d+) \d{4}-\d\d-\d\d \d\d:", " ".join(pages)) == list(
+        map(str, range(1, 41))
+    )

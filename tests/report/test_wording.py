@@ -11,16 +11,20 @@ from tests.report.results import CASES, NAMES, result
         ("inexact", ["Yes", "Perhaps"]),
         ("passive", ["Yes", "Not shown"]),
         ("no rival", ["Yes", "Not tested"]),
-        ("unconfirmed", ["Not shown", "Not confirmed"]),
+        ("attention alone", ["Not shown", "Yes"]),
         ("unusable", ["Not tested", "Not tested"]),
     ],
 )
-def test_only_an_exact_test_that_was_called_reads_as_yes(case, answers):
+def test_only_an_exact_test_reads_as_yes(case, answers):
     assert [asked.answer for asked in wording.questions(CASES[case])] == answers
 
 
 def test_an_inexact_finding_is_hedged_in_the_headline():
     assert "may have" in wording.headline(CASES["inexact"])
+
+
+def test_a_silent_side_is_named():
+    assert any("“left”" in line for line in wording.summary_lines(CASES["silent side"]))
 
 
 def test_a_near_miss_never_reads_as_a_pass():
