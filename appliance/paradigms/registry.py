@@ -1,6 +1,7 @@
 """Every paradigm that can be run as a screen, by name."""
 
 from appliance.paradigms.oddball import ODDBALL
+from appliance.paradigms.speller import SPELLER
 from appliance.paradigms.tactile_2 import TACTILE_2
 from appliance.paradigms.tactile_3 import TACTILE_3
 from appliance.paradigms.tactile_fast import TACTILE_FAST
@@ -12,4 +13,5 @@ PARADIGMS = {
     paradigm.name: paradigm
     for paradigm in (TACTILE_3, TACTILE_2, TACTILE_FAST, TONE_STREAMS, TONE_SINGLE, WORDS, ODDBALL)
 }
+WITH_SPELLER = PARADIGMS | {SPELLER.name: SPELLER}  # it is played only for spelling
 DEFAULT_PARADIGM = TACTILE_3.name

@@ -1,10 +1,11 @@
 """What differs from one patient to the next."""
 
+from collections.abc import Collection
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS
+from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS, WITH_SPELLER
 from appliance.paradigms.schedule import Ear
 from appliance.records.store import Store
 from appliance.settings.limits import LOUDEST_DB
@@ -13,13 +14,17 @@ from appliance.settings.section import Section, any_case
 _DOCUMENT = "profile"
 
 
-def _known_paradigm(name: str) -> str:
-    if name not in PARADIGMS:
-        raise ValueError(f"there is no paradigm {name!r}; choose from {', '.join(PARADIGMS)}")
-    return name
+def _among(known: Collection[str]) -> AfterValidator:
+    def check(name: str) -> str:
+        if name not in known:
+            raise ValueError(f"there is no paradigm {name!r}; choose from {', '.join(known)}")
+        return name
+
+    return AfterValidator(check)
 
 
-ParadigmName = Annotated[str, BeforeValidator(any_case), AfterValidator(_known_paradigm)]
+ParadigmName = Annotated[str, BeforeValidator(any_case), _among(PARADIGMS)]
+DesignName = Annotated[str, BeforeValidator(any_case), _among(WITH_SPELLER)]
 
 # Only places that the voice can name.
 SiteName = Literal[
@@ -39,6 +44,7 @@ class Profile(Section):
     distractor_site: Site = "back"
     yes_side: Annotated[Literal["left", "right"], BeforeValidator(any_case)] = "right"
     switch: bool = False
+    letter_prior: bool = True
 
     @property
     def sites(self) -> dict[str, str]:

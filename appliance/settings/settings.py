@@ -6,10 +6,10 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from appliance.paradigms.registry import PARADIGMS
+from appliance.paradigms.registry import WITH_SPELLER
 from appliance.paradigms.schedule import Design
 from appliance.settings.limits import LONGEST_TAP_S, SPI_PINS
-from appliance.settings.profile import ParadigmName, Profile
+from appliance.settings.profile import DesignName, Profile
 from appliance.settings.section import Section
 from appliance.settings.wiring import (
     AmplifierSettings,
@@ -42,18 +42,18 @@ class Settings(Section):
     usb: UsbSettings = Field(default_factory=UsbSettings)
     lsl: LslSettings = Field(default_factory=LslSettings)
     patient: Profile = Field(default_factory=Profile)
-    paradigms: dict[ParadigmName, DesignChanges] = Field(default_factory=dict)
+    paradigms: dict[DesignName, DesignChanges] = Field(default_factory=dict)
 
     def design(self, paradigm: str, profile: Profile | None = None) -> Design:
         """At the pace of that patient, or as near to it as the stimuli leave room for."""
         design = self._unpaced(paradigm)
-        shortest_ms = math.ceil(design.stimulus_ms / PARADIGMS[paradigm].fullest)
+        shortest_ms = math.ceil(design.stimulus_ms / WITH_SPELLER[paradigm].fullest)
         soa_ms = design.soa_ms / (profile or self.patient).pace
         return replace(design, soa_ms=max(soa_ms, min(shortest_ms, design.soa_ms)))
 
     def _unpaced(self, paradigm: str) -> Design:
         changes = self.paradigms.get(paradigm, DesignChanges())
-        return replace(PARADIGMS[paradigm].design, **changes.model_dump(exclude_none=True))
+        return replace(WITH_SPELLER[paradigm].design, **changes.model_dump(exclude_none=True))
 
     @model_validator(mode="after")
     def _each_pin_once(self) -> Self:
@@ -70,7 +70,7 @@ class Settings(Section):
     @model_validator(mode="after")
     def _room_for_each_stimulus(self) -> Self:
         for name in self.paradigms:
-            design, fullest = self._unpaced(name), PARADIGMS[name].fullest
+            design, fullest = self._unpaced(name), WITH_SPELLER[name].fullest
             if design.stimulus_ms > fullest * design.soa_ms:
                 raise ValueError(
                     f"paradigms.{name}.stimulus_ms is {design.stimulus_ms:g}, but it may be "

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.paradigms.registry import PARADIGMS
+from appliance.paradigms.registry import WITH_SPELLER
 from appliance.paradigms.schedule import Tone, Touch, Word
 from appliance.settings.settings import Settings
 from appliance.simulation.background import recorded_eeg, resting_eeg, ward_artefacts
@@ -18,7 +18,7 @@ from appliance.simulation.scalp import SimulatedScalp
 from appliance.voice.clips import load_clips
 from appliance.voice.stimuli import wave_of
 
-UNDERSTOOD = ("cue.", "site.", "sound.")  # the prompts that are addressed to the patient
+UNDERSTOOD = ("cue.", "site.", "sound.", "row.", "symbol.")  # addressed to the patient
 _SIDES = {"left": -1, "right": 1}
 _BAND_EDGES_HZ = (450, 1000)
 
@@ -62,7 +62,9 @@ class Body:
 
     def hear(self, sound: Tone | Word, side: int, time_s: float) -> None:
         """`sound` is what the ears took it for, and `side` where they heard it."""
-        if isinstance(sound, Word):
+        if isinstance(sound, Word) and sound.prompt.startswith("digit."):
+            percept = Percept(sound.prompt.partition(".")[2], side)  # rare among all, like a tap
+        elif isinstance(sound, Word):
             ear = {-1: "left ear", 1: "right ear"}.get(side, "")
             percept = Percept(sound.prompt.partition(".")[2], side, f"{sound.duration_s:g}", ear)
         else:
@@ -77,7 +79,7 @@ def known_sounds(settings: Settings) -> list[Tone | Word]:
     rng = np.random.default_rng(0)
     blocks = [
         paradigm.draw_block(rng, replace(settings.design(name), sequences=1), option)
-        for name, paradigm in PARADIGMS.items()
+        for name, paradigm in WITH_SPELLER.items()
         for option in paradigm.options
     ]
     signals = dict.fromkeys(stimulus.signal for block in blocks for stimulus in block.stimuli)
