@@ -14,8 +14,6 @@ from appliance.records.recording import NO_OPTION, Role, Stimuli
 
 CuedRun = tuple[Features, dict[int, int]]  # with the cued option of each cued block
 
-PIECE_S = 3.0  # long against a response, so that the noise of one piece says little of the next
-
 
 def cues_of(stimuli: Stimuli) -> dict[int, int]:
     """The cued option of each cued block; empty unless the labels agree on all of them."""
@@ -51,31 +49,16 @@ class CueContrast:
             stimuli, blocks = run.stimuli, np.array(list(cues))
             rows = ((stimuli.role == Role.STANDARD) == frequent) & (stimuli.option != NO_OPTION)
             rows &= np.isin(stimuli.block, blocks)
-            option = stimuli.option[rows]
-            scores = centred(run.scores[rows], run.weights[rows], option)
-            block = np.searchsorted(blocks, stimuli.block[rows])
-            cells.append(self._summed(scores, block, len(blocks), option))
-            # Neighbouring epochs overlap, so the noise is that of cueing each piece at random.
-            starts, piece = np.unique(stimuli.onset_s[rows] // PIECE_S, return_inverse=True)
-            pieces = self._summed(scores, piece, len(starts), option)
-            spread = (pieces - pieces.mean(axis=1, keepdims=True)).reshape(-1, scores.shape[1])
-            noise, weight = noise + share * spread.T @ spread, weight + run.weights[rows].sum()
-        self._cells = np.concatenate(cells).reshape(-1, cells[0].shape[2])
+            option, weights = stimuli.option[rows], run.weights[rows]
+            scores = centred(run.scores[rows], weights, option)
+            sums = np.zeros((len(blocks), len(self._options), scores.shape[1]), np.float32)
+            np.add.at(sums, (np.searchsorted(blocks, stimuli.block[rows]), option), scores)
+            cells.append(sums.reshape(-1, scores.shape[1]))
+            noise, weight = noise + share * (1 - share) * scores.T @ scores, weight + weights.sum()
+        self._cells = np.vstack(cells)  # (blocks * options, features)
         hint = None if rare_response is None else rare_response * weight * (1 - share)
         self._detector = Detector(hypotheses, np.asarray(noise, np.float64), hint)
 
     def __call__(self, orders: NDArray[np.int8]) -> NDArray[np.float64]:
         marks = (orders[:, :, None] == self._options).reshape(len(orders), len(self._cells))
         return self._detector(sum_marked(marks.astype(np.int8), self._cells))
-
-    def _summed(
-        self,
-        scores: NDArray[np.float32],
-        part: NDArray[np.intp],
-        parts: int,
-        option: NDArray[np.int8],
-    ) -> NDArray[np.float32]:
-        """(parts, options, features)"""
-        sums = np.zeros((parts, len(self._options), scores.shape[1]), np.float32)
-        np.add.at(sums, (part, option), scores)
-        return sums

@@ -16,9 +16,12 @@ FOLDS_OF_ONE_BLOCK = 5
 
 def held_out_auc(runs: Sequence[Features]) -> float | None:
     """None if some fold would leave nothing to learn from."""
-    is_target = np.concatenate([run.stimuli.role == Role.TARGET for run in runs])
-    scores = held_out_scores(runs, is_target, np.ones_like(is_target), folds_of(runs))
-    return None if scores is None else lda.area_under_curve(scores, is_target)
+    role = np.concatenate([run.stimuli.role for run in runs])
+    kind = np.select(
+        [role == Role.TARGET, role == Role.IGNORED], [lda.TARGET, lda.RIVAL], lda.OTHER
+    )
+    scores = held_out_scores(runs, kind, np.ones(len(role), bool), folds_of(runs))
+    return None if scores is None else lda.area_under_curve(scores, role == Role.TARGET)
 
 
 def folds_of(runs: Sequence[Features]) -> NDArray[np.intp]:
@@ -31,12 +34,12 @@ def folds_of(runs: Sequence[Features]) -> NDArray[np.intp]:
 
 def held_out_scores(
     runs: Sequence[Features],
-    is_target: NDArray[np.bool_],
+    kind: NDArray[np.integer],
     teaches: NDArray[np.bool_],
     folds: NDArray[np.intp],
 ) -> NDArray[np.float64] | None:
     """(n,) every stimulus, scored by a decoder that learnt from those that teach in other folds."""
-    weights = (teaches & np.concatenate([run.weights > 0 for run in runs])).astype(np.float64)
+    teaches = teaches & np.concatenate([run.weights > 0 for run in runs])
 
     def each_fold() -> Iterator[tuple[NDArray[np.bool_], NDArray[np.float64], lda.Moments]]:
         """Cut anew on each pass, so that only one fold's epochs are in memory."""
@@ -44,13 +47,13 @@ def held_out_scores(
         for rows in (folds == fold for fold in np.unique(folds)):
             parts = zip(runs, np.split(rows, ends), strict=True)
             epochs = np.concatenate([run.epochs(own) for run, own in parts if own.any()])
-            yield rows, epochs, lda.Moments.of(epochs, is_target[rows], weights[rows])
+            yield rows, epochs, lda.Moments.of(epochs[teaches[rows]], kind[rows & teaches])
 
     everything = reduce(add, (moments for _, _, moments in each_fold()))
     scores = np.empty(len(folds))
     for rows, epochs, moments in each_fold():
         rest = everything - moments
-        if not rest.weight.all():
+        if not rest.has_both_classes:
             return None
         scores[rows] = lda.fit(rest).score(epochs)
     return scores

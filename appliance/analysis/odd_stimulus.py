@@ -17,10 +17,10 @@ from appliance.records.recording import NO_OPTION, Recording, Role, Stimuli
 def odd_stimulus_evidence(
     recordings: Sequence[Recording], runs: Sequence[Features], hypotheses: Hypotheses
 ) -> Evidence | None:
-    """Rare against frequent stimuli; None if there are no frequent ones."""
+    """Rare against frequent stimuli; None without both."""
     decks, caveats = zip(*map(rare_orders, recordings), strict=True)
     deck = Deck.joined(decks)
-    if deck.labels.all():
+    if deck.labels.all() or not deck.labels.any():
         return None
     # A rare stimulus is compared with the frequent ones of its own stream and block.
     scores = np.vstack(

@@ -56,8 +56,8 @@ class Prior:
         return [peaks, *self._spread(_peaks(0.07), _run_of_waves(*ANY_TIME))]
 
     def attention_to_frequent(self) -> Hypotheses:
-        """Attention enlarges the early waves of a stream, or adds a slow one after them."""
-        return self._spread(_run_of_waves(*EARLY), _peaks(0.05))
+        """Attention may also enlarge a stream's early waves."""
+        return [*self.attention_to_rare(), *self._spread(_run_of_waves(*EARLY))]
 
     def _spread(self, *families: NDArray[np.float64]) -> Hypotheses:
         return [np.kron(courses, _root(self.background)) for courses in families]

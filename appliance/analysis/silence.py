@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from appliance.analysis.decoder import folds_of, held_out_scores
 from appliance.analysis.features import Features
 from appliance.analysis.odd_stimulus import streams
+from appliance.core import lda
 from appliance.records.recording import NO_OPTION, Role
 
 FOLDS = 3
@@ -36,7 +37,7 @@ def silent_options(runs: Sequence[Features]) -> tuple[str, ...]:
         sides = [rows & (rare == kind) for rows in (here, elsewhere) for kind in (True, False)]
         if min(map(np.count_nonzero, sides)) < FEWEST_EPOCHS:
             return False
-        scores = held_out_scores(runs, rare, elsewhere, folds)
+        scores = held_out_scores(runs, np.where(rare, lda.TARGET, lda.OTHER), elsewhere, folds)
         if scores is None:
             return False
         response, error = _difference(scores[sides[0]], scores[sides[1]])

@@ -9,37 +9,41 @@ from scipy.linalg import cholesky, solve_triangular
 
 from appliance.core.covariance import block_toeplitz, shrunk
 
-SHRINKAGE = 0.02
+SHRINKAGE = 0.1
 SMOOTHING = 0.2  # the share of each neighbouring time
+OTHER, RIVAL, TARGET = KINDS = range(3)  # a rival is no target, but may evoke much the same
 
 
 @dataclass(frozen=True)
 class Moments:
     """All that a fit needs of its epochs. Subtracting a block's moments leaves that block out."""
 
-    weight: NDArray[np.float64]  # (2,) of the others and of the targets
-    total: NDArray[np.float64]  # (2, times, channels)
+    count: NDArray[np.float64]  # (kinds,)
+    total: NDArray[np.float64]  # (kinds, times, channels)
     scatter: NDArray[np.float64]  # (times * channels, times * channels)
 
     @classmethod
-    def of(
-        cls, epochs: NDArray[np.float64], is_target: NDArray[np.bool_], weights: NDArray[np.float64]
-    ) -> Self:
+    def of(cls, epochs: NDArray[np.float64], kind: NDArray[np.integer]) -> Self:
+        """From (epochs, times, channels), and which of KINDS each is."""
         count, times, channels = epochs.shape
         flat = epochs.reshape(count, times * channels)
-        by_class = np.stack([~is_target, is_target]) * weights
-        scaled = flat * np.sqrt(weights)[:, None]
-        total = (by_class @ flat).reshape(2, times, channels)
-        return cls(by_class.sum(axis=1), total, scaled.T @ scaled)
+        members = np.eye(len(KINDS))[kind].T
+        return cls(
+            members.sum(axis=1), (members @ flat).reshape(-1, times, channels), flat.T @ flat
+        )
+
+    @property
+    def has_both_classes(self) -> bool:
+        return bool(self.count[TARGET] and self.count[:TARGET].any())
 
     def __add__(self, part: Self) -> Self:
         return type(self)(
-            self.weight + part.weight, self.total + part.total, self.scatter + part.scatter
+            self.count + part.count, self.total + part.total, self.scatter + part.scatter
         )
 
     def __sub__(self, part: Self) -> Self:
         return type(self)(
-            self.weight - part.weight, self.total - part.total, self.scatter - part.scatter
+            self.count - part.count, self.total - part.total, self.scatter - part.scatter
         )
 
 
@@ -54,25 +58,40 @@ class Discriminant:
 
 
 def fit(moments: Moments, *, denoise: bool = True) -> Discriminant:
-    """Both classes need some weight. Without `denoise`, this is the published method."""
-    _, times, channels = moments.total.shape
-    totals = moments.total.reshape(2, -1)
-    means = totals / moments.weight[:, None]
-    within = (moments.scatter - means.T @ totals) / moments.weight.sum()
-    covariance = shrunk(block_toeplitz(within, channels), SHRINKAGE)
+    """Targets against all else. Without `denoise`, this is the published method."""
+    count, (_, times, channels) = moments.count, moments.total.shape
+    totals = moments.total.reshape(len(KINDS), -1)
+    within = moments.scatter - totals.T @ (totals / np.maximum(count, 1)[:, None])
+    covariance = shrunk(block_toeplitz(within, channels) / count.sum(), SHRINKAGE)
     root = cholesky(covariance.T, lower=True, overwrite_a=True, check_finite=False)
-    response = solve_triangular(root, means[1] - means[0], lower=True, check_finite=False)
-    if denoise:
-        response = _denoised(response.reshape(times, channels), (1 / moments.weight).sum()).ravel()
-    coefficients = solve_triangular(root, response, trans="T", lower=True, check_finite=False)
-    return Discriminant(coefficients.reshape(times, channels), -coefficients @ means.mean(axis=0))
+
+    def mean(kinds: list[int]) -> NDArray[np.float64]:
+        return np.asarray(totals[kinds].sum(axis=0) / count[kinds].sum())
+
+    def whitened(these: list[int], those: list[int]) -> NDArray[np.float64]:
+        response = solve_triangular(root, mean(these) - mean(those), lower=True, check_finite=False)
+        variance = 1 / count[these].sum() + 1 / count[those].sum()
+        return _denoised(response.reshape(times, channels), variance) if denoise else response
+
+    if count.all():
+        # The same difference in two parts, so that rivals teach what they share with targets.
+        _, rivals, targets = count
+        shared = count[OTHER] / (count[OTHER] + rivals)
+        own = 1 - shared * targets / (targets + rivals)
+        response = shared * whitened([RIVAL, TARGET], [OTHER]) + own * whitened([TARGET], [RIVAL])
+    else:
+        response = whitened([TARGET], [OTHER, RIVAL])
+    weights = solve_triangular(root, response.ravel(), trans="T", lower=True, check_finite=False)
+    middle = (mean([TARGET]) + mean([OTHER, RIVAL])) / 2
+    return Discriminant(weights.reshape(times, channels), -weights @ middle)
 
 
 def _denoised(response: NDArray[np.float64], variance: float) -> NDArray[np.float64]:
     """A response is smooth and has few sources; white noise of that variance has neither trait."""
     courses, sizes, patterns = np.linalg.svd(response, full_matrices=False)
-    noise = variance * np.sqrt(response.shape).sum() ** 2  # the largest squared size by chance
-    kept = np.pad(courses * sizes**3 / (sizes**2 + noise) @ patterns, ((1, 1), (0, 0)), "edge")
+    by_chance = np.sqrt(variance) * np.sqrt(response.shape).sum()  # the largest size
+    trust = sizes**3 / (sizes**3 + by_chance**3)
+    kept = np.pad(courses * sizes * trust @ patterns, ((1, 1), (0, 0)), "edge")
     return np.asarray((1 - 2 * SMOOTHING) * kept[1:-1] + SMOOTHING * (kept[:-2] + kept[2:]))
 
 

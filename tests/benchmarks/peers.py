@@ -1,0 +1,158 @@
+"""Bedside beside MNE, toeplitzlda and pyRiemann, on the same real recordings in one run.
+
+COUNT is the number of `attending` controls made from each patient run. Times are CPU seconds.
+"""
+
+import re
+import resource
+import subprocess
+import sys
+import time
+
+import click
+import numpy as np
+from numba import njit
+from threadpoolctl import threadpool_limits
+
+from appliance.analysis.decoder import folds_of
+from appliance.analysis.features import extract, sources
+from appliance.analysis.odd_stimulus import odd_stimulus_evidence
+from appliance.analysis.prior import Prior
+from appliance.analysis.quality import filter_and_judge
+from appliance.analysis.screen import analyse
+from appliance.core import covariance, epochs, lda, redraw
+from appliance.core import filter as band_pass
+from appliance.core.warm_up import warm_up
+from appliance.records.read import read_recording
+from appliance.records.recording import Role
+from tests.benchmarks import peers_methods as peers
+from tests.benchmarks.controls_maker import attending, first_blocks
+from tests.real_data import DATA, patient_runs
+
+FEW_PERMUTATIONS = 200  # enough to tell whether p <= 0.05
+
+
+def seconds(work, repeats=1):
+    """The quickest of several goes."""
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        work()
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def features_of(recording):
+    signal = filter_and_judge(recording, list(range(len(recording.channels))))
+    return extract(signal, recording.stimuli, sources([signal]))
+
+
+def mne_p(recording, these, those, permutations=FEW_PERMUTATIONS):
+    cut, role = peers.epochs_of(recording, peers.CLUSTER_HZ), recording.stimuli.role
+    return peers.cluster_p(cut[np.isin(role, these)], cut[np.isin(role, those)], permutations)
+
+
+def mne_odd_p(recording, permutations=FEW_PERMUTATIONS):
+    return mne_p(recording, [Role.TARGET, Role.IGNORED], [Role.STANDARD], permutations)
+
+
+def bedside_lda(cut, is_target):
+    return lda.fit(lda.Moments.of(cut, np.where(is_target, lda.TARGET, lda.OTHER))).score
+
+
+def compare_power(runs, count):
+    rng = np.random.default_rng(1)
+    controls = (attending(run, rng) for run in runs for _ in range(count))
+    p = [(analyse([c]).attention.p, mne_p(c, [Role.TARGET], [Role.IGNORED])) for c in controls]
+    ours, theirs = np.mean(np.array(p) <= 0.05, axis=0)
+    print(f"5 µV attention wave found in {len(p)} controls: Bedside {ours:.0%}, MNE {theirs:.0%}")
+    for name, each in (("whole", runs), ("first two blocks", [first_blocks(r, 2) for r in runs])):
+        p = [(analyse([run]).odd_stimulus.p, mne_odd_p(run)) for run in each]
+        ours, theirs = np.sum(np.array(p) <= 0.05, axis=0)
+        print(f"Odd stimulus found in {len(p)} runs, {name}: Bedside {ours}, MNE {theirs}")
+
+
+def compare_decoders(spellers):
+    print("Speller AUC: one block left out, and trained on one block")
+    for name, fit in {"Bedside": bedside_lda, **peers.DECODERS}.items():
+        left_out, one_block = np.transpose([_aucs(speller, fit) for speller in spellers])
+        print(f"  {name:<21} {left_out.mean():.3f} {left_out.round(3)}", end="")
+        print(f"  {one_block.mean():.3f} {one_block.round(3)}")
+
+
+def _aucs(recording, fit):
+    run, is_target = features_of(recording), recording.stimuli.role == Role.TARGET
+    if fit is bedside_lda:
+        cut = run.epochs(np.ones_like(is_target))
+    else:
+        cut = peers.epochs_of(recording, peers.DECODER_HZ)
+    folds, scores, from_one = folds_of([run]), np.zeros(len(cut)), []
+    for block in (folds == fold for fold in np.unique(folds)):
+        scores[block] = fit(cut[~block], is_target[~block])(cut[block])
+        others = fit(cut[block], is_target[block])(cut[~block])
+        from_one.append(lda.area_under_curve(others, is_target[~block]))
+    return lda.area_under_curve(scores, is_target), np.mean(from_one)
+
+
+def compare_speed(recording, speller):
+    def line(work, ours, peer, theirs):
+        print(f"{work}: Bedside {ours:.4f} s, {peer} {theirs:.4f} s, {theirs / ours:.1f} times")
+
+    run = features_of(recording)
+    hypotheses = Prior(run.background, np.ones(len(run.background))).odd_stimulus()
+    ours = seconds(lambda: odd_stimulus_evidence([recording], [run], hypotheses), 5)
+    cluster = seconds(lambda: mne_odd_p(recording, redraw.REDRAWS))
+    line("10,000 randomisations", ours, "MNE", cluster)
+
+    cut, is_target = peers.epochs_of(speller, peers.DECODER_HZ), speller.stimuli.role == Role.TARGET
+    ours = seconds(lambda: bedside_lda(cut, is_target), 20)
+    theirs = seconds(lambda: peers.toeplitz_lda(cut, is_target), 20)
+    line("Fitting the decoder", ours, "toeplitzlda", theirs)
+
+    paths = patient_runs()
+    one, all_runs = _command_seconds(paths[:1]), _command_seconds(paths * 3)
+    ours = (all_runs - one) / (3 * len(paths) - 1)
+    line("analyse --each, per file", ours, "MNE's 10,000 alone", cluster)
+    print(f"analyse, one file with start-up: {one:.2f} s")
+
+
+def _command_seconds(paths):
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    program = "from appliance.cli.main import main; main()"
+    command = [sys.executable, "-c", program, "analyse", "--each", "--json", *paths]
+    subprocess.run(command, check=True, capture_output=True)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def report_vectorisation():
+    """Cached code cannot be inspected, so each kernel is compiled again."""
+    warm_up()
+    for kernel in (
+        redraw._add_marked,
+        covariance._average_lags,
+        epochs._interpolate,
+        band_pass._filter_in_place,
+    ):
+        fresh = njit(kernel.signatures[0])(kernel.py_func)
+        code = fresh.inspect_llvm(fresh.signatures[0])
+        widths = re.findall(r"= f(?:add|mul)[a-z ]* <(\d+) x (?:float|double)>", code)
+        print(f"{kernel.__name__}: {max(map(int, widths), default=1)} numbers an instruction")
+
+
+@click.command(help=__doc__)
+@click.argument("count", default=25)
+def main(count):
+    runs = [read_recording(path) for path in patient_runs()]
+    spellers = [read_recording(path) for path in sorted(DATA.glob("speller/*.mat"))]
+    if not (runs and spellers):
+        raise click.ClickException("set BEDSIDE_TEST_DATA to the folder of public recordings")
+    with threadpool_limits(1):
+        compare_power(runs, count)
+        compare_decoders(spellers)
+        compare_speed(runs[0], spellers[0])
+    report_vectorisation()
+
+
+if __name__ == "__main__":
+    main()
