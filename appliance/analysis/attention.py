@@ -54,6 +54,8 @@ def attention_evidence(
 
 def _cues_are_confounded(recording: Recording) -> bool:
     run = recording.run
+    if run and run.details.get("fixed_cues"):
+        return True
     if not (run and run.details.get("published") and run.paradigm in PARADIGMS):
         return False
     study = PARADIGMS[run.paradigm].study

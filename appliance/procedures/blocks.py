@@ -75,13 +75,18 @@ class Player:
         self._blocks = self._repeats = 0
 
     def play_stage(self) -> None:
+        self.play_blocks(draw_screen(self._paradigm, self._design, self.run.rng))
+
+    def play_blocks(
+        self, blocks: Sequence[Block], announce: Callable[[int], None] = lambda _: None
+    ) -> None:
         paradigm, design, rng = self._paradigm, self._design, self.run.rng
-        blocks = draw_screen(paradigm, design, rng)
         planned = self._blocks + len(blocks)
-        for block in blocks:
+        for index, block in enumerate(blocks):
             if design.published and self._blocks:
                 self._box.wait(rng.uniform(*paradigm.study.rest_s))
             self._rest_if_due()
+            announce(index)
             while not self._play(block):
                 block = paradigm.draw_block(rng, design, block.cue)
             self._blocks += 1

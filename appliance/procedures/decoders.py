@@ -21,15 +21,16 @@ from appliance.settings.settings import Settings
 
 MOST_SCREENS = 3  # the newest; responses change over the weeks
 CONFIRMING_BLOCKS = 4
+TRAINING = "training"  # the task of the speller's words
 
 
 class NotOpen(BadInput):
     """Asking has not been opened by a passed screen."""
 
 
-def passed_screens(session: Session, paradigm: Paradigm) -> list[StoredRun]:
+def passed_screens(session: Session, paradigm: Paradigm, task: str = "screen") -> list[StoredRun]:
     """Those that were played as it would be now, oldest first."""
-    runs = [run for run in _cued_runs(session, paradigm) if run.info.task == "screen"]
+    runs = [run for run in _cued_runs(session, paradigm) if run.info.task == task]
     # A simulated screen that is run again is the same screen, and teaches nothing new.
     return list({run.info.seed: run for run in runs if _passed(run)}.values())
 
@@ -42,7 +43,8 @@ def decoder_for(session: Session, paradigm: Paradigm) -> Decoder | None:
             f"patient {session.patient} has passed no {paradigm.name} screen in the present "
             "set-up; asking opens after `bedside screen` finds follows-instruction"
         )
-    decoder = _stored_or_trained(session, paradigm, screens)
+    runs = screens + passed_screens(session, paradigm, TRAINING)[-1:]
+    decoder = _stored_or_trained(session, paradigm, runs)
     warm_up()  # else the first answer would wait for the kernels to load
     latest = _cued_runs(session, paradigm)[-1]
     if _passed(latest) and _is_from_today(session, latest):
@@ -97,7 +99,7 @@ def _cued_runs(session: Session, paradigm: Paradigm) -> list[StoredRun]:
     return [
         run
         for run in session.store.runs(session.patient)
-        if run.info.task in ("screen", "confirm")
+        if run.info.task in ("screen", "confirm", TRAINING)
         and run.info.paradigm == paradigm.name
         and _stored_setup(run, paradigm) == _setup(present, paradigm)
         and run.result
@@ -106,7 +108,7 @@ def _cued_runs(session: Session, paradigm: Paradigm) -> list[StoredRun]:
 
 def _passed(run: StoredRun) -> bool:
     result = run.result or {}
-    if run.info.task == "confirm":
+    if run.info.task != "screen":
         return result.get("confirmed") is True
     match result:
         case {"finding": Finding.FOLLOWS_INSTRUCTION, "attention": {"exact": True}}:

@@ -86,7 +86,7 @@ def tell_finding(session: Session, screen: Screen) -> None:
     session.speaker.announce(*screen.prompts)
 
 
-def save_report(screen: Screen) -> None:
+def save_report(screen: Screen, appendix: dict[str, Any] | None = None) -> None:
     from appliance.report.screen import write_report  # slow to import
 
     run, profile = screen.run, screen.profile
@@ -100,4 +100,5 @@ def save_report(screen: Screen) -> None:
         facts |= {"Ear": profile.ear, "Level": f"{profile.level_db:g} dB"}
     if profile.pace != 1:
         facts["Pace"] = f"{profile.pace:g}"
-    write_report(screen.result, run.report_path, facts=facts | {"Recording": run.path.name})
+    facts["Recording"] = run.path.name
+    write_report(screen.result, run.report_path, facts=facts, appendix=appendix)

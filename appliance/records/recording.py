@@ -37,6 +37,10 @@ class Stimuli:
     def __len__(self) -> int:
         return len(self.onset_s)
 
+    def only(self, rows: NDArray[np.bool_] | NDArray[np.intp]) -> "Stimuli":
+        columns = self.onset_s[rows], self.role[rows], self.option[rows], self.block[rows]
+        return Stimuli(*columns, self.options)
+
 
 class Outcome(StrEnum):
     COMPLETE = "complete"

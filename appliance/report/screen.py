@@ -33,7 +33,7 @@ def write_report(
     electrode = None if result.finding == Finding.UNUSABLE else traces.shown_electrode(result)
     waves = traces.traces_at(result, electrode.column) if electrode else {}
     write_page(
-        "published.html" if appendix else "screen.html",
+        str(appendix.get("template", "published.html")) if appendix else "screen.html",
         path,
         simulated=result.simulated,
         facts=facts,

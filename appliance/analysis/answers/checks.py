@@ -1,7 +1,7 @@
 """Does the decoder work for this patient now? Two checks against a truth that is known."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from math import comb
 from typing import Any
 
@@ -27,9 +27,7 @@ def is_confirmed(decoder: Decoder, recording: Recording) -> bool:
     by_cue: dict[int, list[float]] = {}
     margins = []
     for block in np.unique(stimuli.block[stimuli.role == Role.TARGET]):
-        rows = stimuli.block == block
-        columns = ("onset_s", "role", "option", "block")
-        part = replace(stimuli, **{name: getattr(stimuli, name)[rows] for name in columns})
+        part = stimuli.only(stimuli.block == block)
         cue = int(part.option[part.role == Role.TARGET][0])
         weighing = scales.weigh(eeg, part)
         over_others = weighing.support[cue] - np.delete(weighing.support, cue).max()
