@@ -18,6 +18,8 @@ from appliance.analysis.published import (
 from appliance.analysis.published.methods import Measured
 from appliance.report.wording import p_text
 
+_NO_BREAK = "\u00a0"
+
 CAUTION = (
     "These are for comparison with the literature, and play no part in the finding. Several of "
     "their criteria are often met by chance, or by a brain that only notices rare stimuli. Where "
@@ -115,9 +117,8 @@ def statements(measured: Measured) -> list[str]:
             return [f"{found.contrast}: {_clusters(found)}." for found in measured.comparisons]
     assert isinstance(measured, electrode_ranking.Ranking)
     ranked = zip(measured.electrodes, measured.auc, strict=True)
-    return [
-        f"Most useful first, with AUC: {', '.join(f'{name} ({auc:.2f})' for name, auc in ranked)}."
-    ]
+    listed = ", ".join(f"{name}{_NO_BREAK}({auc:.2f})" for name, auc in ranked)
+    return [f"Most useful first, with AUC: {listed}."]
 
 
 def _waves(waves: amuse.Waves) -> list[str]:
@@ -147,10 +148,14 @@ def _components(found: bootstrap.Comparison) -> str:
 def _clusters(found: cluster_test.Comparison) -> str:
     described = [
         f"{'positive' if cluster.sign > 0 else 'negative'} at {cluster.start_ms}–{cluster.end_ms} "
-        f"ms over {', '.join(cluster.electrodes)} ({p_text(cluster.p)})"
+        f"ms over {', '.join(cluster.electrodes)} ({_p(cluster.p)})"
         for cluster in found.clusters
     ]
-    return "; ".join(described) or f"no cluster stands out ({p_text(found.p)})"
+    return "; ".join(described) or f"no cluster stands out ({_p(found.p)})"
+
+
+def _p(p: float) -> str:
+    return p_text(p).replace(" ", _NO_BREAK)
 
 
 def _signed(value: float) -> str:
@@ -158,4 +163,4 @@ def _signed(value: float) -> str:
 
 
 def _percent(share: float) -> str:
-    return f"{round(100 * share, 1):g}\u00a0%"
+    return f"{round(100 * share, 1):g}{_NO_BREAK}%"

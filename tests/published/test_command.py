@@ -166,5 +166,5 @@ def test_the_appendix_follows_the_report_on_screen_and_in_print(tmp_path):
         assert MARKUP in browser.text(".sheet:last-child")
         pages = browser.printed_pages()
     assert unnumbered(pages[: len(plain)]) == plain
-    assert "Not the finding." in pages[len(plain)]
+    assert all("Appendix: not the finding" in page for page in pages[len(plain) :])
     assert "Stepwise LDA: left out. Too short." in pages[-1]

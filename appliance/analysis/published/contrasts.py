@@ -17,9 +17,9 @@ class Kind(StrEnum):
 
 
 DESCRIPTIONS = {
-    Kind.RARE: "rare against frequent",
-    Kind.CUED: "cued against uncued",
-    Kind.CUED_STANDARDS: "cued against uncued standards",
+    Kind.RARE: "Rare against frequent",
+    Kind.CUED: "Cued against uncued",
+    Kind.CUED_STANDARDS: "Cued against uncued standards",
 }
 
 
@@ -31,7 +31,8 @@ class Contrast:
     second: Mask
 
     def __str__(self) -> str:
-        return DESCRIPTIONS[self.kind].capitalize() + (f" ({self.option})" if self.option else "")
+        # A bare "yes" beside a result would read as an answer.
+        return DESCRIPTIONS[self.kind] + (f" in the “{self.option}” stream" if self.option else "")
 
     def as_json(self) -> dict[str, Any]:
         return {"contrast": self.kind.value, "option": self.option}
