@@ -6,7 +6,7 @@ from typing import Any
 from appliance.analysis.looks import Look
 from appliance.analysis.result import Finding, Result
 from appliance.analysis.screen import analyse
-from appliance.paradigms.registry import PARADIGMS
+from appliance.paradigms.registry import PARADIGMS, WITH_SPELLER
 from appliance.procedures.blocks import cued_run
 from appliance.procedures.cues import design_of
 from appliance.procedures.early_finish import SHARES, play_stages, stage_design
@@ -94,7 +94,7 @@ def save_report(screen: Screen, appendix: dict[str, Any] | None = None) -> None:
     facts = {"Patient": run.patient, "Date": date, "Paradigm": run.info.paradigm}
     if run.info.details.get("published"):
         facts["Paradigm"] += ", as published"
-    tactors = PARADIGMS[run.info.paradigm].tactors
+    tactors = WITH_SPELLER[run.info.paradigm].tactors
     facts |= {f"{tactor.capitalize()} tactor": profile.sites[tactor] for tactor in tactors}
     if not tactors:
         facts |= {"Ear": profile.ear, "Level": f"{profile.level_db:g} dB"}
