@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 HOP = 330  # frames; a piece is twice as long, which holds three periods of a woman's voice
 REACH = 150  # how far a piece may move to fit: over half such a period
-SPOKEN_ABOVE = 0.05  # of the loudest piece
+# Of the loudest piece. A word that must shrink by half is clearer without its faint ends.
+SPOKEN_ABOVE, CORE_ABOVE = 0.05, 0.15
 
 
 def stretched(clip: NDArray[np.int16], length: int) -> NDArray[np.float64]:
@@ -17,6 +18,8 @@ def stretched(clip: NDArray[np.int16], length: int) -> NDArray[np.float64]:
     wave = np.pad(clip.astype(np.float64), 3 * HOP + REACH)
     loudness = np.sqrt(np.convolve(wave**2, np.ones(HOP), "same"))
     first, last = np.flatnonzero(loudness > SPOKEN_ABOVE * loudness.max())[[0, -1]]
+    if 2 * length < last - first:
+        first, last = np.flatnonzero(loudness > CORE_ABOVE * loudness.max())[[0, -1]]
     pieces = length // HOP + 2
     window = np.sin(np.pi * np.arange(2 * HOP) / (2 * HOP)) ** 2
     result = np.zeros((pieces + 1) * HOP)

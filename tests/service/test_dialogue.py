@@ -64,6 +64,18 @@ def test_one_patient_never_hears_the_result_of_another(capsys, tmp_path):
     assert "no result to repeat" in serve(capsys, tmp_path, script)
 
 
+def test_the_kind_of_test_is_kept_in_the_profile(capsys, tmp_path):
+    out = serve(capsys, tmp_path, "choose more; choose kind; choose chords; ok; until hello; stop")
+    in_order(out, "Stay with taps in three places", "cannot lead to questions", "hear some sounds")
+    in_order(serve(capsys, tmp_path, "choose more; choose kind"), "Stay with chords")
+
+
+@pytest.mark.parametrize(("choice", "words"), [("first visit", "The next test")])
+def test_further_tests_start_from_the_menu_and_stop_ends_them(capsys, tmp_path, choice, words):
+    out = serve(capsys, tmp_path, f"choose more; choose {choice}; until {words}; wait 1; stop")
+    in_order(out, words, "Stopped. Press OK to", choice)
+
+
 def test_patients_go_by_number_and_a_number_is_not_given_twice():
     assert by_number(["P07", "7", "12", "ward3", "0"]) == {12: "12", 7: "7"}
     assert [new_code(codes) for codes in ([], ["1", "P05"], ["999"])] == ["1", "6", None]
@@ -102,11 +114,12 @@ def test_the_wav_holds_what_was_said_and_a_press_cuts_it_short(capsys, tmp_path)
     serve(capsys, tmp_path, "until certified; wait 1; next; hold stop", "--wav", tmp_path / "a.wav")
     sound, clips = soundfile.read(tmp_path / "a.wav", dtype="int16")[0], load_clips("en")
     ready_s, help_s, goodbye_s = (
-        heard_at_s(sound, clips.frames(f"service.{name}")) for name in ("ready", "help", "goodbye")
+        heard_at_s(sound, clips.frames(f"service.{name}")[:30_000])
+        for name in ("ready", "help", "goodbye")
     )
     assert ready_s < help_s < goodbye_s
     assert heard_at_s(sound, clips.frames("service.notice")[:30_000]) < help_s
-    assert heard_at_s(sound, clips.frames("service.notice")[60_000:]) is None
+    assert heard_at_s(sound, clips.frames("service.notice")[60_000:90_000]) is None
 
 
 def test_each_volume_is_louder_than_the_one_below(capsys, tmp_path):

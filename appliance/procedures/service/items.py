@@ -6,16 +6,19 @@ from functools import partial
 
 from appliance.analysis.result import Finding
 from appliance.errors import BadInput
+from appliance.paradigms.registry import PARADIGMS
 from appliance.procedures.electrodes import guide_electrodes
 from appliance.procedures.export import export_to_stick, import_from_stick
+from appliance.procedures.first_visit import first_visit
 from appliance.procedures.history import speak_history
 from appliance.procedures.question_menu import ask_question, check_known_answers
-from appliance.procedures.screen import run_screen, tell_finding
+from appliance.procedures.screen import Screen, run_screen, tell_finding
 from appliance.procedures.selftest import run_selftest, spoken_outcome
 from appliance.procedures.service.memory import VOLUMES
 from appliance.procedures.service.patients import by_number, new_code, patient_prompts
 from appliance.procedures.session import Session
 from appliance.procedures.support import copy_support_bundle
+from appliance.settings.profile import change_profile
 from appliance.voice.menu import Item
 
 
@@ -40,6 +43,8 @@ def menu_items(session: Session) -> tuple[Item, ...]:
             "more",
             item("history", speak_history),
             run("known", partial(_if_open, check_known_answers)),
+            run("visit", _first_visit),
+            within("paradigm", *_paradigms(session)),
         ),
         within(
             "box",
@@ -70,6 +75,16 @@ def _screen(session: Session) -> str:
     guide_electrodes(session.box, session.speaker)
     screen = run_screen(session, early=True)
     tell_finding(session, screen)
+    return _after(screen)
+
+
+def _first_visit(session: Session) -> str | None:
+    guide_electrodes(session.box, session.speaker)
+    best = first_visit(session).best
+    return _after(best) if best else None
+
+
+def _after(screen: Screen) -> str:
     offers = {Finding.FOLLOWS_INSTRUCTION: "ask", Finding.UNUSABLE: "check"}
     return offers.get(screen.result.finding, "repeat")
 
@@ -85,6 +100,23 @@ def _change_volume(session: Session) -> None:
 
 def _selftest(session: Session) -> None:
     session.speaker.announce(*spoken_outcome(run_selftest(session)))
+
+
+def _paradigms(session: Session) -> list[Item]:
+    present = session.profile.paradigm
+    return [Item("keep", ("menu.keep", f"paradigm.{present}"), lambda: "screen")] + [
+        Item(name, ("menu.choose", f"paradigm.{name}"), partial(_use_paradigm, session, name))
+        for name in PARADIGMS
+        if name != present
+    ]
+
+
+def _use_paradigm(session: Session, name: str) -> str:
+    change_profile(session.store, session.patient, session.settings.patient, {"paradigm": name})
+    session.choose_patient(session.patient)
+    limit = [] if PARADIGMS[name].has_rival else ["service.no_questions"]
+    session.speaker.say("visit.kept", *limit)
+    return "screen"
 
 
 def _patients(session: Session) -> list[Item]:
