@@ -28,9 +28,9 @@ class Moments:
         count, times, channels = epochs.shape
         flat = epochs.reshape(count, times * channels)
         members = np.eye(len(KINDS))[kind].T
-        return cls(
-            members.sum(axis=1), (members @ flat).reshape(-1, times, channels), flat.T @ flat
-        )
+        single = flat.astype(np.float32)  # twice as quick, and far finer than the shrinkage
+        scatter = (single.T @ single).astype(np.float64)
+        return cls(members.sum(axis=1), (members @ flat).reshape(-1, times, channels), scatter)
 
     @property
     def has_both_classes(self) -> bool:

@@ -26,14 +26,15 @@ def cluster_p(these, those, permutations):
     """Of the best cluster. On these small caps, every electrode neighbours every other."""
     neighbours = sparse.coo_array(np.ones((these.shape[2],) * 2))
     p_values = mne.stats.spatio_temporal_cluster_test(
-        [these, those], n_permutations=permutations, adjacency=neighbours, seed=0, verbose="error"
+        [these, those], n_permutations=permutations, adjacency=neighbours, rng=0, verbose="error"
     )[2]
     return min(p_values, default=1.0)
 
 
 def toeplitz_lda(epochs, is_target):
-    model = ToeplitzLDA(n_channels=epochs.shape[2]).fit(_flat(epochs), is_target.astype(int))
-    return lambda new: _flat(new) @ model.coef_.ravel()
+    model = ToeplitzLDA(n_channels=epochs.shape[2])
+    model.fit(_flat(epochs), is_target.astype(int))
+    return lambda new: _flat(new) @ (model.coef_[1] - model.coef_[0])
 
 
 def xdawn_tangent_space(epochs, is_target):
