@@ -6,6 +6,7 @@ for simulations, on a virtual clock.
 
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from itertools import compress
 
 import numpy as np
 
@@ -24,7 +25,7 @@ from appliance.engine.messages import (
     SetLamp,
     Shield,
 )
-from appliance.engine.panel import Debouncer, lamp_is_lit
+from appliance.engine.panel import BUTTONS, Debouncer, lamp_is_lit
 from appliance.engine.pulses import Pulser
 from drivers.amplifier import Amplifier, Mode
 from drivers.errors import Device, DeviceFault
@@ -51,7 +52,8 @@ class DeviceLoop:
             opened.callback(self._outputs.close)
             self._buttons = hardware.buttons()
             opened.callback(self._buttons.close)
-            self._debouncer = Debouncer(self._buttons.low())
+            down = self._buttons.low()
+            self._debouncer = Debouncer(down)
             self._close_pins = opened.pop_all().close
         tactor_delay_s = hardware.settings.tactors.delay_ms / 1000
         self._pulser = Pulser(self._outputs, self._clock, self._pins.relay, tactor_delay_s)
@@ -61,7 +63,7 @@ class DeviceLoop:
         self._converting = self._shielded = self._lit = False
         self._lamp = Lamp.OFF
         self._presses = self._last_stop = 0  # counts of reported presses
-        self._report = Report()
+        self._report = Report(stuck=list(compress(BUTTONS, down)))
         self._tick_s = self._report_due_s = self._clock.now()
 
     def handle(self, command: Command) -> None:

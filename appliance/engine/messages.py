@@ -94,4 +94,5 @@ class Report:
     samples: Samples | None = None
     played: list[Played] = field(default_factory=list)
     presses: list[Press] = field(default_factory=list)
+    stuck: list[Press] = field(default_factory=list)  # down from the start; in the first report
     fault: DeviceFault | None = None

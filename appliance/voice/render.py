@@ -81,7 +81,7 @@ def _voice_file(catalogue: Catalogue, suffix: str) -> Path:
 def _joined(sentences: list[Wave]) -> Wave:
     gap = np.zeros(round(SENTENCE_GAP_S * CLIP_RATE_HZ), np.float32)
     wave = np.concatenate([part for each in sentences for part in (gap, _trimmed(each))][1:])
-    return (wave * (PEAK / np.abs(wave).max())).astype(np.float32)
+    return np.asarray(wave * (PEAK / np.abs(wave).max()), np.float32)
 
 
 def _trimmed(wave: Wave) -> Wave:

@@ -13,7 +13,7 @@ import psutil
 
 from tests.service.live import live_service
 from tests.sound_bench import RATE_HZ, sound_bench
-from tests.voice.languages import second_language
+from tests.voice.languages import brief_english
 
 FRAME_BYTES = 4
 
@@ -30,7 +30,7 @@ def start_to_ready_s(folder, sound):
 
 def press_to_click_s(box, sound):
     """Too long by the recorder's own lag."""
-    time.sleep(1.5)  # until the menu is silent
+    time.sleep(4)  # until the menu is silent
     frame = (sound.folder / f"{sound.room}.raw").stat().st_size // FRAME_BYTES
     box.press("next")
     after = sound.recorded(sound.room)[frame:, 0]
@@ -60,10 +60,9 @@ def main(count):
         wall_s, cpu_s = zip(*(start_to_ready_s(folder, sound) for _ in range(5)), strict=True)
         show("start to ready", wall_s, 5)
         show("start to ready, CPU time", cpu_s, 5)
-        quick = f'language = "{second_language(folder / "language")}"\n'  # its clips are short
-        with live_service(folder, sound, quick) as box:
-            box.until("Pulse OK")
-            time.sleep(3)
+        toml = f'language = "{brief_english(folder / "brief")}"\n'
+        with live_service(folder, sound, toml) as box:
+            box.until("Press OK to")
             box.press("next")
             show("STOP to tactor off", [stop_to_still_s(box) for _ in range(count)], 0.1)
             show("press to click", [press_to_click_s(box, sound) for _ in range(count)], 0.1)

@@ -6,6 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from appliance.settings.settings import Settings
+from drivers.clock import MonotonicClock
+from drivers.emulated.header import Header
 from tests.service.caregiver import visit
 from tests.sessions import outputs_on
 
@@ -137,3 +140,12 @@ def test_a_bouncing_press_counts_once(tmp_path):
         box.follow("wait 20")
     assert "We are with" in box.said[-2]
     assert box.said[-1] == "Start a screen."
+
+
+@pytest.mark.parametrize("button", BUTTONS)
+def test_a_button_that_is_stuck_from_the_start_is_named_and_does_nothing(tmp_path, button):
+    Header(MonotonicClock(), tmp_path / "pins").pull_low(Settings().pins.buttons[button], True)
+    with visit(tmp_path, header_file=tmp_path / "pins") as box:
+        box.follow("wait 40")
+    assert f"the {button} button is stuck" in box.words.lower()
+    assert box.said[-1].endswith("Press OK to check the electrodes.")

@@ -11,12 +11,14 @@ from tests.service.hearing import heard_at_s
 from tests.service.live import PATIENCE_S, PINS, live_service
 from tests.sessions import bedside_json
 from tests.sound_bench import sound_bench
+from tests.voice.languages import brief_english
 
 SHORTEST = "[paradigms.tactile-2]\nsequences = 1\nsoa_ms = 150\nstimulus_ms = 50\n"
 
 
 def test_power_on_loose_electrode_screen_question_stop_and_shutdown(capsys, tmp_path):
-    data, clips = tmp_path / "data", load_clips("en")
+    data, language = tmp_path / "data", brief_english(tmp_path / "brief")
+    clips, toml = load_clips(language), f'language = "{language}"\n{SHORTEST}'
     bedside_json(capsys, "screen", "--simulate", "follower", "--patient", "2", "--data", data)
     store = Store(data, simulated=True)
     store.save_document("1", "profile", {"paradigm": "tactile-2"})
@@ -24,7 +26,7 @@ def test_power_on_loose_electrode_screen_question_stop_and_shutdown(capsys, tmp_
     electrode.write_text("wait 0\nloosen Cz\nuntil is loose\nfix Cz\n")
 
     with sound_bench() as sound:
-        with live_service(tmp_path, sound, SHORTEST, "--script", electrode) as box:
+        with live_service(tmp_path, sound, toml, "--script", electrode) as box:
             box.until("not a certified medical device")
             assert "READY=1" in {box.notification(), box.notification()}
             box.press("next")

@@ -1,11 +1,12 @@
 """A second language for tests, and a voice that hums it."""
 
 import json
+import shutil
 import zlib
 
 import numpy as np
 
-from appliance.voice.catalogue import load_catalogue
+from appliance.voice.catalogue import LANGUAGES, load_catalogue
 from appliance.voice.render import CLIP_RATE_HZ, render
 
 TRANSLATED = {
@@ -41,3 +42,12 @@ def second_language(folder):
     language = write_language(folder, backwards | TRANSLATED)
     render(language, humming)
     return language
+
+
+def brief_english(folder):
+    """English, but a screen's instructions are hummed, which saves most of a minute."""
+    shutil.copytree(LANGUAGES / "en", folder)
+    for clip in (*folder.glob("clips/cue.*"), *folder.glob("clips/screen.*")):
+        clip.unlink()
+    render(str(folder), humming)
+    return str(folder)

@@ -52,6 +52,7 @@ class Service:
         self._fault: str | None = None  # the prompt of what the lamp shows
         self._said_fault: str | None = None  # since the last press
         self._failing: DeviceFault | None = None  # until a report comes without a fault
+        self._stuck: list[Press] = []
         self._at_menu = self._ending = False
 
     @property
@@ -86,6 +87,7 @@ class Service:
             partial(self._get_ready, notices),
             self._give_notice,
             partial(speak_notices, self._session),
+            self._name_stuck_buttons,
             self._look_for_board,
         ):
             self._attempt(step)
@@ -116,6 +118,11 @@ class Service:
         if not self._memory.notice_given:
             self._speaker.say("service.notice")
             self._remember(replace(self._memory, notice_given=not self._box.presses))
+
+    def _name_stuck_buttons(self) -> None:
+        if self._stuck:
+            self._fault = "fault.stuck"
+            self._speaker.say(*(f"fault.stuck_{button}" for button in self._stuck), self._fault)
 
     def _look_for_board(self) -> None:
         with self._box.converting():
@@ -209,6 +216,7 @@ class Service:
         self._systemd.heartbeat()
         if self._ending:
             raise _Ended
+        self._stuck += report.stuck
         if not report.fault:
             self._failing = None
         if report.started and self._fault == _NO_BOARD:
