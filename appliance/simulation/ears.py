@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from drivers.sound import SOUND_RATE_HZ
 
 PAUSE_S = 0.03  # a new sound begins after this much silence
-HIGHEST_HZ = 3000
+BINS = 2048  # up to 5.5 kHz of a phrase, and all of a stimulus
+LAGS = 3072  # each frame of a stimulus: the hiss that opens "six" matches at no other
 
 Name = TypeVar("Name")
 
@@ -27,14 +28,15 @@ class Repertoire(Generic[Name]):
         """`sounds` are mono. `notice` is told which came, on which side (-1, 0, 1) and when."""
         self.opening = opening
         self._names, self._match, self._notice = list(sounds), match, notice
-        self._bins = 1 << (2 * opening * HIGHEST_HZ // SOUND_RATE_HZ).bit_length()
+        # So that it matters little just where the opening ends.
+        self._fade = np.cos(np.linspace(0, np.pi / 2, opening, dtype=np.float32))
         self._known = np.conj([self._spectrum(wave) for wave in sounds.values()])
 
     def recognise(self, frames: NDArray[np.int16], onset_s: float) -> None:
         stereo = frames[: self.opening].astype(np.float32)
         # The best correlation over all lags: at a low level, a soft start rounds to silence.
         products = self._known * self._spectrum(stereo[:, 0] + stereo[:, 1])
-        likeness = np.abs(np.fft.ifft(products, norm="forward")).max(axis=1)
+        likeness = np.abs(np.fft.ifft(products, LAGS, norm="forward")).max(axis=1)
         if likeness.max() > self._match:
             left, right = np.abs(stereo).sum(axis=0)
             side = round(float((right - left) / (right + left)))
@@ -44,7 +46,8 @@ class Repertoire(Generic[Name]):
         """(bins,) of unit length."""
         start = int(np.argmax(wave != 0))
         opening = wave[start : start + self.opening].astype(np.float32)
-        spectrum = np.fft.rfft(opening, 2 * self.opening)[: self._bins]
+        opening *= self._fade[: len(opening)]
+        spectrum = np.fft.rfft(opening, 2 * self.opening)[:BINS]
         return (spectrum / (float(np.linalg.norm(spectrum)) or 1.0)).astype(np.complex64)
 
 

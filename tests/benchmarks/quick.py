@@ -7,7 +7,7 @@ No block is paused or repeated.
 import numpy as np
 
 from appliance.engine.recorder import role_of
-from appliance.paradigms.registry import PARADIGMS
+from appliance.paradigms.registry import WITH_SPELLER
 from appliance.paradigms.schedule import Touch, draw_screen
 from appliance.procedures.cues import cue_prompts
 from appliance.records.recording import NO_OPTION, Outcome, Recording, RunInfo, Stimuli
@@ -24,7 +24,7 @@ class QuickRun:
     def __init__(
         self, patient, person, day=0, settings=None, background_uv=None, paradigm="tactile-3"
     ):
-        self.paradigm = PARADIGMS[paradigm]
+        self.paradigm = WITH_SPELLER[paradigm]
         self.settings = settings or Settings()
         self.body = Body(patient, person, day, self.settings, background_uv)
         self.rng = np.random.default_rng([person, 3, day])
@@ -82,6 +82,6 @@ class QuickRun:
 
 def quick_screen(patient, person, day=0, paradigm="tactile-3", settings=None):
     run = QuickRun(patient, person, day, settings, paradigm=paradigm)
-    for block in draw_screen(PARADIGMS[paradigm], run.settings.design(paradigm), run.rng):
+    for block in draw_screen(WITH_SPELLER[paradigm], run.settings.design(paradigm), run.rng):
         run.play(block)
     return run.recording(paradigm)
