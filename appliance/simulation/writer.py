@@ -17,6 +17,8 @@ class Writer:
             self._brain.attend(row)
         elif prompt == "cue.which_place":
             self._brain.attend(place if self._row == row else WRONG_ROW)
+        elif prompt == "cue.own_words":
+            self._text = ""
         elif table == "row":
             self._row = name
         elif table == "symbol" and self._last_prompt == "cue.which_place":  # else it is read back

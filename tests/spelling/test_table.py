@@ -119,11 +119,11 @@ def test_a_training_letter_needs_both_its_numbers():
     right = np.ones((20, 4), bool)
     right[::2, 0] = right[1:8:2, 1] = right[:6, 2] = right[:2, 3] = False
     score = score_numbers(right, 3.0)
-    assert (score.passed, score.accuracy, score.sequences_to_70) == (True, 0.9, 3)
+    assert (score.confirmed, score.accuracy, score.sequences_to_70) == (True, 0.9, 3)
     assert score.bits_per_minute == bits_per_minute(0.9, 25, 24)
 
 
 def test_counting_one_number_throughout_does_not_pass_the_training():
     cues = np.array([number for letter in "brainpower" for number in numbers_of(letter)])
     score = score_numbers((cues == Counter(cues).most_common(1)[0][0])[:, None], 3.0)
-    assert (score.passed, score.sequences_to_70) == (False, None)
+    assert (score.confirmed, score.sequences_to_70) == (False, None)

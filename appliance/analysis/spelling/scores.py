@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import asdict, dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,7 @@ from appliance.analysis.answers.grid import GrowingEeg
 from appliance.analysis.answers.training import train
 from appliance.analysis.answers.weighing import Scales
 from appliance.paradigms.letter_table import NUMBERS
-from appliance.records.recording import Recording, Role, Stimuli
+from appliance.records.recording import Recording, Role
 
 USABLE_ACCURACY = 0.7  # the usual floor for communication
 TRAINING_LETTERS = 25
@@ -34,13 +34,25 @@ def bits_per_minute(accuracy: float, symbols: int, seconds_each: float) -> float
 class TrainingScore:
     """As in the published study: a fixed number of sequences, no prior, and a forced choice."""
 
-    passed: bool
+    confirmed: bool  # whether enough numbers were right to open spelling
     accuracy: float  # of letters, with all sequences
     sequences_to_70: int | None  # None if they never got there
     bits_per_minute: float  # over the time of the stimuli
 
+    @classmethod
+    def of(cls, stored: dict[str, Any] | None) -> Self | None:
+        match stored:
+            case {
+                "confirmed": bool(confirmed),
+                "accuracy": float(accuracy),
+                "sequences_to_70": int() | None as sequences,
+                "bits_per_minute": float(rate),
+            }:
+                return cls(confirmed, accuracy, sequences, rate)
+        return None
+
     def figures(self) -> dict[str, Any]:
-        return {name: value for name, value in asdict(self).items() if name != "passed"}
+        return {name: value for name, value in asdict(self).items() if name != "confirmed"}
 
 
 def score_training(screen: Recording, words: Recording) -> TrainingScore:
@@ -60,7 +72,7 @@ def score_numbers(right: NDArray[np.bool_], sequence_s: float) -> TrainingScore:
     enough = np.flatnonzero(accuracy >= USABLE_ACCURACY)
     final, letter_s = float(accuracy[-1]), 2 * len(accuracy) * sequence_s
     return TrainingScore(
-        passed=bool(right[:, -1].sum() >= FEWEST_RIGHT),
+        confirmed=bool(right[:, -1].sum() >= FEWEST_RIGHT),
         accuracy=final,
         sequences_to_70=int(enough[0]) + 1 if len(enough) else None,
         bits_per_minute=bits_per_minute(final, TRAINING_LETTERS, letter_s),
@@ -76,20 +88,15 @@ def _right(decoder: Decoder, recording: Recording) -> NDArray[np.bool_]:
         rows = np.flatnonzero(stimuli.block == block)
         cue = stimuli.option[rows][stimuli.role[rows] == Role.TARGET][0]
         ends = range(len(NUMBERS), len(rows) + 1, len(NUMBERS))
-        supports = (scales.weigh(eeg, _rows(stimuli, rows[:end])).support for end in ends)
+        supports = (scales.weigh(eeg, stimuli.only(rows[:end])).support for end in ends)
         right.append([each[cue] > np.delete(each, cue).max() for each in supports])
     return np.array(right)
 
 
 def _part(recording: Recording, blocks: NDArray[np.int32]) -> Recording:
     """These blocks, with no EEG of any other."""
-    stimuli = _rows(recording.stimuli, np.flatnonzero(np.isin(recording.stimuli.block, blocks)))
+    stimuli = recording.stimuli.only(np.isin(recording.stimuli.block, blocks))
     span_s = stimuli.onset_s[[0, -1]] + (-2 * MARGIN_S, MARGIN_S)
     start, end = np.maximum(span_s * recording.rate_hz, 0).astype(int)
     stimuli = replace(stimuli, onset_s=stimuli.onset_s - start / recording.rate_hz)
     return replace(recording, eeg_uv=recording.eeg_uv[start:end], stimuli=stimuli)
-
-
-def _rows(stimuli: Stimuli, rows: NDArray[np.intp]) -> Stimuli:
-    columns = ("onset_s", "role", "option", "block")
-    return replace(stimuli, **{name: getattr(stimuli, name)[rows] for name in columns})

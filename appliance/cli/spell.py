@@ -1,0 +1,97 @@
+"""`bedside spell`."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import click
+
+from appliance.analysis.spelling.draft import Ending
+from appliance.analysis.spelling.transcript import Transcript, replay
+from appliance.cli import options
+from appliance.cli.rig import Rig, device_options
+from appliance.engine.messages import Handle
+from appliance.errors import BadInput
+from appliance.procedures.spelling import spell
+from appliance.report.wording import SIMULATED
+from appliance.simulation.writer import mean_text
+
+USUAL_THOUGHT = "FRIENDSHIP"
+_WHY_ENDED = {
+    Ending.END: "The patient chose to end.",
+    Ending.UNCLEAR: "It ended because three tries in a row gave no clear letter.",
+    Ending.TIME: "It ended after an hour.",
+    Ending.STOPPED: "It was stopped.",
+    Ending.NOT_OPEN: "Nothing was spelt: the training did not show that the numbers were counted.",
+    Ending.NOT_CONFIRMED: "Nothing was spelt: the cued blocks did not confirm the decoder today.",
+}
+
+
+@click.command("spell")
+@device_options
+@click.option(
+    "--think",
+    "thought",
+    metavar="TEXT",
+    help=f'What the simulated patient means; "" for nothing.  [default: {USUAL_THOUGHT}]',
+)
+@click.option("--known", metavar="TEXT", help="The text that the patient was asked for, to score.")
+@click.option("--no-prior", is_flag=True, help="Do not favour common letters.")
+@click.option(
+    "--replay", "stored", type=options.PATH, metavar="FILE", help="Decode a stored run again."
+)
+def command(
+    rig: Rig, thought: str | None, known: str | None, no_prior: bool, stored: Path | None
+) -> None:
+    """Spell by counting spoken numbers, after training the first time."""
+    if thought is not None and not rig.simulate:
+        raise BadInput("--think needs --simulate")
+    if stored is not None:
+        if rig.simulate or known is not None or no_prior:
+            raise BadInput("--replay takes all from its file: no --simulate, --known or --no-prior")
+        _print(rig, replay(stored))
+        return
+    known = _spellable(known or "", "--known")
+    if rig.simulate:
+        thought = known or USUAL_THOUGHT if thought is None else _spellable(thought, "--think")
+    for person in rig.people:
+        with rig.session(person) as session:
+            if thought is not None:
+                session.box.link.send(Handle(partial(mean_text, thought)))
+            told = spell(session, known or thought or None, with_prior=False if no_prior else None)
+        _print(rig, told)
+
+
+def _spellable(text: str, flag: str) -> str:
+    if odd := re.search(r"[^A-Za-z\s]", text):
+        raise BadInput(f"{flag} takes the letters A to Z and spaces, not {odd[0]!r}")
+    return " ".join(text.upper().split())
+
+
+def _print(rig: Rig, told: Transcript) -> None:
+    rig.output.result(told.as_json(), ["", *[SIMULATED] * told.simulated, *_lines(told)])
+
+
+def _lines(told: Transcript) -> Iterator[str]:
+    if told.recording:
+        yield f'Text: "{told.text}"'
+    yield _WHY_ENDED[told.ended]
+    if told.text:
+        pace = f"{told.seconds / len(told.text):.0f} s a letter"
+        yield f"Time: {told.seconds:.0f} s, or {pace}. Tries without a letter: {told.misses}."
+    if told.accuracy is not None:
+        yield (
+            f'Against "{told.known}": {told.accuracy:.0%} of {told.symbols} choices right, '
+            f"{told.bits_per_minute} bits a minute."
+        )
+    if figures := told.training:
+        needed = figures.get("sequences_to_70") or "not reached"
+        yield (
+            f"Training words: {figures['accuracy']:.0%} of letters right, "
+            f"{figures['bits_per_minute']} bits a minute; sequences to 70%: {needed}."
+        )
+    if told.bad_channels:
+        yield f"Left out at times for poor contact: {', '.join(told.bad_channels)}."
+    if told.recording:
+        yield f"Recording: {told.recording}"
