@@ -10,6 +10,7 @@ from pathlib import Path
 import click
 
 from appliance.cli.rig import Rig
+from appliance.cli.spell import USUAL_THOUGHT
 from appliance.engine.link import LocalLink
 from appliance.engine.messages import Handle
 from appliance.errors import BadInput
@@ -20,6 +21,7 @@ from appliance.simulation.hand import ScriptedHand, think
 from appliance.simulation.keys import LEGEND, keys_as_buttons, piped_steps
 from appliance.simulation.script import Step, read_script
 from appliance.simulation.tape import tape_to
+from appliance.simulation.writer import mean_text
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,7 @@ class StandIns:
     ) -> Iterator[None]:
         box = session.box
         think(box, self.think or "yes")
+        box.link.send(Handle(partial(mean_text, USUAL_THOUGHT)))
         if self.wav:
             box.link.send(Handle(partial(tape_to, self.wav)))
         if steps is not None:

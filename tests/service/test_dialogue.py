@@ -70,7 +70,10 @@ def test_the_kind_of_test_is_kept_in_the_profile(capsys, tmp_path):
     in_order(serve(capsys, tmp_path, "choose more; choose kind"), "Stay with chords")
 
 
-@pytest.mark.parametrize(("choice", "words"), [("first visit", "The next test")])
+@pytest.mark.parametrize(
+    ("choice", "words"),
+    [("first visit", "The next test"), ("spelling", "Spelling begins"), ("aptitude", "Hello")],
+)
 def test_further_tests_start_from_the_menu_and_stop_ends_them(capsys, tmp_path, choice, words):
     out = serve(capsys, tmp_path, f"choose more; choose {choice}; until {words}; wait 1; stop")
     in_order(out, words, "Stopped. Press OK to", choice)

@@ -7,6 +7,7 @@ from functools import partial
 from appliance.analysis.result import Finding
 from appliance.errors import BadInput
 from appliance.paradigms.registry import PARADIGMS
+from appliance.procedures.aptitude import run_aptitude
 from appliance.procedures.electrodes import guide_electrodes
 from appliance.procedures.export import export_to_stick, import_from_stick
 from appliance.procedures.first_visit import first_visit
@@ -17,6 +18,7 @@ from appliance.procedures.selftest import run_selftest, spoken_outcome
 from appliance.procedures.service.memory import VOLUMES
 from appliance.procedures.service.patients import by_number, new_code, patient_prompts
 from appliance.procedures.session import Session
+from appliance.procedures.spelling import spell
 from appliance.procedures.support import copy_support_bundle
 from appliance.settings.profile import change_profile
 from appliance.voice.menu import Item
@@ -43,8 +45,10 @@ def menu_items(session: Session) -> tuple[Item, ...]:
             "more",
             item("history", speak_history),
             run("known", partial(_if_open, check_known_answers)),
+            run("spell", _spell),
             run("visit", _first_visit),
             within("paradigm", *_paradigms(session)),
+            run("aptitude", _aptitude),
         ),
         within(
             "box",
@@ -82,6 +86,18 @@ def _first_visit(session: Session) -> str | None:
     guide_electrodes(session.box, session.speaker)
     best = first_visit(session).best
     return _after(best) if best else None
+
+
+def _aptitude(session: Session) -> str:
+    guide_electrodes(session.box, session.speaker)
+    screen, _ = run_aptitude(session)
+    return _after(screen)
+
+
+def _spell(session: Session) -> str:
+    guide_electrodes(session.box, session.speaker)
+    spell(session)
+    return "repeat"
 
 
 def _after(screen: Screen) -> str:
