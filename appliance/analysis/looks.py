@@ -40,9 +40,9 @@ def look_of(recording: Recording) -> Look:
     try:
         look = Look(**stored)
         counts = (look.stage_blocks or 1, look.cues_in_a_row, look.samples or 1)
-        if all(0 < share <= 1 for share in (look.odd_stimulus_share, look.attention_share)) and all(
-            isinstance(count, int) and 0 < count < 2**31 for count in counts
-        ):
+        shares = (look.odd_stimulus_share, look.attention_share)
+        whole = all(isinstance(count, int) and 0 < count < 2**31 for count in counts)
+        if whole and all(0 < share <= 1 for share in shares):
             return look
     except TypeError:
         pass
@@ -73,4 +73,4 @@ def allow_for_looks(
 
 
 def _divided(evidence: Evidence | None, share: float) -> Evidence | None:
-    return evidence and replace(evidence, p=evidence.p / max(share, evidence.p))
+    return evidence and replace(evidence, p=evidence.p / max(share, evidence.p), share=share)

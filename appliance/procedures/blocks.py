@@ -12,6 +12,7 @@ from appliance.procedures.signal_watch import SignalWatch
 from appliance.records import labels
 
 SETTLE_S = 1.0  # after the last stimulus, for its response to run out
+BETWEEN_S = 0.6  # before the next cue, whose first words are the same for every option
 REST_EVERY_S = 140.0  # of stimulation
 REST_S = 6.0
 LONGEST_PAUSE_S = 60.0
@@ -91,6 +92,7 @@ class Player:
                 block = paradigm.draw_block(rng, design, block.cue)
             self._blocks += 1
             self._session.progress(self._blocks, planned)
+        self._box.wait(SETTLE_S - BETWEEN_S)
         self.run.details["repeated_blocks"] = self._repeats
 
     def _play(self, block: Block) -> bool:
@@ -108,7 +110,7 @@ class Player:
 
         start_block(self._session, self.run, block)
         self._box.wait_until(lambda: not self._box.playing or spoiled())
-        broken_off = self._box.wait_until(spoiled, SETTLE_S)
+        broken_off = self._box.wait_until(spoiled, BETWEEN_S)
         self._since_rest_s += self._box.now_s - start_s
         if not broken_off:
             return True

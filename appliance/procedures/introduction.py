@@ -26,8 +26,12 @@ def introduce(session: Session, paradigm: Paradigm, design: Design) -> None:
 
 
 def buzz(session: Session, tactor: str) -> None:
-    taps = tuple(Stimulus(0.4 * tap, Touch(tactor, 0.15), None, rare=False) for tap in range(3))
-    _play_through(session, Block(None, taps))
+    _play_through(session, _three_taps(tactor))
+
+
+def _three_taps(tactor: str) -> Block:
+    taps = (Stimulus(0.4 * tap, Touch(tactor, 0.15), None, rare=False) for tap in range(3))
+    return Block(None, tuple(taps))
 
 
 def _show_tactors(session: Session, paradigm: Paradigm) -> None:
@@ -37,9 +41,10 @@ def _show_tactors(session: Session, paradigm: Paradigm) -> None:
     for tactor in paradigm.tactors:
         site = site_prompt(session.profile.sites[tactor])
         speaker.tell_patient("cue.here_is", site)
+        play(session, _three_taps(tactor))
         if sound.room_device != sound.patient_device:
             speaker.say("screen.now_tapping", site)
-        buzz(session, tactor)
+        session.box.finish_playing()
 
 
 def _show_sounds(session: Session, paradigm: Paradigm, design: Design) -> None:
