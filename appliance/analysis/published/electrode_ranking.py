@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy import stats
+from scipy import linalg, stats
 
 from appliance.analysis.published.epochs import Floats, LeftOut, Mask, binned, require
 from appliance.analysis.published.linear import two_classes
@@ -70,7 +70,7 @@ class _Lda:
     def __init__(self, features: Floats, is_target: Mask, test: Mask, bins: int) -> None:
         classes = two_classes(features[~test], is_target[~test], shrink=True)
         self._bins, self._test = bins, features[test] - classes.midpoint
-        self._precision: Floats = np.linalg.inv(classes.covariance)
+        self._precision: Floats = linalg.inv(classes.covariance)
         self._weights: Floats = self._precision @ classes.difference
 
     def scores(self) -> Floats:
