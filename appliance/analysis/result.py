@@ -28,6 +28,7 @@ class Evidence:
     statistic: float
     redraws: NDArray[np.float64]  # (redraws,) the statistic under each
     inexact_because: str | None = None
+    share: float = 1.0  # of the error rate, if this was one chance of several; p allows for it
 
     def as_json(self) -> dict[str, Any]:
         reason = {"reason": self.inexact_because} if self.inexact_because else {}

@@ -73,6 +73,7 @@ def _take_profile(session: Session, path: Path) -> list[str]:
     if not _names_patient(path, session.patient):
         return []
     content = read_toml(path)
+    content.pop("format", None)  # as in a copy of the box's own settings
     changes = content["patient"] if list(content) == ["patient"] else content
     if not isinstance(changes, dict):
         raise BadInput(f"{path.name}: patient must be a [table]")

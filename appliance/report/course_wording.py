@@ -106,7 +106,8 @@ def outcome(run: StoredRun, entry: Entry) -> str:
     if entry.finding:
         return FINDINGS[entry.finding]
     if "confirmed" in entry.result:
-        return f"{'Ready' if entry.result['confirmed'] is True else 'Not ready'} for questions"
+        ready = "Ready" if entry.result["confirmed"] is True else "Not ready"
+        return f"{ready} for {'spelling' if run.info.task == 'training' else 'questions'}"
     return "Completed" if entry.result else "No result was saved"
 
 

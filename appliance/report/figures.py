@@ -46,7 +46,10 @@ def difference(trace: Trace, name: str, limit_uv: float) -> Markup:
 
 def redraws(evidence: Evidence, level: float, name: str) -> Markup:
     def draw(axes: "Axes") -> None:
-        quantiles = np.quantile(evidence.redraws, [0, 1 - level, 0.999], method="higher")
+        passing = 1 - level * evidence.share
+        quantiles = np.quantile(
+            evidence.redraws, [0, passing, max(passing, 0.999)], method="higher"
+        )
         lowest, needed, highest = (float(value) for value in quantiles)
         lowest = min(lowest, evidence.statistic)
         span = (highest - lowest) or 1.0

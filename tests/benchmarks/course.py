@@ -19,6 +19,8 @@ from tests.benchmarks.quick import quick_screen
 from tests.course.visits import visit
 
 
+@patch("appliance.analysis.screen.held_out_auc", lambda _: None)  # slow, and no part of a finding
+@patch("appliance.analysis.screen.silent_options", lambda _: ())
 def called(patient, people, visits):
     """Two arrays (people, visits): whether that screen, and the verdict after it, said follows."""
     findings = []

@@ -1,18 +1,22 @@
 """The commands and the menu's actions, on made-up runs and on a real simulated screen."""
 
 import json
+from pathlib import Path
 
 import mne_bids
 import pytest
+from markupsafe import escape
 
 from appliance.cli.main import run
 from appliance.cli.rig import Rig
 from appliance.procedures.export import export_to_stick, import_from_stick
 from appliance.procedures.history import speak_history
 from appliance.records.crsr import load_scores
+from appliance.records.read import read_recording
 from tests.course.test_crsr import CLEAN, SCORES
 from tests.course.visits import STRONG_P, screen_result, visit
 from tests.records.test_bids import validator_errors
+from tests.sessions import SHORT, settings_file
 
 UWS = "--auditory 1 --visual 1 --motor 2 --oromotor 1 --communication 0 --arousal 2"
 
@@ -65,6 +69,17 @@ def test_a_simulated_screen_reaches_the_history_and_a_valid_copy(bedside, folder
         (path,) = mne_bids.find_matching_paths(dataset, extensions=".bdf")
         labels = mne_bids.read_raw_bids(path, verbose="error").annotations.description
         assert sum(label.startswith("target") for label in labels) >= screen["stimuli"]["target"]
+
+
+def test_channel_names_stay_text_from_the_settings_to_the_copy(bedside, tmp_path):
+    names = ["=1+1", "../../x", "<img src=x>", '"a",b', "'{{ 1 }}"]
+    settings = settings_file(tmp_path, f"{SHORT}[amplifier]\nchannels = {json.dumps(names)}")
+    screen = bedside("screen --simulate follower --settings", settings)
+    copy = Path(bedside("export", tmp_path / "out")["folder"])
+    assert read_recording(Path(screen["recording"])).channels == tuple(names)
+    report = next(copy.rglob("*_report.html")).read_text()
+    assert all(f"<b>{escape(name)}</b>" in report for name in names)
+    assert {path.name for path in tmp_path.iterdir()} == {"data", "out", "settings.toml"}
 
 
 def test_real_and_simulated_runs_are_never_mixed(bedside, folder):
@@ -176,7 +191,7 @@ def test_only_this_patients_files_come_in_from_the_stick(session, stick):
     (stick / "P02.csv").write_text(CLEAN)
     import_from_stick(session)
     assert session.speaker.last_result == ("stick.nothing",)
-    (stick / "p01.TOML").write_text("[Patient]\r\nLevel_dB = 55", "utf-16")
+    (stick / "p01.TOML").write_text("format = 1\r\n[Patient]\r\nLevel_dB = 55", "utf-16")
     (stick / "CRS-R P01.csv").write_text(CLEAN)
     import_from_stick(session)
     assert (session.profile.level_db, load_scores(session.store, "P01")) == (55, SCORES)
