@@ -4,8 +4,11 @@ The same bodies sense the same schedules, but their scalp is read directly and n
 No block is paused or repeated.
 """
 
+from unittest.mock import patch
+
 import numpy as np
 
+from appliance.analysis import screen
 from appliance.engine.recorder import role_of
 from appliance.paradigms.registry import WITH_SPELLER
 from appliance.paradigms.schedule import Touch, draw_screen
@@ -85,3 +88,10 @@ def quick_screen(patient, person, day=0, paradigm="tactile-3", settings=None):
     for block in draw_screen(WITH_SPELLER[paradigm], run.settings.design(paradigm), run.rng):
         run.play(block)
     return run.recording(paradigm)
+
+
+def analyse_attention(recording):
+    """In half the time: without the parts that have no say in "follows-instruction"."""
+    left_out = dict.fromkeys(("odd_stimulus_evidence", "held_out_auc"), lambda *_: None)
+    with patch.multiple(screen, **left_out, silent_options=lambda _: ()):
+        return screen.analyse([recording])

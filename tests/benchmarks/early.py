@@ -1,0 +1,59 @@
+"""The screen that may finish early: at which stage COUNT simulated people of each kind end.
+
+By the quick path; with --full through the emulated devices, which also gives the times.
+"""
+
+from collections import Counter
+from dataclasses import replace
+from itertools import count as count_up
+
+import click
+
+from appliance.analysis.result import Finding
+from appliance.paradigms.schedule import draw_screen
+from appliance.procedures.early_finish import STAGE_BLOCKS, goes_on, look_at, stage_design
+from appliance.simulation.patients import PATIENTS
+from tests.benchmarks.paradigms import full_screen
+from tests.benchmarks.quick import QuickRun, analyse_attention
+
+
+def quick_early(patient, person):
+    """The last result. More blocks are always accepted."""
+    run = QuickRun(patient, person)
+    design = stage_design(run.paradigm.design)
+    for stage in count_up():
+        for block in draw_screen(run.paradigm, design, run.rng):
+            run.play(block)
+        recording = run.recording(run.paradigm.name)
+        details = look_at(stage, len(recording.eeg_uv)).as_details()
+        result = analyse_attention(replace(recording, run=replace(recording.run, details=details)))
+        if not goes_on(stage, result):
+            return result
+
+
+@click.command(help=__doc__)
+@click.argument("count", default=100)
+@click.option("--patient", "patients", type=click.Choice(list(PATIENTS)), multiple=True)
+@click.option("--full", is_flag=True)
+@click.option("--seed", default=30_000)
+def main(count, patients, full, seed):
+    for patient in patients or ("follower", "drowsy", "one-sided"):
+        ended, found, longest_s = Counter(), Counter(), Counter()
+        first = seed + 1000 * list(PATIENTS).index(patient)
+        for person in range(first, first + count):
+            if full:
+                result, seconds = full_screen(patient, person, early=True)
+            else:
+                result, seconds = quick_early(patient, person), 0
+            stage = result.blocks // STAGE_BLOCKS
+            ended[stage] += 1
+            found[stage] += result.finding is Finding.FOLLOWS_INSTRUCTION
+            longest_s[stage] = max(longest_s[stage], seconds)
+        print(f"{patient:<10}follows {found.total()} of {count}")
+        for stage in sorted(ended):
+            time = f", in {longest_s[stage]:.0f} s at most" if full else ""
+            print(f"  stage {stage}: {ended[stage]} ended, {found[stage]} found{time}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
