@@ -5,13 +5,12 @@ By the quick path; with --full through the emulated devices, which also gives th
 
 from collections import Counter
 from dataclasses import replace
-from itertools import count as count_up
 
 import click
 
 from appliance.analysis.result import Finding
 from appliance.paradigms.schedule import draw_screen
-from appliance.procedures.early_finish import STAGE_BLOCKS, goes_on, look_at, stage_design
+from appliance.procedures.early_finish import SHARES, STAGE_BLOCKS, goes_on, look_at, stage_design
 from appliance.simulation.patients import PATIENTS
 from tests.benchmarks.paradigms import full_screen
 from tests.benchmarks.quick import QuickRun, analyse_attention
@@ -21,14 +20,15 @@ def quick_early(patient, person):
     """The last result. More blocks are always accepted."""
     run = QuickRun(patient, person)
     design = stage_design(run.paradigm.design)
-    for stage in count_up():
+    for stage in range(len(SHARES)):
         for block in draw_screen(run.paradigm, design, run.rng):
             run.play(block)
         recording = run.recording(run.paradigm.name)
         details = look_at(stage, len(recording.eeg_uv)).as_details()
         result = analyse_attention(replace(recording, run=replace(recording.run, details=details)))
         if not goes_on(stage, result):
-            return result
+            break
+    return result
 
 
 @click.command(help=__doc__)
