@@ -21,6 +21,11 @@ from appliance.records.recording import Outcome, Recording, Role
 METHOD = 1  # stored with each run; any change to a result needs a new number
 FEWEST_CLEAN = 10  # epochs of each kind that was played
 LEAST_CLEAN_SHARE = 1 / 3
+_CAUSES = {
+    Outcome.STOPPED: "it was stopped",
+    Outcome.FAULT: "a device failed",
+    Outcome.UNFINISHED: "the power or the program failed, or it is still running",
+}
 
 
 def analyse(recordings: Sequence[Recording]) -> Result:
@@ -93,7 +98,7 @@ def _described(
 
 def _why_unusable(recording: Recording, signal: Signal, run: Features) -> str | None:
     if recording.run and recording.run.outcome != Outcome.COMPLETE:
-        cause = recording.run.cause or recording.run.outcome
+        cause = recording.run.cause or _CAUSES[recording.run.outcome]
         return f"The run did not finish: {cause.rstrip('.')}."
     if not signal.good.any():
         states = " or ".join(sorted({channel.state for channel in signal.channels}))

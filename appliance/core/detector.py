@@ -20,7 +20,7 @@ class Detector:
     are the members of a family.
 
     A hint is a guess at the sum, made without the labels under test. Half of the prior is then
-    updated by it, and the other half stays as it was, in case the guess is wrong.
+    moved towards it, and the other half stays as it was, in case the guess is wrong.
     """
 
     def __init__(
