@@ -16,9 +16,8 @@ import numpy as np
 from appliance.analysis.result import Evidence
 from appliance.core.redraw import Deck
 from appliance.errors import BadInput
+from appliance.records.labels import LOOK
 from appliance.records.recording import Recording
-
-KEY = "look"  # among a run's details
 
 
 @dataclass(frozen=True)
@@ -32,11 +31,11 @@ class Look:
     samples: int | None = None  # how much had been recorded at the last look
 
     def as_details(self) -> dict[str, Any]:
-        return {} if self == Look() else {KEY: asdict(self)}
+        return {} if self == Look() else {LOOK: asdict(self)}
 
 
 def look_of(recording: Recording) -> Look:
-    stored = recording.run.details.get(KEY, {}) if recording.run else {}
+    stored = recording.run.details.get(LOOK, {}) if recording.run else {}
     try:
         look = Look(**stored)
         counts = (look.stage_blocks or 1, look.cues_in_a_row, look.samples or 1)
@@ -46,7 +45,7 @@ def look_of(recording: Recording) -> Look:
             return look
     except TypeError:
         pass
-    raise BadInput(f"{recording.name}: '{KEY}' in its sidecar is damaged")
+    raise BadInput(f"{recording.name}: '{LOOK}' in its sidecar is damaged")
 
 
 def as_last_seen(recording: Recording) -> Recording:

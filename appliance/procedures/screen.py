@@ -13,6 +13,7 @@ from appliance.procedures.early_finish import SHARES, play_stages, stage_design
 from appliance.procedures.introduction import introduce
 from appliance.procedures.session import Session
 from appliance.procedures.speaker import site_prompt
+from appliance.records.labels import LOOK
 from appliance.records.read import read_recording
 from appliance.records.store import StoredRun
 from appliance.settings.profile import Profile
@@ -73,6 +74,9 @@ def run_screen(
             play_stages(session, player)
         else:
             player.play_stage()
+        for key, value in run.details.get(LOOK, {}).items():
+            if value is not None:
+                run.recorder.mark(f"{LOOK}/{paradigm.name}/{key}/{value}", session.box.now_s)
     session.speaker.tell_patient("cue.done")
     # From the file, so that analysing the stored run again gives just what was spoken.
     result = analyse([read_recording(run.stored.path)])

@@ -1,6 +1,7 @@
 """A screen that may finish early keeps the error rate of one that may not."""
 
 import json
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -36,9 +37,10 @@ def test_a_clear_follower_is_done_in_three_and_a_half_minutes(tmp_path, capsys, 
     capsys.readouterr()
     live, (look,) = screen.as_json(), looks
     (again,) = bedside_json(capsys, "analyse", screen.run.path)
+    (alone,) = bedside_json(capsys, "analyse", shutil.copy(screen.run.path, tmp_path))
     assert (live["finding"], live["attention"]["exact"]) == ("follows-instruction", True)
     for key in ("finding", "odd_stimulus", "attention", "decoder", "stimuli"):
-        assert look.as_json()[key] == live[key] == again[key]
+        assert look.as_json()[key] == live[key] == again[key] == alone[key]
     assert live["attention"]["p"] >= 1 / 924 / early_finish.SHARES[0]
     assert screen.run.result["attention"] == live["attention"]  # which the course adds up
 

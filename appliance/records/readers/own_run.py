@@ -1,7 +1,9 @@
 """Bedside's own runs: BDF+, with or without the sidecar that says how the run went."""
 
+import re
 from pathlib import Path
 
+from appliance.records.labels import LOOK
 from appliance.records.readers.edf import read_edf
 from appliance.records.readers.edf_layout import BDF_MAGIC, recording_words
 from appliance.records.readers.source import Source
@@ -10,6 +12,7 @@ from appliance.records.run_info import read_run_info
 
 _COMPLETE = "end/complete"
 _PADDING = "BAD_padding"  # fills the last record
+_LOOK = re.compile(rf"{LOOK}/([\w-]+)/(\w+)/([0-9]{{1,10}}(?:\.[0-9]+)?)")
 
 # Without its sidecar, nothing is known of how a run was drawn.
 _UNFINISHED = RunInfo(
@@ -33,9 +36,18 @@ def read_edf_or_own_run(path: Path, header: bytes) -> Source:
     if is_own:
         is_complete = any(event.label == _COMPLETE for event in source.events)
         source.is_own = True
-        source.run = run or (None if is_complete else _UNFINISHED)
+        source.run = run or (_from_look_events(source) if is_complete else _UNFINISHED)
         _drop_padding(source)
     return source
+
+
+def _from_look_events(source: Source) -> RunInfo | None:
+    """Without them, a run that lost its sidecar would get p values that are too small."""
+    found = [match for event in source.events if (match := _LOOK.fullmatch(event.label))]
+    if not found:
+        return None
+    look = {match[2]: (int if match[3].isdigit() else float)(match[3]) for match in found}
+    return RunInfo("screen", found[0][1], 0, {}, 0, details={LOOK: look}, outcome=Outcome.COMPLETE)
 
 
 def _drop_padding(source: Source) -> None:
