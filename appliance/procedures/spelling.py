@@ -1,6 +1,7 @@
 """Spelling: a row, then a place in it, each played only until the number is clear."""
 
 from dataclasses import replace
+from typing import Any
 
 from appliance.analysis.answers.sequential import Question, Rule
 from appliance.analysis.spelling.draft import Draft, Ending
@@ -16,6 +17,10 @@ from appliance.procedures.spelling_training import THE_TABLE, train_if_needed
 from drivers.amplifier import RATE_HZ
 
 MOST_SEQUENCES = 20  # for one number
+# Unlike an answer, a wrong number is heard and can be undone. So a number is held back only
+# while it is clearly likelier that two are being counted.
+OVER_SEVERAL = 0.25
+AFTER_NUMBERS_S = 0.4  # or what is said next would run into the last of them
 THINKING_S = 2.5  # to work out the next letter's row
 LONGEST_S = 3600.0
 SPEECH_S = 600.0  # room on the disk for the last letter and all that is said
@@ -31,8 +36,17 @@ def spell(
     if (decoder := decoder_for(session, SPELLER)) is None:
         return Transcript("", Ending.NOT_CONFIRMED, simulated, training=training)
     with_prior = session.profile.letter_prior if with_prior is None else with_prior
-    spelling, draft = Spelling(decoder, _rule(session), with_prior, known), Draft()
-    stopped = None
+    return take_text(session, Spelling(decoder, rule_of(session), with_prior, known), training)
+
+
+def rule_of(session: Session) -> Rule:
+    sequence_s = len(NUMBERS) * design_of(session, SPELLER).soa_ms / 1000
+    return Rule(longest_s=MOST_SEQUENCES * sequence_s, over_several=OVER_SEVERAL)
+
+
+def take_text(session: Session, spelling: Spelling, training: dict[str, Any] | None) -> Transcript:
+    """One run of spelling, stored and read back."""
+    draft, stopped = Draft(), None
     with session.recording(TASK, SPELLER.name, LONGEST_S + SPEECH_S) as run:
         try:
             ended = _take_dictation(session, run, spelling, draft)
@@ -44,7 +58,7 @@ def spell(
         finally:
             run.details |= spelling.as_json() | {"text": draft.text}
         run.details["ended"] = ended
-    told = spelling.transcript(draft, ended, RATE_HZ, simulated=simulated)
+    told = spelling.transcript(draft, ended, RATE_HZ, simulated=bool(session.simulated))
     told = replace(told, training=training, recording=str(run.stored.path))
     run.stored.save_result(told.as_json())
     if stopped:
@@ -58,21 +72,19 @@ def spell(
     return told
 
 
-def _rule(session: Session) -> Rule:
-    sequence_s = len(NUMBERS) * design_of(session, SPELLER).soa_ms / 1000
-    return Rule(longest_s=MOST_SEQUENCES * sequence_s)
-
-
 def _take_dictation(session: Session, run: Run, spelling: Spelling, draft: Draft) -> Ending:
     session.speaker.tell_patient(*THE_TABLE, "cue.row_six", "cue.wrong_row", "cue.own_words")
     while not draft.ending:
         if not draft.row and run.recorder.samples > LONGEST_S * RATE_HZ:
             return Ending.TIME
         number = _choose_number(session, run, spelling, draft)
+        symbol = None if draft.row else draft.tries[-1]
+        if symbol:
+            run.recorder.mark(f"spelt/{symbol}", session.box.now_s)  # it outlives a power cut
+        session.box.wait(AFTER_NUMBERS_S)
         if draft.row:
             session.speaker.tell_patient(f"row.{draft.row}")
-        elif symbol := draft.tries[-1]:
-            run.recorder.mark(f"spelt/{symbol}", session.box.now_s)  # it outlives a power cut
+        elif symbol:
             _tell_both(session, f"symbol.{symbol}", *_after(symbol, draft.text))
         elif not draft.ending:
             _tell_both(session, "cue.other_row" if number == WRONG_ROW else "cue.no_letter")

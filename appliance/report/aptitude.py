@@ -12,7 +12,8 @@ OUTLOOKS = {
     Outlook.TYPICAL: "The N2 and the late wave together were near the norm, which suggests "
     "nothing either way.",
     Outlook.SMALLER: "The N2 and the late wave together were smaller than the norm. In the study, "
-    "that went with somewhat slower spelling.",
+    "that went with somewhat slower spelling; but with few electrodes it is to be expected, so it "
+    "says little.",
     Outlook.UNCLEAR: "The waves suggest nothing this time: there was no clear response, or too "
     "much noise to judge its size.",
 }

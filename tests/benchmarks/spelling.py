@@ -1,0 +1,86 @@
+"""How well simulated people spell: `python -m tests.benchmarks.spelling [PEOPLE] [PATIENT]`.
+
+Training is simulated without the devices. Spelling runs on the emulated ones, speech and all.
+"""
+
+import sys
+import tempfile
+from contextlib import redirect_stdout
+from io import StringIO
+from pathlib import Path
+
+import numpy as np
+
+from appliance.analysis.answers.training import train
+from appliance.analysis.result import Finding
+from appliance.analysis.screen import analyse
+from appliance.analysis.spelling.scores import score_training
+from tests.sessions import on_the_bench
+from tests.spelling.people import screen_of, spell_at, words_of
+
+WORDS = ("FRIENDSHIP", "WHEELCHAIR", "MOUTHPIECE", "BACKGROUND", "EVERYTHING", "APOLOGIZED")
+GATE_TRIES = 4  # people for each one who spells: the screen alone is quick
+
+
+def opened(patient, person):
+    """The decoder and the words' score, or None."""
+    screen = screen_of(patient, person)
+    if analyse([screen]).finding is not Finding.FOLLOWS_INSTRUCTION:
+        return None
+    words = words_of(patient, person)
+    score = score_training(screen, words)
+    return (train([screen, words]), score) if score.confirmed else None
+
+
+def spelt(patient, person, decoder, goal):
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        redirect_stdout(StringIO()),
+        on_the_bench(Path(folder), patient, toml="", person=person) as (session, bench),
+    ):
+        return spell_at(session, bench, decoder, goal)
+
+
+def spellers(patient, people):
+    scores, runs, idle = [], [], []
+    for person in range(people):
+        if ready := opened(patient, person):
+            scores.append(ready[1])
+            runs.append(told := spelt(patient, person, ready[0], WORDS[person % len(WORDS)]))
+            print(f"  {person}: {told.text!r} in {told.seconds:.0f} s", flush=True)
+            if person % 2:
+                idle.append(spelt(patient, person, ready[0], ""))
+    print(f"{patient}: spelling opened for {len(runs)} of {people}")
+    if not runs:
+        return
+    letters = sum(a == b for run in runs for a, b in zip(run.text, run.known, strict=False))
+    symbols, seconds = sum(run.symbols for run in runs), sum(run.seconds for run in runs)
+    right = sum(round((run.accuracy or 0) * run.symbols) for run in runs)
+    each_s = [run.seconds / max(len(run.text), 1) for run in runs]
+    needed = [score.sequences_to_70 or np.inf for score in scores]
+    print(f"  letters right in the end: {letters} of {10 * len(runs)}")
+    print(f"  choices right at once: {right} of {symbols}")
+    print(
+        f"  seconds a letter, with speech, misses, undo and end: {seconds / max(letters, 1):.1f}; "
+        f"range {min(each_s):.0f} to {max(each_s):.0f}; {sum(s <= 75 for s in each_s)} within 75"
+    )
+    print(f"  bits a minute: {np.mean([run.bits_per_minute or 0 for run in runs]):.1f}")
+    print(
+        f"  training words: {np.mean([score.accuracy for score in scores]):.0%} right, "
+        f"median sequences to 70 %: {np.median(needed):g}"
+    )
+    tries = sum(run.symbols + run.misses for run in idle)
+    print(f"  counting nothing: {sum(run.symbols for run in idle)} symbols in {tries} tries")
+
+
+def others(people):
+    for patient in ("passive", "absent"):
+        count = sum(bool(opened(patient, person)) for person in range(people))
+        print(f"{patient}: spelling opened for {count} of {people}")
+
+
+if __name__ == "__main__":
+    count = int(sys.argv[1]) if sys.argv[1:] else 12
+    spellers(sys.argv[2] if sys.argv[2:] else "follower", count)
+    if not sys.argv[2:]:
+        others(GATE_TRIES * count)
