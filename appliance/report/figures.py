@@ -32,7 +32,7 @@ def responses(traces: Mapping[Role, Trace]) -> Markup:
         _time_axes(axes, next(iter(traces.values())), reach_uv(*traces.values()), step_ms=100)
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, borderaxespad=0)
 
-    return svg(draw, "Average response to each kind of stimulus", FULL_MM, 66)
+    return svg(draw, "Average response to each kind of stimulus", FULL_MM, 58)
 
 
 def difference(trace: Trace, name: str, limit_uv: float) -> Markup:

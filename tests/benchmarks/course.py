@@ -18,13 +18,16 @@ from appliance.simulation.patients import ATTENTION_UV, PATIENTS
 from tests.benchmarks.quick import quick_screen
 from tests.course.visits import visit
 
+BATCH = 20
+
 
 @patch("appliance.analysis.screen.held_out_auc", lambda _: None)  # slow, and no part of a finding
 @patch("appliance.analysis.screen.silent_options", lambda _: ())
+@patch("appliance.analysis.screen.average_waves", lambda *_: {})
 def called(patient, people, visits):
     """Two arrays (people, visits): whether that screen, and the verdict after it, said follows."""
     findings = []
-    for person in range(people):
+    for person in people:
         with tempfile.TemporaryDirectory() as name:
             for day in range(visits):
                 result = analyse([quick_screen(patient, person, day)])
@@ -32,22 +35,28 @@ def called(patient, people, visits):
                 course = load_course(Store(Path(name), simulated=True), "P01")
                 findings.append((result.finding, course.verdict))
     follows = np.array(findings) == Finding.FOLLOWS_INSTRUCTION
-    return follows.T.reshape(2, people, visits)
+    return follows.T.reshape(2, len(people), visits)
 
 
 def false_findings(people):
-    single, verdict = called("one-sided", people, visits=10)
-    print(
-        f"one-sided, 10 visits: {verdict.any(axis=1).sum()} of {people} ever called followers "
-        f"(target: {binom.ppf(0.95, people, COURSE_LEVEL):.0f} or fewer); "
-        f"by any single screen, {single.any(axis=1).sum()}; single screens {single.mean():.1%}"
-    )
+    """A line after each batch, since it takes minutes."""
+    batches = []
+    for first in range(0, people, BATCH):
+        done = min(first + BATCH, people)
+        batches.append(called("one-sided", range(first, done), visits=10))
+        single, verdict = np.concatenate(batches, axis=1)
+        print(
+            f"one-sided, 10 visits: {verdict.any(axis=1).sum()} of {done} ever called followers "
+            f"(target: {binom.ppf(0.95, done, COURSE_LEVEL):.0f} or fewer); by any single "
+            f"screen, {single.any(axis=1).sum()}; single screens {single.mean():.1%}",
+            flush=True,
+        )
 
 
 def weak_follower(people, share):
     weak = replace(PATIENTS["follower"], attention_uv=share * ATTENTION_UV)
     with patch.dict(PATIENTS, weak=weak):
-        single, verdict = called("weak", people, visits=5)
+        single, verdict = called("weak", range(people), visits=5)
     by_visit = " ".join(f"{share:.0%}" for share in verdict.mean(axis=0))
     print(
         f"{people} followers at {share:.0%} of the wave: found in {single.mean():.0%} of single "

@@ -34,7 +34,7 @@ def command_cost(*arguments):
 def analysis_s(path):
     """To read and analyse a file in a process that has done so before."""
     times_s = []
-    for _ in range(2):
+    for _ in range(3):
         start_s = time.process_time()
         analyse([read_recording(path)])
         times_s.append(time.process_time() - start_s)

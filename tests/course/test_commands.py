@@ -72,7 +72,9 @@ def test_a_simulated_screen_reaches_the_history_and_a_valid_copy(bedside, folder
 
 
 def test_channel_names_stay_text_from_the_settings_to_the_copy(bedside, tmp_path):
-    names = ["=1+1", "../../x", "<img src=x>", '"a",b', "'{{ 1 }}"]
+    formula = settings_file(tmp_path, '[amplifier]\nchannels = ["=1+1"]')
+    assert "starting with a letter" in bedside("screen --simulate follower --settings", formula)
+    names = ["a;=1+1", "a/../../x", "a<img src=x>", 'a",b', "a'{{ 1 }}"]
     settings = settings_file(tmp_path, f"{SHORT}[amplifier]\nchannels = {json.dumps(names)}")
     screen = bedside("screen --simulate follower --settings", settings)
     copy = Path(bedside("export", tmp_path / "out")["folder"])
