@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from appliance.analysis.answers.decoder import Decoder
 from appliance.analysis.answers.reply import ANSWERS, TASK, Asking, Reply
 from appliance.analysis.answers.sequential import Question, Rule, Verdict
@@ -44,7 +46,7 @@ def ask(session: Session, paradigm: Paradigm, decoder: Decoder, truth: str | Non
     """`truth` is only stored. A question whose answer is known never works the switch."""
     rule, yes = Rule(), yes_option(paradigm, session.profile)
     switch = session.profile.switch and truth is None
-    design = _lasting(session, paradigm, rule.longest_s)
+    design = lasting(paradigm, design_of(session, paradigm), rule.longest_s)
     stopped = None
     with session.recording(TASK, paradigm.name, rule.longest_s + SPEECH_S) as run:
         asking = Asking(decoder, rule, yes, run.recorder.samples, truth, switch)
@@ -78,10 +80,9 @@ def listen(session: Session, run: Run, question: Question, block: Block) -> Verd
     return question.close()
 
 
-def _lasting(session: Session, paradigm: Paradigm, seconds: float) -> Design:
+def lasting(paradigm: Paradigm, design: Design, seconds: float) -> Design:
     """The design of a block that lasts at least so long."""
-    design = design_of(session, paradigm)
-    stimuli = paradigm.draw_block(session.seeds, design, None).stimuli
+    stimuli = paradigm.draw_block(np.random.default_rng(0), design, None).stimuli
     block_s = stimuli[-1].onset_s - stimuli[0].onset_s
     return replace(design, sequences=math.ceil(design.sequences * seconds / block_s) + 1)
 

@@ -4,5 +4,5 @@ from appliance.simulation.bench import Bench
 
 
 def think(thought: str | None, bench: Bench) -> None:
-    """ "yes", "no" or None. The patient must still hear which option stands for it."""
+    """`thought` is "yes", "no" or None. The patient must still hear which option stands for it."""
     bench.body.brain.thinks = thought

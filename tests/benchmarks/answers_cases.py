@@ -1,43 +1,78 @@
 """Questions whose right answer is known, from the quick simulation and from real speller EEG."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from appliance.paradigms.registry import PARADIGMS
-from appliance.procedures.speaker import site_prompt
+from appliance.paradigms.schedule import draw_screen
+from appliance.procedures.cues import cue_prompts
+from appliance.procedures.question import ANSWERING, lasting
 from appliance.records.recording import NO_OPTION, Role, Stimuli
-from appliance.simulation.patients import PATIENTS
 from tests.benchmarks.quick import QuickRun
 
 SIDES = ("left", "right")
-PARADIGM = PARADIGMS["tactile-3"]
-DESIGN = replace(PARADIGM.design, sequences=25)  # 60 s
 
 
-def quick_question(patient, person, day, counts=(), *, fallen=None, traits=None):
-    """A minute in which the person counts those sides. `traits` is what has become of them."""
-    run = QuickRun(patient, person, day)
-    brain, sites, feel = run.body.brain, run.settings.patient.sites, run.body.feel
-    brain.traits = traits or PATIENTS[patient]
+@dataclass
+class Tally:
+    right: int = 0
+    wrong: int = 0
+    seconds: list[float] = field(default_factory=list)  # of every question, answered or not
 
-    def feel_and_count(site, time_s):
-        if any(site == sites[side] for side in counts):
-            brain.hear_words("cue.count")
-            brain.hear_words(site_prompt(site))
-        if site != sites.get(fallen):
-            feel(site, time_s)
+    def add(self, verdict, meant):
+        self.seconds.append(verdict.seconds)
+        if verdict.option is not None:
+            self.right += verdict.option == meant
+            self.wrong += verdict.option != meant
 
-    run.body.feel = feel_and_count
-    run.play(PARADIGM.draw_block(run.rng, DESIGN, None))
-    return run.recording(PARADIGM.name)
+    def __str__(self):
+        asked, answered = len(self.seconds), self.right + self.wrong
+        return (
+            f"{asked} asked, {answered} answered ({answered / asked:.1%}), "
+            f"{self.wrong} wrongly ({self.wrong / asked:.1%}), "
+            f"median {np.median(self.seconds):.1f} s"
+        )
 
 
-def with_eeg(recording, change):
-    """The recording after `change(eeg_uv, times_s)` has altered a copy of its EEG in place."""
-    eeg_uv = recording.eeg_uv.copy()
-    change(eeg_uv, np.arange(len(eeg_uv)) / recording.rate_hz)
-    return replace(recording, eeg_uv=eeg_uv)
+class QuickQuestion(QuickRun):
+    def recorded(self, counts=(), unfelt=()):
+        """A minute in which the person counts those options, and the `unfelt` ones do not arrive.
+
+        None stands for the filler.
+        """
+        design = self.settings.design(self.paradigm.name)
+        block = self.paradigm.draw_block(self.rng, lasting(self.paradigm, design, 60), None)
+        self._options = {stimulus.signal: stimulus.option for stimulus in block.stimuli}
+        self._counts, self._unfelt = counts, unfelt
+        self.play(block)
+        return self.recording(self.paradigm.name)
+
+    def _present(self, signal):
+        option = self._options[signal]
+        if option in self._counts:
+            for prompt in cue_prompts(self.paradigm, self.settings.patient, option):
+                self.body.brain.hear_words(prompt)
+        if option not in self._unfelt:
+            super()._present(signal)
+
+
+class Person:
+    def __init__(self, patient, seed, paradigm, background_uv=None):
+        self.patient, self.seed = patient, seed
+        self.options = ANSWERING[paradigm].options
+        self._scene = (None, background_uv, paradigm)
+
+    def cued_blocks(self, day=0, patient=None, **changes):
+        run = QuickRun(patient or self.patient, self.seed, day, *self._scene)
+        design = replace(run.settings.design(run.paradigm.name), **changes)
+        for block in draw_screen(run.paradigm, design, run.rng):
+            run.play(block)
+        return run.recording(run.paradigm.name)
+
+    def question(self, day, counts=(), unfelt=(), patient=None):
+        """`patient` is what has become of them."""
+        run = QuickQuestion(patient or self.patient, self.seed, day, *self._scene)
+        return run.recorded(counts, unfelt)
 
 
 def speller_screen(recording, blocks, rng):
@@ -50,7 +85,9 @@ def speller_screen(recording, blocks, rng):
     eeg_uv = np.full_like(recording.eeg_uv, np.nan)  # not even the noise of the others is seen
     for block in blocks:
         first, last = recording.stimuli.onset_s[recording.stimuli.block == block][[0, -1]]
-        span = slice(max(0, int((first - 1) * recording.rate_hz)), int((last + 1) * recording.rate_hz))
+        span = slice(
+            max(0, int((first - 1) * recording.rate_hz)), int((last + 1) * recording.rate_hz)
+        )
         eeg_uv[span] = recording.eeg_uv[span]
     return replace(screen, eeg_uv=eeg_uv)
 

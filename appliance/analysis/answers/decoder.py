@@ -75,7 +75,7 @@ class Decoder:
         named = {kind.option for kind in kinds} - {NO_OPTION}
         if len(options) < 2 or named != set(range(len(options))):
             raise ValueError("the kinds do not match the options")
-        if not (examples > 0 and root.diagonal().min() > 0):
+        if not (0 < examples < np.inf and root.diagonal().min() > 0):
             raise ValueError("it was learnt from nothing")
         own_uv = _unpacked(stored["own_uv"]).reshape(len(kinds), *shape)
         attention_uv = _unpacked(stored["attention_uv"]).reshape(2, *shape)

@@ -1,7 +1,7 @@
 """The coarse time grid on which EEG and stimuli meet."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
 from appliance.core.epochs import cut_epochs
@@ -70,8 +70,9 @@ class GrowingEeg:
 def lagged(series: NDArray[np.float64], lags: int, fill: float) -> NDArray[np.float64]:
     """(steps, lags * columns): each row of (steps, columns), then the rows that came before it."""
     steps, columns = series.shape
-    backwards = np.vstack([series[::-1], np.full((lags - 1, columns), fill)]).ravel()
-    return sliding_window_view(backwards, lags * columns)[::columns][:steps][::-1].copy()
+    backwards = np.full((steps + lags - 1, columns), fill)
+    backwards[:steps] = series[::-1]
+    return as_strided(backwards, (steps, lags * columns), backwards.strides)[::-1].copy()
 
 
 def onset_design(onsets_s: NDArray[np.float64], steps: int) -> NDArray[np.float64]:

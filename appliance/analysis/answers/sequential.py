@@ -21,9 +21,9 @@ class Rule:
     """The odds that an answer needs, and how long to wait for them."""
 
     longest_s: float = 60.0
-    over_neither: float = 12.0
+    over_neither: float = 10.0
     over_others: float = 30.0
-    over_several: float = 2.0
+    over_several: float = 8.0  # a patient who mistook the instruction may count both sides
     prior: tuple[float, ...] | None = None  # of each option; None if they are equally likely
 
     def __post_init__(self) -> None:

@@ -36,50 +36,52 @@ class Weighing:
 class Scales:
     def __init__(self, decoder: Decoder) -> None:
         self._decoder = decoder
-        self._covariance = decoder.noise_root @ decoder.noise_root.T
-        self._usual_uv = np.sqrt(self._covariance.diagonal()[: decoder.used.sum()])
-        self._whiteners: dict[bytes, Whitener] = {}
+        self._usual_uv = np.linalg.norm(decoder.noise_root[: decoder.used.sum()], axis=1)
+        self._models: dict[bytes, _Model] = {}  # by the channels that are kept
 
     def weigh(self, eeg: GrowingEeg, stimuli: Stimuli) -> Weighing:
         """The EEG from the first of these stimuli until the response to the last has run out."""
         decoder, count = self._decoder, len(self._decoder.options)
         start_s = stimuli.onset_s[0] - LAGS / GRID_HZ  # whitening needs a run-up
         eeg_uv = eeg.between(start_s, stimuli.onset_s[-1] + LOOK_AFTER_S)
-        stimuli = replace(stimuli, onset_s=stimuli.onset_s - start_s)
         kept = _sound_channels(eeg_uv / self._usual_uv)
         dropped = tuple(np.array(decoder.channels)[decoder.used][~kept].tolist())
         if kept.sum() <= len(kept) / 2:
             return Weighing(np.zeros(count), np.zeros(count), np.zeros(count), dropped)
-        if kept.tobytes() not in self._whiteners:
-            self._whiteners[kept.tobytes()] = Whitener.of(of_channels(self._covariance, kept))
-        whitener = self._whiteners[kept.tobytes()]
-        white, weights = whitener.eeg(eeg_uv[:, kept])
-        expected = self._expected(whitener, kept, stimuli, len(white))
+        if kept.tobytes() not in self._models:
+            self._models[kept.tobytes()] = _Model(decoder, kept)
+        model = self._models[kept.tobytes()]
+        white, weights = model.whitener.eeg(eeg_uv[:, kept])
+        expected = model.expected(replace(stimuli, onset_s=stimuli.onset_s - start_s), len(white))
         white, expected = white * np.sqrt(weights)[:, None], expected * np.sqrt(weights)[:, None]
         flat = expected.reshape(len(expected), -1)
         gram, cross = flat @ flat.T, flat @ white.ravel()
         gains = np.linalg.solve(gram + np.eye(len(gram)), cross)
-        noise = _noise_along(expected[:count], white - np.tensordot(gains, expected, 1))
-        # What was learnt is itself off by the noise of the screen's mean response.
-        size = np.square(whitener.response(decoder.attention_uv[1][:, kept])).sum()
-        doubt = 1 / max(decoder.examples * size, 1e-9)
-        return Weighing(*_ratios(gram / noise, cross / noise, count, doubt), dropped)
+        noise = _noise_along(expected[:count], white - (gains @ flat).reshape(white.shape))
+        return Weighing(*_ratios(gram / noise, cross / noise, count, model.doubt), dropped)
 
-    def _expected(
-        self, whitener: Whitener, kept: NDArray[np.bool_], stimuli: Stimuli, steps: int
-    ) -> NDArray[np.float64]:
+
+class _Model:
+    """A decoder's responses, as they show in the white signal of some of its channels."""
+
+    def __init__(self, decoder: Decoder, kept: NDArray[np.bool_]) -> None:
+        self.whitener = Whitener.of(of_channels(decoder.noise_root @ decoder.noise_root.T, kept))
+        self._kinds, self._options = decoder.kinds, len(decoder.options)
+        self._own = [self.whitener.response(uv[:, kept]) for uv in decoder.own_uv]
+        self._attention = [self.whitener.response(uv[:, kept]) for uv in decoder.attention_uv]
+        # What was learnt is itself off by the noise of the screen's mean response.
+        self.doubt = 1 / max(decoder.examples * np.square(self._attention[1]).sum(), 1e-9)
+
+    def expected(self, stimuli: Stimuli, steps: int) -> NDArray[np.float64]:
         """(sources, steps, channels): attention to each option, each option itself, the fillers."""
-        decoder, count = self._decoder, len(self._decoder.options)
-        expected = np.zeros((2 * count + 1, steps, kept.sum()))
-        attention = [whitener.response(wave_uv[:, kept]) for wave_uv in decoder.attention_uv]
-        for kind, own_uv in zip(decoder.kinds, decoder.own_uv, strict=True):
+        expected = np.zeros((2 * self._options + 1, steps, self._own[0].shape[1]))
+        for kind, own in zip(self._kinds, self._own, strict=True):
             design = onset_design(stimuli.onset_s[kind.among(stimuli)], steps)
-            own = design @ whitener.response(own_uv[:, kept])
             if kind.option == NO_OPTION:
-                expected[-1] += own
+                expected[-1] += design @ own
             else:
-                expected[kind.option] += design @ attention[kind.rare]
-                expected[count + kind.option] += own
+                expected[kind.option] += design @ self._attention[kind.rare]
+                expected[self._options + kind.option] += design @ own
         return expected
 
 

@@ -1,0 +1,83 @@
+"""Yes or no in simulation. Each seed is another person, who is screened and then asked.
+
+People are taken as they come, and one who does not pass the screen counts as not answered.
+The emulated devices are left out; `answers_path` compares that with the whole path.
+"""
+
+from collections import defaultdict
+from pathlib import Path
+
+import click
+
+from appliance.analysis.answers.checks import is_confirmed
+from appliance.analysis.answers.sequential import Rule, Verdict, decide
+from appliance.analysis.answers.training import train
+from appliance.analysis.result import Finding
+from appliance.analysis.screen import analyse
+from appliance.procedures.decoders import CONFIRMING_BLOCKS
+from appliance.procedures.question import ANSWERING
+from appliance.records.read import read_eeg
+from appliance.simulation.background import on_grid
+from appliance.simulation.patients import PATIENTS
+from tests.benchmarks.answers_cases import Person, Tally
+
+NOT_ASKED = Verdict(None, Rule().longest_s, None)
+CASES = ("answers", "neither", "absent", "fallen", "both", "one-sided", "confirm")
+
+
+def ask(person, decoder, case):
+    """The verdict, and the option that was meant."""
+    day, options = 1 + CASES.index(case), person.options
+    meant = options[person.seed % 2] if case == "answers" else None
+    fallible = (*options, None) if "left" in options else options
+    scene = {
+        "answers": {"counts": (meant,)},
+        "neither": {},
+        "absent": {"patient": "absent"},
+        "fallen": {"unfelt": (fallible[person.seed % len(fallible)],)},
+        "both": {"counts": options},
+        "one-sided": {"patient": "one-sided"},
+    }[case]
+    return decide(decoder, person.question(day, **scene), Rule()), meant
+
+
+def confirmations(person, decoder):
+    for patient in (person.patient, "passive"):
+        blocks = person.cued_blocks(len(CASES), patient, blocks=CONFIRMING_BLOCKS)
+        yield patient, is_confirmed(decoder, blocks)
+
+
+@click.command(help=__doc__)
+@click.argument("people", default=500)
+@click.option("--patient", type=click.Choice(list(PATIENTS)), default="follower")
+@click.option("--paradigm", type=click.Choice(list(ANSWERING)), default="tactile-3")
+@click.option("--cases", default="answers,neither,absent,fallen", help=",".join(CASES))
+@click.option("--sequences", type=int, help="In each block of the screen.")
+@click.option("--background", type=Path, multiple=True, help="Real noise; several take turns.")
+@click.option("--seed", default=0)
+def main(people, patient, paradigm, cases, sequences, background, seed):
+    noises = [on_grid(each.eeg_uv, each.rate_hz) for each in map(read_eeg, background)] or [None]
+    tallies, confirmed, passed = defaultdict(Tally), defaultdict(int), 0
+    for number in range(seed, seed + people):
+        person = Person(patient, number, paradigm, background_uv=noises[number // 2 % len(noises)])
+        screen = person.cued_blocks(**({"sequences": sequences} if sequences else {}))
+        if analyse([screen]).finding is not Finding.FOLLOWS_INSTRUCTION:
+            tallies["answers"].add(NOT_ASKED, None)
+            continue
+        passed += 1
+        decoder = train([screen])
+        for case in cases.split(","):
+            if case == "confirm":
+                for who, holds in confirmations(person, decoder):
+                    confirmed[who] += holds
+            else:
+                tallies[case].add(*ask(person, decoder, case))
+    print(f"{patient}, {paradigm}: {passed} of {people} passed the screen")
+    for case in filter(tallies.__contains__, CASES):
+        print(f"{case:<10} {tallies[case]}")
+    for who, count in confirmed.items():
+        print(f"confirmed on a later day as {who}: {count} of {passed}")
+
+
+if __name__ == "__main__":
+    main()
