@@ -1,6 +1,7 @@
 """Yes or no in simulation. Each seed is another person, who is screened and then asked.
 
 People are taken as they come, and one who does not pass the screen counts as not answered.
+The figures so far are printed after every 50 people.
 The emulated devices are left out; `answers_path` compares that with the whole path.
 """
 
@@ -47,6 +48,35 @@ def confirmations(person, decoder):
         yield patient, is_confirmed(decoder, blocks)
 
 
+class Figures:
+    def __init__(self, cases):
+        self.people = self._passed = 0
+        self._cases = cases
+        self._tallies, self._confirmed = defaultdict(Tally), defaultdict(int)
+
+    def add(self, person, screen):
+        self.people += 1
+        if analyse([screen]).finding is not Finding.FOLLOWS_INSTRUCTION:
+            self._tallies["answers"].add(NOT_ASKED, None)
+            return
+        self._passed += 1
+        decoder = train([screen])
+        for case in self._cases:
+            if case == "confirm":
+                for patient, holds in confirmations(person, decoder):
+                    self._confirmed[patient] += holds
+            else:
+                self._tallies[case].add(*ask(person, decoder, case))
+
+    def show(self):
+        print(f"{self._passed} of {self.people} passed the screen")
+        for case in filter(self._tallies.__contains__, self._cases):
+            print(f"{case:<10} {self._tallies[case]}")
+        for patient, count in self._confirmed.items():
+            print(f"confirmed on a later day as {patient}: {count} of {self._passed}")
+        print(flush=True)
+
+
 @click.command(help=__doc__)
 @click.argument("people", default=500)
 @click.option("--patient", type=click.Choice(list(PATIENTS)), default="follower")
@@ -57,26 +87,12 @@ def confirmations(person, decoder):
 @click.option("--seed", default=0)
 def main(people, patient, paradigm, cases, sequences, background, seed):
     noises = [on_grid(each.eeg_uv, each.rate_hz) for each in map(read_eeg, background)] or [None]
-    tallies, confirmed, passed = defaultdict(Tally), defaultdict(int), 0
+    figures = Figures(cases.split(","))
     for number in range(seed, seed + people):
-        person = Person(patient, number, paradigm, background_uv=noises[number // 2 % len(noises)])
-        screen = person.cued_blocks(**({"sequences": sequences} if sequences else {}))
-        if analyse([screen]).finding is not Finding.FOLLOWS_INSTRUCTION:
-            tallies["answers"].add(NOT_ASKED, None)
-            continue
-        passed += 1
-        decoder = train([screen])
-        for case in cases.split(","):
-            if case == "confirm":
-                for who, holds in confirmations(person, decoder):
-                    confirmed[who] += holds
-            else:
-                tallies[case].add(*ask(person, decoder, case))
-    print(f"{patient}, {paradigm}: {passed} of {people} passed the screen")
-    for case in filter(tallies.__contains__, CASES):
-        print(f"{case:<10} {tallies[case]}")
-    for who, count in confirmed.items():
-        print(f"confirmed on a later day as {who}: {count} of {passed}")
+        person = Person(patient, number, paradigm, noises[number // 2 % len(noises)])
+        figures.add(person, person.cued_blocks(**({"sequences": sequences} if sequences else {})))
+        if figures.people % 50 == 0 or figures.people == people:
+            figures.show()
 
 
 if __name__ == "__main__":
