@@ -154,15 +154,9 @@ class Store:
         """Mend and name the runs whose writer died; set aside those that lost their sidecar."""
         if not self.dataset.is_dir():
             return []
-        mended = []
         with locked(self.dataset):
-            for name in (name for code in self.patients() for name in self._recordings(code)):
-                with suppress(ValueError, OSError, StorageFault):  # one must not hold up the rest
-                    if is_lost(self.dataset, name):
-                        set_aside(self.dataset, name)
-                    elif recover_run(self.dataset, name):
-                        mended.append(name.path(self.dataset, "eeg.bdf"))
-        return mended
+            names = [name for code in self.patients() for name in self._recordings(code)]
+            return [name.path(self.dataset, "eeg.bdf") for name in names if self._mend(name)]
 
     def begin_run(
         self,
@@ -183,6 +177,8 @@ class Store:
         patient = self.add_patient(patient)
         with locked(self.dataset):
             earlier = self.run_names(patient)
+            if earlier:
+                self._mend(earlier[-1])  # only the service starts with `recover`
             visit = self._visit(patient, earlier)
             number = 1 + max((name.number for name in earlier), default=0)
             name = bids.RunName(number, visit.number, patient, bids.task_label(info.task))
@@ -193,6 +189,13 @@ class Store:
             make_folder(run.path.parent, durable=durable)
             bids.set_participant(self.dataset, patient, listed=True)
             return RunWriter(run, signals, mains_hz, durable=durable, on_finish=visit.touch)
+
+    def _mend(self, name: bids.RunName) -> bool:
+        with suppress(ValueError, OSError, StorageFault):  # one must not hold up the rest
+            if not is_lost(self.dataset, name):
+                return recover_run(self.dataset, name)
+            set_aside(self.dataset, name)
+        return False
 
     def _create(self) -> None:
         for dataset in dict.fromkeys([self._root, self.dataset]):

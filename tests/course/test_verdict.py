@@ -104,7 +104,7 @@ WAYS_TO_LOSE_A_RUN = {
     "nonsense": lambda data: visit(data, screen_result(attention={"p": -1, "exact": True})),
     "damaged": lambda data: visit(data, screen_result()).path.with_suffix(".json").write_text("{"),
     "recording deleted": lambda data: _delete(visit(data, screen_result()), "eeg.*"),
-    "events lost": lambda data: _delete(visit(data, None, labels=()), "events.tsv"),
+    "events lost": lambda data: _delete(visit(data, None), "events.tsv"),
 }
 
 
@@ -116,6 +116,13 @@ def test_a_run_without_a_result_counts_as_the_worst(tmp_path, lose):
     course = course_in(tmp_path)
     assert [entry.attention_p for entry in course.entries] == [0.02, 1, 0.02]
     assert course.verdict == Finding.ODD_STIMULUS
+
+
+def test_a_run_counts_as_the_worst_until_its_events_show_that_it_never_began(tmp_path):
+    _delete(visit(tmp_path, None, labels=()), "events.tsv")
+    assert course_in(tmp_path).entries[0].attention_p == 1
+    Store(tmp_path, simulated=False).recover()
+    assert course_in(tmp_path).entries[0].attention_p is None
 
 
 def test_a_run_deleted_without_trace_shows_by_its_number(tmp_path):

@@ -82,6 +82,15 @@ input()
     assert not list(run.path.parent.glob(".*"))
 
 
+def test_the_next_run_mends_a_torn_one(store):
+    torn = record(store).path
+    os.truncate(torn, torn.stat().st_size - 7)
+    assert store.damaged("P01") == [torn]
+    record(store)
+    assert store.damaged("P01") == []
+    assert [run.info.outcome for run in store.runs("P01")] == [Outcome.FAULT, Outcome.COMPLETE]
+
+
 def test_a_durable_record_is_synced_before_it_is_counted(store, monkeypatch):
     writer = begin(store, durable=True)
     path, seen = store.runs("P01")[0].path, []
