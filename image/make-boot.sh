@@ -9,10 +9,10 @@ rm -rf "$1"
 mkdir -p "$1/overlays"
 cp "$firmware"/{start4.elf,fixup4.dat} "$board/usr/lib/u-boot/rpi_arm64/u-boot.bin" \
     "$IMAGE"/boot/{config,cmdline}.txt "$1"
-cp "$firmware/overlays/hifiberry-dac.dtbo" "$1/overlays"
 cp "$board/usr/share/doc/raspi-firmware/copyright" "$1/firmware-licence.txt"
 cp "$SOURCE/appliance/settings/bedside.toml" "$1/bedside.example.toml"
 mkimage -A arm64 -T script -C none -d "$IMAGE/boot/boot.cmd" "$1/boot.scr" >/dev/null
 
+dtc -@ -I dts -O dtb -o "$1/overlays/i2s-dac.dtbo" "$IMAGE/boot/i2s-dac.dts"
 dtc -@ -I dts -O dtb -o "$WORK/bedside.dtbo" "$IMAGE/boot/bedside.dts"
 fdtoverlay -i "$board"/usr/lib/linux-image-*/broadcom/$tree -o "$1/$tree" "$WORK/bedside.dtbo"

@@ -16,7 +16,7 @@ from appliance.system.notices import Notice
 from appliance.system.release import Version
 
 REPLY_S = 30.0
-PROGRESS_S = 20.0  # between two spoken percentages
+PROGRESS_S = 10.0  # between two spoken percentages
 
 _log = logging.getLogger(__name__)
 
