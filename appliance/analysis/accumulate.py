@@ -10,19 +10,20 @@ from collections.abc import Iterable, Iterator
 
 COURSE_LEVEL = 0.05
 
-_SMALLEST_P = 2 / 924  # of 12 blocks; a stake on anything smaller would be thrown away
-_POWER = 0.2  # near the best both for steady weak responses and for those that come and go
-_FAIR_PRICE = _SMALLEST_P**_POWER + (1 - _SMALLEST_P**_POWER) / _POWER
-_HELD_BACK = 0.25
+_SMALLEST_P = 1 / 924  # of 12 blocks; a stake on anything smaller would be thrown away
+_POWER = 0.1  # near the best both for steady weak responses and for those that come and go
+_HELD_BACK = 0.1
+_MARGIN = 1.001  # so that rounding cannot leave the evidence just short
 
 
-def e_value(p: float) -> float:
-    """From 35 down to 0.26. It never rises with p, and its mean over a uniform p is 1."""
-    return float(max(p, _SMALLEST_P) ** (_POWER - 1) / _FAIR_PRICE)
+def e_value(p: float, best_p: float = _SMALLEST_P) -> float:
+    """It never rises with p, and its mean over a uniform p is 1. Below `best_p` it pays no more."""
+    fair_price = best_p**_POWER + (1 - best_p**_POWER) / _POWER
+    return float(max(p, best_p) ** (_POWER - 1) / fair_price)
 
 
-def accumulate(p_values: Iterable[float]) -> Iterator[float]:
-    """The evidence after each run, starting from 1.
+def accumulate(p_values: Iterable[float], level: float = COURSE_LEVEL) -> Iterator[float]:
+    """The evidence after each run, starting from 1. It is shown at `level` on reaching 1 / level.
 
     Part of the stake is held back and paid in run by run. Without that, months without a response
     would leave nothing to bet when the patient recovers.
@@ -30,6 +31,17 @@ def accumulate(p_values: Iterable[float]) -> Iterator[float]:
     staked, held = 0.0, 1.0
     for count, p in enumerate(p_values, start=1):
         still_held = _HELD_BACK / count
-        staked = min((staked + held - still_held) * e_value(p), 1e300)  # short of overflow
-        held = still_held
+        staked, held = staked + held - still_held, still_held
+        best_p = _p_that_pays((_MARGIN / level - held) / staked)
+        staked = min(staked * e_value(p, best_p), 1e300)  # short of overflow
         yield staked + held
+
+
+def _p_that_pays(wanted: float) -> float:
+    """Winning more than is needed is a waste: a bet that pays just enough is won more often."""
+    low, high = _SMALLEST_P, 1.0
+    if 1 < wanted < e_value(low):
+        for _ in range(30):
+            middle = (low + high) / 2
+            low, high = (middle, high) if e_value(middle, middle) >= wanted else (low, middle)
+    return low

@@ -25,9 +25,10 @@ class Trail:
     level: float  # the p that shows it
 
     @classmethod
-    def of(cls, p_values: Mapping[int, float | None], level: float) -> "Trail":
+    def of(cls, p_values: Mapping[int, float | None], aim: float, level: float) -> "Trail":
+        """The bets are made for the level `aim`, which must not depend on the runs."""
         tested = {number: p for number, p in p_values.items() if p is not None}
-        return cls(dict(zip(tested, accumulate(tested.values()), strict=True)), level)
+        return cls(dict(zip(tested, accumulate(tested.values(), aim), strict=True)), level)
 
     @property
     def p(self) -> float:
@@ -53,12 +54,14 @@ class Course:
 
     @cached_property
     def response(self) -> Trail:
-        return Trail.of({entry.number: entry.response_p for entry in self.entries}, RESPONSE_LEVEL)
+        p_values = {entry.number: entry.response_p for entry in self.entries}
+        return Trail.of(p_values, RESPONSE_LEVEL, RESPONSE_LEVEL)
 
     @cached_property
     def attention(self) -> Trail:
         level = ATTENTION_ALONE_LEVEL if self.response.shown_at is None else COURSE_LEVEL
-        return Trail.of({entry.number: entry.attention_p for entry in self.entries}, level)
+        p_values = {entry.number: entry.attention_p for entry in self.entries}
+        return Trail.of(p_values, COURSE_LEVEL, level)
 
     @cached_property
     def verdict(self) -> Finding:

@@ -24,20 +24,28 @@ def course_in(data):
 
 
 @pytest.mark.parametrize("values", [1, 10, 462, 924, 10_001])
-def test_the_bet_is_never_better_than_fair_on_any_grid_of_p(values):
-    returns = [e_value(rank / values) for rank in range(1, values + 1)]
-    assert np.mean(returns) <= 1
+@pytest.mark.parametrize("best_p", [1 / 924, 0.03, 0.9])
+def test_the_bet_is_never_better_than_fair_on_any_grid_of_p(values, best_p):
+    returns = [e_value(rank / values, best_p) for rank in range(1, values + 1)]
+    assert np.mean(returns) <= 1 + 1e-12
     assert returns == sorted(returns, reverse=True)
 
 
 def test_little_of_the_stake_is_lost_on_twelve_blocks():
-    assert np.mean([e_value(rank / 462) for rank in range(1, 463)]) > 0.96
+    assert np.mean([e_value(rank / 924) for rank in range(1, 925)]) > 0.94
 
 
 def test_a_hundred_looks_at_chance_keep_the_error_rate():
     p = np.random.default_rng(0).integers(1, 463, (2000, 100)) / 462
     assert np.mean((p <= 0.01).any(axis=1)) > 0.5  # what single screens would have called
     assert np.mean([max(accumulate(row)) >= NEEDED for row in p.tolist()]) <= COURSE_LEVEL
+
+
+def test_no_first_runs_make_the_next_bet_better_than_fair():
+    for before in ([], [0.5], [0.02], [0.01, 0.4], [STRONG_P], [1, 1, 0.03]):
+        *_, now = [1, *accumulate(before)]
+        after = [list(accumulate([*before, rank / 924]))[-1] for rank in range(1, 925)]
+        assert np.mean(after) <= now
 
 
 def test_a_recovery_is_found_after_a_year_of_nothing():
@@ -50,10 +58,10 @@ def test_a_thousand_strong_runs_stay_finite():
 
 def test_screens_that_each_fall_short_add_up(tmp_path):
     verdicts = []
-    for _ in range(3):
+    for _ in range(2):
         visit(tmp_path, screen_result(0.03))
         verdicts.append(course_in(tmp_path).verdict)
-    assert verdicts == [Finding.ODD_STIMULUS, Finding.ODD_STIMULUS, Finding.FOLLOWS_INSTRUCTION]
+    assert verdicts == [Finding.ODD_STIMULUS, Finding.FOLLOWS_INSTRUCTION]
 
 
 @pytest.mark.parametrize(
