@@ -17,7 +17,8 @@ def draw_block(rng: np.random.Generator, design: Design, cue: str | None) -> Blo
 TACTILE_2 = Paradigm(
     name="tactile-2",
     options=SIDES,
-    design=Design(blocks=12, sequences=6, soa_ms=300, stimulus_ms=100),
+    # Long blocks: when the cue changes sides, it takes a while for the new side to seem rare.
+    design=Design(blocks=12, sequences=13, soa_ms=300, stimulus_ms=100),
     draw_block=draw_block,
     study=Study(blocks=4, sequences=15),
     shuffled_in=LENGTH,
