@@ -21,13 +21,13 @@ from appliance.records.recording import NO_OPTION, Recording, Role
 
 FEWEST_BLOCKS = 12
 FEWEST_ORDERS = 200  # an order may tie with its mirror image, so fewer may not reach p <= 0.01
-UNCONFIRMED_P = 2 * ATTENTION_LEVEL
+SUGGESTIVE = 0.05  # an inexact p this small is weighed against a difference between the sides
 
 _INSTEAD = "so single stimuli were compared, and a difference between the sides could pass."
 NO_SIDES = f"The cued side is not recorded, {_INSTEAD}"
 FEW_BLOCKS = f"There are fewer than {FEWEST_BLOCKS} blocks with balanced cues, {_INSTEAD}"
 NOT_RANDOM = "The published design fixes the order of the cues, or plays other sounds for each."
-DISAGREE = f"The blocks disagree, as they would if it were one, so p is held at {UNCONFIRMED_P}."
+DISAGREE = "The blocks disagree, as they would if it were one, so p was raised."
 
 
 def attention_evidence(
@@ -88,9 +88,12 @@ def _by_stimulus(runs: Sequence[Features], prior: Prior, caveat: str) -> Evidenc
     scores, response, hypotheses = np.vstack(parts), _rare_response(runs), prior.attention_to_rare()
     hint = None if response is None else response * weight * (1 - deck.labels.mean())
     evidence = marked_against_rest(scores, deck, hypotheses, caveat, hint)
-    if evidence.p > ATTENTION_LEVEL or _blocks_agree(scores, deck, np.hstack(blocks), hypotheses):
+    if evidence.p > SUGGESTIVE:
         return evidence
-    return replace(evidence, p=UNCONFIRMED_P, inexact_because=f"{caveat} {DISAGREE}")
+    odds = _odds_of_sides(scores, deck, np.hstack(blocks), hypotheses)
+    if odds <= 1:
+        return evidence
+    return replace(evidence, p=min(evidence.p * odds, 1), inexact_because=f"{caveat} {DISAGREE}")
 
 
 def _rare_response(runs: Sequence[Features]) -> NDArray[np.float64] | None:
@@ -110,10 +113,10 @@ def _rare_response(runs: Sequence[Features]) -> NDArray[np.float64] | None:
     return np.asarray(total / size, np.float64) if size else None
 
 
-def _blocks_agree(
+def _odds_of_sides(
     scores: NDArray[np.float32], deck: Deck, block: NDArray[np.integer], hypotheses: Hypotheses
-) -> bool:
-    """Whether turning some blocks' differences upside down hardly ever gives a better fit.
+) -> float:
+    """How many times better the fit is with some blocks' differences turned upside down.
 
     A difference between the sides turns over when the cue does; one made by attention does not.
     """
@@ -123,4 +126,6 @@ def _blocks_agree(
     detector = Detector(hypotheses, share * (1 - share) * (scores.T @ scores))
     coins = Deck.of(np.tile([1, -1], len(starts)), np.arange(2 * len(starts)) // 2)
     turned = randomise(lambda orders: detector(orders[:, ::2] @ differences), coins)
-    return bool(np.mean(beats(turned.redraws, turned.statistic)) <= ATTENTION_LEVEL)
+    # Among very many ways to turn them, the best few owe too much to chance.
+    best = np.quantile(turned.redraws, 1 - ATTENTION_LEVEL, method="higher")
+    return float(np.exp(min(best - turned.statistic, 50))) if beats(best, turned.statistic) else 1.0

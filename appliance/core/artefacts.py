@@ -10,7 +10,7 @@ LIMIT = 3.0  # robust deviations
 def robust_deviation(signal: NDArray[np.floating]) -> NDArray[np.float64]:
     """(channels,) of a high-passed (samples, channels), passing over NaN; 0 if that is all."""
     present = (np.abs(column[~np.isnan(column)]) for column in signal.T)
-    return MEDIAN_TO_DEVIATION * np.array([median(x) if len(x) else 0.0 for x in present])
+    return np.array([MEDIAN_TO_DEVIATION * median(x) if len(x) else 0.0 for x in present])
 
 
 def limit_outliers(signal: NDArray[np.floating]) -> NDArray[np.float64]:

@@ -32,7 +32,8 @@ def whiten(signal: NDArray[np.float64]) -> Whitened:
     """`signal` is (steps, channels), high-passed, with NaN where it is missing."""
     steps, channels = signal.shape
     rows = _with_past(np.nan_to_num(signal), 0.0)
-    known = ~_with_past(np.isnan(signal).any(axis=1, keepdims=True), True).any(axis=1)
+    missing = np.asarray(np.isnan(signal).any(axis=1, keepdims=True))
+    known = np.asarray(~_with_past(missing, True).any(axis=1))
     if not rows[known, -channels:].any():
         nothing = np.zeros_like(signal)
         return Whitened(nothing, nothing, np.zeros(steps), np.zeros((channels, channels)))

@@ -82,6 +82,7 @@ def test_a_stronger_side_that_is_cued_more_often_does_not_pass(sides_known):
     screen = with_wave(screen, 20 * (screen.stimuli.option == 0))
     result = analyse([screen if sides_known else from_elsewhere(screen)])
     assert result.finding == Finding.ODD_STIMULUS
+    assert result.attention.p > 0.05
     assert (attention.DISAGREE in result.attention.inexact_because) != sides_known
 
 
