@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-from appliance.analysis.answers.sequential import Question, Rule
+from appliance.analysis.answers.sequential import Question, Rule, Verdict
 from appliance.analysis.spelling.draft import Draft, Ending
 from appliance.analysis.spelling.transcript import TASK, Spelling, Transcript
 from appliance.errors import Stopped
-from appliance.paradigms.letter_table import NUMBERS, READ, SPACE, WRONG_ROW, symbols_of
+from appliance.paradigms.letter_table import NUMBERS, READ, SPACE, symbols_of
 from appliance.paradigms.speller import SPELLER
 from appliance.procedures.cues import AFTER_CUE_S, design_of
 from appliance.procedures.decoders import decoder_for, simulation_notice
@@ -16,14 +16,14 @@ from appliance.procedures.session import Run, Session
 from appliance.procedures.spelling_training import THE_TABLE, train_if_needed
 from drivers.amplifier import RATE_HZ
 
-MOST_SEQUENCES = 20  # for one number
+MOST_SEQUENCES = 30  # for one number; to begin again would throw the evidence away
 # Unlike an answer, a wrong number is heard and can be undone. So a number is held back only
 # while it is clearly likelier that two are being counted.
 OVER_SEVERAL = 0.25
 AFTER_NUMBERS_S = 0.4  # or what is said next would run into the last of them
 THINKING_S = 2.5  # to work out the next letter's row
 LONGEST_S = 3600.0
-SPEECH_S = 600.0  # room on the disk for the last letter and all that is said
+SPEECH_S = 900.0  # room on the disk for the last letter and all that is said
 
 
 def spell(
@@ -77,21 +77,27 @@ def _take_dictation(session: Session, run: Run, spelling: Spelling, draft: Draft
     while not draft.ending:
         if not draft.row and run.recorder.samples > LONGEST_S * RATE_HZ:
             return Ending.TIME
-        number = _choose_number(session, run, spelling, draft)
-        symbol = None if draft.row else draft.tries[-1]
-        if symbol:
+        verdict = _choose_number(session, run, spelling, draft)
+        if symbol := draft.take(verdict):
             run.recorder.mark(f"spelt/{symbol}", session.box.now_s)  # it outlives a power cut
         session.box.wait(AFTER_NUMBERS_S)
-        if draft.row:
-            session.speaker.tell_patient(f"row.{draft.row}")
-        elif symbol:
+        if symbol:
             _tell_both(session, f"symbol.{symbol}", *_after(symbol, draft.text))
         elif not draft.ending:
-            _tell_both(session, "cue.other_row" if number == WRONG_ROW else "cue.no_letter")
+            _prepare_next(session, draft, verdict)
     return draft.ending
 
 
-def _choose_number(session: Session, run: Run, spelling: Spelling, draft: Draft) -> str | None:
+def _prepare_next(session: Session, draft: Draft, verdict: Verdict) -> None:
+    if verdict.option is None:
+        _tell_both(session, "cue.no_letter")
+    elif not draft.row:
+        _tell_both(session, "cue.other_row")
+    if draft.row:
+        session.speaker.tell_patient(f"row.{draft.row}")
+
+
+def _choose_number(session: Session, run: Run, spelling: Spelling, draft: Draft) -> Verdict:
     first_sample = run.recorder.samples
     question = Question(spelling.decoder, RATE_HZ, spelling.rule_for(draft), first_sample)
     run.recorder.followers.append(question)
@@ -102,8 +108,7 @@ def _choose_number(session: Session, run: Run, spelling: Spelling, draft: Draft)
     design = replace(design_of(session, SPELLER), sequences=MOST_SEQUENCES)
     verdict = listen(session, run, question, SPELLER.draw_block(run.rng, design, None))
     spelling.spans.append((first_sample, run.recorder.samples))
-    draft.take(verdict)
-    return verdict.option
+    return verdict
 
 
 def _after(symbol: str, text: str) -> list[str]:

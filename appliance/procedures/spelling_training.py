@@ -22,9 +22,7 @@ STALE_AFTER = 2  # failed confirmations in a row; then training begins anew
 
 def train_if_needed(session: Session) -> dict[str, Any] | None:
     """Run whichever step has not been passed yet. The words' figures, or None if a step failed."""
-    if (_decoder_is_stale(session) or not passed_screens(session, SPELLER)) and not _screen(
-        session
-    ):
+    if (decoder_is_stale(session) or not passed_screens(session, SPELLER)) and not _screen(session):
         return None
     screen = passed_screens(session, SPELLER)[-1]
     for words in reversed(passed_screens(session, SPELLER, TRAINING)):
@@ -34,7 +32,7 @@ def train_if_needed(session: Session) -> dict[str, Any] | None:
     return score.figures() if score.confirmed else None
 
 
-def _decoder_is_stale(session: Session) -> bool:
+def decoder_is_stale(session: Session) -> bool:
     runs = [run for run in session.store.runs(session.patient) if run.info.paradigm == SPELLER.name]
     results = [(run.info.task, run.result.get("confirmed")) for run in runs if run.result]
     return results[-STALE_AFTER:] == [("confirm", False)] * STALE_AFTER

@@ -1,6 +1,7 @@
 """How well simulated people spell: `python -m tests.benchmarks.spelling [PEOPLE] [PATIENT]`.
 
-Training is simulated without the devices. Spelling runs on the emulated ones, speech and all.
+Training is simulated without the devices, and with the noise of other days. Spelling runs on the
+emulated devices, speech and all.
 """
 
 import sys
@@ -47,8 +48,8 @@ def spellers(patient, people):
         if ready := opened(patient, person):
             scores.append(ready[1])
             runs.append(told := spelt(patient, person, ready[0], WORDS[person % len(WORDS)]))
-            print(f"  {person}: {told.text!r} in {told.seconds:.0f} s", flush=True)
-            if person % 2:
+            print(f"  {person}: {told.text!r} in {told.seconds:.0f} s, {told.accuracy}", flush=True)
+            if person % 4 == 3:
                 idle.append(spelt(patient, person, ready[0], ""))
     print(f"{patient}: spelling opened for {len(runs)} of {people}")
     if not runs:

@@ -65,9 +65,9 @@ def test_each_row_and_symbol_is_spoken_as_the_table_has_it():
         ("11 65", "A", None),
         ("11 64", "A", Ending.END),
         ("26 11", "A", None),  # the wrong row
-        ("2- 11", "A", None),  # a row is not kept for a second try
+        ("2- 1", "F", None),  # the row is kept
         ("- - 11 - -", "A", None),
-        ("11 - 3- 46", "A", Ending.UNCLEAR),
+        ("11 - 3- 6", "A", Ending.UNCLEAR),
     ],
 )
 def test_undo_end_and_misses(numbers, text, ending):

@@ -31,18 +31,20 @@ class Draft:
             return Ending.END
         return Ending.UNCLEAR if self.tries[-MOST_MISSES:] == [None] * MOST_MISSES else None
 
-    def take(self, verdict: Verdict) -> None:
-        """Afterwards either `row` is set, or a try has ended."""
+    def take(self, verdict: Verdict) -> str | None:
+        """The symbol, if this number completes one. A row is kept while its place is unclear."""
         self.dropped.update(verdict.weighing.dropped if verdict.weighing else ())
-        number, row, self.row = verdict.option, self.row, None
-        if number and not row:
+        number, symbol = verdict.option, None
+        if number and not self.row:
             self.row = number
-        elif number and row and number != WRONG_ROW:
-            symbol = ROWS[row][NUMBERS.index(number)]
-            self.tries.append(symbol)
-            self.text = edited(self.text, symbol)
-        else:
-            self.tries.append(None)
+            return None
+        if number and self.row:
+            if number != WRONG_ROW:
+                symbol = ROWS[self.row][NUMBERS.index(number)]
+                self.text = edited(self.text, symbol)
+            self.row = None
+        self.tries.append(symbol)
+        return symbol
 
     def marks(self, goal: str) -> list[bool]:
         """Whether each symbol was the one needed just then: after a wrong letter, that is undo."""

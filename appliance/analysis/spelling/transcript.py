@@ -1,5 +1,6 @@
 """A spelling run: what is stored with it, and what it gave, live or replayed."""
 
+import re
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
@@ -78,7 +79,8 @@ class Spelling:
             raise BadInput("the rule that it was spelt by is damaged") from error
         edges = [edge for span in spans for edge in span]
         in_order = [0, *edges] == sorted([0, *edges]) and all(a < b for a, b in spans)
-        if decoder.options != NUMBERS or not in_order or not isinstance(known, str | None):
+        spellable = known is None or (isinstance(known, str) and re.fullmatch("[A-Z ]*", known))
+        if decoder.options != NUMBERS or not in_order or not spellable:
             raise BadInput("the list of its choices is damaged")
         return cls(decoder, rule, bool(with_prior), known, spans)
 
