@@ -1,12 +1,15 @@
 """What a caregiver hears, from the power switch to an answer."""
 
 import json
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
 
 from appliance.procedures.service.items import menu_items
+from appliance.procedures.service.memory import Memory, recall
 from appliance.procedures.service.patients import by_number, new_code
 from appliance.records.store import Store
 from appliance.voice.clips import load_clips
@@ -55,6 +58,14 @@ def test_patient_and_volume_outlast_a_restart(capsys, tmp_path):
     out = serve(capsys, tmp_path, "choose patient; choose one; choose volume")
     in_order(out, "with patient two", "with patient one", "now one", "now two")
     assert Store(tmp_path / "data", simulated=True).patients() == ["1", "2"]
+
+
+def test_the_first_format_of_the_memory_is_still_read(tmp_path):
+    shutil.copytree(Path(__file__).parents[1] / "samples" / "box-format-1", tmp_path / "data")
+    store = Store(tmp_path / "data", simulated=False)
+    assert recall(store) == Memory(None, 2, notice_given=True)  # there is no such patient
+    store.add_patient("7")
+    assert recall(store).patient == "7"
 
 
 def test_one_patient_never_hears_the_result_of_another(capsys, tmp_path):
