@@ -12,4 +12,5 @@ install_tools qemu-system-arm ipxe-qemu openssh-client libubootenv-tool
 cached gpio-kernel
 
 export BUILD VERSION
-.venv/bin/python -m pytest -v --durations=0 -o 'python_files=slow_*.py' "$@"
+.venv/bin/python -m pytest -v --durations=0 -o 'python_files=slow_*.py' \
+    -n "$(nproc)" --maxprocesses 4 --dist worksteal "$@"

@@ -12,7 +12,7 @@ from appliance.records.text import decode
 from appliance.settings.load import load_settings
 from appliance.system import boot_state, layout, notices, release
 from appliance.system.notices import Notice
-from appliance.voice.clips import load_clips
+from appliance.voice.catalogue import load_catalogue
 
 # A line up to the end of its key, with any options before it, unless it is commented out.
 _PUBLIC_KEY = re.compile(r"^[^#\n]*?(?:ssh|ecdsa)-[\w@.-]+ +AAAA[\w+/]+=*", re.ASCII | re.MULTILINE)
@@ -52,7 +52,7 @@ def _take_settings(offered: Path | None) -> None:
 
 def _is_usable(path: Path) -> bool:
     try:
-        load_clips(load_settings(path).language)
+        load_catalogue(load_settings(path).language)
     except BadInput as error:
         print(f"Settings refused: {error}")
         return False

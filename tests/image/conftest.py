@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import pytest
 
+from appliance.records.atomic import locked
 from tests.image.card import CARD_BYTES, Card, make_stick
 from tests.image.machine import SCREEN, Machine
 from tests.image.mock_system import MockSystem
@@ -68,28 +69,35 @@ def folder(request):
 @pytest.fixture(scope="session")
 def flashed(release, kept):
     card = Card(kept / "flashed.img")
-    if not card.path.exists() or card.path.stat().st_size != CARD_BYTES:
-        with card.path.open("wb") as file:
-            subprocess.run(["xz", "-dc", f"{release}.img.xz"], stdout=file, check=True)
-        os.truncate(card.path, CARD_BYTES)
+    with locked(kept):
+        if not card.path.exists() or card.path.stat().st_size != CARD_BYTES:
+            with card.path.open("wb") as file:
+                subprocess.run(["xz", "-dc", f"{release}.img.xz"], stdout=file, check=True)
+            os.truncate(card.path, CARD_BYTES)
     return card
 
 
 @pytest.fixture(scope="session")
 def first_start(flashed, kept):
     """A new card that has booted and stored one simulated screen, frozen at the menu."""
-    box, memory = Machine(Card(kept / "first.img")), kept / "first.memory"
-    done = kept / "first.json"
-    if not done.exists():
-        flashed.copy(box.card.path)
-        try:
-            box.power_on().wait_until_good()
-            box.hear("service.help")
-            screen = box.run(f"{AS_SERVICE} bedside {SCREEN} && sync")
-            box.freeze(memory)
-        finally:
-            box.cut_power()
-        done.write_text(screen)
+    folder = kept / "first-start"
+    folder.mkdir(exist_ok=True)
+    box, memory, done = (
+        Machine(Card(folder / "card.img")),
+        folder / "memory",
+        folder / "screen.json",
+    )
+    with locked(folder):
+        if not done.exists():
+            flashed.copy(box.card.path)
+            try:
+                box.power_on().wait_until_good()
+                box.hear("service.help")
+                screen = box.run(f"{AS_SERVICE} bedside {SCREEN} && sync")
+                box.freeze(memory)
+            finally:
+                box.cut_power()
+            done.write_text(screen)
     return FirstStart(box, memory, json.loads(done.read_text()))
 
 

@@ -19,7 +19,7 @@ from appliance.voice.catalogue import load_catalogue
 from drivers.emulated.pin_bank import PINS
 from tests.image.scripts import output, variable
 
-PATIENCE_S = 1200
+PATIENCE_S = 900
 SCREEN = "screen --simulate follower --seed 1 --json"
 HEADER = "/run/bedside/pins"
 SIMULATED = f"""[Service]
@@ -28,7 +28,7 @@ ExecStart=/usr/local/bin/bedside serve --simulate follower --alsa --pins {HEADER
 """
 WATCHED = (
     "console=ttyAMA0 systemd.debug_shell=ttyS0 systemd.journald.forward_to_console=1"
-    " systemd.show_status=0"
+    " systemd.show_status=0 mitigations=off kpti=0 cryptomgr.notests"  # these are slow to emulate
 )
 BOARD = ("-M", "virt", "-cpu", "cortex-a72", "-m", "1G", "-display", "none", "-nodefaults")
 BOOT_LOADER = "board/files/usr/lib/u-boot/qemu_arm64/u-boot.bin"
@@ -101,7 +101,7 @@ class Machine:
 
     def hear(self, *prompts):
         for prompt in prompts:
-            self.expect(re.escape(words(prompt)))
+            self.expect(f"(?i){re.escape(words(prompt))}")
 
     def wait_for_slot(self):
         return self.expect(r"Bedside: starting slot (\w)")[1]
@@ -144,20 +144,19 @@ class Machine:
         for _ in range(12):
             self._seen = len(self.console)
             self.press("next")
-            if words(prompt) in self.expect(r"\[room\].*\n")[0]:
+            if words(prompt).lower() in self.expect(r"\[room\].*\n")[0].lower():
                 return self.press("ok")
         raise AssertionError(f"the menu has no {prompt}")
 
     def plug_in(self, stick):
         file = {"driver": "file", "filename": str(stick)}
         self._ask("blockdev-add", driver="raw", file=file, **{"node-name": stick.stem})
-        self._ask("device_add", driver="usb-storage", id="stick", drive=stick.stem)
+        self._ask("device_add", driver="usb-storage", id=stick.stem, drive=stick.stem)
         self.expect("Finished bedside-stick@")
 
-    def pull_stick(self):
-        self._ask("device_del", id="stick")
+    def pull_out(self, stick):
+        self._ask("device_del", id=stick.stem)
         self.expect("Stopped bedside-stick@")
-        self.run("sleep 5")  # the service looks at the sticks only now and then
 
     def _ask(self, command, **arguments):
         self._monitor.write(json.dumps({"execute": command, "arguments": arguments}).encode())
@@ -190,4 +189,5 @@ def boot_loader(folder):
     line = f"{WATCHED} systemd.set_credential_binary=systemd.unit-dropin.bedside.service:{drop_in}"
     output("qemu-system-aarch64", *BOARD, "-bios", bios, "-machine", f"dumpdtb={tree}")
     output("fdtput", "--type", "s", tree, "/chosen", "bootargs", line)
+    output("fdtput", "--auto-path", "--type", "x", tree, "/config", "bootdelay", "fffffffe")
     return "-bios", bios, "-dtb", tree

@@ -32,7 +32,7 @@ def test_a_key_opens_ssh_and_bad_settings_are_spoken_about(flashed, folder, mach
 def test_a_support_bundle_goes_to_a_stick(box, folder):
     stick = make_stick(folder / "stick.img")
     box.plug_in(stick)
-    box.choose("menu.more")
+    box.choose("menu.box")
     box.choose("menu.support")
     box.hear("support.done")
     box.cut_power()

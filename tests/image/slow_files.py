@@ -1,13 +1,15 @@
 """What the build wrote, and what a real Pi needs of it."""
 
 import csv
+import os
 import re
+import subprocess
 from pathlib import Path
 
 import pytest
 
 from appliance.settings.limits import OUTPUT_PINS
-from tests.image.scripts import PROJECT, output
+from tests.image.scripts import PROJECT, output, variable
 
 TREE = "bcm2711-rpi-4-b.dtb"
 
@@ -43,9 +45,11 @@ def test_every_package_is_listed_and_python_ones_are_as_locked(release):
     assert pins <= set((PROJECT / "requirements.lock").read_text().split())
 
 
-def test_the_system_holds_no_private_key(kept):
+def test_the_system_holds_no_private_key(kept, key):
     pem = r"-----BEGIN [A-Z ]*PRIVATE KEY-----\n[A-Za-z0-9+/]{40}"
-    assert output("sh", "-c", f"grep -rlzPe '{pem}' {kept}/root {kept}/boot; [ $? = 1 ]") == ""
+    found = output("grep", "-rlzPe", pem, kept / "root", kept / "boot", key[0]).splitlines()
+    # GnuTLS holds published keys for its self-test.
+    assert [path for path in found if "/libgnutls.so" not in path] == [key[0]]
 
 
 def test_the_boot_partition_holds_what_config_txt_names(boot):
@@ -62,6 +66,7 @@ def test_the_merged_device_tree_has_spi_on_and_radios_off(boot):
     assert 'status = "okay"' in node(source, "spi@7e204000")
     assert "brcm,pins = <0x09 0x0a 0x0b>" in node(source, "bedside-spi")
     assert 'compatible = "rohm,dh2228fv"' in node(source, "spidev@0")
+    assert "bootdelay = <0xfffffffe>" in node(source, "config")
     for radio in ("mmc@7e300000", "bluetooth"):
         assert 'status = "disabled"' in node(source, radio)
     for needed in ("mmc@7e340000", "watchdog@7e100000", "mailbox@7e00b840"):  # the last is sound's
@@ -70,7 +75,7 @@ def test_the_merged_device_tree_has_spi_on_and_radios_off(boot):
 
 def test_the_overlay_for_an_i2s_card_fits_the_tree(boot, tmp_path):
     merged = tmp_path / TREE
-    output("fdtoverlay", "-i", boot / TREE, "-o", merged, boot / "overlays/hifiberry-dac.dtbo")
+    output("fdtoverlay", "-i", boot / TREE, "-o", merged, boot / "overlays/i2s-dac.dtbo")
     source = output("dtc", "-q", "-I", "dtb", "-O", "dts", merged)
     assert 'status = "okay"' in node(source, "i2s@7e203000")
 
@@ -79,10 +84,27 @@ def test_the_overlay_for_an_i2s_card_fits_the_tree(boot, tmp_path):
     "driver",
     [
         *("spi-bcm2835", "spidev", "pinctrl-bcm2835", "snd-bcm2835", "snd-usb-audio", "ftdi_sio"),
-        *("pcie-brcmstb", "xhci-pci", "usb-storage", "exfat", "genet", "raspberrypi-hwmon"),
+        *("pcie-brcmstb", "xhci-pci", "usb-storage", "exfat", "genet", "snd-soc-pcm5102a"),
     ],
 )
 def test_the_kernel_keeps_the_drivers_that_qemu_cannot_try(kept, driver):
     usr = kept / "root/usr"
     (release,) = (usr / "lib/modules").iterdir()
     assert output("modprobe", "--show-depends", "-d", usr, "-S", release.name, driver)
+
+
+def test_the_cards_own_boot_loader_runs_the_script_and_loads_the_kernel(flashed, boot, folder):
+    """On QEMU's Pi 3, which takes the same U-Boot; it has no Pi 4."""
+    card = flashed.copy(folder / "card.img")
+    os.truncate(card.path, 2**33)  # QEMU's cards come in powers of two
+    (tree,) = Path(variable("CACHE")).glob("board/files/usr/lib/*/broadcom/bcm2837-rpi-3-b.dtb")
+    command = [
+        *("timeout", "600", "qemu-system-aarch64", "-M", "raspi3b", "-display", "none"),
+        *("-kernel", boot / "u-boot.bin", "-dtb", tree, "-serial", "null", "-serial", "stdio"),
+        *("-drive", f"file={card.path},if=sd,format=raw"),
+    ]
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE) as qemu:
+        started = any(b"Starting kernel" in line for line in qemu.stdout)
+        qemu.terminate()
+    assert started
+    assert card.state() == ("A", 2, 0)

@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 import pytest
-from scipy.signal import fftconvolve
+from scipy.signal import fftconvolve, stft
 
 from appliance.voice.clips import load_clips
 from tests.image.card import CARD_BYTES
@@ -39,8 +39,12 @@ def test_the_data_partition_fills_the_card(box):
 def test_the_sound_card_says_ready(first_start):
     heard = np.fromfile(first_start.box.sound, "<i2", offset=WAV_HEADER_BYTES)[::2].astype(float)
     clip = load_clips("en").frames("service.ready").astype(float)
+    first_sound = np.flatnonzero(heard)[0]
+    heard = heard[max(0, first_sound - len(clip)) : first_sound + 2 * len(clip)]
     start = fftconvolve(heard, clip[::-1], "valid").argmax()
-    assert np.corrcoef(heard[start : start + len(clip)], clip)[0, 1] > 0.9
+    # By spectrum, since QEMU's card runs a little slow.
+    spectra = (abs(stft(wave, nperseg=1024)[2]) for wave in (heard[start:][: len(clip)], clip))
+    assert np.corrcoef(*map(np.ravel, spectra))[0, 1] > 0.95
 
 
 def test_the_box_says_that_it_has_a_development_key(first_start, key):

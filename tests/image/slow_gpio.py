@@ -49,7 +49,7 @@ def test_the_real_pin_driver_and_a_service_with_no_electrode_board(flashed, fold
     kernel, init = Path(variable("CACHE"), "gpio-kernel/files"), folder / "init"
     init.write_text((IMAGE / "boot/init").read_text().replace("slot=$(", f"{MAKE_HEADER}slot=$("))
     common("make_initrd", folder / "initrd", init, kernel, *MODULES)
-    (image,) = kernel.glob("boot/vmlinuz-*")
+    (image,) = kernel.glob("usr/lib/modules/*/vmlinuz")
     card = flashed.copy(folder / "card.img")
     line = f"{WATCHED} rauc.slot=A quiet"
     box = machines(card, "-kernel", image, "-initrd", folder / "initrd", "-append", line).power_on()

@@ -28,23 +28,16 @@ def test_a_cut_during_an_install(box, stick_with):
     assert box.recordings() == before
 
 
-def test_a_cut_during_a_write_of_the_boot_state(box):
+def test_a_cut_during_a_recording_and_a_write_of_the_boot_state(box):
     before = box.recordings()
-    box.run("fw_setenv BOOT_ORDER 'B A' && sync")
+    box.choose("menu.screen")
+    box.run(f'until [ "$({RECORDS})" -ge 5 ] 2>/dev/null; do sleep 1; done')
+    box.run("fw_setenv BOOT_B_LEFT 3 && fw_setenv BOOT_ORDER 'B A'")
     box.cut_power()
     box.card.tear_state(box.card.newer_state_copy())
     restart(box)
     assert "no boot state" not in box.console
-    assert box.card.state() == ("A", 5, 0)
-    assert box.recordings() == before
-
-
-def test_a_cut_during_a_recording(box):
-    before = box.recordings()
-    box.choose("menu.screen")
-    box.run(f'until [ "$({RECORDS})" -ge 5 ] 2>/dev/null; do sleep 1; done')
-    box.cut_power()
-    restart(box)
+    assert box.card.state() == ("A", 5, 3)
     assert "recovering journal" in box.console
     assert before < box.recordings()
     assert int(box.run(RECORDS)) >= 4  # the last count may not have been synced

@@ -21,13 +21,15 @@ def test_each_kind_of_bad_bundle_is_refused_aloud(box, folder, key):
             box.hear("update.offer")
             box.press("ok")
         box.hear(f"update.{flaw}", "update.unchanged")
-        box.pull_stick()
     assert box.card.state() == ("A", 5, 0)
 
 
 def test_the_built_bundle_is_known_as_the_running_version(box, folder, release):
-    box.plug_in(make_stick(folder / "stick.img", release.with_name(f"{release.name}.raucb")))
+    stick = make_stick(folder / "stick.img", release.with_name(f"{release.name}.raucb"))
+    box.plug_in(stick)
     box.hear("update.same")
+    box.pull_out(stick)
+    assert box.run("ls /run/media/bedside") == ""
 
 
 def test_a_good_bundle_installs_with_a_wrong_clock_and_stays(box, folder, stick_with):

@@ -12,7 +12,7 @@ from appliance.procedures.update import UpdateWatch, speak_notices
 from appliance.system import bundles, layout, notices
 from appliance.system.notices import Notice
 from tests.image.machine import words
-from tests.image.scripts import make_bad_bundles, make_bundle
+from tests.image.scripts import make_bad_bundles, make_bundle, make_key
 from tests.sessions import bedside, on_the_bench
 
 FLAWS = [flaw.value for flaw in bundles.Flaw]
@@ -173,3 +173,11 @@ def test_another_system_takes_no_bundles(system, made, update, stick):
     shutil.copy(made["newer"], stick)
     with caregiver(stick) as (session, _):
         assert not UpdateWatch()(session)
+
+
+def test_a_box_with_two_certificates_takes_either_key(system, made, owner_key, tmp_path):
+    new_key = make_key(tmp_path, "new")
+    layout.KEYRING.write_text(owner_key[1].read_text() + new_key[1].read_text())
+    for number, key in enumerate([(owner_key[0], layout.KEYRING), new_key]):
+        bundle = make_bundle(tmp_path / f"{number}.raucb", key)
+        assert str(bundles.inspect(bundle).version) == "9.0.0"
