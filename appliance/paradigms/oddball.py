@@ -32,7 +32,7 @@ def draw_block(rng: np.random.Generator, design: Design, cue: str | None) -> Blo
 ODDBALL = Paradigm(
     name="oddball",
     options=("tone",),
-    design=Design(blocks=12, sequences=4, soa_ms=960, stimulus_ms=160),
+    design=Design(blocks=12, sequences=6, soa_ms=960, stimulus_ms=160),
     draw_block=draw_block,
     study=Study(blocks=3, sequences=20),
     shuffled_in=len(SEQUENCE),
