@@ -19,6 +19,7 @@ from appliance.voice.clips import load_clips
 from drivers.amplifier import RATE_HZ
 
 SPEECH_S = 60.0  # room on the disk for what is said around the stimuli
+POOR_CONTACT = "finding.poor_electrodes"
 ANSWERING = {
     name: paradigm
     for name, paradigm in PARADIGMS.items()
@@ -54,8 +55,7 @@ def ask(session: Session, paradigm: Paradigm, decoder: Decoder, truth: str | Non
         question = Question(decoder, RATE_HZ, rule, asking.first_sample)
         run.recorder.followers.append(question)
         _instruct(session, paradigm, yes)
-        for answer in ANSWERS:  # decoded now, so that the answer need not wait for it
-            load_clips(session.settings.language).frames(f"answer.{answer}")
+        _load_replies(session)
         verdict = listen(session, run, question, paradigm.draw_block(run.rng, design, None))
         reply = asking.reply(verdict, simulated=bool(session.simulated))
         try:
@@ -96,8 +96,15 @@ def _instruct(session: Session, paradigm: Paradigm, yes: str) -> None:
     session.box.wait(AFTER_CUE_S)
 
 
+def _load_replies(session: Session) -> None:
+    """Beforehand, so that the answer need not wait for its clips."""
+    answers = (f"answer.{answer}" for answer in ANSWERS)
+    for prompt in (*answers, *simulation_notice(session), POOR_CONTACT):
+        load_clips(session.settings.language).frames(prompt)
+
+
 def _tell(session: Session, reply: Reply) -> None:
-    advice = ["finding.poor_electrodes"] if reply.bad_channels else []
+    advice = [POOR_CONTACT] if reply.bad_channels else []
     # A press may cut the words short, but not the relay's pulse.
     with session.box.shielded(on=reply.switched):
         if reply.switched:
