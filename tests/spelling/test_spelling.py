@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from appliance.analysis.spelling.draft import Ending
-from appliance.analysis.spelling.transcript import replay
+from appliance.analysis.spelling.transcript import Spelling, replay
 from appliance.errors import BadInput, Stopped
 from drivers.errors import Device, DeviceFault
 from tests.sessions import bedside, bedside_json, on_the_bench
@@ -112,3 +112,11 @@ def test_bad_arguments(capsys, tmp_path, arguments, complaint):
     status, out, err = bedside(capsys, "spell", "--data", tmp_path, *arguments)
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert complaint in err
+
+
+def test_the_first_stored_format_still_opens():
+    sample = Path(__file__).parents[1] / "samples/spelling-format-1/spell_eeg.json"
+    details = json.loads(sample.read_text())["Bedside"]["details"]
+    spelling = Spelling.from_json(details)
+    assert (spelling.with_prior, spelling.rule.over_others) == (True, 30)
+    assert [list(span) for span in spelling.spans] == details["spans"]
