@@ -66,7 +66,7 @@ def _open(session: Session) -> tuple[Paradigm, Decoder] | None:
     except NotOpen:
         session.speaker.say("ask.not_open")
         return None
-    return decoder and (paradigm, decoder)
+    return (paradigm, decoder) if decoder else None
 
 
 def _press_after(session: Session, prompt: str) -> Press:

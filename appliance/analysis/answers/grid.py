@@ -34,6 +34,11 @@ class GrowingEeg:
         self._blanks: list[slice] = []
         self._start_filter()
 
+    def _start_filter(self) -> None:
+        self._filter = band_pass(self._rate_hz, int(self._used.sum()))
+        self._filtered_uv: NDArray[np.float64] = np.empty((0, self._used.sum()))
+        self._chunks_done = 0
+
     @property
     def end_s(self) -> float:
         return (self._first + self._samples - 1) / self._rate_hz
@@ -60,11 +65,6 @@ class GrowingEeg:
             self._chunks_done = len(self._chunks)
         origin_s = self._first / self._rate_hz
         return on_grid(self._filtered_uv, self._rate_hz, start_s - origin_s, end_s - origin_s)
-
-    def _start_filter(self) -> None:
-        self._filter = band_pass(self._rate_hz, int(self._used.sum()))
-        self._filtered_uv = np.empty((0, self._used.sum()))
-        self._chunks_done = 0
 
 
 def lagged(series: NDArray[np.float64], lags: int, fill: float) -> NDArray[np.float64]:

@@ -32,7 +32,7 @@ class Whitener:
         white = lagged(eeg_uv, LAGS, np.nan) @ self.taps
         known = np.isfinite(white).all(axis=1)
         white[~known] = 0
-        power = np.square(white).mean(axis=1)
+        power = np.einsum("tc,tc->t", white, white) / white.shape[1]
         nearby = _smooth(power) / np.maximum(_smooth(known.astype(np.float64)), 1e-9)
         return white, known / np.maximum(nearby, QUIETEST)
 

@@ -88,4 +88,4 @@ def _time_courses() -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     peaks = np.hstack([bumps(PEAKS_S, width_s) for width_s in PEAK_WIDTHS_S])
     filtered = band_pass(rate_hz, len(RIPPLES_S))(ripples)
     steps = on_grid(filtered, rate_hz, 0, RESPONSE_STEPS / GRID_HZ)
-    return steps, np.linalg.lstsq(ripples, peaks)[0]
+    return steps, np.asarray(np.linalg.lstsq(ripples, peaks)[0], np.float64)

@@ -46,7 +46,7 @@ def train(recordings: Sequence[Recording]) -> Decoder:
     own_uv = products.given_last(attention_uv, whitener).fit(shapes, whitener)
     ignored = sum(int((each.stimuli.role == Role.IGNORED).sum()) for each in whole)
     options = newest.stimuli.options
-    root = np.linalg.cholesky(covariance + 1e-9 * np.diag(covariance.diagonal()))
+    root = np.linalg.cholesky(covariance + 1e-9 * np.diag(covariance.diagonal())).astype(np.float64)
     decoder = Decoder(
         options, newest.channels, used, kinds, own_uv, attention_uv, root, ignored / len(options)
     )
