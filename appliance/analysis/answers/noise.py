@@ -32,8 +32,8 @@ class Whitener:
         white = lagged(eeg_uv, LAGS, np.nan) @ self.taps
         known = np.isfinite(white).all(axis=1)
         white[~known] = 0
-        power = np.einsum("tc,tc->t", white, white) / white.shape[1]
-        nearby = _smooth(power) / np.maximum(_smooth(known.astype(np.float64)), 1e-9)
+        power = np.square(white).mean(axis=1)
+        nearby = _smooth(power) / np.maximum(_smooth(np.asarray(known, np.float64)), 1e-9)
         return white, known / np.maximum(nearby, QUIETEST)
 
     def response(self, response_uv: NDArray[np.float64]) -> NDArray[np.float64]:
