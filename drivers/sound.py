@@ -88,6 +88,10 @@ class SoundOutput:
         self._closed = False
         self._begin(clock.now())
 
+    @property
+    def busy(self) -> bool:
+        return bool(self._waiting or self._placed)
+
     def play(self, sounds: Sequence[Sound], start_s: float | None = None) -> None:
         """Queue sounds from an anchor heard at `start_s`, or as soon as possible.
 

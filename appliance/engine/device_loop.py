@@ -101,9 +101,10 @@ class DeviceLoop:
             self.fail(fault)
 
     @property
-    def in_use(self) -> bool:
-        """Whether a run, or any pulse, is under way."""
-        return self._shielded or self._pulser.busy
+    def stimulating(self) -> bool:
+        """Not between blocks, where a slow computer may take its time to analyse."""
+        sounding = self._shielded and any(output.busy for output in self._sounds.values())
+        return sounding or self._pulser.busy
 
     def fail(self, fault: DeviceFault) -> None:
         """Stop everything, hand over the samples so far, and name the cause."""

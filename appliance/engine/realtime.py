@@ -36,7 +36,7 @@ def run(channel: Channel) -> None:
                 if command is not None:
                     loop.handle(command)
                 heard_s = time.monotonic()
-            if loop.in_use and time.monotonic() - heard_s > LEASE_S:
+            if loop.stimulating and time.monotonic() - heard_s > LEASE_S:
                 loop.fail(DeviceFault(Device.TIMING, "the main program stopped responding"))
             loop.step()
             channel.push()

@@ -7,8 +7,11 @@ import pytest
 
 from appliance.analysis.result import Finding
 from appliance.analysis.screen import analyse
+from appliance.cli.rig import Rig
+from appliance.engine.realtime import LEASE_S
 from appliance.records.read import read_recording
 from tests.engine.live_box import PATIENCE_S, LiveBox, wait_for
+from tests.engine.tapping import record_taps
 
 
 @pytest.fixture
@@ -73,3 +76,9 @@ def test_the_stop_step_covers_the_death_of_both(box):
     box.stop_step()
     assert not box.outputs_on
     assert_kept_without_a_finding(box, "unfinished", None)
+
+
+def test_a_long_analysis_between_blocks_does_not_end_the_run(tmp_path):
+    with Rig(tmp_path, "absent", realtime=True).session() as session:
+        run = record_taps(session, 4, on_start=lambda: time.sleep(LEASE_S + 1))
+    assert run.info.outcome == "complete"
