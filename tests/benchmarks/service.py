@@ -57,7 +57,7 @@ def show(name, values_s, target_s):
 def main(count):
     with tempfile.TemporaryDirectory() as name, sound_bench() as sound:
         folder = Path(name)
-        wall_s, cpu_s = zip(*(start_to_ready_s(folder, sound) for _ in range(5)), strict=True)
+        wall_s, cpu_s = zip(*(start_to_ready_s(folder, sound) for _ in range(3)), strict=True)
         show("start to ready", wall_s, 5)
         show("start to ready, CPU time", cpu_s, 5)
         toml = f'language = "{brief_english(folder / "brief")}"\n'

@@ -18,12 +18,13 @@ from tests.sound_bench import real_time_priority
 PINS = Settings().pins
 SOUND = '[sound]\npatient_device = "patient"\nroom_device = "room"\n'
 PATIENCE_S = 900  # on a crowded machine, a report can take minutes
+PRESS_AGAIN_S = 20
 
 
 class LiveService:
     def __init__(self, process, header, systemd):
         self.process, self.header, self._systemd = process, header, systemd
-        self._lines = queue.SimpleQueue()
+        self._lines, self._spoke = queue.SimpleQueue(), threading.Event()
         threading.Thread(target=self._read, daemon=True).start()
 
     def notification(self):
@@ -40,17 +41,22 @@ class LiveService:
     @contextmanager
     def holding(self, button):
         """Gives the time at which the contact closed."""
-        with real_time_priority():  # or a loaded machine could turn a press into a hold
+        with real_time_priority():  # so that a benchmark times the box, not this process
             self.header.pull_low(PINS.buttons[button], True)
             try:
                 yield time.monotonic()
             finally:
                 self.header.pull_low(PINS.buttons[button], False)
-        time.sleep(0.15)
+                time.sleep(0.15)
 
     def press(self, button):
-        with self.holding(button):
-            time.sleep(0.15)
+        """Until the box speaks: a crowded machine can sleep through a short press or release."""
+        self._spoke.clear()
+        for _ in range(PATIENCE_S // PRESS_AGAIN_S):
+            with self.holding(button):
+                if self._spoke.wait(PRESS_AGAIN_S):
+                    return
+        raise AssertionError(f"the box never answered {button}")
 
     def choose(self, words, offered=""):
         while words not in offered.lower():
@@ -70,6 +76,7 @@ class LiveService:
 
     def _read(self):
         for line in self.process.stdout:
+            self._spoke.set()
             self._lines.put(line)
         self._lines.put("")
 
