@@ -41,7 +41,8 @@ def test_every_clip_is_audible_and_about_as_long_as_its_words():
     for key, prompt in ENGLISH.prompts.items():
         frames, letters = clips.frames(key), len(prompt.spoken)
         assert np.abs(frames.astype(int)).max() > 15_000, key
-        assert 0.035 * letters < len(frames) / SOUND_RATE_HZ < 1 + 0.11 * letters, key
+        longest_s = 1 + max(0.11 * letters, 0.6 * len(prompt.spoken.split()))  # as in "F, G, H"
+        assert 0.035 * letters < len(frames) / SOUND_RATE_HZ < longest_s, key
 
 
 def test_every_prompt_that_the_code_names_is_in_the_catalogue():
