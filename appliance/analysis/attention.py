@@ -125,7 +125,7 @@ def _odds_of_sides(
     differences = np.add.reduceat(scores * (deck.labels[:, None] - share), starts)
     detector = Detector(hypotheses, share * (1 - share) * (scores.T @ scores))
     coins = Deck.of(np.tile([1, -1], len(starts)), np.arange(2 * len(starts)) // 2)
-    turned = randomise(lambda orders: detector(orders[:, ::2] @ differences), coins)
+    turned = randomise(lambda orders: detector(np.asarray(orders[:, ::2] @ differences)), coins)
     # Among very many ways to turn them, the best few owe too much to chance.
     best = np.quantile(turned.redraws, 1 - ATTENTION_LEVEL, method="higher")
     return float(np.exp(min(best - turned.statistic, 50))) if beats(best, turned.statistic) else 1.0

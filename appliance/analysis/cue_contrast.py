@@ -44,7 +44,7 @@ class CueContrast:
     ) -> None:
         self._options = np.arange(max(len(run.stimuli.options) for run, _ in cued))
         share = 1 / len(self._options)
-        cells, noise, weight = [], 0.0, 0.0
+        cells, noises, weight = [], [], 0.0
         for run, cues in cued:
             stimuli, blocks = run.stimuli, np.array(list(cues))
             rows = ((stimuli.role == Role.STANDARD) == frequent) & (stimuli.option != NO_OPTION)
@@ -54,10 +54,11 @@ class CueContrast:
             sums = np.zeros((len(blocks), len(self._options), scores.shape[1]), np.float32)
             np.add.at(sums, (np.searchsorted(blocks, stimuli.block[rows]), option), scores)
             cells.append(sums.reshape(-1, scores.shape[1]))
-            noise, weight = noise + share * (1 - share) * scores.T @ scores, weight + weights.sum()
+            noises.append(share * (1 - share) * scores.T @ scores)
+            weight += weights.sum()
         self._cells = np.vstack(cells)  # (blocks * options, features)
         hint = None if rare_response is None else rare_response * weight * (1 - share)
-        self._detector = Detector(hypotheses, np.asarray(noise, np.float64), hint)
+        self._detector = Detector(hypotheses, np.asarray(sum(noises), np.float64), hint)
 
     def __call__(self, orders: NDArray[np.int8]) -> NDArray[np.float64]:
         marks = (orders[:, :, None] == self._options).reshape(len(orders), len(self._cells))

@@ -28,7 +28,7 @@ def folds_of(runs: Sequence[Features]) -> NDArray[np.intp]:
     """(n,) each stimulus's block, counted from 0 through all runs, or its fifth of the only one."""
     opens = np.concatenate([np.diff(run.stimuli.block, prepend=-1) != 0 for run in runs])
     if opens.sum() > 1:
-        return np.cumsum(opens) - 1
+        return np.asarray(np.cumsum(opens) - 1, np.intp)
     return np.arange(len(opens)) * FOLDS_OF_ONE_BLOCK // len(opens)
 
 

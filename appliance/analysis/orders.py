@@ -83,7 +83,7 @@ def _gaps(rare: NDArray[np.bool_], block: NDArray[np.int32]) -> Deck:
 
     What comes before a block's first rare stimulus and after its last stays in place.
     """
-    seen = np.cumsum(rare) - rare
+    seen: NDArray[np.intp] = np.cumsum(rare) - rare
     first = seen[np.searchsorted(block, block)]
     last = np.cumsum(rare)[np.searchsorted(block, block, "right") - 1]
     part = (seen > first).astype(int) + (seen == last)

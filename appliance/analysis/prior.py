@@ -53,14 +53,18 @@ class Prior:
         even = np.outer(self.everywhere, self.everywhere)
         even += UNEVENNESS**2 * np.eye(len(even))
         peaks = np.kron(np.vstack([_peaks(0.05), _peaks(0.09)]), _root(even))
-        return [peaks, *self._spread(_peaks(0.07), _run_of_waves(*ANY_TIME))]
+        return [
+            np.asarray(peaks, np.float64),
+            *self._spread(_peaks(0.07), _run_of_waves(*ANY_TIME)),
+        ]
 
     def attention_to_frequent(self) -> Hypotheses:
         """Attention may also enlarge a stream's early waves."""
         return [*self.attention_to_rare(), *self._spread(_run_of_waves(*EARLY))]
 
     def _spread(self, *families: NDArray[np.float64]) -> Hypotheses:
-        return [np.kron(courses, _root(self.background)) for courses in families]
+        pattern = _root(self.background)
+        return [np.asarray(np.kron(courses, pattern), np.float64) for courses in families]
 
 
 @cache

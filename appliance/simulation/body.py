@@ -12,7 +12,7 @@ from appliance.paradigms.schedule import Tone, Touch, Word
 from appliance.settings.settings import Settings
 from appliance.simulation.background import recorded_eeg, resting_eeg, ward_artefacts
 from appliance.simulation.brain import Brain, Percept
-from appliance.simulation.ears import Ears, Repertoire
+from appliance.simulation.ears import Ears, Repertoire, phrases
 from appliance.simulation.patients import PATIENTS
 from appliance.simulation.scalp import SimulatedScalp
 from appliance.voice.clips import load_clips
@@ -50,10 +50,9 @@ class Body:
     def ears(self) -> Ears:
         clips = load_clips(self._settings.language)
         known = [prompt for prompt in clips.catalogue.prompts if prompt.startswith(UNDERSTOOD)]
-        phrases = {prompt: clips.frames(prompt) for prompt in known}
         sounds = {signal: wave_of(signal, clips) for signal in known_sounds(self._settings)}
         return Ears(
-            Repertoire(phrases, 8192, 0.9, lambda prompt, *_: self.brain.hear_words(prompt)),
+            phrases({prompt: clips.frames(prompt) for prompt in known}, self.brain.hear_words),
             Repertoire(sounds, 1536, 0.97, self.hear),
         )
 

@@ -51,6 +51,13 @@ class Repertoire(Generic[Name]):
         return (spectrum / (float(np.linalg.norm(spectrum)) or 1.0)).astype(np.complex64)
 
 
+def phrases(
+    frames: Mapping[str, NDArray[np.int16]], understand: Callable[[str], None]
+) -> Repertoire[str]:
+    """Spoken prompts, known by their first 170 ms."""
+    return Repertoire(frames, 8192, 0.9, lambda prompt, *_: understand(prompt))
+
+
 class Ears:
     def __init__(self, *repertoires: Repertoire[Any]) -> None:
         self._repertoires = sorted(repertoires, key=lambda known: known.opening)

@@ -1,7 +1,7 @@
 """A simulated engineer at the self-test, who confirms only what is really heard or felt."""
 
 from appliance.simulation.bench import Bench
-from appliance.simulation.ears import Ears
+from appliance.simulation.ears import Ears, phrases
 from appliance.voice.clips import load_clips
 
 _CONFIRMED_BY_EAR = ("selftest.hear_room", "selftest.hear_headphones")
@@ -11,7 +11,7 @@ REACTION_S = 0.4
 def attend_selftest(bench: Bench) -> None:
     clips = load_clips(bench.settings.language)
     sites = [prompt for prompt in clips.catalogue.prompts if prompt.startswith("site.")]
-    phrases = {prompt: clips.frames(prompt) for prompt in (*_CONFIRMED_BY_EAR, *sites)}
+    known = {prompt: clips.frames(prompt) for prompt in (*_CONFIRMED_BY_EAR, *sites)}
     named: list[str] = []
 
     def reply(button: str) -> None:
@@ -28,5 +28,5 @@ def attend_selftest(bench: Bench) -> None:
             reply("ok" if bench.strapped.get(pin) == named.pop() else "next")
 
     for card in bench.cards.values():
-        card.listen(Ears(phrases, understand).hear)
+        card.listen(Ears(phrases(known, understand)).hear)
     bench.header.watch(feel)
