@@ -15,7 +15,7 @@ from appliance.system.notices import Notice
 from appliance.voice.catalogue import load_catalogue
 
 # A line up to the end of its key, with any options before it, unless it is commented out.
-_PUBLIC_KEY = re.compile(r"^[^#\n]*?(?:ssh|ecdsa)-[\w@.-]+ +AAAA[\w+/]+=*", re.ASCII | re.MULTILINE)
+_PUBLIC_KEY = re.compile(r"[^#]*?(?:ssh|ecdsa)-[\w@.-]+ +AAAA[\w+/]+=*", re.ASCII)
 
 
 def prepare(boot_partition: Path) -> None:
@@ -62,7 +62,8 @@ def _is_usable(path: Path) -> bool:
 def _take_ssh_keys(offered: Path | None) -> None:
     if offered is None:
         return
-    if keys := _PUBLIC_KEY.findall(decode(offered.read_bytes())):
+    lines = decode(offered.read_bytes()).splitlines()
+    if keys := [found[0] for found in map(_PUBLIC_KEY.match, lines) if found]:
         (layout.THIS_BOOT / "authorized_keys").write_text("\n".join([*keys, ""]))
     else:
         notices.post(Notice.BAD_SSH_KEY)
