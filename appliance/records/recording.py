@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 NO_OPTION = -1
+CUT_SHORT = "the file was cut short"  # the cause, if a complete run has lost its end
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from appliance.records import bdf_repair, bids, documents, run_info
 from appliance.records.atomic import is_claimed, make_folder, storage_faults, write_json, write_text
 from appliance.records.bdf_format import Signals, encode_header
 from appliance.records.bdf_writer import BdfWriter
-from appliance.records.recording import Event, Outcome, RunInfo
+from appliance.records.recording import CUT_SHORT, Event, Outcome, RunInfo
 from appliance.records.run_info import RunEntry
 
 RESERVE_BYTES = 512 * 1024  # held back during a run, so that it can be closed on a full disk
@@ -172,7 +172,7 @@ def recover_run(dataset: Path, name: bids.RunName) -> bool:
     _reserve(path).unlink(missing_ok=True)
     if not whole and info and info.outcome == Outcome.COMPLETE:
         sidecar = json.loads(path.with_suffix(".json").read_bytes())
-        sidecar[run_info.KEY] |= {"outcome": Outcome.FAULT, "cause": "the file was cut short"}
+        sidecar[run_info.KEY] |= {"outcome": Outcome.FAULT, "cause": CUT_SHORT}
         write_json(path.with_suffix(".json"), sidecar)
     events = bdf_repair.repair(path)
     if not events_path.exists():

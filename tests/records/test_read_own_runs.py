@@ -71,6 +71,7 @@ def test_a_run_cut_at_any_byte_of_its_last_record_still_reads(tmp_path):
             recording = read_recording(path)
             assert np.array_equal(recording.eeg_uv, whole.eeg_uv[:128])
             assert len(recording.stimuli) == 1
+            assert recording.run.outcome is Outcome.FAULT  # whatever its sidecar says
 
 
 @pytest.mark.parametrize("outcome", [Outcome.COMPLETE, Outcome.STOPPED])

@@ -1,13 +1,14 @@
 """Bedside's own runs: BDF+, with or without the sidecar that says how the run went."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from appliance.records.labels import LOOK
 from appliance.records.readers.edf import read_edf
 from appliance.records.readers.edf_layout import BDF_MAGIC, recording_words
 from appliance.records.readers.source import Source
-from appliance.records.recording import Outcome, RunInfo
+from appliance.records.recording import CUT_SHORT, Outcome, RunInfo
 from appliance.records.run_info import read_run_info
 
 _COMPLETE = "end/complete"
@@ -35,6 +36,8 @@ def read_edf_or_own_run(path: Path, header: bytes) -> Source:
     source.simulated = "SIMULATED" in words or (run is not None and run.simulated is not None)
     if is_own:
         is_complete = any(event.label == _COMPLETE for event in source.events)
+        if run and run.outcome is Outcome.COMPLETE and not is_complete:
+            run = replace(run, outcome=Outcome.FAULT, cause=CUT_SHORT)
         source.is_own = True
         source.run = run or (_from_look_events(source) if is_complete else _UNFINISHED)
         _drop_padding(source)
