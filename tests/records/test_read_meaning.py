@@ -161,3 +161,10 @@ def test_renamed_brainvision_files_open_by_any_of_the_three(tmp_path):
     forms.brainvision(RUN, tmp_path / "run")
     paths = [path.rename(path.with_stem("P01")) for path in list(tmp_path.iterdir())]
     assert [len(read_recording(path).stimuli) for path in paths] == [16] * 3
+
+
+@pytest.mark.parametrize("sides", [("/left", "/right"), ("", "")])
+def test_a_file_with_sides_is_told_that_its_cues_are_taken_as_random(sides):
+    events = [(0.5, f"target{sides[0]}"), (1, "standard"), (3, f"target{sides[1]}")]
+    notes = recording_from_array(np.zeros((500, 1)), 125, ["Cz"], events).notes
+    assert any("drawn at random" in note for note in notes) == all(sides)

@@ -14,10 +14,14 @@ from appliance.records.readers.hints import code_of
 from appliance.records.readers.roles import label_codes, role_of
 from appliance.records.readers.source import Source
 from appliance.records.readers.triggers import trigger_events
-from appliance.records.recording import NO_OPTION, Event, Stimuli
+from appliance.records.recording import NO_OPTION, Event, Role, Stimuli
 
 BLOCK_PAUSE_S = 1.5
 MAX_OPTIONS = 100
+CUES_ASSUMED = (
+    "The cues are taken as drawn at random. If they came in a set order, such as one side first, "
+    "a drift could pass for following the instruction."
+)
 
 _Coded = list[tuple[float, str]]  # onset in seconds, and code or label
 
@@ -37,7 +41,10 @@ def find_stimuli(source: Source, rate_hz: float, flag: Mapping[str, str]) -> Sti
         if not inside:
             raise BadInput(f"all its events lie outside its {end_s:g} s of EEG")
         source.notes.append(f"{len(stimuli) - len(inside)} stimuli lie outside the EEG.")
-    return build_stimuli(inside, source.events)
+    found = build_stimuli(inside, source.events)
+    if not source.is_own and len(np.unique(found.option[found.role == Role.TARGET])) > 1:
+        source.notes.append(CUES_ASSUMED)
+    return found
 
 
 def build_stimuli(labelled: _Coded, events: Sequence[Event]) -> Stimuli:
