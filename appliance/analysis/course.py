@@ -8,7 +8,8 @@ from pathlib import Path
 from appliance.analysis.accumulate import COURSE_LEVEL, accumulate
 from appliance.analysis.course_runs import Counted, Entry, read_entries
 from appliance.analysis.result import Finding
-from appliance.records.crsr import Score, load_scores
+from appliance.errors import BadInput
+from appliance.records.crsr import SCORES_DOCUMENT, Score, load_scores
 from appliance.records.store import Store, StoredRun
 
 NEAR_DAYS = 7
@@ -101,10 +102,16 @@ class Course:
 
 
 def load_course(store: Store, patient: str) -> Course:
-    entries = read_entries(store, patient)
+    patient = store.spelling(patient)
+    damaged = set(store.damaged(patient))
+    entries = read_entries(store, patient, damaged)
     simulated = store.simulated or any(entry.run and entry.run.info.simulated for entry in entries)
-    scores = load_scores(store, patient)
-    return Course(store.spelling(patient), simulated, entries, scores, store.damaged(patient))
+    try:
+        scores = load_scores(store, patient)
+    except BadInput:  # it must not hide the runs
+        scores = []
+        damaged.add(store.document_path(patient, SCORES_DOCUMENT))
+    return Course(patient, simulated, entries, scores, sorted(damaged))
 
 
 def _best(scores: Sequence[Score]) -> Score | None:

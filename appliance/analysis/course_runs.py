@@ -1,7 +1,9 @@
 """What each of a patient's runs found, and what it brings to the verdict over all of them."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from pathlib import Path
 from typing import Any
 
 from appliance.analysis.result import Finding
@@ -31,6 +33,8 @@ class Entry:
 
     @property
     def finding(self) -> Finding | None:
+        if self.run and self.run.info.outcome != Outcome.COMPLETE:
+            return None  # its file was cut after the result was saved
         return next((found for found in Finding if found == self.result.get("finding")), None)
 
     @property
@@ -57,9 +61,13 @@ class Entry:
         return None
 
 
-def read_entries(store: Store, patient: str) -> list[Entry]:
+def read_entries(store: Store, patient: str, damaged: Collection[Path]) -> list[Entry]:
     """In the order of the runs, with those that are missing."""
-    runs = {run.number: run for run in store.runs(patient)}
+    runs = {
+        run.number: run
+        for run in store.runs(patient)
+        if not (damaged and run.info.outcome == Outcome.COMPLETE and run.path in damaged)
+    }
     has_real = any(not run.info.simulated for run in runs.values())
     entries, seen, previous = [], set(), 0
     for number, task in {name.number: name.task for name in store.run_names(patient)}.items():

@@ -10,7 +10,7 @@ from appliance.errors import BadInput
 from appliance.records.store import Store
 
 HIGHEST = {"auditory": 4, "visual": 5, "motor": 6, "oromotor": 3, "communication": 2, "arousal": 3}
-_DOCUMENT = "crsr"
+SCORES_DOCUMENT = "crsr"
 
 
 class Category(IntEnum):
@@ -58,14 +58,16 @@ class Score:
 
 def load_scores(store: Store, patient: str) -> list[Score]:
     """Oldest first."""
-    document = store.load_document(patient, _DOCUMENT) or {"scores": []}
+    document = store.load_document(patient, SCORES_DOCUMENT) or {"scores": []}
     try:
         return sorted(
             Score(date.fromisoformat(row["date"]), tuple(row[name] for name in HIGHEST))
             for row in document["scores"]
         )
     except (KeyError, TypeError, ValueError) as error:
-        raise BadInput(f"{_DOCUMENT}.json of {patient} is wrongly filled in: {error}") from None
+        raise BadInput(
+            f"{SCORES_DOCUMENT}.json of {patient} is wrongly filled in: {error}"
+        ) from None
 
 
 def add_scores(store: Store, patient: str, scores: Iterable[Score]) -> int:
@@ -85,7 +87,7 @@ def remove_scores(store: Store, patient: str, day: date) -> None:
 
 
 def _save(store: Store, patient: str, scores: Iterable[Score]) -> None:
-    store.save_document(patient, _DOCUMENT, {"scores": [_stored(s) for s in sorted(scores)]})
+    store.save_document(patient, SCORES_DOCUMENT, {"scores": [_stored(s) for s in sorted(scores)]})
 
 
 def _stored(score: Score) -> dict[str, Any]:

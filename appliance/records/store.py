@@ -140,10 +140,10 @@ class Store:
 
     def load_document(self, patient: str, name: str) -> dict[str, Any] | None:
         """None if there is none, or if it is damaged; `damaged` then names it."""
-        return documents.load(self._document_path(self.spelling(patient), name))
+        return documents.load(self.document_path(self.spelling(patient), name))
 
     def save_document(self, patient: str, name: str, content: dict[str, Any]) -> None:
-        documents.save(self._document_path(self.add_patient(patient), name), content)
+        documents.save(self.document_path(self.add_patient(patient), name), content)
 
     def free_bytes(self) -> int:
         with storage_faults(self.dataset):
@@ -218,7 +218,7 @@ class Store:
         visit.touch()
         return visit
 
-    def _document_path(self, patient: str, name: str) -> Path:
+    def document_path(self, patient: str, name: str) -> Path:
         if not _DOCUMENT_NAME.fullmatch(name):
             raise ValueError(f"not a document name: {name!r}")
         return derived_folder(self.dataset, patient) / f"{name}.json"

@@ -198,3 +198,20 @@ def test_an_untrusted_date_is_near_no_score(tmp_path, monkeypatch):
     run = visit(tmp_path, screen_result())
     add_scores(Store(tmp_path, simulated=False), "P01", [Score(date(2020, 1, 1), UWS)])
     assert course_in(tmp_path).score_near(run) is None
+
+
+def test_a_recording_that_was_cut_gives_no_finding_before_or_after_it_is_mended(tmp_path):
+    path = visit(tmp_path, screen_result(STRONG_P)).path
+    path.write_bytes(path.read_bytes()[:-7])
+    before = course_in(tmp_path)
+    Store(tmp_path, simulated=False).recover()
+    for course in (before, course_in(tmp_path)):
+        (entry,) = course.entries
+        assert (course.verdict, entry.finding, entry.attention_p) == (Finding.UNUSABLE, None, 1)
+
+
+def test_scores_that_are_wrongly_filled_in_are_named_and_hide_no_run(tmp_path):
+    visit(tmp_path, screen_result())
+    Store(tmp_path, simulated=False).save_document("P01", "crsr", {"scores": [{"date": "soon"}]})
+    course = course_in(tmp_path)
+    assert (len(course.entries), [path.name for path in course.damaged]) == (1, ["crsr.json"])
