@@ -77,10 +77,12 @@ def run_screen(
         for key, value in run.details.get(LOOK, {}).items():
             if value is not None:
                 run.recorder.mark(f"{LOOK}/{paradigm.name}/{key}/{value}", session.box.now_s)
-    session.speaker.tell_patient("cue.done")
-    # From the file, so that analysing the stored run again gives just what was spoken.
-    result = analyse([read_recording(run.stored.path)])
-    run.stored.save_result(result.as_json())
+    try:
+        session.speaker.tell_patient("cue.done")
+    finally:  # the run is complete, so a STOP during these words must not cost its result
+        # From the file, so that analysing the stored run again gives just what was spoken.
+        result = analyse([read_recording(run.stored.path)])
+        run.stored.save_result(result.as_json())
     return Screen(run.stored, result, session.profile)
 
 

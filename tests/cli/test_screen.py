@@ -9,6 +9,8 @@ import mne
 import pyedflib
 import pytest
 
+from appliance.errors import Stopped
+from appliance.procedures.speaker import Speaker
 from tests.real_data import patient_runs
 from tests.sessions import SHORT, bedside, bedside_json, settings_file
 
@@ -54,6 +56,17 @@ def test_each_seed_is_another_person_and_the_same_again(short, capsys):
     (again,) = bedside_json(capsys, "screen", "--simulate", "passive", "--seed", 1, *short)
     assert status == 0
     assert first["decoder"] != second["decoder"] == again["decoder"]
+
+
+def test_stop_during_the_last_words_keeps_the_result(short, tmp_path, capsys, monkeypatch):
+    def tell_patient(_, *prompts):
+        if "cue.done" in prompts:
+            raise Stopped
+
+    monkeypatch.setattr(Speaker, "tell_patient", tell_patient)
+    assert bedside(capsys, "screen", "--simulate", "absent", *short)[0] == 130
+    (course,) = bedside_json(capsys, "history", "--data", tmp_path / "data")
+    assert course["visits"][0]["runs"][0]["counted"] == "yes"
 
 
 def test_cues_and_the_finding_are_shown_as_text(short, capsys):
