@@ -1,5 +1,6 @@
 """`bedside export`."""
 
+import os
 from functools import partial
 from pathlib import Path
 
@@ -33,11 +34,11 @@ def command(
     """Copy a patient's reports and data to FOLDER or the USB stick, and verify the copy."""
     store, patient = find_record(data, patient, simulated)
     folder = (folder or _sole_stick(load_settings(settings_path).usb.folder)).absolute()
-    if folder.resolve().is_relative_to(data.resolve()):
+    if Path(os.path.realpath(folder)).is_relative_to(data.resolve()):  # resolve() fails on a loop
         raise BadInput(f"{folder} lies within the data folder; name a folder outside it")
-    if not folder.parent.is_dir():
-        raise BadInput(f"there is no folder {folder.parent}")
     with storage_faults(folder):
+        if not folder.parent.is_dir():
+            raise BadInput(f"there is no folder {folder.parent}")
         folder.mkdir(exist_ok=True)
     output = Output(as_json)
     copy = export_patient(store, patient, folder, partial(output.progress, unit="file"))

@@ -206,3 +206,11 @@ def test_a_file_that_cannot_be_used_gets_a_note_on_the_stick(session, stick):
     assert session.speaker.last_result == ("stick.bad_profile", "stick.bad_scores")
     assert "does not say whose" in (stick / "crsr.csv.problem.txt").read_text()
     assert session.store.patients() == []
+
+
+@pytest.mark.parametrize("place", ["loop", "x" * 300 + "/copy"])
+def test_an_export_to_a_place_out_of_reach_gets_one_line(tmp_path, folder, capsys, place):
+    visit(folder, screen_result())
+    (tmp_path / "loop").symlink_to("loop")
+    assert run(["export", str(tmp_path / place), "--data", str(folder)]) == 3
+    assert capsys.readouterr().err.count("\n") == 1
