@@ -16,7 +16,8 @@ from appliance.procedures.cues import design_of
 from appliance.procedures.session import Session
 from appliance.records import dates
 from appliance.records.read import read_recording
-from appliance.records.store import StoredRun
+from appliance.records.recording import Recording
+from appliance.records.store import VISIT_GAP_S, StoredRun
 from appliance.settings.settings import Settings
 
 MOST_SCREENS = 3  # the newest; responses change over the weeks
@@ -41,34 +42,63 @@ def decoder_for(session: Session, paradigm: Paradigm) -> Decoder | None:
     if not screens:
         raise NotOpen(
             f"patient {session.patient} has passed no {paradigm.name} screen in the present "
-            "set-up; asking opens after `bedside screen` finds follows-instruction"
+            "set-up; asking opens after `bedside screen` finds follows-instruction with an "
+            "exact test"
         )
-    runs = screens + passed_screens(session, paradigm, TRAINING)[-1:]
-    decoder = _stored_or_trained(session, paradigm, runs)
+    words = passed_screens(session, paradigm, TRAINING)[-1:]
+    decoder = _stored_or_trained(session, paradigm, screens, words)
     warm_up()  # else the first answer would wait for the kernels to load
     latest = _cued_runs(session, paradigm)[-1]
-    if _passed(latest) and _is_from_today(session, latest):
+    if _passed(latest) and _is_recent(session, latest) and not _doubted_since(session, latest):
         return decoder
     return decoder if _confirm(session, paradigm, decoder) else None
 
 
-def _is_from_today(session: Session, run: StoredRun) -> bool:
-    """Without a clock to trust, only what was run since switching on is known to be."""
-    same_date = run.date_trusted and run.started.astimezone().date() == dates.today()
-    return same_date or session.store.is_in_present_visit(run)
+def _is_recent(session: Session, run: StoredRun) -> bool:
+    """After hours, the cap and the tactors may have been put on again, and differently.
+
+    Without a clock to trust, only what was run since switching on is known to be recent.
+    """
+    started = run.started.astimezone()
+    same_date = run.date_trusted and started.date() == dates.today()
+    lately = same_date and (dates.now() - started).total_seconds() < VISIT_GAP_S
+    return lately or session.store.is_in_present_visit(run)
 
 
-def _stored_or_trained(session: Session, paradigm: Paradigm, screens: list[StoredRun]) -> Decoder:
+def _doubted_since(session: Session, run: StoredRun) -> bool:
+    """Whether questions with known answers have since failed to beat guessing."""
+    for later in session.store.runs(session.patient):
+        match later.number > run.number and later.result:
+            case {"check": {"beats_guessing": False}}:
+                return True
+    return False
+
+
+def _stored_or_trained(
+    session: Session, paradigm: Paradigm, screens: list[StoredRun], words: list[StoredRun]
+) -> Decoder:
     name = f"decoder-{paradigm.name}"
-    sources = [[run.number, run.info.seed] for run in screens]
+    sources = [[run.number, run.info.seed] for run in screens + words]
     stored = session.store.load_document(session.patient, name) or {}
     if stored.get("screens") == sources:
         with suppress(BadInput):  # it can be learnt again
             return Decoder.from_json(stored.get("decoder"))
-    decoder = train([read_recording(run.path) for run in screens])
+    decoder = train([*_agreeing(screens), *(read_recording(run.path) for run in words)])
     content = {"screens": sources, "decoder": decoder.as_json()}
     session.store.save_document(session.patient, name, content)
     return decoder
+
+
+def _agreeing(screens: list[StoredRun]) -> list[Recording]:
+    """The newest, and those that bear it out.
+
+    A screen passes with the tactors swapped too. Outvoted by older ones, it would turn no into yes.
+    """
+    *older, newest = (read_recording(run.path) for run in screens)
+    if not older:
+        return [newest]
+    decoder = train([newest])
+    return [*(each for each in older if is_confirmed(decoder, each)), newest]
 
 
 def _confirm(session: Session, paradigm: Paradigm, decoder: Decoder) -> bool:

@@ -50,6 +50,7 @@ def first_visit(session: Session) -> Visit:
     session.speaker.say("visit.starting")
     screens: list[Screen] = []
     for name in STEPS:
+        session.box.catch_up()  # a press during the last analysis must not skip the rest
         session.speaker.say("visit.next", f"paradigm.{name}", "visit.go_or_skip")
         if session.box.next_press(REST_S if screens else REPLY_S) is not Press.NEXT:
             screens.append(run_screen(session, name, look=EACH_TRY))

@@ -70,6 +70,7 @@ def _open(session: Session) -> tuple[Paradigm, Decoder] | None:
 
 
 def _press_after(session: Session, prompt: str) -> Press:
+    session.box.catch_up()  # an impatient press during the learning is no reply to this
     session.speaker.say(prompt)
     press = session.box.next_press(LONGEST_WAIT_S)
     if press is None:

@@ -61,8 +61,8 @@ def take_text(session: Session, spelling: Spelling, training: dict[str, Any] | N
     told = spelling.transcript(draft, ended, RATE_HZ, simulated=bool(session.simulated))
     told = replace(told, training=training, recording=str(run.stored.path))
     run.stored.save_result(told.as_json())
+    session.speaker.last_result = _outcome(session, told)  # STOP may cut the reading back too
     if stopped:
-        session.speaker.last_result = _outcome(session, told)
         stopped.add_note(f"the text so far is {draft.text!r}")
         raise stopped
     if _has_own_headphones(session):

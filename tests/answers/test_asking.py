@@ -10,7 +10,7 @@ from appliance.analysis.answers.reply import replay
 from appliance.errors import BadInput, Stopped
 from appliance.procedures.decoders import NotOpen, decoder_for
 from appliance.procedures.question import ANSWERING, ask, asking_paradigm
-from appliance.procedures.question_menu import ask_question, check_known_answers
+from appliance.procedures.question_menu import ask_question, check_known_answers, tell_score
 from appliance.procedures.screen import run_screen
 from appliance.records import dates
 from appliance.records.recording import Outcome
@@ -46,6 +46,11 @@ def pin_changes(bench, wanted):
 
 def on_words(session, words, action):
     return session.speaker.overheard_by(lambda _, said: words in said and action())
+
+
+def swap_tactors(session, bench):
+    left, right = (session.settings.pins.tactors[side] for side in TACTILE.options)
+    bench.strapped[left], bench.strapped[right] = bench.strapped[right], bench.strapped[left]
 
 
 @pytest.fixture
@@ -169,10 +174,53 @@ def test_without_a_clock_to_trust_it_is_confirmed_after_each_start(screened, mon
 @pytest.mark.usefixtures("tomorrow")
 def test_swapped_tactors_are_not_confirmed(screened):
     with visit(screened) as (session, bench):
-        left, right = (session.settings.pins.tactors[side] for side in TACTILE.options)
-        bench.strapped[left], bench.strapped[right] = bench.strapped[right], bench.strapped[left]
+        swap_tactors(session, bench)
         assert ask_question(session) is False
         assert "ask.not_confirmed" in session.speaker.last_result
+
+
+def test_a_screen_with_swapped_tactors_is_not_outvoted_by_earlier_ones(screened):
+    with visit(screened) as (session, bench):
+        run_screen(session)
+        swap_tactors(session, bench)
+        assert run_screen(session).result.finding == "follows-instruction"
+        for thought in ("no", "yes"):
+            assert put(session, bench, thought).answer in (thought, "none")
+
+
+def test_screens_that_agree_are_learnt_from_together(screened):
+    with visit(screened) as (session, _):
+        examples = decoder_for(session, TACTILE).examples
+        run_screen(session)
+        assert decoder_for(session, TACTILE).examples == 2 * examples
+
+
+def test_hours_later_on_the_same_day_it_is_confirmed_too(screened, monkeypatch):
+    with visit(screened) as (session, _):
+        started = session.store.runs(session.patient)[-1].started
+        monkeypatch.setattr(dates, "today", started.astimezone().date)
+        monkeypatch.setattr(dates, "now", lambda: started + timedelta(hours=4))
+        assert decoder_for(session, TACTILE)
+        assert tasks(session) == ["screen", "confirm"]
+
+
+def test_known_answers_that_failed_call_for_a_confirmation(screened):
+    with visit(screened) as (session, bench):
+        tell_score(session, [put(session, bench, "yes", truth="no")])
+        for _ in range(2):
+            assert decoder_for(session, TACTILE)
+            assert tasks(session) == ["screen", "question", "confirm"]
+
+
+def test_a_press_made_while_the_box_was_computing_starts_no_question(screened, monkeypatch):
+    with visit(screened) as (session, bench):
+        bench.press("ok")
+        queued = iter([True] * 5)  # the simulation's own link never holds a report back
+        monkeypatch.setattr(session.box.link, "has_report", lambda: next(queued, False))
+        bench.after(10, lambda: bench.press("stop"))
+        with pytest.raises(Stopped):
+            ask_question(session)
+        assert tasks(session) == ["screen"]
 
 
 def test_a_failed_screen_since_calls_for_a_confirmation(screened):
