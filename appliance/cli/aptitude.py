@@ -15,6 +15,7 @@ def command(rig: Rig) -> None:
 
     # Without a patient's code, the same command gives the same simulated test.
     repeatable = {} if rig.patient else {"day": 0}
+    rig.check_patient_is_clear()
     for person in rig.people:
         with rig.session(person, **repeatable) as session:
             screen, aptitude = run_aptitude(session)

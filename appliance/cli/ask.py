@@ -63,6 +63,7 @@ def command(
         _print(rig, replay(stored))
         return
     truths = None if known is None else _truths(known)
+    rig.check_patient_is_clear()
     for person in rig.people:
         with rig.session(person) as session:
             chosen = ANSWERING[paradigm] if paradigm else asking_paradigm(session)

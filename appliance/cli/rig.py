@@ -70,6 +70,11 @@ class Rig:
         first = self.seed or 0
         return range(first, first + (self.repeat or 1))
 
+    def check_patient_is_clear(self) -> None:
+        """Left to the default, one patient's run could be stored and decoded as another's."""
+        if not (self.patient or self.simulate) and set(self._store().patients()) - {FIRST_PATIENT}:
+            raise BadInput("give --patient CODE; `bedside patient` lists them")
+
     def scene(self, person: int) -> Scene | None:
         """None for the real devices."""
         if not self.simulate:

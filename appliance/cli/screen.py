@@ -28,6 +28,7 @@ def command(rig: Rig, paradigm: str | None, early: bool, published: bool, tries_
         raise BadInput("--first-visit chooses the paradigms itself; leave out --paradigm")
     # Without a patient's code, the same command gives the same simulated screen.
     repeatable = {} if rig.patient else {"day": 0}
+    rig.check_patient_is_clear()
     for person in rig.people:
         with rig.session(person, **repeatable) as session:
             if tries_all:

@@ -55,6 +55,7 @@ def command(
     known = _spellable(known or "", "--known")
     if rig.simulate:
         thought = known or USUAL_THOUGHT if thought is None else _spellable(thought, "--think")
+    rig.check_patient_is_clear()
     for person in rig.people:
         with rig.session(person) as session:
             if thought is not None:

@@ -11,6 +11,7 @@ import pytest
 
 from appliance.errors import Stopped
 from appliance.procedures.speaker import Speaker
+from appliance.records.store import Store
 from tests.real_data import patient_runs
 from tests.sessions import SHORT, bedside, bedside_json, settings_file
 
@@ -104,3 +105,11 @@ def test_bad_input_gets_one_line(tmp_path, capsys, arguments, cause):
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert cause in err
     assert not any(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("command", ["screen", "ask", "spell", "aptitude"])
+def test_among_several_patients_a_real_run_must_name_its_own(tmp_path, capsys, command):
+    Store(tmp_path, simulated=False).add_patient("P07")
+    status, out, err = bedside(capsys, command, "--data", tmp_path)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert "give --patient" in err
