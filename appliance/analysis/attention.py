@@ -27,6 +27,8 @@ _INSTEAD = "so single stimuli were compared, and a difference between the sides 
 NO_SIDES = f"The cued side is not recorded, {_INSTEAD}"
 FEW_BLOCKS = f"There are fewer than {FEWEST_BLOCKS} blocks with balanced cues, {_INSTEAD}"
 NOT_RANDOM = "The published design fixes the order of the cues, or plays other sounds for each."
+IN_TURN = "The cues came strictly in turn, so they were hardly drawn at random."
+SORTED = "One side had all its cues first, so a drift could pass, and p was raised."
 DISAGREE = "The blocks disagree, as they would if it were one, so p was raised."
 
 
@@ -49,7 +51,20 @@ def attention_evidence(
     if len(deck.labels) < FEWEST_BLOCKS or not deck.has_more_orders_than(FEWEST_ORDERS):
         return _by_stimulus(runs, prior, FEW_BLOCKS)
     caveat = NOT_RANDOM if any(_cues_are_confounded(each[0]) for each in cued) else None
-    return randomise(_by_block([each[1:] for each in cued], prior), deck, caveat)
+    evidence = randomise(_by_block([each[1:] for each in cued], prior), deck, caveat)
+    outside = [list(cues.values()) for recording, _, cues in cued if not recording.run]
+    return _allow_for_set_orders(evidence, outside)
+
+
+def _allow_for_set_orders(evidence: Evidence, orders: list[list[int]]) -> Evidence:
+    """A file cannot show that its cues were random, but it can show that they were not."""
+    changes = [(np.count_nonzero(np.diff(cues)), len(cues)) for cues in orders]
+    if changes and all(count <= 1 for count, _ in changes):
+        only_choice_p = 0.5 ** len(orders)  # of which side came first
+        return replace(evidence, p=max(evidence.p, only_choice_p), inexact_because=SORTED)
+    if changes and all(count == blocks - 1 for count, blocks in changes):
+        return replace(evidence, inexact_because=IN_TURN)
+    return evidence
 
 
 def _cues_are_confounded(recording: Recording) -> bool:

@@ -27,7 +27,7 @@ class Features:
     """One row for each stimulus of a recording."""
 
     stimuli: Stimuli
-    weights: NDArray[np.float64]  # (n,) 1 if quiet, less if noisy, and 0 if all was lost
+    weights: NDArray[np.float64]  # (n,) 1 if quiet, less if noisy, and 0 if a sample was lost
     scores: NDArray[np.float32]  # (n, shapes * sources) matched filters, already weighted
     white: NDArray[np.float32]  # (steps, sources) the whitened recording, at GRID_HZ
     background: NDArray[np.float64]  # (sources, sources) how the EEG spreads over the scalp
@@ -66,6 +66,8 @@ def extract(signal: Signal, stimuli: Stimuli, mixing: NDArray[np.float64]) -> Fe
         scores[rows, :, live] = prior.shapes().T @ _cut(part.matched, onsets_s, prior.TIMES_S)
         white[steps[:, None], live] = part.white
         background[live[:, None], live] += part.shocks
+    before, by_end = np.searchsorted(signal.lost_s, stimuli.onset_s + EPOCH_S[[0, -1], None])
+    weights[by_end > before], scores[by_end > before] = 0, 0
     flat = scores.reshape(len(stimuli), prior.SHAPES * count)
     return Features(stimuli, weights, flat, white, background / (np.trace(background) or 1))
 

@@ -33,6 +33,7 @@ class Signal:
     eeg_uv: NDArray[np.float32]  # (samples, channels)
     rate_hz: float
     channels: tuple[ChannelQuality, ...]
+    lost_s: NDArray[np.float64]  # (n,) the times of samples that no channel has
 
     @property
     def good(self) -> NDArray[np.bool_]:
@@ -58,7 +59,9 @@ def filter_and_judge(recording: Recording, columns: list[int]) -> Signal:
         )
         for i, column in enumerate(columns)
     )
-    signal = Signal(eeg_uv, recording.rate_hz / step, channels)
+    lost = np.flatnonzero(np.isnan(recording.eeg_uv[:, 0]))
+    lost = lost[np.isnan(recording.eeg_uv[lost]).all(axis=1)]
+    signal = Signal(eeg_uv, recording.rate_hz / step, channels, lost / recording.rate_hz)
     eeg_uv[:, ~signal.good] = 0
     eeg_uv[np.isnan(eeg_uv).any(axis=1)] = np.nan
     return signal

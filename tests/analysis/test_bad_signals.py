@@ -54,6 +54,15 @@ def test_gaps_and_spasms_cost_only_their_own_epochs():
     assert 10 <= len(screen.stimuli) - result.clean_epochs <= 35
 
 
+def test_one_lost_sample_costs_the_epochs_that_hold_it():
+    screen = follower()
+    whole = analyse([screen]).clean_epochs
+    screen.eeg_uv[1000] = np.nan
+    since_s = 1000 / screen.rate_hz - screen.stimuli.onset_s
+    holding = np.sum((since_s >= 0) & (since_s < 0.775))
+    assert whole - analyse([screen]).clean_epochs == holding > 0
+
+
 def test_too_little_signal_is_unusable():
     screen = follower()
     assert_unusable(replace(screen, eeg_uv=screen.eeg_uv[:1000]), "of 288 epochs")

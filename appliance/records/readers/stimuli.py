@@ -19,7 +19,7 @@ from appliance.records.recording import NO_OPTION, Event, Role, Stimuli
 BLOCK_PAUSE_S = 1.5
 MAX_OPTIONS = 100
 CUES_ASSUMED = (
-    "The cues are taken as drawn at random. If they came in a set order, such as one side first, "
+    "The cues are taken as drawn at random. If they came in a set order, "
     "a drift could pass for following the instruction."
 )
 
