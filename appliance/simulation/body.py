@@ -2,7 +2,7 @@
 
 from bisect import bisect
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,12 +15,18 @@ from appliance.simulation.brain import Brain, Percept
 from appliance.simulation.ears import Ears, Repertoire, phrases
 from appliance.simulation.patients import PATIENTS
 from appliance.simulation.scalp import SimulatedScalp
-from appliance.voice.clips import load_clips
+from appliance.voice.clips import Clips, load_clips
 from appliance.voice.stimuli import wave_of
 
 UNDERSTOOD = ("cue.", "site.", "sound.", "row.", "symbol.")  # addressed to the patient
 _SIDES = {"left": -1, "right": 1}
 _BAND_EDGES_HZ = (450, 1000)
+
+
+@cache
+def _known_phrases(clips: Clips) -> dict[str, NDArray[np.int16]]:
+    known = [prompt for prompt in clips.catalogue.prompts if prompt.startswith(UNDERSTOOD)]
+    return {prompt: clips.frames(prompt) for prompt in known}
 
 
 class Body:
@@ -49,10 +55,9 @@ class Body:
     @cached_property
     def ears(self) -> Ears:
         clips = load_clips(self._settings.language)
-        known = [prompt for prompt in clips.catalogue.prompts if prompt.startswith(UNDERSTOOD)]
         sounds = {signal: wave_of(signal, clips) for signal in known_sounds(self._settings)}
         return Ears(
-            phrases({prompt: clips.frames(prompt) for prompt in known}, self.brain.hear_words),
+            phrases(_known_phrases(clips), self.brain.hear_words),
             Repertoire(sounds, 1536, 0.97, self.hear),
         )
 
