@@ -63,6 +63,7 @@ def sound_bench():
         stack.enter_context(patch.dict(os.environ, bench.env))
         bench.server = _start(stack, _server_command(folder), folder, "server.out")
         _wait_for((folder / "native").exists, "PulseAudio did not start")
+        _keep_on_time(bench.server.pid)
         for sink in SINKS:
             _start(stack, _recorder_command(sink), folder, f"{sink}.raw")
         for sink in SINKS:
@@ -80,6 +81,13 @@ def real_time_priority():
         yield
     finally:
         os.sched_setscheduler(0, *before)
+
+
+def _keep_on_time(pid):
+    """PulseAudio drops the priority that it was started with, and its clients wait for it."""
+    for thread in Path(f"/proc/{pid}/task").iterdir():
+        with suppress(PermissionError):
+            os.sched_setscheduler(int(thread.name), os.SCHED_FIFO, os.sched_param(10))
 
 
 def _skip_if_absent():

@@ -17,7 +17,7 @@ from tests.sound_bench import real_time_priority
 
 PINS = Settings().pins
 SOUND = '[sound]\npatient_device = "patient"\nroom_device = "room"\n'
-PATIENCE_S = 900  # on a crowded machine, a report can take minutes
+PATIENCE_S = 180
 PRESS_AGAIN_S = 20
 
 
