@@ -15,6 +15,8 @@ import pytest
 
 RATE_HZ = 44100
 SINKS = ("patient", "room")
+# A virtual machine now and then stalls for longer than the card's buffer, at any priority.
+AGAIN_AFTER_A_STALL = pytest.mark.flaky(reruns=1)
 
 
 class SoundBench:

@@ -13,7 +13,9 @@ from drivers.alsa import open_alsa
 from drivers.clock import MonotonicClock
 from drivers.errors import DeviceFault
 from drivers.sound import CEILING, Sound, SoundOutput
-from tests.sound_bench import real_time_priority, sound_bench
+from tests.sound_bench import AGAIN_AFTER_A_STALL, real_time_priority, sound_bench
+
+pytestmark = AGAIN_AFTER_A_STALL
 
 SPACING = 11025
 

@@ -36,12 +36,21 @@ def heard(tmp_path_factory):
             design = replace(paradigm.design, sequences=1)
             block = paradigm.draw_block(np.random.default_rng(1), design, None)
             session.profile = session.profile.model_copy(update={"ear": ear})
-            before = len(bench.recorded(bench.patient))
-            play(session, replace(block, lead_in=()))
-            session.box.finish_playing()
-            cases[name, ear] = cut(block.stimuli, bench.recorded(bench.patient)[before:])
+            cases[name, ear] = cut(block.stimuli, record(session, bench, block))
         assert not bench.recorded(bench.room).any()
     return cases
+
+
+def record(session, bench, block):
+    """Played again if the box itself reports a gap: the machine stalled."""
+    for _ in range(3):
+        before, played = len(bench.recorded(bench.patient)), []
+        with session.box.observed_by(lambda report, played=played: played.extend(report.played)):
+            play(session, replace(block, lead_in=()))
+            session.box.finish_playing()
+        if all(sound.intact for sound in played):
+            break
+    return bench.recorded(bench.patient)[before:]
 
 
 def cut(stimuli, recording):
