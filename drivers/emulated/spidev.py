@@ -29,10 +29,5 @@ class SpiDev:
             return values
         return tuple(reply)
 
-    xfer = xfer2
-
-    def readbytes(self, count: int) -> Sequence[int]:
-        return self.xfer2([0] * min(max(count, 1), BUFFER_BYTES))
-
     def close(self) -> None:
         self.is_open = False

@@ -71,12 +71,6 @@ class Browser:
                 return inner.width && out && !(innerWidth < 640 && element.closest('.scrolls'));
             }).map(element => element.outerHTML.slice(0, 200))""")
 
-    def screenshot(self):
-        height = self.evaluate("document.documentElement.scrollHeight")
-        clip = {"x": 0, "y": 0, "width": self.evaluate("innerWidth"), "height": height, "scale": 1}
-        reply = self._call("Page.captureScreenshot", captureBeyondViewport=True, clip=clip)
-        return base64.b64decode(reply["data"])
-
     def pdf(self):
         return base64.b64decode(self._call("Page.printToPDF", preferCSSPageSize=True)["data"])
 

@@ -48,8 +48,8 @@ class Asking:
     def from_json(cls, stored: dict[str, Any]) -> Self:
         decoder = Decoder.from_json(stored.get("decoder"))
         try:
-            numbers = {key: float(value) for key, value in stored["rule"].items() if key != "prior"}
-            rule, first_sample = Rule(prior=None, **numbers), max(0, int(stored["first_sample"]))
+            rule = Rule.from_json(stored["rule"])
+            first_sample = max(0, int(stored["first_sample"]))
             switch = stored["switch"] is True
             asking = cls(decoder, rule, stored["yes"], first_sample, stored["truth"], switch)
         except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:

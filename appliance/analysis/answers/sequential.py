@@ -3,6 +3,7 @@
 from bisect import insort
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +30,12 @@ class Rule:
     def __post_init__(self) -> None:
         if not all(n > 0 for n in (self.over_neither, self.over_others, self.over_several)):
             raise ValueError("odds must be positive")
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Self:
+        """Without the prior, which belongs to one choice."""
+        numbers = {key: float(value) for key, value in stored.items() if key != "prior"}
+        return cls(prior=None, **numbers)
 
     def choice(self, weighing: Weighing) -> int | None:
         prior = np.ones(len(weighing.support)) if self.prior is None else np.array(self.prior)

@@ -72,8 +72,7 @@ class Spelling:
     def from_json(cls, stored: dict[str, Any]) -> Self:
         decoder = Decoder.from_json(stored.get("decoder"))
         try:
-            numbers = {key: float(value) for key, value in stored["rule"].items() if key != "prior"}
-            rule = Rule(prior=None, **numbers)
+            rule = Rule.from_json(stored["rule"])
             spans = [(int(start), int(end)) for start, end in stored["spans"]]
             with_prior, known = stored["with_prior"], stored["known"]
         except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
