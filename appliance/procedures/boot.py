@@ -52,7 +52,10 @@ def _take_settings(offered: Path | None) -> None:
 
 def _is_usable(path: Path) -> bool:
     try:
-        load_catalogue(load_settings(path).language)
+        settings = load_settings(path)
+        load_catalogue(settings.language)
+        if settings.lsl.enabled or settings.pins.backend != "gpiod":  # the service would not start
+            raise BadInput("the card has neither Lab Streaming Layer nor the rpi-gpio back end")
     except BadInput as error:
         print(f"Settings refused: {error}")
         return False

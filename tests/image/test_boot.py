@@ -43,7 +43,16 @@ def test_a_new_card_has_nothing_to_say_and_no_key(start):
     assert list(layout.THIS_BOOT.iterdir()) == []
 
 
-@pytest.mark.parametrize("bad", [b"[sound]\nvolume = 11", b"\xff\x00\x81", b"language = 'xx'"])
+@pytest.mark.parametrize(
+    "bad",
+    [
+        b"[sound]\nvolume = 11",
+        b"\xff\x00\x81",
+        b"language = 'xx'",
+        b"lsl.enabled = true",
+        b"pins.backend = 'rpi-gpio'",
+    ],
+)
 def test_a_bad_file_is_spoken_about_and_the_last_good_one_kept(start, bad):
     assert start({"bedside.toml": bad}) == [Notice.NO_GOOD_SETTINGS]
     assert (start(with_volume(2)), volume()) == ([], 2)
