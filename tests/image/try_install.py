@@ -20,7 +20,8 @@ def test_one_command_installs_and_may_be_run_again(folder):
     output("cp", "-r", *SOURCES, "README.md", "LICENSE", root / "srv", cwd=PROJECT)
     for path in NETWORK:
         shutil.copy(path, root / "etc")
-    (root / "etc/pip.conf").write_text("[global]\ncert = /etc/ca-certificates.crt\n")
+    pip = "[global]\ncert = /etc/ca-certificates.crt\ncompile = no\n"  # it is slow to emulate
+    (root / "etc/pip.conf").write_text(pip)
     (root / "boot/firmware").mkdir()
     (root / "boot/firmware/config.txt").write_text("[cm5]\ndtoverlay=dwc2")
 
