@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from appliance.analysis import screen as _screen
+from appliance.analysis.screening import analyse as _screen
+from appliance.analysis.screening.pooling import pool as _pool
 from appliance.errors import BadInput
-from appliance.records import read as _read
-from appliance.records.pooling import pool as _pool
-from appliance.records.readers.hints import labels_by_code as _labels_by_code
-from appliance.records.recording import Recording as _Recording
+from appliance.readers import read as _read
+from appliance.readers.hints import labels_by_code as _labels_by_code
+from appliance.recording import Recording as _Recording
 
 __all__ = ["BadInput", "Evidence", "Result", "analyse", "analyse_array"]
 

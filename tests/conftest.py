@@ -8,6 +8,8 @@ from tests.real_data import DATA
 # Before numpy loads: idle BLAS threads spin, and make parallel tests several times slower.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+pytest_plugins = ["tests.fixtures"]
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import click
 
-from appliance.analysis.screen import analyse
+from appliance.analysis.screening.analyse import analyse
+from appliance.analysis.screening.pooling import pool
 from appliance.cli.options import PATH, json_option
 from appliance.cli.output import BAD_INPUT, Output, complain
 from appliance.errors import BadInput
-from appliance.records.pooling import pool
-from appliance.records.read import Hints, parse_events, read_recording
-from appliance.records.recording import Recording
+from appliance.readers.read import Hints, parse_events, read_recording
+from appliance.recording import Recording
 from appliance.report import wording
 
 

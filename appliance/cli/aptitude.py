@@ -3,8 +3,8 @@
 import click
 
 from appliance.cli.rig import Rig, device_options
-from appliance.procedures.aptitude import run_aptitude
 from appliance.report import wording
+from appliance.tasks.aptitude import run_aptitude
 
 
 @click.command("aptitude")

@@ -6,21 +6,20 @@ from pathlib import Path
 
 import click
 
-from appliance.analysis.answers.checks import Score
-from appliance.analysis.answers.decoder import Decoder
-from appliance.analysis.answers.reply import NONE, Reply, replay
+from appliance.analysis.selection.checks import Score
+from appliance.analysis.selection.decoder import Decoder
+from appliance.analysis.selection.question import NONE, Reply, replay
 from appliance.cli import options
 from appliance.cli.rig import Rig, device_options
 from appliance.engine.messages import Handle
 from appliance.errors import BadInput
 from appliance.paradigms.schedule import Paradigm
-from appliance.procedures.decoders import decoder_for, passed_screens
-from appliance.procedures.question import ANSWERING, ask, asking_paradigm
-from appliance.procedures.question_menu import tell_score, wait_until_asked
-from appliance.procedures.screen import run_screen, tell_finding
-from appliance.procedures.session import Session
 from appliance.report.wording import SIMULATED
-from appliance.simulation.thoughts import think
+from appliance.simulation.intent import think
+from appliance.tasks.ask import ANSWERING, ask, asking_paradigm, tell_score, wait_until_asked
+from appliance.tasks.screen import run_screen, tell_finding
+from appliance.tasks.shared.decoders import decoder_for, passed_screens
+from appliance.tasks.shared.session import Session
 
 KNOWN_QUESTIONS = range(6, 41)  # fewer can never beat guessing
 _WHY_NONE = {

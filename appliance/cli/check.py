@@ -4,13 +4,13 @@ from pathlib import Path
 
 import click
 
-from appliance.analysis.electrodes import Contact, grade_electrodes
+from appliance.analysis.signal.contact import Contact, grade_electrodes
 from appliance.cli.options import PATH
 from appliance.cli.rig import Rig, device_options
 from appliance.errors import BadInput
-from appliance.procedures.electrodes import check_electrodes
-from appliance.records.read import Hints, read_eeg
+from appliance.readers.read import Hints, read_eeg
 from appliance.report.wording import SIMULATED
+from appliance.tasks.check import check_electrodes
 
 _ADVICE = {
     "lead-off": "it is off the skin or unplugged; put it back",

@@ -10,11 +10,11 @@ from appliance.cli import options
 from appliance.cli.output import Output
 from appliance.cli.stored import find_record, simulated_option, title
 from appliance.errors import BadInput
-from appliance.records import dates
-from appliance.records.crsr import HIGHEST, Score, add_scores, load_scores, remove_scores
-from appliance.records.crsr_sheet import read_sheet
-from appliance.records.written_dates import DateOrder, parse_date
+from appliance.readers.crsr_sheet import read_sheet
+from appliance.readers.written_dates import DateOrder, parse_date
 from appliance.report.course_wording import counted, score_text
+from appliance.store import dates
+from appliance.store.crsr import HIGHEST, Score, add_scores, load_scores, remove_scores
 
 
 def _subscore_options(command: Callable[..., Any]) -> Callable[..., Any]:

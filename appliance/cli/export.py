@@ -10,10 +10,10 @@ from appliance.cli import options
 from appliance.cli.output import Output
 from appliance.cli.stored import find_record, simulated_option, title
 from appliance.errors import BadInput
-from appliance.records.atomic import storage_faults
-from appliance.records.sticks import find_sticks
+from appliance.maintenance.sticks import find_sticks
 from appliance.report.bundle import export_patient
 from appliance.settings.load import load_settings
+from appliance.store.atomic import storage_faults
 
 
 @click.command("export")

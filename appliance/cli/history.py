@@ -4,15 +4,15 @@ from pathlib import Path
 
 import click
 
-from appliance.analysis.course import Course, load_course
+from appliance.analysis.course.verdict import Course, load_course
 from appliance.cli import options
 from appliance.cli.output import Output, complain
 from appliance.cli.stored import find_record, simulated_option
 from appliance.errors import StorageFault
-from appliance.records.store import Store
-from appliance.records.stored_run import derived_folder
 from appliance.report import course_data, course_wording
 from appliance.report.course import COURSE_PAGE, write_course
+from appliance.store.store import Store
+from appliance.store.stored_run import derived_folder
 
 
 @click.command("history")
@@ -41,7 +41,7 @@ def command(
     Output(as_json).result(course_data.as_json(course) | {"report": report}, lines)
     if speak:
         from appliance.cli.rig import Rig  # the devices are slow to import
-        from appliance.procedures.history import speak_history
+        from appliance.tasks.history import speak_history
 
         bench = "absent" if store.simulated else None  # only its speaker is needed
         rig = Rig(data, bench, patient, settings_path=settings_path, as_json=as_json)

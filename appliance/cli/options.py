@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from appliance.records.store import default_data_folder
+from appliance.store.store import default_data_folder
 
 PATH = click.Path(path_type=Path)
 

@@ -12,10 +12,10 @@ from appliance.cli import options
 from appliance.cli.output import Output
 from appliance.cli.stored import find_record, simulated_option, stores, title
 from appliance.errors import BadInput
-from appliance.records.store import Store
 from appliance.report.course_wording import counted
 from appliance.settings.load import load_settings
 from appliance.settings.profile import change_profile, load_profile
+from appliance.store.store import Store
 
 
 @click.command("patient")

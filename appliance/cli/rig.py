@@ -18,16 +18,16 @@ from appliance.engine.hardware import Hardware
 from appliance.engine.link import Link, LocalLink
 from appliance.engine.process_link import ProcessLink
 from appliance.errors import BadInput
-from appliance.procedures.session import Session
-from appliance.procedures.speaker import Speaker
-from appliance.records.read import read_eeg
-from appliance.records.store import Store, check_patient_code
+from appliance.readers.read import read_eeg
 from appliance.settings.load import load_settings
 from appliance.settings.profile import load_profile
 from appliance.settings.settings import Settings
 from appliance.simulation.background import on_grid
 from appliance.simulation.bench import Bench, Scene
 from appliance.simulation.patients import PATIENTS
+from appliance.store.store import Store, check_patient_code
+from appliance.tasks.shared.session import Session
+from appliance.tasks.shared.speaker import Speaker
 from appliance.voice.clips import load_clips
 from drivers.errors import Device, DeviceFault
 

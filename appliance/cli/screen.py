@@ -5,9 +5,9 @@ import click
 from appliance.cli.rig import Rig, device_options
 from appliance.errors import BadInput
 from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS
-from appliance.procedures.first_visit import Visit, first_visit
-from appliance.procedures.screen import Screen, run_screen, tell_finding
 from appliance.report import wording
+from appliance.tasks.first_visit import Visit, first_visit
+from appliance.tasks.screen import Screen, run_screen, tell_finding
 
 
 @click.command("screen")

@@ -7,9 +7,9 @@ import click
 from appliance.cli.output import DEVICE_FAULT, complain
 from appliance.cli.rig import Rig, device_options
 from appliance.engine.messages import Handle
-from appliance.procedures.selftest import Check, State, run_selftest, spoken_outcome
+from appliance.maintenance.selftest import Check, State, run_selftest, spoken_outcome
 from appliance.report.wording import SIMULATED
-from appliance.simulation.tester import attend_selftest
+from appliance.simulation.engineer import attend_selftest
 from drivers.errors import DeviceFault
 
 

@@ -13,20 +13,20 @@ import click
 from appliance.cli.options import PATH
 from appliance.cli.output import Output, complain
 from appliance.cli.rig import FIRST_PATIENT, Rig, device_options
-from appliance.cli.serve_bench import StandIns
+from appliance.cli.serve_simulated import StandIns
 from appliance.core.warm_up import warm_up
 from appliance.engine.hardware import Hardware
 from appliance.errors import BadInput
-from appliance.procedures.service.last_words import say_last_words
-from appliance.procedures.service.loop import Service, fault_prompt
-from appliance.procedures.service.memory import recall
-from appliance.procedures.service.patients import new_code
-from appliance.procedures.service.systemd import Systemd
-from appliance.procedures.session import Session
-from appliance.records.store import Store
+from appliance.service.fatal_error import say_last_words
+from appliance.service.loop import Service, fault_prompt
+from appliance.service.memory import recall
+from appliance.service.patients import new_code
+from appliance.service.systemd import Systemd
 from appliance.settings.profile import load_profile
 from appliance.settings.settings import Settings
 from appliance.simulation.script import THOUGHTS
+from appliance.store.store import Store
+from appliance.tasks.shared.session import Session
 from appliance.voice.clips import load_clips
 
 WARM_UP_AFTER_S = 3.0  # "ready" comes first

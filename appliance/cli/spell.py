@@ -7,15 +7,15 @@ from pathlib import Path
 
 import click
 
-from appliance.analysis.spelling.draft import Ending
-from appliance.analysis.spelling.transcript import Transcript, replay
+from appliance.analysis.selection.draft import Ending
+from appliance.analysis.selection.transcript import Transcript, replay
 from appliance.cli import options
 from appliance.cli.rig import Rig, device_options
 from appliance.engine.messages import Handle
 from appliance.errors import BadInput
-from appliance.procedures.spelling import spell
 from appliance.report.wording import SIMULATED
-from appliance.simulation.writer import mean_text
+from appliance.simulation.intent import mean_text
+from appliance.tasks.spell import spell
 
 USUAL_THOUGHT = "FRIENDSHIP"
 _WHY_ENDED = {

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from appliance.errors import BadInput
-from appliance.records.store import Store
+from appliance.store.store import Store
 
 _MOST_NAMED = 12
 

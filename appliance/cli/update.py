@@ -10,8 +10,8 @@ import click
 from appliance.cli import options
 from appliance.cli.output import Output
 from appliance.errors import BadInput
-from appliance.records.atomic import is_claimed
-from appliance.system import bundles, release
+from appliance.maintenance.system import bundles, release
+from appliance.store.atomic import is_claimed
 
 SERVICE = "bedside.service"
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from appliance.core.covariance import block_toeplitz
 from appliance.core.epochs import cut_epochs
 from appliance.core.filter import BandPass
+from appliance.core.lda import block_toeplitz
 from appliance.core.redraw import Deck, sum_marked
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from appliance.engine.recorder import Follower
 from appliance.errors import BadInput
-from appliance.records.recording import Event
+from appliance.recording import Event
 from drivers.amplifier import RATE_HZ
 
 _LEAST_STEP_S = 1e-5

@@ -5,12 +5,12 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from appliance import labels
 from appliance.engine.messages import Report
 from appliance.paradigms.schedule import Block, Stimulus
-from appliance.records import labels
-from appliance.records.recording import Event, Role
-from appliance.records.store import RunWriter
+from appliance.recording import Event, Role
 from appliance.settings.wiring import AmplifierSettings
+from appliance.store.store import RunWriter
 from drivers.amplifier import FILTER_DELAY_SAMPLES, MICROVOLTS_PER_CODE, RATE_HZ, Samples
 from drivers.clock_fit import ClockFit
 

@@ -2,11 +2,8 @@
 
 from appliance.paradigms.oddball import ODDBALL
 from appliance.paradigms.speller import SPELLER
-from appliance.paradigms.tactile_2 import TACTILE_2
-from appliance.paradigms.tactile_3 import TACTILE_3
-from appliance.paradigms.tactile_fast import TACTILE_FAST
-from appliance.paradigms.tone_single import TONE_SINGLE
-from appliance.paradigms.tone_streams import TONE_STREAMS
+from appliance.paradigms.tactile import TACTILE_2, TACTILE_3, TACTILE_FAST
+from appliance.paradigms.tones import TONE_SINGLE, TONE_STREAMS
 from appliance.paradigms.words import WORDS
 
 PARADIGMS = {

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from appliance.analysis.aptitude import NORMS, Aptitude, Outlook
+from appliance.analysis.published.aptitude import NORMS, Aptitude, Outlook
 from appliance.report.published_figures import plots
 
 NAMES = {"n2": "N2", "p300": "P300", "late_wave": "Late wave"}

@@ -4,14 +4,14 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from appliance.analysis.course import load_course
+from appliance.analysis.course.verdict import load_course
 from appliance.errors import BadInput
-from appliance.records.atomic import storage_faults
-from appliance.records.export import copy_verified, describe_copy, patient_files
-from appliance.records.store import Store
-from appliance.records.stored_run import DERIVED
 from appliance.report import course_data
 from appliance.report.course import COURSE_PAGE, write_course
+from appliance.store.atomic import storage_faults
+from appliance.store.export import copy_verified, describe_copy, patient_files
+from appliance.store.store import Store
+from appliance.store.stored_run import DERIVED
 
 
 def export_patient(

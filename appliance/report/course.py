@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from markupsafe import Markup
 
-from appliance.analysis.course import NEAR_DAYS, Course
-from appliance.records.crsr import HIGHEST
+from appliance.analysis.course.verdict import NEAR_DAYS, Course
 from appliance.report import course_wording
 from appliance.report.drawing import ACCENT, FULL_MM, GREY, INK, PALE, svg
 from appliance.report.page import write_page
 from appliance.report.timeline import MOST_VISITS, timeline
+from appliance.store.crsr import HIGHEST
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

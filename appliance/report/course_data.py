@@ -5,10 +5,10 @@ import io
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from appliance.analysis.course import Course, Trail
-from appliance.analysis.course_runs import Entry
-from appliance.records.crsr import HIGHEST
-from appliance.records.store import StoredRun
+from appliance.analysis.course.counting import Entry
+from appliance.analysis.course.verdict import Course, Trail
+from appliance.store.crsr import HIGHEST
+from appliance.store.store import StoredRun
 
 _RUN_COLUMNS = (
     *("patient", "simulated", "visit", "run", "started", "date_trusted", "task", "paradigm"),

@@ -3,14 +3,14 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from appliance.analysis.accumulate import COURSE_LEVEL
-from appliance.analysis.course import Course, Trail
-from appliance.analysis.course_runs import Counted, Entry
-from appliance.analysis.result import Finding
-from appliance.records.crsr import Score
-from appliance.records.recording import Outcome
-from appliance.records.store import StoredRun
+from appliance.analysis.course.counting import Counted, Entry
+from appliance.analysis.course.e_values import COURSE_LEVEL
+from appliance.analysis.course.verdict import Course, Trail
+from appliance.analysis.screening.result import Finding
+from appliance.recording import Outcome
 from appliance.report.wording import OFTEN_MISSED, SIMULATED, Answer, Question, p_text
+from appliance.store.crsr import Score
+from appliance.store.store import StoredRun
 
 _HEADLINES = {
     Finding.UNUSABLE: "No verdict yet: there is no usable screen",

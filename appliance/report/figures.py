@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from markupsafe import Markup
 
-from appliance.analysis.result import Evidence
-from appliance.records.recording import Role
+from appliance.analysis.screening.result import Evidence
+from appliance.recording import Role
 from appliance.report.drawing import ACCENT, FULL_MM, GREY, HALF_MM, INK, PALE, WARM, svg
 from appliance.report.traces import Trace
 

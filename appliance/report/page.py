@@ -7,9 +7,9 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from appliance.errors import BadInput
-from appliance.records.atomic import make_folder, storage_faults, write_text
-from appliance.records.run_info import software_version
 from appliance.report import wording
+from appliance.store.atomic import make_folder, storage_faults, write_text
+from appliance.store.run_info import software_version
 
 
 def write_page(template: str, path: Path, *, simulated: bool, **values: Any) -> None:

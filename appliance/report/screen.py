@@ -6,8 +6,8 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from appliance.analysis.result import Finding, Result
-from appliance.records.recording import Role
+from appliance.analysis.screening.result import Finding, Result
+from appliance.recording import Role
 from appliance.report import figures, traces, wording
 from appliance.report.page import write_page
 

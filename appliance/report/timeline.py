@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from appliance.analysis.course import Course
-from appliance.analysis.course_runs import Counted, Entry
-from appliance.analysis.result import Finding
-from appliance.records.store import StoredRun
+from appliance.analysis.course.counting import Counted, Entry
+from appliance.analysis.course.verdict import Course
+from appliance.analysis.screening.result import Finding
 from appliance.report.course_wording import ANSWERS, FINDINGS
+from appliance.store.store import StoredRun
 
 MOST_VISITS = 10  # that fit across A4
 _MOST_DOTS = 3

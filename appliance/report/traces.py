@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.analysis.result import ChannelState, Result
-from appliance.records.recording import Role
+from appliance.analysis.screening.result import Result
+from appliance.analysis.signal.health import ChannelState
+from appliance.recording import Role
 
 # Fixed beforehand: choosing the electrode with the largest wave would flatter noise.
 _NEAREST_TO_CZ = (

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context
 from enum import StrEnum
 
-from appliance.analysis.result import (
+from appliance.analysis.screening.result import (
     ATTENTION_LEVEL,
     ODD_STIMULUS_LEVEL,
-    ChannelState,
     Evidence,
     Finding,
     Result,
 )
+from appliance.analysis.signal.health import ChannelState
 
 SIMULATED = "This is a simulation. It says nothing about any real patient."
 NOT_CERTIFIED = (

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from appliance.errors import BadInput
-from appliance.records.text import decode
+from appliance.readers.text import decode
 from appliance.settings.settings import Settings
 
 SYSTEM_SETTINGS = Path("/etc/bedside/bedside.toml")

@@ -7,9 +7,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS, WITH_SPELLER
 from appliance.paradigms.schedule import Ear
-from appliance.records.store import Store
 from appliance.settings.limits import LOUDEST_DB
 from appliance.settings.section import Section, any_case
+from appliance.store.store import Store
 
 _DOCUMENT = "profile"
 

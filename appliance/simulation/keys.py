@@ -11,8 +11,8 @@ from contextlib import contextmanager, suppress
 from appliance.engine.box import Box
 from appliance.engine.messages import Press
 from appliance.errors import BadInput
-from appliance.records.text import decode
-from appliance.simulation.hand import press, think
+from appliance.readers.text import decode
+from appliance.simulation.caregiver import press, think
 from appliance.simulation.script import LARGEST_BYTES, Step, parse_line
 
 LEGEND = (

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from appliance.engine.messages import Press
 from appliance.errors import BadInput
-from appliance.records.text import decode, fold, parse_number, quoted
+from appliance.readers.text import decode, fold, parse_number, quoted
 
 LARGEST_BYTES = 1_000_000
 LONGEST_WAIT_S = 3600

@@ -10,16 +10,16 @@ from pathlib import Path
 
 import click
 
-from appliance.analysis.answers.checks import is_confirmed
-from appliance.analysis.answers.sequential import Rule, Verdict, decide
-from appliance.analysis.answers.training import train
-from appliance.analysis.result import Finding
-from appliance.analysis.screen import analyse
-from appliance.procedures.decoders import CONFIRMING_BLOCKS
-from appliance.procedures.question import ANSWERING
-from appliance.records.read import read_eeg
+from appliance.analysis.screening.analyse import analyse
+from appliance.analysis.screening.result import Finding
+from appliance.analysis.selection.checks import is_confirmed
+from appliance.analysis.selection.stopping import Rule, Verdict, decide
+from appliance.analysis.selection.training import train
+from appliance.readers.read import read_eeg
 from appliance.simulation.background import on_grid
 from appliance.simulation.patients import PATIENTS
+from appliance.tasks.ask import ANSWERING
+from appliance.tasks.shared.decoders import CONFIRMING_BLOCKS
 from tests.benchmarks.answers_cases import Person, Tally
 
 NOT_ASKED = Verdict(None, Rule().longest_s, None)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from appliance.paradigms.schedule import draw_screen
-from appliance.procedures.cues import cue_prompts
-from appliance.procedures.question import ANSWERING, lasting
-from appliance.records.recording import NO_OPTION, Role, Stimuli
+from appliance.recording import NO_OPTION, Role, Stimuli
+from appliance.tasks.ask import ANSWERING, lasting
+from appliance.tasks.shared.cues import cue_prompts
 from tests.benchmarks.quick import QuickRun
 
 SIDES = ("left", "right")

@@ -9,15 +9,15 @@ from pathlib import Path
 import click
 import numpy as np
 
-from appliance.analysis.answers.sequential import Rule, Verdict, decide
-from appliance.analysis.answers.training import train
+from appliance.analysis.selection.stopping import Rule, Verdict, decide
+from appliance.analysis.selection.training import train
 from appliance.cli.rig import Rig
 from appliance.engine.messages import Handle
-from appliance.procedures.decoders import decoder_for, passed_screens
-from appliance.procedures.question import ANSWERING, ask
-from appliance.procedures.screen import run_screen
 from appliance.simulation.bench import MOTOR_LAG_S
-from appliance.simulation.thoughts import think
+from appliance.simulation.intent import think
+from appliance.tasks.ask import ANSWERING, ask
+from appliance.tasks.screen import run_screen
+from appliance.tasks.shared.decoders import decoder_for, passed_screens
 from drivers.sound import SOUND_RATE_HZ
 from tests.benchmarks.answers_cases import Person, Tally
 

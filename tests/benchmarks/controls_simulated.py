@@ -8,8 +8,8 @@ from collections import Counter
 import click
 from scipy.stats import binom
 
-from appliance.analysis.result import ATTENTION_LEVEL, Finding
-from appliance.analysis.screen import analyse
+from appliance.analysis.screening.analyse import analyse
+from appliance.analysis.screening.result import ATTENTION_LEVEL, Finding
 from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS
 from appliance.simulation.patients import PATIENTS
 from tests.benchmarks.quick import quick_screen

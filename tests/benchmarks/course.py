@@ -9,21 +9,22 @@ import click
 import numpy as np
 from scipy.stats import binom
 
-from appliance.analysis.accumulate import COURSE_LEVEL
-from appliance.analysis.course import load_course
-from appliance.analysis.result import Finding
-from appliance.analysis.screen import analyse
-from appliance.records.store import Store
+from appliance.analysis.course.e_values import COURSE_LEVEL
+from appliance.analysis.course.verdict import load_course
+from appliance.analysis.screening.analyse import analyse
+from appliance.analysis.screening.result import Finding
 from appliance.simulation.patients import ATTENTION_UV, PATIENTS
+from appliance.store.store import Store
+from tests.analysis.course.visits import visit
 from tests.benchmarks.quick import quick_screen
-from tests.course.visits import visit
 
 BATCH = 20
 
 
-@patch("appliance.analysis.screen.held_out_auc", lambda _: None)  # slow, and no part of a finding
-@patch("appliance.analysis.screen.silent_options", lambda _: ())
-@patch("appliance.analysis.screen.average_waves", lambda *_: {})
+# These are slow, and no part of a finding.
+@patch("appliance.analysis.screening.analyse.held_out_auc", lambda _: None)
+@patch("appliance.analysis.screening.analyse.silent_options", lambda _: ())
+@patch("appliance.analysis.screening.analyse.average_waves", lambda *_: {})
 def called(patient, people, visits):
     """Two arrays (people, visits): whether that screen, and the verdict after it, said follows."""
     findings = []

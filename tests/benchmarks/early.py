@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import click
 
-from appliance.analysis.result import Finding
+from appliance.analysis.screening.result import Finding
 from appliance.paradigms.schedule import draw_screen
-from appliance.procedures.early_finish import SHARES, STAGE_BLOCKS, goes_on, look_at, stage_design
 from appliance.simulation.patients import PATIENTS
+from appliance.tasks.early_finish import SHARES, STAGE_BLOCKS, goes_on, look_at, stage_design
 from tests.benchmarks.paradigms import full_screen
 from tests.benchmarks.quick import QuickRun, analyse_attention
 

@@ -17,11 +17,11 @@ from appliance.analysis.published import accuracy_curve, cluster_test, swlda
 from appliance.analysis.published.contrasts import Kind
 from appliance.analysis.published.epochs import LeftOut, usable_runs
 from appliance.analysis.published.methods import METHODS
-from appliance.analysis.result import ODD_STIMULUS_LEVEL, Finding
-from appliance.analysis.screen import analyse
-from appliance.records.read import Hints, read_recording
+from appliance.analysis.screening.analyse import analyse
+from appliance.analysis.screening.result import ODD_STIMULUS_LEVEL, Finding
+from appliance.readers.read import Hints, read_recording
+from tests.analysis.published.made_up import as_two_streams
 from tests.benchmarks.controls_maker import passive, shuffled
-from tests.published.made_up import as_two_streams
 from tests.real_data import patient_runs
 
 RARE, CUED = Kind.RARE, Kind.CUED

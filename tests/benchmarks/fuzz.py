@@ -13,20 +13,21 @@ from pathlib import Path
 
 import click
 
-from appliance.analysis.course import load_course
+from appliance.analysis.course.verdict import load_course
 from appliance.errors import BadInput
-from appliance.records.crsr import add_scores
-from appliance.records.crsr_sheet import read_sheet
-from appliance.records.read import read_recording
-from appliance.records.store import Store
-from appliance.records.text import decode, find_layout, parse_number, split_rows
+from appliance.readers.crsr_sheet import read_sheet
+from appliance.readers.read import read_recording
+from appliance.readers.text import decode, find_layout, parse_number, split_rows
 from appliance.report import course_data, course_wording
 from appliance.report.timeline import timeline
 from appliance.settings.load import load_settings
 from appliance.settings.profile import Profile, change_profile, load_profile
-from tests.course.test_crsr import CLEAN, SCORES
-from tests.course.visits import screen_result, visit
-from tests.records import forms, store_runs
+from appliance.store.crsr import add_scores
+from appliance.store.store import Store
+from tests.analysis.course.visits import screen_result, visit
+from tests.readers import forms
+from tests.store import store_runs
+from tests.store.test_crsr import CLEAN, SCORES
 
 HANG_S = 5  # of processor time, for a file of a few kilobytes
 FORMS = (

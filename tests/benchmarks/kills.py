@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from appliance.analysis.screen import analyse
-from appliance.records.read import read_recording
+from appliance.analysis.screening.analyse import analyse
+from appliance.readers.read import read_recording
 from tests.engine.live_box import PATIENCE_S, LiveBox, wait_for
 
 VICTIMS = (("main",), ("realtime",), ("realtime", "main"))

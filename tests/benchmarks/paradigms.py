@@ -14,10 +14,10 @@ import click
 import numpy as np
 from scipy.stats import binom
 
-from appliance.analysis.result import ATTENTION_LEVEL, Finding
-from appliance.analysis.screen import analyse
+from appliance.analysis.screening.analyse import analyse
+from appliance.analysis.screening.result import ATTENTION_LEVEL, Finding
 from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS
-from appliance.procedures.screen import run_screen
+from appliance.tasks.screen import run_screen
 from tests.benchmarks.quick import analyse_attention, quick_screen
 from tests.sessions import on_the_bench
 

@@ -14,17 +14,17 @@ import numpy as np
 from numba import njit
 from threadpoolctl import threadpool_limits
 
-from appliance.analysis.decoder import folds_of
-from appliance.analysis.features import extract, sources
-from appliance.analysis.odd_stimulus import odd_stimulus_evidence
-from appliance.analysis.prior import Prior
-from appliance.analysis.quality import filter_and_judge
-from appliance.analysis.screen import analyse
-from appliance.core import covariance, epochs, lda, redraw
+from appliance.analysis.screening.accuracy import folds_of
+from appliance.analysis.screening.analyse import analyse
+from appliance.analysis.screening.features import extract, sources
+from appliance.analysis.screening.odd_stimulus import odd_stimulus_evidence
+from appliance.analysis.signal.health import filter_and_judge
+from appliance.analysis.signal.shapes import Prior
+from appliance.core import epochs, lda, redraw
 from appliance.core import filter as band_pass
 from appliance.core.warm_up import warm_up
-from appliance.records.read import read_recording
-from appliance.records.recording import Role
+from appliance.readers.read import read_recording
+from appliance.recording import Role
 from tests.benchmarks import peers_methods as peers
 from tests.benchmarks.controls_maker import attending, first_blocks
 from tests.real_data import DATA, patient_runs
@@ -130,7 +130,7 @@ def report_vectorisation():
     warm_up()
     for kernel in (
         redraw._add_marked,
-        covariance._average_lags,
+        lda._average_lags,
         epochs._interpolate,
         band_pass._filter_in_place,
     ):

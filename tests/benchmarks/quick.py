@@ -8,14 +8,14 @@ from unittest.mock import patch
 
 import numpy as np
 
-from appliance.analysis import screen
+from appliance.analysis.screening import analyse
 from appliance.engine.recorder import role_of
 from appliance.paradigms.registry import WITH_SPELLER
 from appliance.paradigms.schedule import Touch, draw_screen
-from appliance.procedures.cues import cue_prompts
-from appliance.records.recording import NO_OPTION, Outcome, Recording, RunInfo, Stimuli
+from appliance.recording import NO_OPTION, Outcome, Recording, RunInfo, Stimuli
 from appliance.settings.settings import Settings
 from appliance.simulation.body import Body
+from appliance.tasks.shared.cues import cue_prompts
 from appliance.voice.stimuli import ear_of
 
 RATE_HZ = 250.0
@@ -93,5 +93,5 @@ def quick_screen(patient, person, day=0, paradigm="tactile-3", settings=None):
 def analyse_attention(recording):
     """In half the time: without the parts that have no say in "follows-instruction"."""
     left_out = dict.fromkeys(("odd_stimulus_evidence", "held_out_auc"), lambda *_: None)
-    with patch.multiple(screen, **left_out, silent_options=lambda _: ()):
-        return screen.analyse([recording])
+    with patch.multiple(analyse, **left_out, silent_options=lambda _: ()):
+        return analyse.analyse([recording])

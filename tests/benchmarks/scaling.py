@@ -9,11 +9,11 @@ from pathlib import Path
 
 import click
 
-from appliance.analysis.screen import analyse
-from appliance.records.read import read_recording
-from tests.course.visits import screen_result, visit
+from appliance.analysis.screening.analyse import analyse
+from appliance.readers.read import read_recording
+from tests.analysis.course.visits import screen_result, visit
+from tests.readers import forms
 from tests.real_data import patient_runs
-from tests.records import forms
 
 FORMS = ("matlab", "matlab-7.3", "edf-annotations", "bdf-status-bits", "brainvision", "csv")
 USUAL_BLOCKS = 12

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from appliance.records.read import read_eeg
+from appliance.readers.read import read_eeg
 
 ROUND = "choose screen\n" + "think yes\nchoose ask\nok\nthink no\nchoose ask\nok\n" * 3
 SHORTEST_ROUND_H = 1 / 30

@@ -12,12 +12,12 @@ from pathlib import Path
 
 import numpy as np
 
-from appliance.analysis.answers.training import train
-from appliance.analysis.result import Finding
-from appliance.analysis.screen import analyse
-from appliance.analysis.spelling.scores import score_training
+from appliance.analysis.screening.analyse import analyse
+from appliance.analysis.screening.result import Finding
+from appliance.analysis.selection.spelling_scores import score_training
+from appliance.analysis.selection.training import train
 from tests.sessions import on_the_bench
-from tests.spelling.people import screen_of, spell_at, words_of
+from tests.tasks.spellers import screen_of, spell_at, words_of
 
 WORDS = ("FRIENDSHIP", "WHEELCHAIR", "MOUTHPIECE", "BACKGROUND", "EVERYTHING", "APOLOGIZED")
 GATE_TRIES = 4  # people for each one who spells: the screen alone is quick

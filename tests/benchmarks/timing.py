@@ -16,11 +16,11 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from appliance.analysis.screen import analyse
+from appliance.analysis.screening.analyse import analyse
 from appliance.cli.rig import Rig
 from appliance.engine.realtime import PRIORITY
-from appliance.procedures.screen import run_screen
-from appliance.records.read import read_recording
+from appliance.readers.read import read_recording
+from appliance.tasks.screen import run_screen
 from drivers.drdy import FRESH_S, PERIOD_S
 from tests.engine import probes
 from tests.engine.tapping import SOA_S, record_taps

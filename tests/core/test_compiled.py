@@ -10,7 +10,7 @@ import numpy as np
 from numba.core.dispatcher import Dispatcher
 
 import appliance.core
-from appliance.analysis.screen import analyse
+from appliance.analysis.screening.analyse import analyse
 from appliance.core.epochs import cut_epochs
 from appliance.core.filter import BandPass
 from appliance.core.warm_up import warm_up

@@ -5,7 +5,7 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.metrics import roc_auc_score
 
 from appliance.core import lda
-from appliance.core.covariance import block_toeplitz
+from appliance.core.lda import block_toeplitz
 
 TIMES, CHANNELS = 20, 4
 

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import psutil
 
-from appliance.records.read import read_eeg
-from appliance.records.store import Store
+from appliance.readers.read import read_eeg
 from appliance.settings.settings import Settings
+from appliance.store.store import Store
 from drivers.clock import MonotonicClock
 from drivers.emulated.header import Header
 from tests.sessions import outputs_on

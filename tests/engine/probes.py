@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 
-from appliance.records.read import read_recording
+from appliance.readers.read import read_recording
 from appliance.simulation.bench import MOTOR_LAG_S
 from drivers.amplifier import RATE_HZ
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from appliance.cli.rig import Rig
 from appliance.engine.messages import Handle
 from appliance.paradigms.schedule import Block, Stimulus, Touch
-from appliance.procedures.blocks import start_block
+from appliance.tasks.shared.blocks import start_block
 from drivers.errors import DeviceFault
 from tests.engine import probes
 

@@ -6,11 +6,11 @@ import time
 
 import pytest
 
-from appliance.analysis.result import Finding
-from appliance.analysis.screen import analyse
+from appliance.analysis.screening.analyse import analyse
+from appliance.analysis.screening.result import Finding
 from appliance.errors import StorageFault
-from appliance.procedures.screen import run_screen
-from appliance.records.read import read_recording
+from appliance.readers.read import read_recording
+from appliance.tasks.screen import run_screen
 from drivers.errors import DeviceFault
 from tests.engine.tapping import record_taps
 from tests.sessions import SHORT, on_the_bench, outputs_on

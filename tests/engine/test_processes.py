@@ -5,11 +5,11 @@ import time
 
 import pytest
 
-from appliance.analysis.result import Finding
-from appliance.analysis.screen import analyse
+from appliance.analysis.screening.analyse import analyse
+from appliance.analysis.screening.result import Finding
 from appliance.cli.rig import Rig
 from appliance.engine.realtime import LEASE_S
-from appliance.records.read import read_recording
+from appliance.readers.read import read_recording
 from tests.engine.live_box import PATIENCE_S, LiveBox, wait_for
 from tests.engine.tapping import record_taps
 

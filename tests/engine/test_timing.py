@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from appliance.records.read import read_recording
+from appliance.readers.read import read_recording
 from tests.engine.probes import event_errors_s
 from tests.engine.tapping import record_taps
 from tests.sessions import on_the_bench

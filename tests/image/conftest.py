@@ -1,4 +1,4 @@
-"""The first two fixtures serve the quick tests, the rest the slow ones that image/test.sh runs."""
+"""Fixtures of the slow tests that image/test.sh runs."""
 
 import json
 import os
@@ -9,11 +9,10 @@ from typing import NamedTuple
 
 import pytest
 
-from appliance.records.atomic import locked
+from appliance.store.atomic import locked
 from tests.image.card import CARD_BYTES, Card, make_stick
 from tests.image.machine import SCREEN, Machine
-from tests.image.mock_system import MockSystem
-from tests.image.scripts import make_bundle, make_key, output, variable
+from tests.image.scripts import make_bundle, output, variable
 
 AS_SERVICE = "set -a; . /etc/environment; runuser -u bedside --"
 
@@ -22,16 +21,6 @@ class FirstStart(NamedTuple):
     box: Machine
     memory: Path
     screen: dict
-
-
-@pytest.fixture(scope="session")
-def owner_key(tmp_path_factory):
-    return make_key(tmp_path_factory.mktemp("keys"), "owner")
-
-
-@pytest.fixture
-def system(tmp_path, owner_key, monkeypatch):
-    return MockSystem(tmp_path / "system", owner_key[1], monkeypatch)
 
 
 @pytest.fixture(scope="session")

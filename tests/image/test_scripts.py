@@ -2,8 +2,8 @@
 
 import re
 
+from appliance.maintenance.system import layout
 from appliance.settings.limits import OUTPUT_PINS
-from appliance.system import layout
 from tests.image.card import STATE_BYTES, STATE_OFFSETS
 from tests.image.scripts import IMAGE, output
 

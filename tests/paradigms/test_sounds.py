@@ -9,9 +9,9 @@ from scipy import signal
 from appliance.cli.rig import Rig
 from appliance.paradigms.registry import PARADIGMS
 from appliance.paradigms.schedule import Tone, Word
-from appliance.procedures.cues import play
 from appliance.settings.limits import LOUDEST_DB
 from appliance.settings.wiring import SoundSettings
+from appliance.tasks.shared.cues import play
 from appliance.voice.clips import load_clips
 from appliance.voice.stimuli import equally_loud_db, frames_of, wave_of
 from tests.sessions import settings_file

@@ -5,15 +5,15 @@ from datetime import datetime
 
 import pytest
 
-from appliance.analysis.course import load_course
-from appliance.records import dates
-from appliance.records.crsr import Score, add_scores
-from appliance.records.recording import Outcome
-from appliance.records.store import Store
+from appliance.analysis.course.verdict import load_course
+from appliance.recording import Outcome
 from appliance.report import wording
 from appliance.report.course import write_course
 from appliance.report.screen import write_report
-from tests.course.visits import STRONG_P, screen_result, visit
+from appliance.store import dates
+from appliance.store.crsr import Score, add_scores
+from appliance.store.store import Store
+from tests.analysis.course.visits import STRONG_P, screen_result, visit
 from tests.report.browser import chromium
 from tests.report.results import CASES, NAMES, result
 

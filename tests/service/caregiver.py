@@ -2,8 +2,8 @@
 
 from contextlib import contextmanager
 
-from appliance.procedures.service.loop import Service
-from appliance.simulation.hand import ScriptedHand
+from appliance.service.loop import Service
+from appliance.simulation.caregiver import ScriptedHand
 from appliance.simulation.script import parse_script
 from tests.sessions import SHORT, bedside, on_the_bench, settings_file
 

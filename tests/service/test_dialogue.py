@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 import soundfile
 
-from appliance.procedures.service.items import menu_items
-from appliance.procedures.service.memory import Memory, recall
-from appliance.procedures.service.patients import by_number, new_code
-from appliance.records.store import Store
+from appliance.service.memory import Memory, recall
+from appliance.service.menu_items import menu_items
+from appliance.service.patients import by_number, new_code
+from appliance.store.store import Store
 from appliance.voice.clips import load_clips
 from tests.service.caregiver import serve
 from tests.service.hearing import heard_at_s

@@ -8,10 +8,10 @@ import tempfile
 import numpy as np
 import pytest
 
-from appliance.procedures.service.last_words import say_last_words
-from appliance.records import atomic
-from appliance.records.store import Store
-from appliance.system import layout
+from appliance.maintenance.system import layout
+from appliance.service.fatal_error import say_last_words
+from appliance.store import atomic
+from appliance.store.store import Store
 from appliance.voice.clips import load_clips
 from tests.service.caregiver import serve, visit
 from tests.service.hearing import heard_at_s
@@ -144,7 +144,7 @@ def test_an_update_is_looked_for_only_while_the_menu_waits(tmp_path, monkeypatch
             session.speaker.say("update.same")
         return len(looks) == 1
 
-    monkeypatch.setattr("appliance.procedures.update.UpdateWatch.__call__", find_update)
+    monkeypatch.setattr("appliance.maintenance.update.UpdateWatch.__call__", find_update)
     with visit(tmp_path) as box:
         marks = []
         for words in ("Checking the electrodes", "Stopped"):

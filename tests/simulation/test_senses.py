@@ -5,14 +5,14 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from appliance.analysis.result import Finding
+from appliance.analysis.screening.result import Finding
 from appliance.paradigms.registry import PARADIGMS
-from appliance.procedures.cues import cue_prompts, design_of, play, yes_option
-from appliance.procedures.screen import run_screen
-from appliance.records.recording import Role
+from appliance.recording import Role
 from appliance.settings.profile import Profile
 from appliance.settings.settings import Settings
 from appliance.simulation.body import Body
+from appliance.tasks.screen import run_screen
+from appliance.tasks.shared.cues import cue_prompts, design_of, play, yes_option
 from tests.sessions import on_the_bench
 
 HEARD = [name for name in PARADIGMS if not PARADIGMS[name].tactors]

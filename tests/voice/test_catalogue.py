@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 
 import appliance
-from appliance.analysis.result import Finding
+from appliance.analysis.screening.result import Finding
 from appliance.errors import BadInput
-from appliance.procedures.speaker import site_prompt
+from appliance.maintenance.system.notices import Notice
 from appliance.settings.profile import SiteName
-from appliance.system.notices import Notice
+from appliance.tasks.shared.speaker import site_prompt
 from appliance.voice.catalogue import LANGUAGES, LARGEST_NUMBER, languages, load_catalogue
 from appliance.voice.clips import Clips, load_clips
 from appliance.voice.render import render
@@ -49,7 +49,8 @@ def test_every_prompt_that_the_code_names_is_in_the_catalogue():
     tables = "|".join({key.partition(".")[0] for key in ENGLISH.prompts})
     named = {
         node.value
-        for path in Path(appliance.__file__).parent.glob("procedures/**/*.py")
+        for folder in ("tasks", "service", "maintenance")
+        for path in Path(appliance.__file__).parent.glob(f"{folder}/**/*.py")
         for node in ast.walk(ast.parse(path.read_bytes()))
         if isinstance(node, ast.Constant)
         and re.fullmatch(rf"({tables})\.\w*[a-z0-9]", str(node.value))

@@ -19,7 +19,7 @@ from appliance.analysis.published.epochs import (
 )
 from appliance.analysis.published.linear import two_classes
 from appliance.analysis.published.places import nearest
-from appliance.records.recording import Recording, Role
+from appliance.recording import Recording, Role
 
 RECIPE = Recipe(band_hz=(0.1, 30), rate_hz=256, window_s=(-0.1, 0.6))
 REJECT_UV = 100

@@ -18,7 +18,7 @@ from appliance.analysis.published.epochs import (
 )
 from appliance.analysis.published.linear import spatial_filters
 from appliance.analysis.published.places import nearest, place
-from appliance.records.recording import Recording
+from appliance.recording import Recording
 
 RECIPE = Recipe(band_hz=(0.5, 20), rate_hz=250, window_s=(-0.1, 0.8))
 P300_S = (0.25, 0.7)

@@ -10,7 +10,7 @@ from appliance.analysis.published.contrasts import Contrast, contrasts
 from appliance.analysis.published.epochs import Floats, prepare, stretches
 from appliance.analysis.published.places import nearest
 from appliance.analysis.published.swlda import ELECTRODES, RECIPE
-from appliance.records.recording import Recording
+from appliance.recording import Recording
 
 RESAMPLES = 1000
 SEARCH_S = (0.2, 0.9)

@@ -13,7 +13,7 @@ from appliance.analysis.published.contrasts import Contrast, contrasts
 from appliance.analysis.published.epochs import Floats, Mask
 from appliance.analysis.published.places import distances
 from appliance.analysis.published.xdawn_fusion import quietest
-from appliance.records.recording import Recording
+from appliance.recording import Recording
 
 LEVEL = 0.05  # two-sided, for a point to join a cluster and for a cluster to count
 BATCHES, BATCH = 20, 50  # of permutations

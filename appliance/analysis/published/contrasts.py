@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from appliance.analysis.published.epochs import FEWEST_EPOCHS, Epochs, LeftOut, Mask
-from appliance.records.recording import Role
+from appliance.recording import Role
 
 
 class Kind(StrEnum):

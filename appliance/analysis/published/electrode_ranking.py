@@ -10,7 +10,7 @@ from scipy import linalg, stats
 from appliance.analysis.published.epochs import Floats, LeftOut, Mask, binned, require
 from appliance.analysis.published.linear import two_classes
 from appliance.analysis.published.xdawn_fusion import quietest
-from appliance.records.recording import Recording
+from appliance.recording import Recording
 
 BIN_SAMPLES = 4
 FOLDS = 5

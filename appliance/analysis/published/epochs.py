@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, signal
 
-from appliance.analysis.montage import matching_columns
-from appliance.records.recording import Outcome, Recording, Role
+from appliance.analysis.signal.montage import matching_columns
+from appliance.recording import Outcome, Recording, Role
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]

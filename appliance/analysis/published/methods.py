@@ -17,8 +17,8 @@ from appliance.analysis.published import (
     xdawn_fusion,
 )
 from appliance.analysis.published.epochs import LeftOut, usable_runs
-from appliance.analysis.result import Finding, Result
-from appliance.records.recording import NO_OPTION, Recording, Role
+from appliance.analysis.screening.result import Finding, Result
+from appliance.recording import NO_OPTION, Recording, Role
 
 _MOST_TOUCH_TARGETS = 1 / 7  # the studies of touch have one in eight or one in ten
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage, stats
 
 from appliance.analysis.published.epochs import Floats, Recipe, prepare, require
-from appliance.records.recording import Recording
+from appliance.recording import Recording
 
 RECIPE = Recipe(band_hz=(0.1, 30), rate_hz=256, window_s=(-0.1, 0.7))
 WINDOW_S = 0.05

@@ -10,7 +10,7 @@ from appliance.analysis.published.contrasts import Contrast, contrasts
 from appliance.analysis.published.epochs import Floats, Recipe, binned, prepare
 from appliance.analysis.published.places import nearest
 from appliance.analysis.published.stepwise import stepwise
-from appliance.records.recording import Recording
+from appliance.recording import Recording
 
 # The study states a low-pass alone, which would leave the drift of a DC amplifier in.
 RECIPE = Recipe(band_hz=(0.5, 10), rate_hz=64, window_s=(0, 1.2), order=3)

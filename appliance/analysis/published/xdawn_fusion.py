@@ -18,7 +18,7 @@ from appliance.analysis.published.epochs import (
     require,
 )
 from appliance.analysis.published.linear import spatial_filters, two_classes
-from appliance.records.recording import Recording, Role
+from appliance.recording import Recording, Role
 
 RECIPE = Recipe(band_hz=(0.5, 20), rate_hz=64, window_s=(0, 1.0))  # the lengths used for patients
 STANDARD_S = 0.8

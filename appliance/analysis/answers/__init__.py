@@ -1,1 +1,0 @@
-"""Which option does the patient attend to? Learnt from cued blocks, decided as the EEG comes in."""

@@ -1,0 +1,121 @@
+"""Apply the rules of evidence to the recordings of one patient."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from appliance.analysis.screening.accuracy import held_out_auc
+from appliance.analysis.screening.attention import attention_evidence
+from appliance.analysis.screening.averages import average_waves
+from appliance.analysis.screening.error_shares import allow_for_looks, as_last_seen
+from appliance.analysis.screening.features import Features, extract, sources
+from appliance.analysis.screening.odd_stimulus import odd_stimulus_evidence
+from appliance.analysis.screening.result import (
+    ATTENTION_LEVEL,
+    ODD_STIMULUS_LEVEL,
+    Evidence,
+    Finding,
+    Result,
+)
+from appliance.analysis.screening.silent_sites import silent_options
+from appliance.analysis.signal.health import Signal, filter_and_judge, worst_of
+from appliance.analysis.signal.montage import matching_columns
+from appliance.analysis.signal.shapes import Prior
+from appliance.recording import Outcome, Recording, Role
+
+METHOD = 1  # stored with each run; any change to a result needs a new number
+FEWEST_CLEAN = 10  # epochs of each kind that was played
+LEAST_CLEAN_SHARE = 1 / 3
+_CAUSES = {
+    Outcome.STOPPED: "it was stopped",
+    Outcome.FAULT: "a device failed",
+    Outcome.UNFINISHED: "the power or the program failed, or it is still running",
+}
+
+
+def analyse(recordings: Sequence[Recording]) -> Result:
+    """Several recordings are pooled. One that is unusable is left out, and named in the notes."""
+    recordings = [as_last_seen(recording) for recording in recordings]
+    columns = matching_columns(recordings)
+    signals = [filter_and_judge(*pair) for pair in zip(recordings, columns, strict=True)]
+    mixing = sources(signals)
+    runs = [extract(s, r.stimuli, mixing) for s, r in zip(signals, recordings, strict=True)]
+    reasons = list(map(_why_unusable, recordings, signals, runs))
+    if all(reasons):
+        return replace(_described(recordings, signals, runs), reason=reasons[0])
+    left_out = [
+        f"{recording.name} was left out. {reason}"
+        for recording, reason in zip(recordings, reasons, strict=True)
+        if reason
+    ]
+    kept = [number for number, reason in enumerate(reasons) if not reason]
+    recordings, runs = [recordings[i] for i in kept], [runs[i] for i in kept]
+    result = _described(recordings, [signals[i] for i in kept], runs)
+    del signals  # the largest arrays of a long recording
+
+    prior = Prior(np.mean([run.background for run in runs], axis=0), mixing.sum(axis=0))
+    odd, attention = allow_for_looks(
+        recordings,
+        odd_stimulus_evidence(recordings, runs, prior.odd_stimulus()),
+        attention_evidence(recordings, runs, prior),
+    )
+    if not (odd or attention):
+        return replace(result, reason="The stimuli are all of one kind, so none can be compared.")
+    return replace(
+        result,
+        finding=finding_of(odd, attention),
+        odd_stimulus=odd,
+        attention=attention,
+        auc=held_out_auc(runs),
+        silent_options=silent_options(runs),
+        notes=(*result.notes, *left_out),
+    )
+
+
+def finding_of(odd: Evidence | None, attention: Evidence | None) -> Finding:
+    """Attention stands by itself: an inverted wave may cancel the response to odd stimuli."""
+    if attention and attention.p <= ATTENTION_LEVEL:
+        return Finding.FOLLOWS_INSTRUCTION
+    return Finding.ODD_STIMULUS if odd and odd.p <= ODD_STIMULUS_LEVEL else Finding.NO_RESPONSE
+
+
+def _described(
+    recordings: Sequence[Recording], signals: Sequence[Signal], runs: Sequence[Features]
+) -> Result:
+    """All that can be said without a test."""
+    roles = np.concatenate([recording.stimuli.role for recording in recordings])
+    return Result(
+        finding=Finding.UNUSABLE,
+        reason=None,
+        odd_stimulus=None,
+        attention=None,
+        auc=None,
+        stimuli={role: int((roles == role).sum()) for role in Role},
+        clean_epochs=sum(int(run.clean.sum()) for run in runs),
+        blocks=sum(len(np.unique(run.stimuli.block)) for run in runs),
+        channels=worst_of(signals),
+        waves=average_waves(signals, runs),
+        lost_samples=sum(recording.lost_samples for recording in recordings),
+        simulated=any(recording.simulated for recording in recordings),
+        notes=tuple(dict.fromkeys(note for recording in recordings for note in recording.notes)),
+    )
+
+
+def _why_unusable(recording: Recording, signal: Signal, run: Features) -> str | None:
+    if recording.run and recording.run.outcome != Outcome.COMPLETE:
+        cause = recording.run.cause or _CAUSES[recording.run.outcome]
+        return f"The run did not finish: {cause.rstrip('.')}."
+    if not signal.good.any():
+        states = " or ".join(sorted({channel.state for channel in signal.channels}))
+        return f"No channel gave a usable signal: all are {states}."
+    role, clean = run.stimuli.role, run.clean
+    if clean.sum() < max(FEWEST_CLEAN, LEAST_CLEAN_SHARE * len(clean)):
+        return (
+            f"Only {clean.sum()} of {len(clean)} epochs are free of artefacts and missing samples."
+        )
+    for kind in map(Role, np.unique(role)):
+        if (count := clean[role == kind].sum()) < FEWEST_CLEAN:
+            name = kind.name.lower()
+            return f"Only {count} {name} epochs are clean, and {FEWEST_CLEAN} are needed."
+    return None

@@ -1,0 +1,203 @@
+"""The attention test: does the person follow the instruction?"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from appliance.analysis.screening.error_shares import cue_deck
+from appliance.analysis.screening.features import Features
+from appliance.analysis.screening.odd_stimulus import streams
+from appliance.analysis.screening.orders import is_rival, target_orders
+from appliance.analysis.screening.randomisation import (
+    Statistic,
+    centred,
+    marked_against_rest,
+    randomise,
+)
+from appliance.analysis.screening.result import ATTENTION_LEVEL, Evidence
+from appliance.analysis.signal.shapes import Hypotheses, Prior
+from appliance.core.detector import Detector
+from appliance.core.redraw import Deck, beats, sum_marked
+from appliance.paradigms.registry import PARADIGMS
+from appliance.recording import NO_OPTION, Recording, Role, Stimuli
+
+CuedRun = tuple[Features, dict[int, int]]  # with the cued option of each cued block
+
+
+def cues_of(stimuli: Stimuli) -> dict[int, int]:
+    """The cued option of each cued block; empty unless the labels agree on all of them."""
+
+    def cells(role: Role) -> set[tuple[int, int]]:
+        rows = stimuli.role == role
+        return set(zip(stimuli.block[rows].tolist(), stimuli.option[rows].tolist(), strict=True))
+
+    targets, ignored = cells(Role.TARGET), cells(Role.IGNORED)
+    cues = dict(sorted(targets))
+    unknown = any(option == NO_OPTION for _, option in targets | ignored)
+    return {} if unknown or len(cues) < len(targets) or targets & ignored else cues
+
+
+class CueContrast:
+    """Compares each option's stimuli in the blocks where an order cues it with those elsewhere.
+
+    It takes either the rare or the frequent stimuli. Each option's own response is taken out.
+    """
+
+    def __init__(
+        self,
+        cued: Sequence[CuedRun],
+        hypotheses: Hypotheses,
+        *,
+        frequent: bool,
+        rare_response: NDArray[np.float64] | None = None,
+    ) -> None:
+        self._options = np.arange(max(len(run.stimuli.options) for run, _ in cued))
+        share = 1 / len(self._options)
+        cells, noises, weight = [], [], 0.0
+        for run, cues in cued:
+            stimuli, blocks = run.stimuli, np.array(list(cues))
+            rows = ((stimuli.role == Role.STANDARD) == frequent) & (stimuli.option != NO_OPTION)
+            rows &= np.isin(stimuli.block, blocks)
+            option, weights = stimuli.option[rows], run.weights[rows]
+            scores = centred(run.scores[rows], weights, option)
+            sums = np.zeros((len(blocks), len(self._options), scores.shape[1]), np.float32)
+            np.add.at(sums, (np.searchsorted(blocks, stimuli.block[rows]), option), scores)
+            cells.append(sums.reshape(-1, scores.shape[1]))
+            noises.append(share * (1 - share) * scores.T @ scores)
+            weight += weights.sum()
+        self._cells = np.vstack(cells)  # (blocks * options, features)
+        hint = None if rare_response is None else rare_response * weight * (1 - share)
+        self._detector = Detector(hypotheses, np.asarray(sum(noises), np.float64), hint)
+
+    def __call__(self, orders: NDArray[np.int8]) -> NDArray[np.float64]:
+        marks = (orders[:, :, None] == self._options).reshape(len(orders), len(self._cells))
+        return self._detector(sum_marked(marks.astype(np.int8), self._cells))
+
+
+FEWEST_BLOCKS = 12
+FEWEST_ORDERS = 200  # an order may tie with its mirror image, so fewer may not reach p <= 0.01
+SUGGESTIVE = 0.05  # an inexact p this small is weighed against a difference between the sides
+
+_INSTEAD = "so single stimuli were compared, and a difference between the sides could pass."
+NO_SIDES = f"The cued side is not recorded, {_INSTEAD}"
+FEW_BLOCKS = f"There are fewer than {FEWEST_BLOCKS} blocks with balanced cues, {_INSTEAD}"
+NOT_RANDOM = "The published design fixes the order of the cues, or plays other sounds for each."
+IN_TURN = "The cues came strictly in turn, so they were hardly drawn at random."
+SORTED = "One side had all its cues first, so a drift could pass, and p was raised."
+DISAGREE = "The blocks disagree, as they would if it were one, so p was raised."
+
+
+def attention_evidence(
+    recordings: Sequence[Recording], runs: Sequence[Features], prior: Prior
+) -> Evidence | None:
+    """The cued option against the uncued; None if no recording has both."""
+    rivals = [
+        (recording, run, cues_of(run.stimuli))
+        for recording, run in zip(recordings, runs, strict=True)
+        if np.isin([Role.TARGET, Role.IGNORED], run.stimuli.role).all()
+    ]
+    if not rivals:
+        return None
+    runs = [run for _, run, _ in rivals]
+    cued = [(recording, run, cues) for recording, run, cues in rivals if cues]
+    if not cued:
+        return _by_stimulus(runs, prior, NO_SIDES)
+    deck = Deck.joined([cue_deck(recording, cues) for recording, _, cues in cued])
+    if len(deck.labels) < FEWEST_BLOCKS or not deck.has_more_orders_than(FEWEST_ORDERS):
+        return _by_stimulus(runs, prior, FEW_BLOCKS)
+    caveat = NOT_RANDOM if any(_cues_are_confounded(each[0]) for each in cued) else None
+    evidence = randomise(_by_block([each[1:] for each in cued], prior), deck, caveat)
+    outside = [list(cues.values()) for recording, _, cues in cued if not recording.run]
+    return _allow_for_set_orders(evidence, outside)
+
+
+def _allow_for_set_orders(evidence: Evidence, orders: list[list[int]]) -> Evidence:
+    """A file cannot show that its cues were random, but it can show that they were not."""
+    changes = [(np.count_nonzero(np.diff(cues)), len(cues)) for cues in orders]
+    if changes and all(count <= 1 for count, _ in changes):
+        only_choice_p = 0.5 ** len(orders)  # of which side came first
+        return replace(evidence, p=max(evidence.p, only_choice_p), inexact_because=SORTED)
+    if changes and all(count == blocks - 1 for count, blocks in changes):
+        return replace(evidence, inexact_because=IN_TURN)
+    return evidence
+
+
+def _cues_are_confounded(recording: Recording) -> bool:
+    run = recording.run
+    if run and run.details.get("fixed_cues"):
+        return True
+    if not (run and run.details.get("published") and run.paradigm in PARADIGMS):
+        return False
+    study = PARADIGMS[run.paradigm].study
+    return bool(study.cues) or study.in_a_row > 1
+
+
+def _by_block(cued: Sequence[CuedRun], prior: Prior) -> Statistic:
+    runs = [run for run, _ in cued]
+    response = _rare_response(runs)
+    rare = CueContrast(cued, prior.attention_to_rare(), frequent=False, rare_response=response)
+    if all((streams(run.stimuli) == NO_OPTION).all() for run in runs):
+        return rare
+    frequent = CueContrast(cued, prior.attention_to_frequent(), frequent=True)
+
+    def either_or_both(orders: NDArray[np.int8]) -> NDArray[np.float64]:
+        a, b = rare(orders), frequent(orders)
+        return np.asarray(np.logaddexp(np.logaddexp(a, b), a + b) - np.log(3))
+
+    return either_or_both
+
+
+def _by_stimulus(runs: Sequence[Features], prior: Prior, caveat: str) -> Evidence:
+    deck = Deck.joined([target_orders(run.stimuli) for run in runs])
+    parts, blocks, weight = [], [], 0.0
+    for number, run in enumerate(runs):
+        rows = is_rival(run.stimuli)
+        parts.append(centred(run.scores[rows], run.weights[rows], run.stimuli.option[rows]))
+        blocks.append(run.stimuli.block[rows].astype(int) * len(runs) + number)
+        weight += run.weights[rows].sum()
+    scores, response, hypotheses = np.vstack(parts), _rare_response(runs), prior.attention_to_rare()
+    hint = None if response is None else response * weight * (1 - deck.labels.mean())
+    evidence = marked_against_rest(scores, deck, hypotheses, caveat, hint)
+    if evidence.p > SUGGESTIVE:
+        return evidence
+    odds = _odds_of_sides(scores, deck, np.hstack(blocks), hypotheses)
+    if odds <= 1:
+        return evidence
+    return replace(evidence, p=min(evidence.p * odds, 1), inexact_because=f"{caveat} {DISAGREE}")
+
+
+def _rare_response(runs: Sequence[Features]) -> NDArray[np.float64] | None:
+    """(features,) the mean score of rare stimuli less that of frequent ones; None without both.
+
+    No redraw of the cues changes it, yet it holds a share of any wave that attention adds.
+    """
+    total, size = 0.0, 0.0
+    for run in runs:
+        stream, rare = streams(run.stimuli), run.stimuli.role != Role.STANDARD
+        for rows in (stream == number for number in np.unique(stream)):
+            weight, rare_weight = run.weights[rows].sum(), run.weights[rows & rare].sum()
+            if run.weights[rows & ~rare].any():
+                contrast = (rows * (rare - rare_weight / weight)).astype(np.float32)
+                total += contrast @ run.scores
+                size += rare_weight * (1 - rare_weight / weight)
+    return np.asarray(total / size, np.float64) if size else None
+
+
+def _odds_of_sides(
+    scores: NDArray[np.float32], deck: Deck, block: NDArray[np.integer], hypotheses: Hypotheses
+) -> float:
+    """How many times better the fit is with some blocks' differences turned upside down.
+
+    A difference between the sides turns over when the cue does; one made by attention does not.
+    """
+    share = deck.labels.mean()
+    starts = np.flatnonzero(np.diff(block, prepend=-1))
+    differences = np.add.reduceat(scores * (deck.labels[:, None] - share), starts)
+    detector = Detector(hypotheses, share * (1 - share) * (scores.T @ scores))
+    coins = Deck.of(np.tile([1, -1], len(starts)), np.arange(2 * len(starts)) // 2)
+    turned = randomise(lambda orders: detector(np.asarray(orders[:, ::2] @ differences)), coins)
+    # Among very many ways to turn them, the best few owe too much to chance.
+    best = np.quantile(turned.redraws, 1 - ATTENTION_LEVEL, method="higher")
+    return float(np.exp(min(best - turned.statistic, 50))) if beats(best, turned.statistic) else 1.0

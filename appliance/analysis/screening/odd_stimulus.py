@@ -1,0 +1,40 @@
+"""Does the brain notice rare stimuli?"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from appliance.analysis.screening.features import Features
+from appliance.analysis.screening.orders import rare_orders
+from appliance.analysis.screening.randomisation import centred, marked_against_rest
+from appliance.analysis.screening.result import Evidence
+from appliance.analysis.signal.shapes import Hypotheses
+from appliance.core.redraw import Deck
+from appliance.recording import NO_OPTION, Recording, Role, Stimuli
+
+
+def odd_stimulus_evidence(
+    recordings: Sequence[Recording], runs: Sequence[Features], hypotheses: Hypotheses
+) -> Evidence | None:
+    """Rare against frequent stimuli; None without both."""
+    decks, caveats = zip(*map(rare_orders, recordings), strict=True)
+    deck = Deck.joined(decks)
+    if deck.labels.all() or not deck.labels.any():
+        return None
+    # A rare stimulus is compared with the frequent ones of its own stream and block.
+    scores = np.vstack(
+        [centred(r.scores, r.weights, _cells(r.stimuli, streams(r.stimuli))) for r in runs]
+    )
+    return marked_against_rest(scores, deck, hypotheses, next(filter(None, caveats), None))
+
+
+def streams(stimuli: Stimuli) -> NDArray[np.int8]:
+    """(n,) a stimulus's option if its block has both rare and frequent ones of it, or NO_OPTION."""
+    cell, frequent = _cells(stimuli, stimuli.option), stimuli.role == Role.STANDARD
+    own = np.isin(cell, cell[frequent]) & np.isin(cell, cell[~frequent])
+    return np.where(own, stimuli.option, np.int8(NO_OPTION))
+
+
+def _cells(stimuli: Stimuli, option: NDArray[np.int8]) -> NDArray[np.int64]:
+    return stimuli.block.astype(np.int64) * (len(stimuli.options) + 1) + option

@@ -1,0 +1,78 @@
+"""Which recordings may count as one patient's screens."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from appliance.errors import BadInput
+from appliance.readers.limits import MAX_VALUES
+from appliance.recording import Recording, Role
+
+_FEWEST_PROBES, _PROBES = 8, 200
+_PROBE_S = 0.1  # a mean over this long cancels mains of 50 and of 60 Hz
+_ALIKE = 0.97  # rank correlation; two runs stay far below it, even with one order of stimuli
+
+
+def pool(recordings: Iterable[Recording]) -> list[Recording]:
+    """Each run once, under whatever names and formats it was given: a copy is no new evidence."""
+    kept: list[Recording] = []
+    for recording in recordings:
+        _require_screen(recording)
+        twin = next((at for at, other in enumerate(kept) if _is_same_run(other, recording)), None)
+        if twin is None:
+            kept.append(recording)
+        else:
+            whole, copy = sorted([kept[twin], recording], key=lambda r: -len(r.stimuli))
+            note = f"This run was given again as {copy.name}, and is counted once."
+            kept[twin] = replace(whole, notes=(*whole.notes, note))
+        if sum(other.eeg_uv.size for other in kept) > MAX_VALUES:
+            raise BadInput(f"the recordings together pass the limit of {MAX_VALUES:,} values")
+    if len({recording.simulated for recording in kept}) > 1:
+        raise BadInput("simulated and real runs cannot be pooled; analyse them apart with --each")
+    return _with_notes_told_once(kept)
+
+
+def _require_screen(recording: Recording) -> None:
+    roles = recording.stimuli.role
+    if Role.RARE in roles and Role.TARGET not in roles:
+        raise BadInput(
+            f"{recording.name}: is a question or a spelling run, not a screen: no option was cued; "
+            "`bedside ask --replay` decodes a question again"
+        )
+
+
+def _is_same_run(first: Recording, second: Recording) -> bool:
+    """The same stimuli with the same EEG around them. One of the two may have been cut short."""
+    count = min(len(first.stimuli), len(second.stimuli), _PROBES)
+    roles = first.stimuli.role[:count], second.stimuli.role[:count]
+    if count < _FEWEST_PROBES or not np.array_equal(*roles):
+        return False
+    ranks = [_steps_uv(recording, count).argsort().argsort() for recording in (first, second)]
+    return bool(np.asarray(np.corrcoef(ranks))[0, 1] > _ALIKE)
+
+
+def _steps_uv(recording: Recording, count: int) -> NDArray[np.float64]:
+    """(count,) how the sum of the channels moves just after each of the first stimuli."""
+    width = round(_PROBE_S * recording.rate_hz)
+    onsets = np.rint(recording.stimuli.onset_s[:count] * recording.rate_hz).astype(np.intp)
+    rows = np.minimum(onsets[:, None] + np.arange(2 * width), len(recording.eeg_uv) - 1)
+    eeg_uv = recording.eeg_uv
+    return np.array([np.nansum(eeg_uv[at[width:]] - eeg_uv[at[:width]]) for at in rows], np.float64)
+
+
+def _with_notes_told_once(recordings: list[Recording]) -> list[Recording]:
+    """A note on all of them stays with the first; any other gets the name of its file."""
+    shared = set.intersection(*(set(r.notes) for r in recordings)) if recordings else set()
+    return [
+        replace(
+            recording,
+            notes=tuple(
+                note if note in shared else f"{recording.name}: {note}"
+                for note in recording.notes
+                if at == 0 or note not in shared
+            ),
+        )
+        for at, recording in enumerate(recordings)
+    ]

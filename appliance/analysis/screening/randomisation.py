@@ -1,0 +1,54 @@
+"""What the randomisation tests share."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from appliance.analysis.screening.result import Evidence
+from appliance.analysis.signal.shapes import Hypotheses
+from appliance.core.detector import Detector
+from appliance.core.redraw import BATCH, Deck, p_value, sum_marked
+
+Statistic = Callable[[NDArray[np.int8]], NDArray[np.float64]]  # (orders, n) -> (orders,)
+
+
+def randomise(statistic: Statistic, deck: Deck, inexact_because: str | None = None) -> Evidence:
+    return _ranked(np.concatenate([statistic(batch) for batch in deck.orders()]), inexact_because)
+
+
+def marked_against_rest(
+    scores: NDArray[np.float32],
+    deck: Deck,
+    hypotheses: Hypotheses,
+    inexact_because: str | None,
+    hint: NDArray[np.float64] | None = None,
+) -> Evidence:
+    """Compares the stimuli that an order marks with the others, given their centred scores.
+
+    The mean and the noise of a sum are taken from all orders, the played one like any other. That
+    allows for overlapping epochs, and for rare stimuli that keep to certain places.
+    """
+    sums = np.concatenate([sum_marked(batch, scores) for batch in deck.orders()])
+    sums -= sums.mean(axis=0)
+    detector = Detector(hypotheses, (sums.T @ sums).astype(np.float64) / len(sums), hint)
+    batches = np.split(sums, range(BATCH, len(sums), BATCH))
+    return _ranked(np.concatenate([detector(batch) for batch in batches]), inexact_because)
+
+
+def _ranked(statistics: NDArray[np.float64], inexact_because: str | None) -> Evidence:
+    played, redraws = float(statistics[0]), statistics[1:]
+    return Evidence(p_value(played, redraws), played, redraws, inexact_because)
+
+
+def centred(
+    scores: NDArray[np.float32], weights: NDArray[np.float64], group: NDArray[np.integer]
+) -> NDArray[np.float32]:
+    """Weighted scores (n, features) less the mean response of their group."""
+    result = np.empty_like(scores)
+    order = np.argsort(group, kind="stable")
+    for rows in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):
+        shares = (weights[rows] / (weights[rows].sum() or 1)).astype(np.float32)
+        result[rows] = scores[rows]
+        result[rows] -= np.outer(shares, result[rows].sum(axis=0, dtype=np.float64))
+    return result

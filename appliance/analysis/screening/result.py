@@ -1,0 +1,84 @@
+"""What an analysis found, with all that the voice and the report need to tell it."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from appliance.analysis.signal.health import ChannelQuality, ChannelState
+from appliance.recording import Role
+
+ODD_STIMULUS_LEVEL = 0.05
+ATTENTION_LEVEL = 0.01
+
+
+class Finding(StrEnum):
+    UNUSABLE = "unusable"
+    NO_RESPONSE = "no-response"
+    ODD_STIMULUS = "odd-stimulus"
+    FOLLOWS_INSTRUCTION = "follows-instruction"
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The outcome of one randomisation test."""
+
+    p: float
+    statistic: float
+    redraws: NDArray[np.float64]  # (redraws,) the statistic under each
+    inexact_because: str | None = None
+    share: float = 1.0  # of the error rate, if this was one chance of several; p allows for it
+
+    def as_json(self) -> dict[str, Any]:
+        reason = {"reason": self.inexact_because} if self.inexact_because else {}
+        return {"p": self.p, "exact": not reason, **reason}
+
+
+@dataclass(frozen=True)
+class Wave:
+    """An average response."""
+
+    times_s: NDArray[np.float64]  # (times,) from the stimulus
+    mean_uv: NDArray[np.float64]  # (times, channels); NaN for a bad channel
+    error_uv: NDArray[np.float64]  # (times, channels) standard error
+    epochs: int
+
+
+@dataclass(frozen=True)
+class Result:
+    finding: Finding
+    reason: str | None  # why it is unusable
+    odd_stimulus: Evidence | None
+    attention: Evidence | None
+    auc: float | None
+    stimuli: dict[Role, int]  # as played
+    clean_epochs: int
+    blocks: int
+    channels: tuple[ChannelQuality, ...]
+    waves: dict[Role, Wave]  # only roles that have clean epochs
+    lost_samples: int
+    simulated: bool
+    notes: tuple[str, ...] = ()
+    silent_options: tuple[str, ...] = ()  # evoked nothing while the others did
+
+    @property
+    def bad_channels(self) -> list[str]:
+        return [channel.name for channel in self.channels if channel.state != ChannelState.GOOD]
+
+    def as_json(self) -> dict[str, Any]:
+        counted = (Role.TARGET, Role.IGNORED, Role.STANDARD)
+        return {
+            "finding": self.finding.value,
+            "reason": self.reason,
+            "odd_stimulus": self.odd_stimulus.as_json() if self.odd_stimulus else None,
+            "attention": self.attention.as_json() if self.attention else None,
+            "decoder": {"auc": self.auc},
+            "stimuli": {role.name.lower(): self.stimuli.get(role, 0) for role in counted},
+            "bad_channels": self.bad_channels,
+            "silent_sites": list(self.silent_options),
+            "lost_samples": self.lost_samples,
+            "simulated": self.simulated,
+            "notes": list(self.notes),
+        }

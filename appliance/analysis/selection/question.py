@@ -1,0 +1,84 @@
+"""A yes or no question: what is stored with it, and what it gave, live or replayed."""
+
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any, Self
+
+from appliance.analysis.selection.decoder import Decoder
+from appliance.analysis.selection.stopping import Rule, Verdict, decide
+from appliance.errors import BadInput
+from appliance.readers.read import read_recording
+from appliance.recording import Outcome
+
+TASK = "question"
+NONE = "none"
+ANSWERS = ("yes", "no", NONE)
+
+
+@dataclass(frozen=True)
+class Reply:
+    answer: str  # one of ANSWERS
+    seconds: float
+    simulated: bool
+    reason: str | None = None  # why there is none
+    truth: str | None = None  # in a check with known answers
+    switched: bool = False  # the relay was closed
+    bad_channels: tuple[str, ...] = ()
+    recording: str | None = None
+
+    def as_json(self) -> dict[str, Any]:
+        return asdict(self) | {"bad_channels": list(self.bad_channels)}
+
+
+@dataclass(frozen=True)
+class Asking:
+    """All that turns a recording into a reply. It is stored whole, so no later screen alters it."""
+
+    decoder: Decoder
+    rule: Rule
+    yes: str  # the option that means it
+    first_sample: int  # where the filter starts
+    truth: str | None
+    switch: bool  # whether a yes closes the relay
+
+    def as_json(self) -> dict[str, Any]:
+        return vars(self) | {"decoder": self.decoder.as_json(), "rule": asdict(self.rule)}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Self:
+        decoder = Decoder.from_json(stored.get("decoder"))
+        try:
+            rule = Rule.from_json(stored["rule"])
+            first_sample = max(0, int(stored["first_sample"]))
+            switch = stored["switch"] is True
+            asking = cls(decoder, rule, stored["yes"], first_sample, stored["truth"], switch)
+        except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
+            raise BadInput("the rule that it was asked by is damaged") from error
+        if asking.yes not in decoder.options or asking.truth not in ("yes", "no", None):
+            raise BadInput("the meaning of its options is damaged")
+        return asking
+
+    def reply(self, verdict: Verdict, *, simulated: bool) -> Reply:
+        answer = NONE if verdict.option is None else "yes" if verdict.option == self.yes else "no"
+        dropped = verdict.weighing.dropped if verdict.weighing else ()
+        reason = "unclear" if answer == NONE else None
+        seconds, switched = round(verdict.seconds, 2), self.switch and answer == "yes"
+        return Reply(answer, seconds, simulated, reason, self.truth, switched, dropped)
+
+
+def replay(path: Path) -> Reply:
+    """Decode a stored question again from its EEG."""
+    recording = read_recording(path)
+    if recording.run is None or recording.run.task != TASK:
+        raise BadInput(
+            f"{recording.name}: is not a question of Bedside's, with its .json beside it"
+        )
+    if recording.run.outcome != Outcome.COMPLETE:
+        cause = recording.run.cause or recording.run.outcome
+        raise BadInput(f"{recording.name}: the question did not finish ({cause})")
+    try:
+        asking = Asking.from_json(recording.run.details)
+    except BadInput as error:
+        raise BadInput(f"{recording.name}: {error}") from error
+    verdict = decide(asking.decoder, recording, asking.rule, first_sample=asking.first_sample)
+    return replace(asking.reply(verdict, simulated=recording.simulated), recording=str(path))

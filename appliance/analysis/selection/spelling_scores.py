@@ -1,0 +1,102 @@
+"""The figures by which spellers are compared, and the training words scored by them."""
+
+import math
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from appliance.analysis.selection.decoder import Decoder
+from appliance.analysis.selection.grid import GrowingEeg
+from appliance.analysis.selection.likelihood import Scales
+from appliance.analysis.selection.training import train
+from appliance.paradigms.letter_table import NUMBERS
+from appliance.recording import Recording, Role
+
+USABLE_ACCURACY = 0.7  # the usual floor for communication
+TRAINING_LETTERS = 25
+FEWEST_RIGHT = 12  # of 20 numbers. No cue has over a quarter, and such luck gives 12 once in 1000
+MARGIN_S = 1.0
+
+
+def bits_per_minute(accuracy: float, symbols: int, seconds_each: float) -> float:
+    """Wolpaw's information transfer rate, and 0 at chance or below."""
+    if accuracy <= 1 / symbols:
+        return 0.0
+    wrong = 1 - accuracy
+    bits = math.log2(symbols) + accuracy * math.log2(accuracy)
+    bits += wrong * math.log2(wrong / (symbols - 1)) if wrong else 0.0
+    return round(bits * 60 / seconds_each, 2)
+
+
+@dataclass(frozen=True)
+class TrainingScore:
+    """As in the published study: a fixed number of sequences, no prior, and a forced choice."""
+
+    confirmed: bool  # whether enough numbers were right to open spelling
+    accuracy: float  # of letters, with all sequences
+    sequences_to_70: int | None  # None if they never got there
+    bits_per_minute: float  # over the time of the stimuli
+
+    @classmethod
+    def of(cls, stored: dict[str, Any] | None) -> Self | None:
+        match stored:
+            case {
+                "confirmed": bool(confirmed),
+                "accuracy": float(accuracy),
+                "sequences_to_70": int() | None as sequences,
+                "bits_per_minute": float(rate),
+            }:
+                return cls(confirmed, accuracy, sequences, rate)
+        return None
+
+    def figures(self) -> dict[str, Any]:
+        return {name: value for name, value in asdict(self).items() if name != "confirmed"}
+
+
+def score_training(screen: Recording, words: Recording) -> TrainingScore:
+    """Each of the two words is read by a decoder that has seen only the screen and the other."""
+    blocks = np.unique(words.stimuli.block)
+    first, second = (_part(words, half) for half in np.array_split(blocks, 2))
+    right = np.vstack(
+        [_right(train([screen, second]), first), _right(train([screen, first]), second)]
+    )
+    soa_s = float(np.median(np.diff(words.stimuli.onset_s)))
+    return score_numbers(right, len(NUMBERS) * soa_s)
+
+
+def score_numbers(right: NDArray[np.bool_], sequence_s: float) -> TrainingScore:
+    """`right` is (blocks, sequences heard); the blocks are each letter's row, then its place."""
+    accuracy = (right[::2] & right[1::2]).mean(axis=0)
+    enough = np.flatnonzero(accuracy >= USABLE_ACCURACY)
+    final, letter_s = float(accuracy[-1]), 2 * len(accuracy) * sequence_s
+    return TrainingScore(
+        confirmed=bool(right[:, -1].sum() >= FEWEST_RIGHT),
+        accuracy=final,
+        sequences_to_70=int(enough[0]) + 1 if len(enough) else None,
+        bits_per_minute=bits_per_minute(final, TRAINING_LETTERS, letter_s),
+    )
+
+
+def _right(decoder: Decoder, recording: Recording) -> NDArray[np.bool_]:
+    """(blocks, sequences heard): whether the cued number was ahead of all others."""
+    scales, eeg = Scales(decoder), GrowingEeg(recording.rate_hz, decoder.used)
+    eeg.add(recording.eeg_uv)
+    stimuli, right = recording.stimuli, []
+    for block in np.unique(stimuli.block):
+        rows = np.flatnonzero(stimuli.block == block)
+        cue = stimuli.option[rows][stimuli.role[rows] == Role.TARGET][0]
+        ends = range(len(NUMBERS), len(rows) + 1, len(NUMBERS))
+        supports = (scales.weigh(eeg, stimuli.only(rows[:end])).support for end in ends)
+        right.append([each[cue] > np.delete(each, cue).max() for each in supports])
+    return np.array(right)
+
+
+def _part(recording: Recording, blocks: NDArray[np.int32]) -> Recording:
+    """These blocks, with no EEG of any other."""
+    stimuli = recording.stimuli.only(np.isin(recording.stimuli.block, blocks))
+    span_s = stimuli.onset_s[[0, -1]] + (-2 * MARGIN_S, MARGIN_S)
+    start, end = np.maximum(span_s * recording.rate_hz, 0).astype(int)
+    stimuli = replace(stimuli, onset_s=stimuli.onset_s - start / recording.rate_hz)
+    return replace(recording, eeg_uv=recording.eeg_uv[start:end], stimuli=stimuli)

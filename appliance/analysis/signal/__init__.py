@@ -1,0 +1,1 @@
+"""The one front end: filter, grid, whitener, wave shapes and channel health. It sees no label."""

@@ -1,1 +1,0 @@
-"""From the numbers that a patient counts to a text, and how well that went."""

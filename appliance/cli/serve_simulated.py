@@ -1,0 +1,98 @@
+"""What stands in for the caregiver and the room when `bedside serve` is simulated."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, fields
+from functools import partial
+from pathlib import Path
+
+import click
+
+from appliance.cli.rig import Rig
+from appliance.cli.spell import USUAL_THOUGHT
+from appliance.engine.link import LocalLink
+from appliance.engine.messages import Handle
+from appliance.errors import BadInput
+from appliance.readers.text import quoted
+from appliance.service.loop import Service
+from appliance.simulation.caregiver import ScriptedHand, think
+from appliance.simulation.intent import mean_text
+from appliance.simulation.keys import LEGEND, keys_as_buttons, piped_steps
+from appliance.simulation.script import Step, read_script
+from appliance.simulation.sound_recorder import tape_to
+from appliance.tasks.shared.session import Session
+
+
+@dataclass(frozen=True)
+class StandIns:
+    script: Path | None
+    wav: Path | None
+    alsa: bool
+    think: str | None
+    pins: Path | None
+
+    def check(self, rig: Rig) -> None:
+        if rig.repeat:
+            raise BadInput("serve runs once; leave out --repeat")
+        for field in fields(self):
+            if getattr(self, field.name) and not rig.simulate:
+                raise BadInput(f"--{field.name} needs --simulate")
+        if self.wav and self.alsa:
+            raise BadInput("give --wav or --alsa, not both")
+        if self.wav and self.wav.suffix.lower() != ".wav":  # lest it overwrite the script
+            raise BadInput(f"--wav needs a name that ends in .wav, not {quoted(self.wav.name)}")
+        for path in filter(None, (self.wav, self.pins)):
+            try:
+                path.open("ab").close()
+            except OSError as error:
+                raise BadInput(f"cannot write to {path}: {error.strerror}") from None
+
+    @property
+    def need_real_clock(self) -> bool:
+        return bool(self.alsa or self.pins or self._keys)
+
+    def read_steps(self, rig: Rig, *, managed: bool) -> Iterable[Step | None] | None:
+        """None where no script presses the buttons. systemd gives the service no input."""
+        channels = rig.settings.amplifier.channels
+        if self.script:
+            return read_script(self.script, channels)
+        if managed or self.pins or self._keys or not rig.simulate:
+            return None
+        with suppress(AttributeError, OSError, ValueError):  # there is no standard input
+            # While it is silent, the virtual clock keeps about the pace of the real one.
+            longest_s = 0 if rig.realtime else LocalLink.REPORT_S
+            return piped_steps(sys.stdin.fileno(), channels, longest_s)
+        return []
+
+    @contextmanager
+    def attached(
+        self,
+        session: Session,
+        service: Service,
+        steps: Iterable[Step | None] | None,
+        *,
+        managed: bool,
+    ) -> Iterator[None]:
+        box = session.box
+        think(box, self.think or "yes")
+        box.link.send(Handle(partial(mean_text, USUAL_THOUGHT)))
+        if self.wav:
+            box.link.send(Handle(partial(tape_to, self.wav)))
+        if steps is not None:
+            done = (lambda: None) if managed else service.end
+            hand = ScriptedHand(box, steps, lambda: service.offer, done)
+            with box.observed_by(hand.on_report), session.speaker.overheard_by(hand.hear):
+                yield
+            if hand.failure:
+                raise hand.failure
+        elif self._keys:
+            click.echo(LEGEND, err=True)
+            with keys_as_buttons(sys.stdin.fileno(), box, service.end):
+                yield
+        else:
+            yield
+
+    @property
+    def _keys(self) -> bool:
+        return not self.script and sys.stdin is not None and sys.stdin.isatty()

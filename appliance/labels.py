@@ -1,0 +1,25 @@
+"""The event labels of a stored run. MNE reads `/` as a hierarchy and `BAD_` as a span to skip."""
+
+from appliance.recording import Role
+
+BLOCK = "block"  # "block" or "block/<cued option>", just before the block's first stimulus
+LOOK = "look"  # "look/<paradigm>/<key>/<number>": how to judge a run that had several chances
+LOST = "BAD_lost"  # spans samples that never arrived
+BROKEN_SOUND = "BAD_sound"  # spans a gap in the patient's sound
+VOID_BLOCK = "BAD_block"  # spans a block that was broken off or repeated; its stimuli do not count
+
+
+def block_label(cue: str | None) -> str:
+    return f"{BLOCK}/{cue}" if cue else BLOCK
+
+
+def stimulus_label(role: Role, option: str | None) -> str:
+    """Such as "target/left", or "standard" for a filler."""
+    return f"{role.name.lower()}/{option}" if option else role.name.lower()
+
+
+def parse_stimulus_label(label: str) -> tuple[Role, str | None] | None:
+    """The role and option that a label names, in any letter case; None if it is no stimulus."""
+    word, _, option = label.strip().partition("/")
+    role = Role.__members__.get(word.strip().upper())
+    return None if role is None else (role, option.strip().lower() or None)

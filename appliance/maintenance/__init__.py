@@ -1,0 +1,1 @@
+"""Looking after the box: self-test, updates, boot, USB sticks and support."""

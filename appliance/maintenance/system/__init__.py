@@ -1,0 +1,1 @@
+"""The system under the application: its release, slots, bundles and notices."""

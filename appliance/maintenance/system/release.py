@@ -1,0 +1,48 @@
+"""Which system is running."""
+
+import configparser
+import re
+from base64 import b64decode
+from typing import NamedTuple, Self
+
+from appliance.errors import BadInput
+from appliance.maintenance.system import layout
+
+DEVELOPMENT_KEY_NAME = b"Bedside development key"
+
+
+class Version(NamedTuple):
+    major: int
+    minor: int
+    patch: int
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        """Only what the voice can say is a version."""
+        if not re.fullmatch(r"[0-9]{1,3}(\.[0-9]{1,3}){2}", text.strip()):
+            raise BadInput(f"{text[:40]!r} is not a version such as 1.4.0")
+        return cls(*map(int, text.split(".")))
+
+    def __str__(self) -> str:
+        return ".".join(map(str, self))
+
+
+def takes_bundles() -> bool:
+    """False where Bedside was installed on another system, such as Raspberry Pi OS."""
+    return layout.VERSION.exists()
+
+
+def running_version() -> Version:
+    return Version.parse(layout.VERSION.read_text())
+
+
+def board() -> str:
+    settings = configparser.ConfigParser()
+    settings.read(layout.RAUC_SETTINGS)
+    return settings["system"]["compatible"]
+
+
+def has_development_key() -> bool:
+    """image/build.sh gives this name to a key that it makes itself."""
+    certificates = layout.KEYRING.read_text().split("-----")[2::4]
+    return any(DEVELOPMENT_KEY_NAME in b64decode(text) for text in certificates)

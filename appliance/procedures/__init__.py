@@ -1,1 +1,0 @@
-"""What the box does with a patient, step by step: a check, a screen, a question."""

@@ -1,0 +1,1 @@
+"""Reads recordings and score sheets, whichever program saved them."""

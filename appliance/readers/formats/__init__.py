@@ -1,0 +1,1 @@
+"""One module for each file format. Each gives a `Source`, and `readers.read` chooses among them."""

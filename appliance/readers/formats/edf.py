@@ -1,0 +1,172 @@
+"""EDF, EDF+, BDF and BDF+."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import BinaryIO
+
+import edfio
+import numpy as np
+from numpy.typing import NDArray
+
+from appliance.errors import BadInput
+from appliance.readers import channels, limits
+from appliance.readers.formats.edf_annotations import Annotations
+from appliance.readers.formats.edf_layout import EdfLayout, header_text, read_layout
+from appliance.readers.gaps import LONGEST_GAP_S, open_gaps
+from appliance.readers.source import Source, Trigger
+from appliance.readers.units import parse_unit
+
+_PIECE_BYTES = 1 << 21  # edfio needs ten times a BDF file's size, so it gets the file in pieces
+
+_Signal = edfio.EdfSignal | edfio.BdfSignal
+
+
+def read_edf(path: Path, *, is_own: bool = False) -> Source:
+    """A run of Bedside's own is all EEG, and is read up to its last whole record."""
+    with path.open("rb") as file:
+        layout = read_layout(file)
+        records, torn_bytes = divmod(path.stat().st_size - len(layout.header), layout.record_bytes)
+        if not is_own:
+            _check_whole(layout, records, torn_bytes)
+        signals = _parse(layout, b"")
+        labels = [header_text(signal.label) for signal in signals]
+        coded = [] if is_own else [i for i, text in enumerate(labels) if channels.is_trigger(text)]
+        eeg = list(range(len(signals))) if is_own else _pick_eeg(signals, labels)
+        if not eeg:
+            raise BadInput("has no EEG channel")
+        counts = Counter(signals[index].samples_per_data_record for index in eeg)
+        per_record = max(counts, key=lambda count: (counts[count], count))
+        limits.check_rate(per_record / layout.record_s)
+        limits.check_size(records * per_record, len(eeg))
+        limits.check_size(records * sum(s.samples_per_data_record for s in signals), 1)
+        source = Source(
+            limits.empty_eeg(records * per_record, len(eeg)),
+            [labels[index] for index in eeg],
+            [parse_unit(header_text(signals[index].physical_dimension)) for index in eeg],
+            per_record / layout.record_s,
+        )
+        columns = {index: source.eeg[:, column] for column, index in enumerate(eeg)}
+        apart = {
+            index: np.empty(records * signals[index].samples_per_data_record)
+            for index in eeg + coded
+            if index in coded or signals[index].samples_per_data_record != per_record
+        }
+        annotations = _fill(columns | apart, layout, _pieces(file, layout, records))
+    for index, values in apart.items():
+        if index in coded:
+            source.triggers.append(Trigger(labels[index], values))
+        else:
+            columns[index][:] = _resampled(values, len(source.eeg))
+            source.notes.append(f"{labels[index]!r} was resampled to {source.rate_hz:g} Hz.")
+    others = [label for index, label in enumerate(labels) if index not in eeg + coded]
+    source.notes += channels.left_out_note(others)
+    _place_events(source, annotations, layout, per_record)
+    return source
+
+
+def _check_whole(layout: EdfLayout, records: int, torn_bytes: int) -> None:
+    if records < layout.stated_records:
+        raise BadInput(f"is cut off: it holds {records} of its {layout.stated_records} records")
+    if torn_bytes and records != layout.stated_records:
+        raise BadInput("is cut off inside its last record")
+
+
+def _parse(layout: EdfLayout, records: bytes) -> Sequence[_Signal]:
+    content = layout.header_for(len(records) // layout.record_bytes) + records
+    try:
+        if layout.is_bdf:
+            return edfio.read_bdf(content, header_encoding="latin-1").signals
+        return edfio.read_edf(content, header_encoding="latin-1").signals
+    except (ValueError, ArithmeticError):
+        raise BadInput("its header is damaged") from None
+
+
+def _pick_eeg(signals: Sequence[_Signal], labels: list[str]) -> list[int]:
+    def may_be_eeg(signal: _Signal, label: str) -> bool:
+        unit = header_text(signal.physical_dimension)
+        is_voltage = not unit or parse_unit(unit) is not None or channels.is_electrode(label)
+        return is_voltage and signal.sampling_frequency >= min(limits.MIN_RATE_HZ, fastest_hz)
+
+    fastest_hz = max((signal.sampling_frequency for signal in signals), default=0)
+    candidates = [i for i, signal in enumerate(signals) if may_be_eeg(signal, labels[i])]
+    return channels.pick_eeg(labels, candidates)
+
+
+def _pieces(file: BinaryIO, layout: EdfLayout, records: int) -> Iterator[bytes]:
+    step = max(1, _PIECE_BYTES // layout.record_bytes)
+    for first in range(0, records, step):
+        yield file.read(min(step, records - first) * layout.record_bytes)
+
+
+def _fill(
+    targets: dict[int, NDArray[np.floating]], layout: EdfLayout, pieces: Iterator[bytes]
+) -> Annotations:
+    """Decode each signal into the array given for its index."""
+    annotations = Annotations(layout)
+    records = 0
+    for piece in pieces:
+        annotations.add(piece)
+        signals = _parse(layout, piece)
+        for index, target in targets.items():
+            values = _values(signals[index])
+            start = records * signals[index].samples_per_data_record
+            target[start : start + len(values)] = values
+        records += len(piece) // layout.record_bytes
+    return annotations
+
+
+def _values(signal: _Signal) -> NDArray[np.floating] | NDArray[np.integer]:
+    try:
+        physical = signal.physical_max - signal.physical_min
+        digital = signal.digital_max - signal.digital_min
+    except ValueError:
+        physical = digital = 0
+    is_scaled = digital != 0 and 1e-100 < abs(physical) < math.inf
+    if channels.is_trigger(signal.label):
+        # BioSemi's status word is bits, whatever range the header gives it.
+        is_biosemi = signal.physical_dimension == "Boolean" or "Status" in signal.transducer_type
+        if is_biosemi or not is_scaled or signal.physical_min == -262144:
+            return signal.digital
+    if not is_scaled:
+        raise BadInput(f"its header gives channel {signal.label!r} no valid range")
+    return signal.data
+
+
+def _resampled(values: NDArray[np.floating], samples: int) -> NDArray[np.floating]:
+    from scipy.signal import resample_poly
+
+    if not samples:
+        return values
+    offset = values.mean()  # the filter's ripple would turn a large offset into a tone
+    return np.asarray(resample_poly(values - offset, samples, len(values), padtype="edge") + offset)
+
+
+def _place_events(
+    source: Source, annotations: Annotations, layout: EdfLayout, per_record: int
+) -> None:
+    """Put the events on the time axis of the samples, with room for any breaks."""
+    starts_s = np.array(annotations.record_starts_s)
+    if not len(starts_s):
+        return
+    onsets_s = np.array([event.onset_s for event in annotations.events])
+    if layout.has_breaks:
+        rate_hz = per_record / layout.record_s
+        breaks_s = np.diff(starts_s) - layout.record_s
+        if np.any(breaks_s < -0.5 / rate_hz):
+            raise BadInput("its records are out of order")
+        lengths = np.rint(np.clip(breaks_s, 0, LONGEST_GAP_S) * rate_hz).astype(np.intp)
+        open_gaps(source, np.arange(1, len(starts_s)) * per_record, lengths)
+        placed_s = np.append(0, np.cumsum(lengths + per_record)) / rate_hz
+        record = np.maximum(np.searchsorted(starts_s, onsets_s, side="right") - 1, 0)
+        within_s = onsets_s - starts_s[record]
+        room_s = np.append(np.diff(placed_s) - 1 / rate_hz, np.inf)  # events in a break stay in it
+        onsets_s = placed_s[record] + np.minimum(within_s, room_s[record])
+    else:
+        onsets_s = onsets_s - starts_s[0]
+    source.events = [
+        replace(event, onset_s=onset_s)
+        for event, onset_s in zip(annotations.events, onsets_s.tolist(), strict=True)
+    ]

@@ -1,0 +1,72 @@
+"""What the user's flags say about a file."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from appliance.errors import BadInput
+from appliance.labels import parse_stimulus_label, stimulus_label
+from appliance.readers.limits import check_rate
+from appliance.readers.text import fold, quoted
+from appliance.readers.units import parse_unit
+from appliance.recording import Role
+
+EVENTS_EXAMPLE = "--events target=2,ignored=1,standard=-1"
+
+_MARKER_TYPE = re.compile(r"^(stimulus|comment)/")
+_WHOLE_NUMBER = re.compile(r"(?:s ?)?([+-]?\d{1,18})(?:[.,]0*)?")
+
+
+@dataclass(frozen=True)
+class Hints:
+    events: Mapping[str, str] = field(default_factory=dict)  # from `parse_events`
+    rate_hz: float | None = None
+    unit: str | None = None  # V, mV or uV
+
+    def __post_init__(self) -> None:
+        if self.rate_hz is not None:
+            try:
+                check_rate(self.rate_hz)
+            except BadInput as error:
+                raise BadInput(f"--rate: {error}") from None
+        if self.unit is not None and parse_unit(self.unit) is None:
+            raise BadInput(f"--unit must be V, mV or uV, not {quoted(self.unit)}")
+
+
+def code_of(label: str) -> str:
+    """One spelling for a code: "2.0", "+2" and BrainVision's "Stimulus/S  2" are all "2"."""
+    code = _MARKER_TYPE.sub("", fold(label).replace("−", "-"))
+    number = _WHOLE_NUMBER.fullmatch(code)
+    return str(int(number[1])) if number else code
+
+
+def parse_events(text: str) -> dict[str, str]:
+    """The stimulus label of each code in such as "target=2,3,ignored/left=1,standard=tone"."""
+    pairs: list[tuple[str, str]] = []
+    for item in filter(str.strip, text.split(",")):
+        role, equals, code = item.partition("=")
+        if not equals and pairs:
+            role, code = pairs[-1][0], item
+        if not code.strip():
+            raise BadInput(f"--events: {quoted(item)} is not ROLE=CODE, as in {EVENTS_EXAMPLE}")
+        pairs.append((role, code))
+    return labels_by_code(pairs)
+
+
+def labels_by_code(roles_and_codes: Iterable[tuple[str, str]]) -> dict[str, str]:
+    labels: dict[str, str] = {}
+    for role, code in roles_and_codes:
+        label = _label_of(role)
+        if labels.setdefault(code_of(code), label) != label:
+            raise BadInput(f"--events: the code {quoted(code.strip())} is given two roles")
+    roles = {label.partition("/")[0] for label in labels.values()}
+    if "target" not in roles or len(roles) < 2:
+        raise BadInput(f"--events needs a target and at least one other role: {EVENTS_EXAMPLE}")
+    return labels
+
+
+def _label_of(word: str) -> str:
+    stimulus = parse_stimulus_label(word)
+    if stimulus is None or stimulus[0] is Role.RARE:
+        raise BadInput(f"--events: {quoted(word.strip())} is not target, ignored or standard")
+    return stimulus_label(*stimulus)

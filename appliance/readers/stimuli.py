@@ -1,0 +1,129 @@
+"""From a file's events to its stimuli and blocks."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from appliance.errors import BadInput
+from appliance.labels import BLOCK, VOID_BLOCK, parse_stimulus_label
+from appliance.readers.gaps import is_bad
+from appliance.readers.hints import code_of
+from appliance.readers.roles import label_codes, role_of
+from appliance.readers.source import Source
+from appliance.readers.triggers import trigger_events
+from appliance.recording import NO_OPTION, Event, Role, Stimuli
+
+BLOCK_PAUSE_S = 1.5
+MAX_OPTIONS = 100
+CUES_ASSUMED = (
+    "The cues are taken as drawn at random. If they came in a set order, "
+    "a drift could pass for following the instruction."
+)
+
+_Coded = list[tuple[float, str]]  # onset in seconds, and code or label
+
+
+def find_stimuli(source: Source, rate_hz: float, flag: Mapping[str, str]) -> Stimuli:
+    """The stimuli that count. What was assumed is added to `source.notes`."""
+    if source.is_own:
+        stimuli = [(event.onset_s, event.label) for event in source.events]
+    else:
+        coded = _best_events(source, rate_hz, flag)
+        labels, notes = label_codes(Counter(code for _, code in coded), flag)
+        source.notes += notes
+        stimuli = [(onset_s, labels[code]) for onset_s, code in coded if code in labels]
+    end_s = len(source.eeg) / rate_hz
+    inside = [stimulus for stimulus in stimuli if 0 <= stimulus[0] < end_s]
+    if not source.is_own and len(inside) < len(stimuli):
+        if not inside:
+            raise BadInput(f"all its events lie outside its {end_s:g} s of EEG")
+        source.notes.append(f"{len(stimuli) - len(inside)} stimuli lie outside the EEG.")
+    found = build_stimuli(inside, source.events)
+    if not source.is_own and len(np.unique(found.option[found.role == Role.TARGET])) > 1:
+        source.notes.append(CUES_ASSUMED)
+    return found
+
+
+def build_stimuli(labelled: _Coded, events: Sequence[Event]) -> Stimuli:
+    """`events` give the starts of blocks and the blocks that are void."""
+    parse = cache(parse_stimulus_label)
+    rows = [(onset_s, *found) for onset_s, label in labelled if (found := parse(label))]
+    rows.sort(key=lambda row: row[0])
+    void = _is_void(np.array([row[0] for row in rows]), events)
+    rows = [row for row, is_void in zip(rows, void, strict=True) if not is_void]
+    options = sorted({option for _, _, option in rows if option})
+    if len(options) > MAX_OPTIONS:
+        raise BadInput(f"its events name {len(options)} sides; the limit is {MAX_OPTIONS}")
+    index = {option: number for number, option in enumerate(options)}
+    onset_s = np.array([row[0] for row in rows], np.float64)
+    return Stimuli(
+        onset_s=onset_s,
+        role=np.array([row[1] for row in rows], np.int8),
+        option=np.array([index[row[2]] if row[2] else NO_OPTION for row in rows], np.int8),
+        block=_blocks(onset_s, events),
+        options=tuple(options),
+    )
+
+
+def _best_events(source: Source, rate_hz: float, flag: Mapping[str, str]) -> _Coded:
+    """Of the annotations and each trigger channel: the one with most named, then most, events."""
+    candidates = [_coded(source.events)]
+    problem = BadInput("has no events: no annotations, and no trigger channel with codes in it")
+    for trigger in source.triggers:
+        try:
+            events = trigger_events(trigger, rate_hz * (len(trigger.values) / len(source.eeg)))
+        except BadInput as error:
+            problem = error
+            continue
+        candidates.append(_coded(events))
+        if trigger.words:
+            source.events += [event for event in events if _is_block(code_of(event.label))]
+
+    def merit(coded: _Coded) -> tuple[int, int]:
+        counts = Counter(code for _, code in coded)
+        named = [n for code, n in counts.items() if code in flag or role_of(code) is not None]
+        return sum(named), len(coded)
+
+    best = max(candidates, key=merit)
+    if not best:
+        raise problem
+    return best
+
+
+def _coded(events: Iterable[Event]) -> _Coded:
+    """Possible stimuli. One that is written twice must not count as twice the evidence."""
+    spell = cache(code_of)
+    coded = dict.fromkeys((event.onset_s, spell(event.label)) for event in events)
+    return [
+        (onset_s, code)
+        for onset_s, code in coded
+        if code and not _is_block(code) and not is_bad(code) and not code.startswith("edge ")
+    ]
+
+
+def _is_block(code: str) -> bool:
+    return code.partition("/")[0] == BLOCK
+
+
+def _blocks(onset_s: NDArray[np.float64], events: Sequence[Event]) -> NDArray[np.int32]:
+    spell = cache(code_of)
+    starts_s = sorted(event.onset_s for event in events if _is_block(spell(event.label)))
+    if starts_s:
+        block = np.searchsorted(starts_s, onset_s, side="right")
+    else:
+        block = np.cumsum(np.diff(onset_s, prepend=onset_s[:1]) > BLOCK_PAUSE_S + 1e-9)
+    return np.unique(block, return_inverse=True)[1].astype(np.int32)
+
+
+def _is_void(onset_s: NDArray[np.float64], events: Sequence[Event]) -> NDArray[np.bool_]:
+    void = np.zeros(len(onset_s), bool)
+    for event in events:
+        if event.label == VOID_BLOCK:
+            first, last = np.searchsorted(
+                onset_s, [event.onset_s - 1e-6, event.onset_s + event.duration_s + 1e-6]
+            )
+            void[first:last] = True
+    return void

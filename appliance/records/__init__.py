@@ -1,1 +1,0 @@
-"""Files: the BDF+ writer, the store of runs and readers for outside recordings."""

@@ -1,0 +1,1 @@
+"""The controller, and the menu on its buttons."""

@@ -1,0 +1,223 @@
+"""The service: greets, offers the menu, runs what is chosen, and speaks of whatever goes wrong."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from appliance.engine.messages import Lamp, Press, Report
+from appliance.errors import BadInput, ShutdownAsked, Stopped, StorageFault
+from appliance.maintenance.update import UpdateWatch, speak_notices
+from appliance.service.memory import Memory, recall, remember
+from appliance.service.menu_items import menu_items
+from appliance.service.patients import patient_prompts
+from appliance.service.systemd import Systemd
+from appliance.tasks.shared.session import Session
+from appliance.voice.menu import Action, Menu
+from drivers.errors import DeviceFault
+
+IDLE_S = 2.0  # between looks at anything other than the buttons
+_NO_BOARD = "fault.amplifier"
+
+
+class _Ended(ShutdownAsked):
+    """The service is to end, and the machine to stay on."""
+
+
+def fault_prompt(error: Exception) -> str:
+    match error:
+        case DeviceFault():
+            return f"fault.{error.device}"
+        case StorageFault():
+            return "fault.storage"
+        case BadInput():
+            return "fault.files"
+    return "fault.unexpected"
+
+
+class Service:
+    def __init__(
+        self,
+        session: Session,
+        log: Callable[[Exception], None],
+        after_action: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._session, self._box, self._speaker = session, session.box, session.speaker
+        self._log, self._after_action = log, after_action
+        self._systemd = Systemd()
+        self._update_watch = UpdateWatch()
+        self._memory = Memory()
+        self._menu = Menu(menu_items(session))
+        self._preface: tuple[str, ...] | None = None  # said before the offer; None for silence
+        self._fault: str | None = None  # the prompt of what the lamp shows
+        self._said_fault: str | None = None  # since the last press
+        self._failing: DeviceFault | None = None  # until a report comes without a fault
+        self._stuck: list[Press] = []
+        self._at_menu = self._ending = False
+
+    @property
+    def offer(self) -> str | None:
+        """The words of the item on offer, while the menu waits for a press."""
+        return self._speaker.catalogue.words(self._menu.offered.prompts) if self._at_menu else None
+
+    def end(self) -> None:
+        """Stop whatever runs, and have `run` return. A signal handler may call this."""
+        self._ending = True
+
+    def run(self, notices: Sequence[str] = ()) -> None:
+        """Serve until STOP is held or `end` is called. Raises a fault that leaves it helpless."""
+        with self._box.observed_by(self._on_report), suppress(_Ended):
+            try:
+                self._box.poll()  # without pins there is no service
+                self._start(notices)
+                while True:
+                    self._attempt(self._turn)
+            except _Ended:
+                raise
+            except ShutdownAsked:
+                self._box.show(Lamp.BUSY)
+                with suppress(DeviceFault, Stopped):
+                    self._speaker.say("service.goodbye")
+                self._systemd.ask_for_poweroff()
+
+    def _start(self, notices: Sequence[str]) -> None:
+        self._box.show(Lamp.BUSY)
+        for step in (
+            self._recall,
+            partial(self._get_ready, notices),
+            self._give_notice,
+            partial(speak_notices, self._session),
+            self._name_stuck_buttons,
+            self._look_for_board,
+        ):
+            self._attempt(step)
+            if self._preface:  # it went wrong, and there is no menu to offer yet
+                self._attempt(partial(self._speaker.say, self._preface[0]))
+                self._preface = None
+        self._box.presses.clear()  # they cut a notice short; no choice was on offer yet
+        self._preface = self._introduction()
+
+    def _recall(self) -> None:
+        self._memory = recall(self._session.store)
+        self._speaker.volume = self._memory.volume or self._speaker.volume
+        self._menu = Menu(menu_items(self._session))
+
+    def _get_ready(self, notices: Sequence[str]) -> None:
+        try:
+            self._session.store.add_patient(self._session.patient)
+            recovered = ["service.recovered"] * bool(self._session.store.recover())
+        except (BadInput, StorageFault):
+            self._systemd.ready_without_store()  # it stays up, for the self-test and updates
+            raise
+        self._systemd.ready()
+        simulated = ["finding.simulated"] * bool(self._session.simulated)
+        self._speaker.say("service.ready", *simulated, *recovered, *notices)
+
+    def _give_notice(self) -> None:
+        """Once; but one that was cut short has not been given."""
+        if not self._memory.notice_given:
+            self._speaker.say("service.notice")
+            self._remember(replace(self._memory, notice_given=not self._box.presses))
+
+    def _name_stuck_buttons(self) -> None:
+        if self._stuck:
+            self._fault = "fault.stuck"
+            self._speaker.say(*(f"fault.stuck_{button}" for button in self._stuck), self._fault)
+
+    def _look_for_board(self) -> None:
+        with self._box.converting():
+            pass
+
+    def _introduction(self) -> tuple[str, ...]:
+        patient = patient_prompts(self._speaker.catalogue, self._session.patient)
+        return ("service.now_with", *patient, "service.help", "service.press_ok_to")
+
+    def _turn(self) -> None:
+        self._remember_choices()
+        self._box.show(Lamp.FAULT if self._fault else Lamp.READY)
+        try:
+            press = self._offer_and_listen()
+        except ShutdownAsked:
+            raise
+        except Stopped:
+            press = Press.STOP
+        if press is None:
+            self._look_for_update()
+            return
+        self._said_fault = None
+        starts_over = press is Press.STOP and self._menu.at_top
+        self._preface = self._introduction() if starts_over else ()
+        self._menu, action = self._menu.press(press)
+        if action:
+            self._act(action)
+
+    def _offer_and_listen(self) -> Press | None:
+        preface, self._preface = self._preface, None
+        if preface is not None and not self._box.presses:  # quick presses skip the words
+            self._speaker.say(*preface, *self._menu.offered.prompts)
+        self._at_menu = True
+        try:
+            return self._box.next_press(IDLE_S)
+        finally:
+            self._at_menu = False
+
+    def _look_for_update(self) -> None:
+        with self._speaker.overheard_by(lambda *_: self._box.show(Lamp.BUSY)):
+            spoke = self._update_watch(self._session)
+        if spoke:
+            self._box.presses.clear()
+            self._preface = ("service.press_ok_to",)
+
+    def _act(self, action: Action) -> None:
+        self._box.show(Lamp.BUSY)
+        try:
+            if offer := action():
+                self._menu = self._menu.at(offer)
+        finally:
+            self._box.hush()
+            self._box.presses.clear()  # one that cut a result short must not start anything
+            self._menu = replace(self._menu, items=menu_items(self._session))
+            self._after_action()
+        if self._fault != _NO_BOARD:
+            self._fault = None
+        self._preface = ("service.press_ok_to",)
+
+    def _remember_choices(self) -> None:
+        """A volume that was never chosen is not kept, so that a new setting takes effect."""
+        volume = self._speaker.volume
+        chosen = None if volume == self._box.settings.sound.volume else volume
+        self._remember(replace(self._memory, patient=self._session.patient, volume=chosen))
+
+    def _remember(self, memory: Memory) -> None:
+        before, self._memory = self._memory, memory
+        if memory != before:
+            remember(self._session.store, memory)
+
+    def _attempt(self, step: Callable[[], None]) -> None:
+        """Whatever cuts the step short is told at the start of the next turn."""
+        try:
+            step()
+        except ShutdownAsked:
+            raise
+        except Stopped:
+            self._preface = ("service.stopped", "service.press_ok_to")
+        except (DeviceFault, StorageFault, BadInput) as error:
+            if isinstance(error, DeviceFault):
+                if self._failing:  # the device loop is dead, or fails at every tick
+                    raise self._failing from None
+                self._failing = error
+            self._fault = fault_prompt(error)
+            if self._fault != self._said_fault:  # else saying it is what fails: wait for a press
+                self._log(error)
+                self._said_fault = self._fault
+                self._preface = (self._fault, "service.press_ok_to")
+
+    def _on_report(self, report: Report) -> None:
+        self._systemd.heartbeat()
+        if self._ending:
+            raise _Ended
+        self._stuck += report.stuck
+        if not report.fault:
+            self._failing = None
+        if report.started and self._fault == _NO_BOARD:
+            self._fault = None

@@ -1,0 +1,1 @@
+"""The data folder: BDF+ recordings, BIDS names, patients, runs, results and scores."""

@@ -1,0 +1,202 @@
+"""One run in the store: while it is written, and afterwards."""
+
+import json
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from appliance.errors import BadInput, StorageFault
+from appliance.recording import CUT_SHORT, Event, Outcome, RunInfo
+from appliance.store import bdf_repair, bids, documents, run_info
+from appliance.store.atomic import is_claimed, make_folder, storage_faults, write_json, write_text
+from appliance.store.bdf_format import Signals, encode_header
+from appliance.store.bdf_writer import BdfWriter
+from appliance.store.run_info import RunEntry
+
+RESERVE_BYTES = 512 * 1024  # held back during a run, so that it can be closed on a full disk
+DERIVED = "derivatives/bedside"
+RUN_FILES = ("channels.tsv", "events.tsv", "eeg.bdf", "eeg.json")
+END = "end"  # the last event is "end/<outcome>"
+
+
+def derived_folder(dataset: Path, patient: str) -> Path:
+    return dataset / DERIVED / f"sub-{patient}"
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    dataset: Path
+    name: bids.RunName
+    info: RunInfo
+    started: datetime
+    date_trusted: bool
+
+    @property
+    def patient(self) -> str:
+        return self.name.patient
+
+    @property
+    def visit(self) -> int:
+        return self.name.visit
+
+    @property
+    def number(self) -> int:
+        return self.name.number
+
+    @property
+    def path(self) -> Path:
+        return self.name.path(self.dataset, "eeg.bdf")
+
+    @property
+    def report_path(self) -> Path:
+        return self._derived("report.html")
+
+    @property
+    def result(self) -> dict[str, Any] | None:
+        """None if none was saved, or if it cannot be read; `Store.damaged` then names it."""
+        try:
+            return documents.load(self._derived("result.json"))
+        except BadInput:
+            return None
+
+    def event_labels(self) -> set[str] | None:
+        """None until the run is closed or recovered, or if its table of events is lost."""
+        try:
+            table = self.name.path(self.dataset, "events.tsv").read_text(errors="replace")
+        except OSError:
+            return None
+        return {line.rpartition("\t")[2] for line in table.splitlines()[1:]} or None
+
+    def save_result(self, result: dict[str, Any]) -> None:
+        documents.save(self._derived("result.json"), result, durable=not self.info.simulated)
+
+    def _derived(self, ending: str) -> Path:
+        return derived_folder(self.dataset, self.patient) / self.name.file(ending)
+
+
+class RunWriter:
+    """Made by `Store.begin_run`. Call it from one thread at a time."""
+
+    def __init__(
+        self,
+        run: StoredRun,
+        signals: Signals,
+        mains_hz: float,
+        *,
+        durable: bool,
+        on_finish: Callable[[], None],
+    ) -> None:
+        self._run, self._durable, self._on_finish = run, durable, on_finish
+        self._sidecar = bids.eeg_sidecar(run.info.task, signals, mains_hz)
+        self._finished = False
+        header = encode_header(
+            signals, run.patient, run.started, simulated=bool(run.info.simulated)
+        )
+        channels = run.name.path(run.dataset, "channels.tsv")
+        with ExitStack() as undo, storage_faults(run.path):
+            for path in (run.path, _reserve(run.path), channels):
+                undo.callback(path.unlink, missing_ok=True)
+            self._bdf = BdfWriter(run.path, header, signals.shape, durable=durable)
+            undo.callback(self._bdf.close)
+            _reserve(run.path).write_bytes(bytes(RESERVE_BYTES))
+            write_text(channels, bids.channels_table(signals.channels), durable=durable)
+            self._write_sidecar()
+            undo.pop_all()
+
+    def add_samples(self, codes: NDArray[np.int32]) -> None:
+        """codes: (samples, channels), the converter's own 24-bit values."""
+        self._bdf.add_samples(codes)
+
+    def add_event(self, event: Event) -> None:
+        self._bdf.add_event(event)
+
+    def finish(
+        self, outcome: Outcome, cause: str | None = None, details: dict[str, Any] | None = None
+    ) -> StoredRun:
+        """Close the run; later calls change nothing.
+
+        If the disk fails now, as much is kept as can be, and the run's outcome is a fault.
+        """
+        if self._finished:
+            return self._run
+        self._finished = True
+        self._amend(outcome=outcome, cause=cause, details=self._run.info.details | (details or {}))
+        with suppress(OSError):
+            _reserve(self._run.path).unlink()
+        self._bdf.add_event(Event(self._bdf.seconds, 0, f"{END}/{outcome}"))
+        try:
+            self._attempt(self._bdf.pad)
+            self._attempt(self._write_sidecar)
+            self._attempt(self._write_events)  # last: its absence marks a run to be recovered
+        finally:
+            with suppress(StorageFault):  # every record has been synced already
+                self._bdf.close()
+            self._on_finish()
+        return self._run
+
+    def _attempt(self, step: Callable[[], None]) -> None:
+        try:
+            step()
+        except StorageFault as fault:
+            if self._run.info.outcome != Outcome.FAULT:
+                self._amend(outcome=Outcome.FAULT, cause=str(fault))
+                with suppress(StorageFault):
+                    self._write_sidecar()
+
+    def _amend(self, **changes: Any) -> None:
+        self._run = replace(self._run, info=replace(self._run.info, **changes))
+
+    def _write_sidecar(self) -> None:
+        entry = RunEntry(self._run.info, self._run.started, self._run.date_trusted)
+        sidecar = {**self._sidecar, run_info.KEY: entry.as_json()}
+        write_json(self._run.path.with_suffix(".json"), sidecar, durable=self._durable)
+
+    def _write_events(self) -> None:
+        path = self._run.name.path(self._run.dataset, "events.tsv")
+        write_text(path, bids.events_table(self._bdf.events), durable=self._durable)
+
+
+def recover_run(dataset: Path, name: bids.RunName) -> bool:
+    """Mend a run whose writer died or whose file was cut. ValueError if it cannot be mended."""
+    path, events_path = name.path(dataset, "eeg.bdf"), name.path(dataset, "events.tsv")
+    whole = bdf_repair.is_whole(path)
+    if (whole and events_path.exists()) or is_claimed(path):
+        return False
+    info = run_info.read_run_info(path)  # refuses a newer format, which must be left alone
+    _reserve(path).unlink(missing_ok=True)
+    if not whole and info and info.outcome == Outcome.COMPLETE:
+        sidecar = json.loads(path.with_suffix(".json").read_bytes())
+        sidecar[run_info.KEY] |= {"outcome": Outcome.FAULT, "cause": CUT_SHORT}
+        write_json(path.with_suffix(".json"), sidecar)
+    events = bdf_repair.repair(path)
+    if not events_path.exists():
+        write_text(events_path, bids.events_table(events))
+    return True
+
+
+def is_lost(dataset: Path, name: bids.RunName) -> bool:
+    """Whether the sidecar is damaged, so that nothing says how the run was made."""
+    try:
+        run_info.read_run_entry(name.path(dataset, "eeg.bdf"))
+    except BadInput as error:
+        return isinstance(error, run_info.Damaged)
+    return False
+
+
+def set_aside(dataset: Path, name: bids.RunName) -> None:
+    """Move a run's files to where they do not spoil the dataset for BIDS tools."""
+    folder = derived_folder(dataset, name.patient)
+    make_folder(folder)
+    for ending in RUN_FILES:
+        if (path := name.path(dataset, ending)).exists():
+            documents.set_aside(path, folder)
+
+
+def _reserve(bdf_path: Path) -> Path:
+    return bdf_path.with_name(f".{bdf_path.stem}.reserve")

@@ -1,1 +1,0 @@
-"""The system under the application: its release, updates, and what support needs to know."""

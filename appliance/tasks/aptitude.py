@@ -1,0 +1,28 @@
+"""The aptitude test: the oddball as it was published, and its waves beside the norms."""
+
+from typing import TYPE_CHECKING
+
+from appliance.analysis.screening.result import Finding
+from appliance.paradigms.oddball import ODDBALL
+from appliance.readers.read import read_recording
+from appliance.tasks.screen import Screen, run_screen, save_report
+from appliance.tasks.shared.session import Session
+
+if TYPE_CHECKING:
+    from appliance.analysis.published.aptitude import Aptitude
+
+
+def run_aptitude(session: Session) -> tuple[Screen, "Aptitude"]:
+    """Run it, store it as the screen that it is, report it and say it."""
+    screen = run_screen(session, ODDBALL.name, published=True)
+
+    from appliance.analysis.published.aptitude import assess  # both are slow to import
+    from appliance.report.aptitude import sheet_of
+
+    aptitude = assess(read_recording(screen.run.path), screen.result)
+    screen.run.save_result(screen.result.as_json() | {"aptitude": aptitude.as_json()})
+    save_report(screen, sheet_of(aptitude))
+    usable = screen.result.finding is not Finding.UNUSABLE
+    outlook = [f"aptitude.{aptitude.outlook}", "aptitude.doubt"] if usable else []
+    session.speaker.announce(*screen.prompts, *outlook)
+    return screen, aptitude

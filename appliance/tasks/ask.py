@@ -1,0 +1,181 @@
+"""Yes or no questions: say what to count, play until the answer is clear, and tell it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from appliance.analysis.selection.checks import Score, score
+from appliance.analysis.selection.decoder import Decoder
+from appliance.analysis.selection.question import ANSWERS, TASK, Asking, Reply
+from appliance.analysis.selection.stopping import Question, Rule, Verdict
+from appliance.engine.messages import Press
+from appliance.errors import Stopped
+from appliance.paradigms.registry import PARADIGMS
+from appliance.paradigms.schedule import Block, Design, Paradigm
+from appliance.tasks.shared.blocks import SETTLE_S, start_block
+from appliance.tasks.shared.cues import AFTER_CUE_S, cue_prompts, design_of, yes_option
+from appliance.tasks.shared.decoders import NotOpen, decoder_for, passed_screens, simulation_notice
+from appliance.tasks.shared.session import Run, Session
+from appliance.voice.clips import load_clips
+from drivers.amplifier import RATE_HZ
+
+SPEECH_S = 60.0  # room on the disk for what is said around the stimuli
+POOR_CONTACT = "finding.poor_electrodes"
+ANSWERING = {
+    name: paradigm
+    for name, paradigm in PARADIGMS.items()
+    if paradigm.has_rival and len(paradigm.options) == 2
+}
+
+
+def asking_paradigm(session: Session) -> Paradigm:
+    """The patient's own; but if they have passed only others, the one they passed last."""
+    own = ANSWERING.get(session.profile.paradigm)
+    if own and passed_screens(session, own):
+        return own
+    passed = [run for each in ANSWERING.values() for run in passed_screens(session, each)]
+    if passed:
+        return ANSWERING[max(passed, key=lambda run: run.number).info.paradigm]
+    if own:
+        return own
+    raise NotOpen(
+        f"{session.profile.paradigm} cannot answer yes or no; asking opens after a passed screen "
+        f"with one of {', '.join(ANSWERING)}"
+    )
+
+
+def ask(session: Session, paradigm: Paradigm, decoder: Decoder, truth: str | None = None) -> Reply:
+    """`truth` is only stored. A question whose answer is known never works the switch."""
+    rule, yes = Rule(), yes_option(paradigm, session.profile)
+    switch = session.profile.switch and truth is None
+    design = lasting(paradigm, design_of(session, paradigm), rule.longest_s)
+    stopped = None
+    with session.recording(TASK, paradigm.name, rule.longest_s + SPEECH_S) as run:
+        asking = Asking(decoder, rule, yes, run.recorder.samples, truth, switch)
+        run.details |= asking.as_json()
+        question = Question(decoder, RATE_HZ, rule, asking.first_sample)
+        run.recorder.followers.append(question)
+        _instruct(session, paradigm, yes)
+        _load_replies(session)
+        verdict = listen(session, run, question, paradigm.draw_block(run.rng, design, None))
+        reply = asking.reply(verdict, simulated=bool(session.simulated))
+        try:
+            _tell(session, reply)  # before the file is closed, which is slow on a memory card
+        except Stopped as error:
+            stopped = error  # the answer stands
+    reply = replace(reply, recording=str(run.stored.path))
+    run.stored.save_result(reply.as_json())
+    if stopped:
+        raise stopped
+    return reply
+
+
+def listen(session: Session, run: Run, question: Question, block: Block) -> Verdict:
+    """Play a block until the question, one of the recorder's followers, has its verdict."""
+    box = session.box
+    start_block(session, run, block)
+    box.wait_until(lambda: question.verdict or not box.playing)
+    box.wait_until(lambda: question.verdict, SETTLE_S)
+    box.hush()
+    run.recorder.followers.remove(question)
+    return question.close()
+
+
+def lasting(paradigm: Paradigm, design: Design, seconds: float) -> Design:
+    """The design of a block that lasts at least so long."""
+    stimuli = paradigm.draw_block(np.random.default_rng(0), design, None).stimuli
+    block_s = stimuli[-1].onset_s - stimuli[0].onset_s
+    return replace(design, sequences=math.ceil(design.sequences * seconds / block_s) + 1)
+
+
+def _instruct(session: Session, paradigm: Paradigm, yes: str) -> None:
+    no = next(option for option in paradigm.options if option != yes)
+    session.speaker.tell_patient(
+        *cue_prompts(paradigm, session.profile, yes, "for_yes"),
+        *cue_prompts(paradigm, session.profile, no, "for_no"),
+    )
+    session.box.wait(AFTER_CUE_S)
+
+
+def _load_replies(session: Session) -> None:
+    """Beforehand, so that the answer need not wait for its clips."""
+    answers = (f"answer.{answer}" for answer in ANSWERS)
+    for prompt in (*answers, *simulation_notice(session), POOR_CONTACT):
+        load_clips(session.settings.language).frames(prompt)
+
+
+def _tell(session: Session, reply: Reply) -> None:
+    advice = [POOR_CONTACT] if reply.bad_channels else []
+    # A press may cut the words short, but not the relay's pulse.
+    with session.box.shielded(on=reply.switched):
+        if reply.switched:
+            session.box.close_relay()
+        session.speaker.announce(f"answer.{reply.answer}", *simulation_notice(session), *advice)
+
+
+KNOWN_QUESTIONS = 10  # fixed beforehand: stopping on a good score would flatter it
+LONGEST_WAIT_S = 300.0
+
+
+def ask_question(session: Session) -> bool:
+    """False if asking is not open."""
+    if not (ready := _open(session)):
+        return False
+    wait_until_asked(session)
+    ask(session, *ready)
+    return True
+
+
+def check_known_answers(session: Session) -> bool:
+    """False if asking is not open."""
+    if not (ready := _open(session)):
+        return False
+    session.speaker.say("known.starting")
+    replies = []
+    for _ in range(KNOWN_QUESTIONS):
+        truth = "yes" if _press_after(session, "known.key_in") is Press.OK else "no"
+        replies.append(ask(session, *ready, truth))
+    tell_score(session, replies)
+    return True
+
+
+def wait_until_asked(session: Session) -> None:
+    while _press_after(session, "ask.now") is not Press.OK:
+        pass
+
+
+def tell_score(session: Session, replies: Sequence[Reply]) -> Score:
+    """Say it, and keep it with the last of the questions."""
+    result = score([str(reply.truth) for reply in replies], [reply.answer for reply in replies])
+    last = session.store.runs(session.patient)[-1]
+    last.save_result(replies[-1].as_json() | {"check": result.as_json()})
+    number = session.speaker.catalogue.number
+    session.speaker.announce(
+        *simulation_notice(session),
+        *("known.right", *number(result.right)),
+        *("known.wrong", *number(result.answered - result.right)),
+        *("known.unclear", *number(result.asked - result.answered)),
+        "known.beats_guessing" if result.beats_guessing else "known.could_be_guessing",
+    )
+    return result
+
+
+def _open(session: Session) -> tuple[Paradigm, Decoder] | None:
+    try:
+        paradigm = asking_paradigm(session)
+        decoder = decoder_for(session, paradigm)
+    except NotOpen:
+        session.speaker.say("ask.not_open")
+        return None
+    return (paradigm, decoder) if decoder else None
+
+
+def _press_after(session: Session, prompt: str) -> Press:
+    session.box.catch_up()  # an impatient press during the learning is no reply to this
+    session.speaker.say(prompt)
+    press = session.box.next_press(LONGEST_WAIT_S)
+    if press is None:
+        raise Stopped
+    return press

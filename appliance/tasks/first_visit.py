@@ -1,0 +1,80 @@
+"""A first visit: try paradigms from the simple to the demanding, and suggest the best.
+
+The tries share one screen's error rate, so trying several finds no more by chance than trying one.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+from appliance.analysis.screening.error_shares import Look
+from appliance.analysis.screening.result import Finding
+from appliance.engine.messages import Press
+from appliance.paradigms.registry import PARADIGMS
+from appliance.settings.profile import change_profile
+from appliance.tasks.screen import Screen, run_screen, save_report
+from appliance.tasks.shared.session import Session
+
+STEPS = ("oddball", "tactile-2", "tactile-3", "words", "tone-streams")
+# A step that is skipped leaves its share unused.
+EACH_TRY = Look(
+    odd_stimulus_share=1 / len(STEPS),
+    attention_share=1 / sum(PARADIGMS[name].has_rival for name in STEPS),
+)
+REST_S = 60.0  # before a step starts by itself
+REPLY_S = 15.0
+_RESPONSES = (Finding.ODD_STIMULUS, Finding.FOLLOWS_INSTRUCTION)
+
+
+@dataclass(frozen=True)
+class Visit:
+    screens: tuple[Screen, ...]
+
+    @property
+    def best(self) -> Screen | None:
+        return max(self.screens, key=_merit, default=None)
+
+    @property
+    def suggested(self) -> str | None:
+        """None unless some paradigm brought a response."""
+        best = self.best
+        return best.run.info.paradigm if best and best.result.finding in _RESPONSES else None
+
+    def as_json(self) -> dict[str, Any]:
+        """The best screen's own keys, and all the screens."""
+        best = self.best.as_json() if self.best else {}
+        tried = [screen.as_json() for screen in self.screens]
+        return best | {"suggested": self.suggested, "tried": tried}
+
+
+def first_visit(session: Session) -> Visit:
+    session.speaker.say("visit.starting")
+    screens: list[Screen] = []
+    for name in STEPS:
+        session.box.catch_up()  # a press during the last analysis must not skip the rest
+        session.speaker.say("visit.next", f"paradigm.{name}", "visit.go_or_skip")
+        if session.box.next_press(REST_S if screens else REPLY_S) is not Press.NEXT:
+            screens.append(run_screen(session, name, look=EACH_TRY))
+            save_report(screens[-1])
+    visit = Visit(tuple(screens))
+    if visit.best:
+        advice = ["visit.best", f"paradigm.{visit.suggested}"] if visit.suggested else []
+        session.speaker.announce(*visit.best.prompts, *advice)
+    if visit.suggested and visit.suggested != session.profile.paradigm:
+        _offer_to_keep(session, visit.suggested)
+    return visit
+
+
+def _merit(screen: Screen) -> tuple[int, bool, float]:
+    """The higher finding; then one that can lead to questions; then the clearer responses."""
+    result = screen.result
+    has_rival = PARADIGMS[screen.run.info.paradigm].has_rival
+    return list(Finding).index(result.finding), has_rival, result.auc or 0.0
+
+
+def _offer_to_keep(session: Session, paradigm: str) -> None:
+    session.speaker.say("visit.keep")
+    if session.box.next_press(REPLY_S) is Press.OK:
+        changes = {"paradigm": paradigm}
+        change_profile(session.store, session.patient, session.settings.patient, changes)
+        session.choose_patient(session.patient)
+        session.speaker.say("visit.kept")

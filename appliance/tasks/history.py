@@ -1,0 +1,29 @@
+"""Says a patient's course in a few sentences."""
+
+from appliance.analysis.course.verdict import Course, load_course
+from appliance.analysis.screening.result import Finding
+from appliance.tasks.shared.session import Session
+from appliance.voice.catalogue import LARGEST_NUMBER, Catalogue
+
+
+def speak_history(session: Session) -> None:
+    course = load_course(session.store, session.patient)
+    session.speaker.announce(*course_prompts(course, session.speaker.catalogue))
+
+
+def course_prompts(course: Course, catalogue: Catalogue) -> list[str]:
+    """CRS-R categories are left to the page: the patient hears all this."""
+    prompts = ["finding.simulated"] if course.simulated else []
+    if not course.entries:
+        return [*prompts, "history.empty"]
+    findings = [entry.finding for entry in course.entries if entry.finding]
+    if findings:
+        prompts.append(f"history.latest_{findings[-1].name.lower()}")
+    prompts.append(f"history.{course.verdict.name.lower()}")
+    if course.verdict == Finding.FOLLOWS_INSTRUCTION:
+        prompts += ["history.faded"] if course.attention.has_faded else []
+        prompts += ["history.beyond_behaviour"] if course.beyond_behaviour else []
+    prompts += ["history.damaged"] if course.damaged else []
+    if len(course.visits) <= LARGEST_NUMBER:
+        prompts += ["history.visits", *catalogue.number(len(course.visits))]
+    return prompts

@@ -1,0 +1,1 @@
+"""What the tasks share: the session, the voice, cues, cued blocks and decoders."""

@@ -1,0 +1,157 @@
+"""Plays cued blocks, offers rests, and repeats a block that the signal spoiled."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from appliance import labels
+from appliance.engine.messages import Press
+from appliance.paradigms.schedule import Block, Design, Paradigm, draw_screen
+from appliance.tasks.check import place_prompts
+from appliance.tasks.shared.cues import give_cue, play
+from appliance.tasks.shared.session import Run, Session
+from appliance.tasks.shared.signal_watch import SignalWatch
+
+SETTLE_S = 1.0  # after the last stimulus, for its response to run out
+BETWEEN_S = 0.6  # before the next cue, whose first words are the same for every option
+REST_EVERY_S = 140.0  # of stimulation
+REST_S = 6.0
+LONGEST_PAUSE_S = 60.0
+LONGEST_REST_S = 300.0
+MOST_REPEATS = 6
+MOVING_SHARE = 0.25  # of a block
+
+
+def longest_run_s(blocks: Sequence[Block]) -> float:
+    """With every repeat, pause and rest, and a margin for speech."""
+    block_s = max(block.duration_s for block in blocks) + 20
+    rests = len(blocks) * block_s / REST_EVERY_S
+    pauses_s = MOST_REPEATS * LONGEST_PAUSE_S + rests * LONGEST_REST_S
+    return (len(blocks) + MOST_REPEATS) * block_s + pauses_s + 120
+
+
+@contextmanager
+def cued_run(
+    session: Session, task: str, paradigm: Paradigm, design: Design, most_stages: int = 1
+) -> Iterator["Player"]:
+    """Record all that happens within. A stage is the design's blocks, played once."""
+    longest_s = longest_run_s(draw_screen(paradigm, design, session.seeds) * most_stages)
+    watch = SignalWatch(len(session.settings.amplifier.channels))
+    with (
+        session.recording(task, paradigm.name, longest_s) as run,
+        session.box.observed_by(watch.on_report),
+    ):
+        session.progress(0, design.blocks)
+        yield Player(session, run, watch, paradigm, design)
+
+
+def record_cued_blocks(
+    session: Session,
+    task: str,
+    paradigm: Paradigm,
+    design: Design,
+    before: Callable[[], None] = lambda: None,
+) -> Run:
+    """One whole run. `before` is said and played once the recording is known to work."""
+    with cued_run(session, task, paradigm, design) as player:
+        before()
+        player.play_stage()
+    return player.run
+
+
+def start_block(session: Session, run: Run, block: Block) -> None:
+    run.recorder.mark(labels.block_label(block.cue), session.box.now_s)
+    run.recorder.expect(block, play(session, block))
+
+
+class Player:
+    def __init__(
+        self, session: Session, run: Run, watch: SignalWatch, paradigm: Paradigm, design: Design
+    ) -> None:
+        self.run = run
+        self._session, self._watch = session, watch
+        self._paradigm, self._design = paradigm, design
+        self._box, self._speaker = session.box, session.speaker
+        self._done_without: set[int] = set()  # loose channels that no one fixed
+        self._since_rest_s = 0.0
+        self._blocks = self._repeats = 0
+
+    def play_stage(self) -> None:
+        self.play_blocks(draw_screen(self._paradigm, self._design, self.run.rng))
+
+    def play_blocks(
+        self, blocks: Sequence[Block], announce: Callable[[int], None] = lambda _: None
+    ) -> None:
+        paradigm, design, rng = self._paradigm, self._design, self.run.rng
+        planned = self._blocks + len(blocks)
+        for index, block in enumerate(blocks):
+            if design.published and self._blocks:
+                self._box.wait(rng.uniform(*paradigm.study.rest_s))
+            self._rest_if_due()
+            announce(index)
+            while not self._play(block):
+                block = paradigm.draw_block(rng, design, block.cue)
+            self._blocks += 1
+            self._session.progress(self._blocks, planned)
+        self._box.wait(SETTLE_S - BETWEEN_S)
+        self.run.details["repeated_blocks"] = self._repeats
+
+    def _play(self, block: Block) -> bool:
+        """False if the block was spoiled and broken off."""
+        if self._newly_loose():
+            self._wait_for_electrodes()
+        if block.cue:
+            give_cue(self._session, self._paradigm, block.cue)
+        start_s = self._box.now_s
+        most_moving_s = self._watch.moving_s + max(3, MOVING_SHARE * block.duration_s)
+
+        def spoiled() -> bool:
+            bad = self._newly_loose() or self._watch.moving_s > most_moving_s
+            return bool(bad) and self._repeats < MOST_REPEATS
+
+        start_block(self._session, self.run, block)
+        self._box.wait_until(lambda: not self._box.playing or spoiled())
+        broken_off = self._box.wait_until(spoiled, BETWEEN_S)
+        self._since_rest_s += self._box.now_s - start_s
+        if not broken_off:
+            return True
+        self._box.hush()
+        self._box.wait(0.3)  # so that the void span covers a stimulus that was still on its way
+        self.run.recorder.mark(labels.VOID_BLOCK, start_s, self._box.now_s)
+        self._pause()
+        return False
+
+    def _rest_if_due(self) -> None:
+        if self._since_rest_s < REST_EVERY_S:
+            return
+        self._since_rest_s = 0.0
+        self._speaker.tell_patient("cue.rest")
+        with self._box.shielded(on=False):
+            self._speaker.say("run.rest")
+            if self._box.next_press(REST_S) is Press.NEXT:
+                self._speaker.say("run.long_rest")
+                self._box.next_press(LONGEST_REST_S)
+
+    def _newly_loose(self) -> set[int]:
+        return self._watch.loose - self._done_without
+
+    def _pause(self) -> None:
+        self._repeats += 1
+        self._speaker.tell_patient("cue.pause")
+        if self._newly_loose():
+            self._wait_for_electrodes()
+        else:
+            self._speaker.say("run.movement")
+            self._box.wait_until(lambda: self._watch.still_s >= 3, LONGEST_PAUSE_S)
+
+    def _wait_for_electrodes(self) -> None:
+        channels = self._session.settings.amplifier.channels
+        loose = sorted(self._newly_loose())
+        with self._box.shielded(on=False):
+            if len(loose) == len(channels):
+                self._speaker.say("check.all_off", "run.fix_or_go_on")
+            else:
+                place = place_prompts(self._speaker.catalogue, channels, loose[0])
+                self._speaker.say("check.loose", *place, "run.fix_or_go_on")
+            self._box.next_press(LONGEST_PAUSE_S, unless=lambda: not self._newly_loose())
+        self._speaker.say("run.going_on" if self._newly_loose() else "run.fixed")
+        self._done_without |= self._watch.loose

@@ -1,0 +1,91 @@
+"""Learning a decoder, storing it, and checking it against a known truth."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.stats import fisher_exact
+
+from appliance.analysis.selection.checks import is_confirmed, score
+from appliance.analysis.selection.decoder import Decoder
+from appliance.analysis.selection.question import replay
+from appliance.analysis.selection.stopping import Rule, decide
+from appliance.analysis.selection.training import train
+from appliance.errors import BadInput
+from appliance.store import documents
+
+SAMPLE = Path(__file__).parents[2] / "samples/answers-format-1"
+JSON_VALUES = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=8),
+    lambda inner: st.lists(inner, max_size=3),
+    max_leaves=5,
+)
+
+
+def test_a_channel_that_was_bad_in_the_screen_is_never_used(person, screen):
+    eeg_uv = screen.eeg_uv.copy()
+    eeg_uv[:, 0] = 0
+    decoder = train([replace(screen, eeg_uv=eeg_uv)])
+    assert decoder.used.tolist() == [False] + [True] * 7
+    assert decide(decoder, person.question(1, ["right"]), Rule()).option == "right"
+
+
+def test_screens_add_up(person, screen, decoder):
+    assert train([screen, person.cued_blocks(day=1)]).examples == 2 * decoder.examples
+
+
+def test_nothing_is_learnt_without_cues(person):
+    with pytest.raises(BadInput, match="no cued blocks"):
+        train([person.question(1)])
+
+
+def test_a_stored_decoder_comes_back_unchanged(decoder):
+    stored = json.loads(json.dumps(decoder.as_json()))
+    assert Decoder.from_json(stored).as_json() == stored
+
+
+@given(data=st.data(), value=JSON_VALUES)
+def test_a_damaged_decoder_is_refused_or_harmless(decoder, data, value):
+    stored = decoder.as_json()
+    stored[data.draw(st.sampled_from(sorted(stored)))] = value
+    try:
+        parsed = Decoder.from_json(stored)
+    except BadInput:
+        return
+    np.testing.assert_array_equal(parsed.attention_uv, decoder.attention_uv)
+    assert 0 < parsed.examples < np.inf
+
+
+def test_a_decoder_of_a_newer_format_is_refused(decoder):
+    with pytest.raises(BadInput, match="newer Bedside"):
+        Decoder.from_json(decoder.as_json() | {"format": 2})
+
+
+def test_the_first_format_still_opens_and_replays_to_what_was_spoken():
+    spoken, stored = (documents.load(SAMPLE / f"{name}.json") for name in ("result", "decoder"))
+    reply = replay(SAMPLE / "question.bdf")
+    assert (reply.answer, reply.seconds) == (spoken["answer"], spoken["seconds"])
+    assert Decoder.from_json(stored["decoder"]).options == ("left", "right")
+
+
+@pytest.mark.parametrize(
+    ("patient", "holds"), [("follower", True), ("passive", False), ("absent", False)]
+)
+def test_only_a_patient_who_still_follows_confirms_the_decoder(person, decoder, patient, holds):
+    assert is_confirmed(decoder, person.cued_blocks(1, patient, blocks=4)) is holds
+
+
+@given(st.lists(st.tuples(st.sampled_from(["yes", "no"]), st.sampled_from(["yes", "no", "none"]))))
+def test_the_score_is_fishers_exact_test(pairs):
+    table = [[pairs.count((truth, said)) for said in ("yes", "no")] for truth in ("yes", "no")]
+    result = score([truth for truth, _ in pairs], [said for _, said in pairs])
+    assert result.p == pytest.approx(fisher_exact(table, alternative="greater").pvalue)
+    assert (result.right, result.answered) == (np.trace(table), np.sum(table))
+
+
+def test_saying_yes_to_everything_does_not_beat_guessing():
+    assert not score(["yes"] * 9 + ["no"], ["yes"] * 10).beats_guessing

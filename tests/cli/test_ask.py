@@ -1,0 +1,68 @@
+"""`bedside ask`."""
+
+import json
+import shutil
+
+import pytest
+
+from tests.analysis.selection.test_decoder import SAMPLE
+from tests.sessions import SHORT, bedside, bedside_json, settings_file
+
+
+def ask(capsys, folder, *arguments, patient="follower"):
+    scene = ("--simulate", patient, "--seed", 1, "--data", folder / "data")
+    return bedside_json(capsys, "ask", *scene, *arguments)
+
+
+def test_a_screen_runs_first_if_none_is_stored_and_the_question_replays(capsys, tmp_path):
+    [reply] = ask(capsys, tmp_path, "--think", "No")
+    assert (reply["answer"], reply["simulated"]) == ("no", True)
+    assert len(list(tmp_path.rglob("*task-screen*.bdf"))) == 1
+    assert bedside_json(capsys, "ask", "--replay", reply["recording"]) == [reply]
+
+
+def test_a_patient_who_passed_and_then_went_absent_gets_no_answer(capsys, screened):
+    [reply] = ask(capsys, screened, "--patient", "follower1", "--think", "yes", patient="absent")
+    assert (reply["answer"], reply["seconds"], reply["reason"]) == ("none", 60, "unclear")
+
+
+def test_those_who_fail_the_screen_are_not_asked(capsys, tmp_path):
+    short = ("--settings", settings_file(tmp_path, SHORT))
+    replies = ask(capsys, tmp_path, "--repeat", 2, *short, patient="passive")
+    assert [(each["answer"], each["reason"]) for each in replies] == [
+        ("none", "no-passed-screen")
+    ] * 2
+
+
+def test_known_answers_are_scored(capsys, screened):
+    [check] = ask(capsys, screened, "--known", "Yes, no, no, yes, no, yes", "--think", "yes")
+    assert (check["asked"], len(check["questions"]), check["beats_guessing"]) == (6, 6, False)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("--think yes", "--think needs --simulate"),
+        ("--simulate follower --paradigm oddball", "tone-streams"),
+        ("--simulate follower --known yes,no", "--known needs"),
+        ("--simulate follower --known yes,yes,yes,yes,yes,yes", "--known needs"),
+        ("--simulate follower --replay x.bdf", "--replay takes"),
+        ("--replay missing.bdf", "missing.bdf"),
+    ],
+)
+def test_bad_arguments_get_one_line(capsys, tmp_path, arguments, cause):
+    status, out, err = bedside(capsys, "ask", "--data", tmp_path, *arguments.split())
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert cause in err
+
+
+@pytest.mark.parametrize("value", [None, "x", [], {"longest_s": "x"}])
+@pytest.mark.parametrize("key", ["decoder", "rule", "yes", "first_sample"])
+def test_a_damaged_question_gets_one_line(capsys, tmp_path, key, value):
+    folder = shutil.copytree(SAMPLE, tmp_path / "sample")
+    sidecar = json.loads((folder / "question.json").read_text())
+    sidecar["Bedside"]["details"][key] = value
+    (folder / "question.json").write_text(json.dumps(sidecar))
+    status, _, err = bedside(capsys, "ask", "--replay", folder / "question.bdf")
+    assert (status, err.count("\n")) == (2, 1)
+    assert "damaged" in err

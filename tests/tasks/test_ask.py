@@ -1,0 +1,252 @@
+"""Questions on the bench: through the pins, the sound card and the emulated converter."""
+
+from contextlib import contextmanager
+from datetime import timedelta
+from pathlib import Path
+
+import pytest
+
+from appliance.analysis.selection.question import replay
+from appliance.errors import BadInput, Stopped
+from appliance.recording import Outcome
+from appliance.store import dates
+from appliance.tasks.ask import (
+    ANSWERING,
+    ask,
+    ask_question,
+    asking_paradigm,
+    check_known_answers,
+    tell_score,
+)
+from appliance.tasks.screen import run_screen
+from appliance.tasks.shared.decoders import NotOpen, decoder_for
+from tests.benchmarks.answers_path import answer_delay_s, log_bench
+from tests.sessions import on_the_bench, outputs_on
+
+TACTILE = ANSWERING["tactile-3"]
+
+
+@contextmanager
+def visit(folder, patient="follower", **profile):
+    with on_the_bench(folder, patient, toml="", person=1) as (session, bench):
+        session.choose_patient("follower1")
+        session.profile = session.profile.model_copy(update=profile)
+        yield session, bench
+
+
+def put(session, bench, thought, truth=None):
+    decoder = decoder_for(session, TACTILE)
+    bench.body.brain.thinks = thought
+    return ask(session, TACTILE, decoder, truth)
+
+
+def tasks(session):
+    return [run.info.task for run in session.store.runs(session.patient)]
+
+
+def pin_changes(bench, wanted):
+    times_s = []
+    bench.header.watch(lambda pin, _high, time_s: pin == wanted and times_s.append(time_s))
+    return times_s
+
+
+def on_words(session, words, action):
+    return session.speaker.overheard_by(lambda _, said: words in said and action())
+
+
+def swap_tactors(session, bench):
+    left, right = (session.settings.pins.tactors[side] for side in TACTILE.options)
+    bench.strapped[left], bench.strapped[right] = bench.strapped[right], bench.strapped[left]
+
+
+@pytest.fixture
+def tomorrow(monkeypatch):
+    now = dates.now
+    monkeypatch.setattr(dates, "now", lambda: now() + timedelta(days=1))
+
+
+@pytest.mark.parametrize(("thought", "yes_side"), [("yes", "left"), ("no", "right")])
+def test_the_answer_is_what_was_meant_and_replays_alike(screened, thought, yes_side):
+    said = []
+    with visit(screened, yes_side=yes_side) as (session, bench):
+        relay = pin_changes(bench, session.settings.pins.relay)
+        with session.speaker.overheard_by(lambda _, words: said.append(words)):
+            reply = put(session, bench, thought)
+        assert tasks(session) == ["screen", "question"]
+    assert (reply.answer, relay) == (thought, [])
+    assert said[0].startswith(f"For yes, count your {yes_side} wrist.")
+    assert said[1].startswith(f"The answer is {thought}.")
+    assert replay(Path(reply.recording)) == reply
+
+
+def test_the_taps_end_and_the_answer_starts_within_200_ms(screened):
+    with visit(screened) as (session, bench):
+        log = log_bench(bench)
+        reply = put(session, bench, "yes")
+    assert 0 < answer_delay_s(log, reply) < 0.2
+    assert log.felt_s[-1] < log.felt_s[0] + reply.seconds + 0.3
+
+
+@pytest.mark.parametrize(
+    ("thought", "truth", "closes"),
+    [("yes", None, True), ("no", None, False), (None, None, False), ("yes", "yes", False)],
+)
+def test_only_a_yes_to_a_real_question_works_the_switch(screened, thought, truth, closes):
+    with visit(screened, switch=True) as (session, bench):
+        relay = pin_changes(bench, session.settings.pins.relay)
+        with on_words(session, "The answer is yes", lambda: bench.press("ok")):
+            reply = put(session, bench, thought, truth)
+    assert (reply.answer, reply.switched, len(relay)) == (thought or "none", closes, 2 * closes)
+    if closes:
+        assert relay[1] - relay[0] == pytest.approx(0.25, abs=0.005)
+    assert replay(Path(reply.recording)) == reply
+
+
+@pytest.mark.parametrize("paradigm", ["tactile-fast", "tone-streams", "words"])
+def test_the_other_paradigms_answer_and_work_the_switch(tmp_path, paradigm):
+    with visit(tmp_path, switch=True) as (session, bench):
+        relay = pin_changes(bench, session.settings.pins.relay)
+        run_screen(session, paradigm, early=True)
+        chosen = asking_paradigm(session)
+        decoder = decoder_for(session, chosen)
+        for thought in ("no", "yes"):
+            bench.body.brain.thinks = thought
+            reply = ask(session, chosen, decoder)
+            assert (reply.answer, len(relay)) == (thought, 2 * (thought == "yes"))
+            assert replay(Path(reply.recording)) == reply
+    assert chosen.name == paradigm
+
+
+def test_stop_ends_a_question_with_no_answer_and_keeps_its_recording(screened):
+    with visit(screened, switch=True) as (session, bench):
+        with (
+            on_words(session, "For yes", lambda: bench.after(8, lambda: bench.press("stop"))),
+            pytest.raises(Stopped),
+        ):
+            put(session, bench, None)
+        assert not outputs_on(bench.header, session.settings.pins)
+        run = session.store.runs(session.patient)[-1]
+    assert (run.info.outcome, run.result) == (Outcome.STOPPED, None)
+    with pytest.raises(BadInput, match="did not finish"):
+        replay(run.path)
+
+
+def test_stop_while_the_answer_is_spoken_keeps_the_answer(screened):
+    with visit(screened) as (session, bench):
+        with on_words(session, "The answer", lambda: bench.press("stop")), pytest.raises(Stopped):
+            put(session, bench, "no")
+        assert session.store.runs(session.patient)[-1].result["answer"] == "no"
+
+
+@pytest.mark.parametrize("change", [{"left_site": "left ankle"}, {"pace": 0.8}])
+def test_another_set_up_needs_another_screen(screened, change):
+    with visit(screened, **change) as (session, _), pytest.raises(NotOpen):
+        decoder_for(session, TACTILE)
+
+
+def test_one_patients_screen_opens_nothing_for_another(screened):
+    with visit(screened) as (session, _):
+        session.choose_patient("other")
+        assert ask_question(session) is False
+        assert tasks(session) == []
+
+
+def test_a_damaged_stored_decoder_is_learnt_again(screened):
+    with visit(screened) as (session, _):
+        first = decoder_for(session, TACTILE).as_json()
+        stored = session.store.load_document("follower1", "decoder-tactile-3")
+        stored["decoder"]["own_uv"] = "?"
+        session.store.save_document("follower1", "decoder-tactile-3", stored)
+        assert decoder_for(session, TACTILE).as_json() == first
+
+
+@pytest.mark.usefixtures("tomorrow")
+def test_on_a_later_day_the_decoder_is_confirmed_once(screened):
+    for _ in range(2):
+        with visit(screened) as (session, _):
+            assert decoder_for(session, TACTILE)
+            assert tasks(session) == ["screen", "confirm"]
+
+
+def test_without_a_clock_to_trust_it_is_confirmed_after_each_start(screened, monkeypatch):
+    monkeypatch.setattr(dates, "EARLIEST", dates.now() + timedelta(days=1))
+    for confirmations in (1, 2):
+        with visit(screened) as (session, _):
+            assert decoder_for(session, TACTILE)
+            assert decoder_for(session, TACTILE)
+            assert tasks(session).count("confirm") == confirmations
+
+
+@pytest.mark.usefixtures("tomorrow")
+def test_swapped_tactors_are_not_confirmed(screened):
+    with visit(screened) as (session, bench):
+        swap_tactors(session, bench)
+        assert ask_question(session) is False
+        assert "ask.not_confirmed" in session.speaker.last_result
+
+
+def test_a_screen_with_swapped_tactors_is_not_outvoted_by_earlier_ones(screened):
+    with visit(screened) as (session, bench):
+        run_screen(session)
+        swap_tactors(session, bench)
+        assert run_screen(session).result.finding == "follows-instruction"
+        for thought in ("no", "yes"):
+            assert put(session, bench, thought).answer in (thought, "none")
+
+
+def test_screens_that_agree_are_learnt_from_together(screened):
+    with visit(screened) as (session, _):
+        examples = decoder_for(session, TACTILE).examples
+        run_screen(session)
+        assert decoder_for(session, TACTILE).examples == 2 * examples
+
+
+def test_hours_later_on_the_same_day_it_is_confirmed_too(screened, monkeypatch):
+    with visit(screened) as (session, _):
+        started = session.store.runs(session.patient)[-1].started
+        monkeypatch.setattr(dates, "today", started.astimezone().date)
+        monkeypatch.setattr(dates, "now", lambda: started + timedelta(hours=4))
+        assert decoder_for(session, TACTILE)
+        assert tasks(session) == ["screen", "confirm"]
+
+
+def test_known_answers_that_failed_call_for_a_confirmation(screened):
+    with visit(screened) as (session, bench):
+        tell_score(session, [put(session, bench, "yes", truth="no")])
+        for _ in range(2):
+            assert decoder_for(session, TACTILE)
+            assert tasks(session) == ["screen", "question", "confirm"]
+
+
+def test_a_press_made_while_the_box_was_computing_starts_no_question(screened, monkeypatch):
+    with visit(screened) as (session, bench):
+        bench.press("ok")
+        queued = iter([True] * 5)  # the simulation's own link never holds a report back
+        monkeypatch.setattr(session.box.link, "has_report", lambda: next(queued, False))
+        bench.after(10, lambda: bench.press("stop"))
+        with pytest.raises(Stopped):
+            ask_question(session)
+        assert tasks(session) == ["screen"]
+
+
+def test_a_failed_screen_since_calls_for_a_confirmation(screened):
+    with visit(screened, "passive") as (session, _):
+        run_screen(session, early=True)
+        assert decoder_for(session, TACTILE) is None
+
+
+def test_the_caregiver_keys_in_the_known_answers(screened):
+    truths = ["yes", "no", "no", "yes", "no", "yes", "yes", "no", "yes", "no"]
+    to_come = iter(truths)
+    with visit(screened) as (session, bench):
+
+        def key_in():
+            bench.body.brain.thinks = next(to_come)
+            bench.press("ok" if bench.body.brain.thinks == "yes" else "next")
+
+        with on_words(session, "Ask the next one", key_in):
+            assert check_known_answers(session)
+        results = [run.result for run in session.store.runs(session.patient)[1:]]
+    assert [result["truth"] for result in results] == truths
+    assert results[-1]["check"]["beats_guessing"]
+    assert session.speaker.last_result[-1] == "known.beats_guessing"

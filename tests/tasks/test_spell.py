@@ -1,0 +1,122 @@
+"""Spelling on the bench: the patient hears only the sound card, and answers through the EEG."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from appliance.analysis.selection.draft import Ending
+from appliance.analysis.selection.transcript import Spelling, replay
+from appliance.errors import BadInput, Stopped
+from drivers.errors import Device, DeviceFault
+from tests.sessions import bedside, bedside_json, on_the_bench
+from tests.tasks.spellers import decoder_of, spell_at
+
+TWO_CARDS = '[sound]\npatient_device = "worn"\nroom_device = "room"\n'
+
+
+@pytest.fixture(scope="module")
+def decoder():
+    return decoder_of("follower", 0)
+
+
+@pytest.fixture(scope="module")
+def stopped(decoder, tmp_path_factory):
+    """A run in which STOP was pressed after the letter H."""
+    with on_the_bench(tmp_path_factory.mktemp("stopped"), toml="") as (session, bench):
+
+        def press_stop(_, words):
+            if words.startswith("H,"):
+                bench.after(6, lambda: bench.press("stop"))
+
+        with session.speaker.overheard_by(press_stop), pytest.raises(Stopped) as caught:
+            spell_at(session, bench, decoder, "HI")
+        return session.store.runs(session.patient)[-1], caught.value, session.speaker.last_result
+
+
+def test_z_and_space_are_spelt_and_read_back_to_patient_and_room(decoder, tmp_path, capsys):
+    with on_the_bench(tmp_path, toml=TWO_CARDS) as (session, bench):
+        told = spell_at(session, bench, decoder, "Z ")
+        run = session.store.runs(session.patient)[-1]
+    assert (told.text, told.ended, told.simulated) == ("Z ", Ending.END, True)
+    said = capsys.readouterr().out
+    for listener in ("[patient]", "[room]"):
+        lines = [line for line in said.splitlines() if line.startswith(listener)]
+        assert any("Space. That word was: Z" in line for line in lines)
+        assert any("Here is the text. Z" in line for line in lines)
+    assert {"spelt/z", "spelt/space", "spelt/end"} <= run.event_labels()
+    assert bedside_json(capsys, "spell", "--replay", run.path) == [run.result] == [told.as_json()]
+
+
+def test_someone_who_counts_nothing_spells_nothing_even_with_the_prior(decoder, tmp_path, capsys):
+    with on_the_bench(tmp_path, "passive", toml="") as (session, bench):
+        told = spell_at(session, bench, decoder, "E", longest_s=25)
+    assert (told.text, told.ended, told.symbols, told.misses) == ("", Ending.UNCLEAR, 0, 3)
+    assert "No clear letter." in capsys.readouterr().out
+    assert replay(Path(told.recording)) == told
+
+
+def test_stop_keeps_the_text(stopped):
+    run, error, to_repeat = stopped
+    assert (run.result["text"], run.result["ended"]) == ("H", "stopped")
+    assert error.__notes__ == ["the text so far is 'H'"]
+    assert "symbol.h" in to_repeat
+    assert replay(run.path).as_json() == run.result
+
+
+def test_a_fault_keeps_the_text(decoder, tmp_path):
+    def fail(_, words):
+        if words.startswith("H,"):
+            raise DeviceFault(Device.PINS, "gone")
+
+    with on_the_bench(tmp_path, toml="") as (session, bench):
+        with session.speaker.overheard_by(fail), pytest.raises(DeviceFault) as caught:
+            spell_at(session, bench, decoder, "HI", with_prior=False)
+        run = session.store.runs(session.patient)[-1]
+    assert "the text so far is 'H'" in caught.value.__notes__
+    assert (run.info.details["with_prior"], replay(run.path).text) == (False, "H")
+
+
+@pytest.mark.parametrize(
+    ("change", "complaint"),
+    [
+        ({"spans": [[5, 2]]}, "choices is damaged"),
+        ({"spans": [[10**7, 10**8]]}, "shorter than"),
+        ({"spans": "none"}, "damaged"),
+        ({"rule": {"over_neither": 0}}, "damaged"),
+        ({"decoder": None}, "damaged"),
+        ({"known": "H1"}, "damaged"),
+    ],
+)
+def test_a_damaged_run_is_refused(stopped, tmp_path, change, complaint):
+    copy = tmp_path / "run.bdf"
+    copy.write_bytes(stopped[0].path.read_bytes())
+    sidecar = json.loads(stopped[0].path.with_suffix(".json").read_text())
+    sidecar["Bedside"]["details"] |= change
+    copy.with_suffix(".json").write_text(json.dumps(sidecar))
+    with pytest.raises(BadInput, match=complaint):
+        replay(copy)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        (["--think", "hi"], "--think needs --simulate"),
+        (["--simulate", "follower", "--think", "café"], "not 'é'"),
+        (["--simulate", "follower", "--known", "4 you"], "not '4'"),
+        (["--replay", "run.bdf", "--no-prior"], "takes all from its file"),
+        (["--replay", "no-such.bdf"], "no-such.bdf"),
+    ],
+)
+def test_bad_arguments(capsys, tmp_path, arguments, complaint):
+    status, out, err = bedside(capsys, "spell", "--data", tmp_path, *arguments)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert complaint in err
+
+
+def test_the_first_stored_format_still_opens():
+    sample = Path(__file__).parents[1] / "samples/spelling-format-1/spell_eeg.json"
+    details = json.loads(sample.read_text())["Bedside"]["details"]
+    spelling = Spelling.from_json(details)
+    assert (spelling.with_prior, spelling.rule.over_others) == (True, 30)
+    assert [list(span) for span in spelling.spans] == details["spans"]

@@ -1,0 +1,59 @@
+"""What opens spelling, and what keeps it shut."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from appliance.analysis.screening.analyse import analyse
+from appliance.analysis.selection.spelling_scores import score_training
+from appliance.readers.read import read_recording
+from appliance.tasks import spell_training
+from tests.sessions import bedside_json, on_the_bench, settings_file
+from tests.tasks.spellers import screen_of, words_of
+
+SHORT = "[paradigms.speller]\nsequences = {}\n"
+
+
+def test_a_follower_is_trained_once_and_then_spells(capsys, tmp_path):
+    settings = settings_file(tmp_path, SHORT.format(4))
+    (told,) = bedside_json(
+        capsys,
+        *("spell", "--simulate", "follower", "--think", "i", "--no-prior"),
+        *("--data", tmp_path / "data", "--settings", settings),
+    )
+    assert (told["text"], told["known"], told["ended"]) == ("I", "I", "end")
+    assert told["bits_per_minute"] > 0
+    with on_the_bench(tmp_path, toml=SHORT.format(4)) as (session, _):
+        assert spell_training.train_if_needed(session) == told["training"]
+        screen, words, spelt = session.store.runs(session.patient)
+    assert screen.report_path.exists()
+    assert spelt.info.details["with_prior"] is False
+    assert analyse([read_recording(words.path)]).attention.inexact_because
+
+
+def test_a_passive_patient_gets_no_further_than_the_screen(capsys, tmp_path):
+    settings = settings_file(tmp_path, SHORT.format(2))
+    arguments = ("--simulate", "passive", "--data", tmp_path, "--settings", settings)
+    (told,) = bedside_json(capsys, "spell", *arguments)
+    assert (told["text"], told["ended"], told["recording"]) == ("", "not-open", None)
+    assert ["task-screen" in path.name for path in tmp_path.rglob("*.bdf")] == [True]
+
+
+def test_the_words_are_scored_on_eeg_that_the_decoder_has_not_seen():
+    screen, words = screen_of("follower", 0), words_of("follower", 0)
+    score = score_training(screen, words)
+    assert score.confirmed
+    assert score.accuracy >= 0.7
+    backwards = replace(words, eeg_uv=np.ascontiguousarray(words.eeg_uv[::-1]))
+    assert not score_training(screen, backwards).confirmed
+
+
+def test_two_failed_confirmations_in_a_row_begin_the_training_anew(tmp_path):
+    with on_the_bench(tmp_path) as (session, _):
+        stale = []
+        for confirmed in (False, True, False, False):
+            with session.recording("confirm", "speller", 10) as run:
+                pass
+            run.stored.save_result({"confirmed": confirmed})
+            stale.append(spell_training.decoder_is_stale(session))
+    assert stale == [False, False, False, True]
