@@ -3,7 +3,7 @@
 from appliance.recording import Role
 
 BLOCK = "block"  # "block" or "block/<cued option>", just before the block's first stimulus
-LOOK = "look"  # "look/<paradigm>/<key>/<number>": how to judge a run that had several chances
+ERROR_SHARES = "look"  # "look/<paradigm>/<key>/<number>", for a run with several chances
 LOST = "BAD_lost"  # spans samples that never arrived
 BROKEN_SOUND = "BAD_sound"  # spans a gap in the patient's sound
 VOID_BLOCK = "BAD_block"  # spans a block that was broken off or repeated; its stimuli do not count

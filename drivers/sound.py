@@ -112,7 +112,7 @@ class SoundOutput:
         self._feed()
         return self._take_played() if self._placed else []
 
-    def hush(self) -> None:
+    def stop(self) -> None:
         """Stop at once. No sound given before now is reported any more."""
         self._waiting.clear()
         self._placed.clear()

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from appliance.cli.main import run
 from appliance.cli.rig import Rig
-from appliance.engine.messages import Handle
+from appliance.engine.messages import ActOnHardware
 
 SHORT = "[paradigms.tactile-3]\nsequences = 1\n"
 
@@ -22,7 +22,7 @@ def on_the_bench(folder, patient="follower", *, toml=SHORT, person=0, **scene):
     rig = Rig(folder / "data", patient, settings_path=settings_file(folder, toml))
     with rig.session(person, **scene) as session:
         benches = []
-        session.box.link.send(Handle(benches.append))
+        session.box.link.send(ActOnHardware(benches.append))
         yield session, benches[0]
 
 

@@ -11,7 +11,7 @@ from appliance.analysis.selection.decoder import Decoder
 from appliance.analysis.selection.question import NONE, Reply, replay
 from appliance.cli import options
 from appliance.cli.rig import Rig, device_options
-from appliance.engine.messages import Handle
+from appliance.engine.messages import ActOnHardware
 from appliance.errors import BadInput
 from appliance.paradigms.schedule import Paradigm
 from appliance.report.wording import SIMULATED
@@ -108,7 +108,9 @@ def _put_question(
     session: Session, paradigm: Paradigm, decoder: Decoder, thought: str, truth: str | None
 ) -> Reply:
     if session.simulated:
-        session.box.link.send(Handle(partial(think, None if thought == "nothing" else thought)))
+        session.box.link.send(
+            ActOnHardware(partial(think, None if thought == "nothing" else thought))
+        )
         session.speaker.say("ask.now")
     else:
         wait_until_asked(session)

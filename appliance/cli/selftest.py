@@ -6,7 +6,7 @@ import click
 
 from appliance.cli.output import DEVICE_FAULT, complain
 from appliance.cli.rig import Rig, device_options
-from appliance.engine.messages import Handle
+from appliance.engine.messages import ActOnHardware
 from appliance.maintenance.selftest import Check, State, run_selftest, spoken_outcome
 from appliance.report.wording import SIMULATED
 from appliance.simulation.engineer import attend_selftest
@@ -20,7 +20,7 @@ def command(rig: Rig) -> None:
     for person in rig.people:
         with rig.session(person) as session:
             if rig.simulate:
-                session.box.link.send(Handle(attend_selftest))
+                session.box.link.send(ActOnHardware(attend_selftest))
             checks = run_selftest(session)
             with suppress(DeviceFault):  # it is printed below
                 session.speaker.say(*spoken_outcome(checks))

@@ -13,11 +13,11 @@ import click
 from appliance.cli.options import PATH
 from appliance.cli.output import Output, complain
 from appliance.cli.rig import FIRST_PATIENT, Rig, device_options
-from appliance.cli.serve_simulated import StandIns
+from appliance.cli.serve_simulated import SimulatedInputs
 from appliance.core.warm_up import warm_up
 from appliance.engine.hardware import Hardware
 from appliance.errors import BadInput
-from appliance.service.fatal_error import say_last_words
+from appliance.service.fatal_error import say_fatal_error
 from appliance.service.loop import Service, fault_prompt
 from appliance.service.memory import recall
 from appliance.service.patients import new_code
@@ -55,29 +55,29 @@ def command(
 
     With --simulate, keys stand in for the buttons and speech is printed.
     """
-    stand_ins = StandIns(script, wav, alsa, think, pins)
-    stand_ins.check(rig)
+    simulated = SimulatedInputs(script, wav, alsa, think, pins)
+    simulated.check(rig)
     aloud = alsa or not rig.simulate
-    with _last_words(Settings(), aloud, "fault.settings"):
+    with _fatal_errors_spoken(Settings(), aloud, "fault.settings"):
         load_clips(rig.settings.language)
-    with _last_words(rig.settings, aloud):
+    with _fatal_errors_spoken(rig.settings, aloud):
         patient, notices = (rig.patient, []) if rig.patient else _last_patient(rig)
-        _serve(replace(rig, patient=patient), stand_ins, notices)
+        _serve(replace(rig, patient=patient), simulated, notices)
 
 
-def _serve(rig: Rig, stand_ins: StandIns, notices: list[str]) -> None:
+def _serve(rig: Rig, simulated: SimulatedInputs, notices: list[str]) -> None:
     managed = Systemd().listening
-    rig = replace(rig, realtime=rig.realtime or managed or stand_ins.need_real_clock)
-    steps = stand_ins.read_steps(rig, managed=managed)
+    rig = replace(rig, realtime=rig.realtime or managed or simulated.need_real_clock)
+    steps = simulated.read_steps(rig, managed=managed)
     with ExitStack() as stack:
         session = stack.enter_context(
-            rig.session(rig.people[0], real_sound=stand_ins.alsa, header_file=stand_ins.pins)
+            rig.session(rig.people[0], real_sound=simulated.alsa, header_file=simulated.pins)
         )
         results = _Results(session, rig.output)
         service = Service(session, lambda error: complain(str(error), error), results.print_new)
         stack.enter_context(_ended_by_signals(service))
         if rig.simulate:
-            stack.enter_context(stand_ins.attached(session, service, steps, managed=managed))
+            stack.enter_context(simulated.attached(session, service, steps, managed=managed))
         if rig.realtime or not rig.simulate:
             stack.enter_context(_warming_up())
         service.run(notices)
@@ -123,12 +123,14 @@ class _Results:
 
 
 @contextmanager
-def _last_words(settings: Settings, aloud: bool, prompt: str | None = None) -> Iterator[None]:
+def _fatal_errors_spoken(
+    settings: Settings, aloud: bool, prompt: str | None = None
+) -> Iterator[None]:
     try:
         yield
     except Exception as error:
         if aloud:
-            say_last_words(Hardware(settings), prompt or fault_prompt(error))
+            say_fatal_error(Hardware(settings), prompt or fault_prompt(error))
         raise
 
 

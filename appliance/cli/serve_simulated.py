@@ -12,20 +12,20 @@ import click
 from appliance.cli.rig import Rig
 from appliance.cli.spell import USUAL_THOUGHT
 from appliance.engine.link import LocalLink
-from appliance.engine.messages import Handle
+from appliance.engine.messages import ActOnHardware
 from appliance.errors import BadInput
 from appliance.readers.text import quoted
 from appliance.service.loop import Service
-from appliance.simulation.caregiver import ScriptedHand, think
+from appliance.simulation.caregiver import ScriptedCaregiver, think
 from appliance.simulation.intent import mean_text
 from appliance.simulation.keys import LEGEND, keys_as_buttons, piped_steps
 from appliance.simulation.script import Step, read_script
-from appliance.simulation.sound_recorder import tape_to
+from appliance.simulation.sound_recorder import record_sound
 from appliance.tasks.shared.session import Session
 
 
 @dataclass(frozen=True)
-class StandIns:
+class SimulatedInputs:
     script: Path | None
     wav: Path | None
     alsa: bool
@@ -76,16 +76,16 @@ class StandIns:
     ) -> Iterator[None]:
         box = session.box
         think(box, self.think or "yes")
-        box.link.send(Handle(partial(mean_text, USUAL_THOUGHT)))
+        box.link.send(ActOnHardware(partial(mean_text, USUAL_THOUGHT)))
         if self.wav:
-            box.link.send(Handle(partial(tape_to, self.wav)))
+            box.link.send(ActOnHardware(partial(record_sound, self.wav)))
         if steps is not None:
             done = (lambda: None) if managed else service.end
-            hand = ScriptedHand(box, steps, lambda: service.offer, done)
-            with box.observed_by(hand.on_report), session.speaker.overheard_by(hand.hear):
+            caregiver = ScriptedCaregiver(box, steps, lambda: service.offer, done)
+            with box.observed_by(caregiver.on_report), session.speaker.overheard_by(caregiver.hear):
                 yield
-            if hand.failure:
-                raise hand.failure
+            if caregiver.failure:
+                raise caregiver.failure
         elif self._keys:
             click.echo(LEGEND, err=True)
             with keys_as_buttons(sys.stdin.fileno(), box, service.end):

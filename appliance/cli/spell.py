@@ -11,7 +11,7 @@ from appliance.analysis.selection.draft import Ending
 from appliance.analysis.selection.transcript import Transcript, replay
 from appliance.cli import options
 from appliance.cli.rig import Rig, device_options
-from appliance.engine.messages import Handle
+from appliance.engine.messages import ActOnHardware
 from appliance.errors import BadInput
 from appliance.report.wording import SIMULATED
 from appliance.simulation.intent import mean_text
@@ -59,7 +59,7 @@ def command(
     for person in rig.people:
         with rig.session(person) as session:
             if thought is not None:
-                session.box.link.send(Handle(partial(mean_text, thought)))
+                session.box.link.send(ActOnHardware(partial(mean_text, thought)))
             told = spell(session, known or thought or None, with_prior=False if no_prior else None)
         _print(rig, told)
 

@@ -19,12 +19,12 @@ TIE = 1e-4  # rounding must not break a tie in the patient's favour
 
 
 @dataclass(frozen=True)
-class Deck:
+class Permutations:
     """Labels cut into pieces. A redraw shuffles the pieces within each group."""
 
     labels: NDArray[np.int8]  # (n,) as played
-    opens_piece: NDArray[np.bool_]  # (n,)
-    opens_group: NDArray[np.bool_]  # (n,) a new group also opens a piece
+    starts_piece: NDArray[np.bool_]  # (n,)
+    starts_group: NDArray[np.bool_]  # (n,) a new group also starts a piece
 
     @classmethod
     def of(
@@ -34,16 +34,16 @@ class Deck:
         piece: NDArray[np.integer] | None = None,
     ) -> Self:
         """From each label's group and piece number. By default each label is a piece."""
-        opens_group = _changes(group)
-        opens_piece = _changes(np.arange(len(labels)) if piece is None else piece)
-        return cls(labels.astype(np.int8), opens_piece | opens_group, opens_group)
+        starts_group = _changes(group)
+        starts_piece = _changes(np.arange(len(labels)) if piece is None else piece)
+        return cls(labels.astype(np.int8), starts_piece | starts_group, starts_group)
 
     @classmethod
-    def joined(cls, decks: Sequence[Self]) -> Self:
+    def joined(cls, parts: Sequence[Self]) -> Self:
         return cls(
-            np.concatenate([deck.labels for deck in decks]),
-            np.concatenate([deck.opens_piece for deck in decks]),
-            np.concatenate([deck.opens_group for deck in decks]),
+            np.concatenate([permutations.labels for permutations in parts]),
+            np.concatenate([permutations.starts_piece for permutations in parts]),
+            np.concatenate([permutations.starts_group for permutations in parts]),
         )
 
     def has_more_orders_than(self, limit: int) -> bool:
@@ -65,13 +65,13 @@ class Deck:
         pieces, groups = self._bounds()
         for first in range(0, REDRAWS, BATCH):
             orders = np.empty((min(BATCH, REDRAWS - first), len(self.labels)), np.int8)
-            _deal(plain(self.labels, np.int8), pieces, groups, first, orders)
+            _shuffle(plain(self.labels, np.int8), pieces, groups, first, orders)
             yield orders
 
     def _bounds(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """Where pieces start among the labels, and groups among the pieces, each with its end."""
-        pieces = np.flatnonzero(np.append(self.opens_piece, True))
-        return pieces, np.flatnonzero(np.append(self.opens_group[self.opens_piece], True))
+        pieces = np.flatnonzero(np.append(self.starts_piece, True))
+        return pieces, np.flatnonzero(np.append(self.starts_group[self.starts_piece], True))
 
     def _groups(self) -> Iterator[Counter[tuple[int, ...]]]:
         pieces, groups = self._bounds()
@@ -123,7 +123,7 @@ def _random_below(limit: int, counter: int) -> int:
 
 
 @kernel
-def _deal(
+def _shuffle(
     labels: NDArray[np.int8],
     pieces: NDArray[np.intp],
     groups: NDArray[np.intp],
@@ -131,16 +131,16 @@ def _deal(
     orders: NDArray[np.int8],
 ) -> None:
     count = len(pieces) - 1
-    dealt = np.empty(count, np.intp)
+    shuffled = np.empty(count, np.intp)
     for row in range(len(orders)):
         counter = 1 + (first_redraw + row) * count
         for g in range(len(groups) - 1):
             for i in range(groups[g], groups[g + 1]):
                 j = groups[g] + _random_below(i - groups[g] + 1, counter + i)
-                dealt[i] = dealt[j]
-                dealt[j] = i
+                shuffled[i] = shuffled[j]
+                shuffled[j] = i
         order, at = orders[row], np.uint64(0)  # an unsigned index needs no check of its sign
-        for piece in dealt:
+        for piece in shuffled:
             for label in labels[pieces[piece] : pieces[piece + 1]]:
                 order[at] = label
                 at += np.uint64(1)

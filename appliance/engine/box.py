@@ -11,16 +11,16 @@ from numpy.typing import NDArray
 from appliance.engine.link import Link
 from appliance.engine.messages import (
     EegStarted,
-    Hush,
     Lamp,
     Listener,
+    LockButtons,
     Play,
     Press,
     Pulse,
     Report,
     SetEeg,
     SetLamp,
-    Shield,
+    StopOutputs,
 )
 from appliance.errors import ShutdownAsked, Stopped
 from appliance.paradigms.schedule import Block, Tone, Touch, Word
@@ -41,7 +41,7 @@ class Box:
         self.presses: deque[Press] = deque()  # NEXT and OK, not yet acted on
         self.wants_press = False
         self._presses_seen = 0
-        self._shielded = False
+        self._buttons_locked = False
         self._tags = itertools.count()
         self._unplayed: set[int] = set()
         self._started: EegStarted | None = None
@@ -57,7 +57,7 @@ class Box:
         if report.fault or Press.STOP in report.presses or Press.HOLD_STOP in report.presses:
             self._unplayed.clear()
             self.presses.clear()
-        elif report.presses and not self._shielded:
+        elif report.presses and not self._buttons_locked:
             self._unplayed.clear()
             self.presses.extend(report.presses)
         for observer in self._observers:
@@ -104,16 +104,16 @@ class Box:
         return self.presses.popleft() if self.presses else None
 
     @contextmanager
-    def shielded(self, on: bool = True) -> Iterator[None]:
+    def buttons_locked(self, on: bool = True) -> Iterator[None]:
         """Within, NEXT and OK do nothing."""
-        before, self._shielded = self._shielded, on
+        before, self._buttons_locked = self._buttons_locked, on
         self.presses.clear()
-        self.link.send(Shield(on))
+        self.link.send(LockButtons(on))
         try:
             yield
         finally:
-            self._shielded = before
-            self.link.send(Shield(before))
+            self._buttons_locked = before
+            self.link.send(LockButtons(before))
 
     @contextmanager
     def converting(self, mode: Mode = Mode.EEG) -> Iterator[EegStarted]:
@@ -125,7 +125,7 @@ class Box:
                 self.poll()
             yield self._started
         finally:
-            self.hush()
+            self.stop_outputs()
             self.link.send(SetEeg(None))
 
     @property
@@ -163,9 +163,9 @@ class Box:
         pulse = Pulse(0.0, self.settings.pins.relay, pulse_s, self._tag())
         self.link.send(Play(self._presses_seen, pulses=(pulse,)))
 
-    def hush(self) -> None:
+    def stop_outputs(self) -> None:
         self._unplayed.clear()
-        self.link.send(Hush())
+        self.link.send(StopOutputs())
 
     def show(self, lamp: Lamp) -> None:
         self.link.send(SetLamp(lamp))

@@ -12,18 +12,18 @@ import numpy as np
 
 from appliance.engine.hardware import Hardware
 from appliance.engine.messages import (
+    ActOnHardware,
     Command,
     EegStarted,
-    Handle,
-    Hush,
     Lamp,
     Listener,
+    LockButtons,
     Play,
     Press,
     Report,
     SetEeg,
     SetLamp,
-    Shield,
+    StopOutputs,
 )
 from appliance.engine.panel import BUTTONS, Debouncer, lamp_is_lit
 from appliance.engine.pulses import Pulser
@@ -60,7 +60,7 @@ class DeviceLoop:
         # These open on first use, and again after a fault: the box can then say what is missing.
         self._amplifier: Amplifier | None = None
         self._sounds: dict[str, SoundOutput] = {}
-        self._converting = self._shielded = self._lit = False
+        self._converting = self._buttons_locked = self._lit = False
         self._lamp = Lamp.OFF
         self._presses = self._last_stop = 0  # counts of reported presses
         self._report = Report(stuck=list(compress(BUTTONS, down)))
@@ -73,13 +73,13 @@ class DeviceLoop:
                     self._set_eeg(mode)
                 case Play():
                     self._play(command)
-                case Hush():
+                case StopOutputs():
                     self._hush()
                 case SetLamp(lamp):
                     self._lamp = lamp
-                case Shield(on):
-                    self._shielded = on
-                case Handle(action):
+                case LockButtons(on):
+                    self._buttons_locked = on
+                case ActOnHardware(action):
                     action(self._hardware)
         except DeviceFault as fault:
             self.fail(fault)
@@ -103,7 +103,7 @@ class DeviceLoop:
     @property
     def stimulating(self) -> bool:
         """Not between blocks, where a slow computer may take its time to analyse."""
-        sounding = self._shielded and any(output.busy for output in self._sounds.values())
+        sounding = self._buttons_locked and any(output.busy for output in self._sounds.values())
         return sounding or self._pulser.busy
 
     def fail(self, fault: DeviceFault) -> None:
@@ -116,7 +116,7 @@ class DeviceLoop:
         self._close_amplifier()
         if fault.device is Device.SOUND:
             self._close_sounds()
-        self._shielded = False
+        self._buttons_locked = False
         self._report.fault = fault
         self._flush()
 
@@ -142,7 +142,7 @@ class DeviceLoop:
             self._flush()
 
     def _pressed(self, press: Press) -> None:
-        if self._shielded and press in (Press.NEXT, Press.OK):
+        if self._buttons_locked and press in (Press.NEXT, Press.OK):
             return
         self._presses += 1
         if press in (Press.STOP, Press.HOLD_STOP):
@@ -153,7 +153,7 @@ class DeviceLoop:
             room.play([_click()])
 
     def _play(self, play: Play) -> None:
-        if play.presses_seen < (self._last_stop if self._shielded else self._presses):
+        if play.presses_seen < (self._last_stop if self._buttons_locked else self._presses):
             return
         settings = self._hardware.settings.sound
         device = settings.room_device if play.listener is Listener.ROOM else settings.patient_device
@@ -170,7 +170,7 @@ class DeviceLoop:
             self._pulser.stop()
         finally:
             for output in self._sounds.values():
-                output.hush()
+                output.stop()
 
     def _set_eeg(self, mode: Mode | None) -> None:
         self._expect_to_block()

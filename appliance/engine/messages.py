@@ -52,7 +52,7 @@ class Play:
 
 
 @dataclass(frozen=True)
-class Hush:
+class StopOutputs:
     """End all touch and sound now."""
 
 
@@ -62,20 +62,20 @@ class SetLamp:
 
 
 @dataclass(frozen=True)
-class Shield:
+class LockButtons:
     """While on, only STOP interrupts: a stray press must not spoil a block."""
 
     on: bool
 
 
 @dataclass(frozen=True)
-class Handle:
-    """Do something to the hardware itself, as a hand at the bench would."""
+class ActOnHardware:
+    """Run a function on the hardware, such as pressing an emulated button."""
 
     action: Callable[[Any], None]
 
 
-Command = SetEeg | Play | Hush | SetLamp | Shield | Handle
+Command = SetEeg | Play | StopOutputs | SetLamp | LockButtons | ActOnHardware
 
 
 @dataclass(frozen=True)

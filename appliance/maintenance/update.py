@@ -26,7 +26,7 @@ def speak_notices(session: Session) -> None:
         prompts = [f"notice.{notice}"]
         if notice in (Notice.UPDATED, Notice.ROLLED_BACK):
             prompts += _spoken(session, release.running_version())
-        with session.box.shielded():
+        with session.box.buttons_locked():
             session.speaker.say(*prompts)
         notices.dismiss(notice)
 
@@ -73,11 +73,13 @@ def _is_wanted(session: Session, bundle: Bundle) -> bool:
     if bundle.version == running:
         session.speaker.say("update.same")
         return False
-    with session.box.shielded():  # an OK that was meant for the menu must not install anything
+    with (
+        session.box.buttons_locked()
+    ):  # an OK that was meant for the menu must not install anything
         session.speaker.say("update.found", *_spoken(session, bundle.version))
     wanted = _replies(session, "update.offer", Press.OK)
     if wanted and bundle.version < running:
-        with session.box.shielded():
+        with session.box.buttons_locked():
             session.speaker.say("update.older", *_spoken(session, running))
         wanted = _replies(session, "update.confirm_older", Press.NEXT, Press.OK)
     if not wanted:
@@ -94,7 +96,7 @@ def _install(session: Session, bundle: Bundle) -> None:
     box, speaker = session.box, session.speaker
     due_s = 0.0
 
-    def keep_company(percent: int) -> None:
+    def report_progress(percent: int) -> None:
         nonlocal due_s
         with _despite_stop():
             if box.now_s >= due_s:
@@ -104,9 +106,9 @@ def _install(session: Session, bundle: Bundle) -> None:
                 speaker.say(*prompts)
             box.wait(0.5)
 
-    with box.shielded():
+    with box.buttons_locked():
         try:
-            bundles.install(bundle, keep_company)
+            bundles.install(bundle, report_progress)
         except Refused as refusal:
             _refuse(session, [refusal])
             return

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from appliance.analysis.course.counting import Entry
-from appliance.analysis.course.verdict import Course, Trail
+from appliance.analysis.course.verdict import Course, RunningEvidence
 from appliance.store.crsr import HIGHEST
 from appliance.store.store import StoredRun
 
@@ -57,7 +57,7 @@ def scores_csv(course: Course) -> str:
     return _csv(_SCORE_COLUMNS, [{"patient": course.patient} | s.as_json() for s in course.scores])
 
 
-def _trail(trail: Trail) -> dict[str, Any] | None:
+def _trail(trail: RunningEvidence) -> dict[str, Any] | None:
     return {"p": trail.p, "shown_at_run": trail.shown_at} if trail.evidence else None
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from appliance.analysis.course.counting import Counted, Entry
 from appliance.analysis.course.e_values import COURSE_LEVEL
-from appliance.analysis.course.verdict import Course, Trail
+from appliance.analysis.course.verdict import Course, RunningEvidence
 from appliance.analysis.screening.result import Finding
 from appliance.recording import Outcome
 from appliance.report.wording import OFTEN_MISSED, SIMULATED, Answer, Question, p_text
@@ -165,7 +165,7 @@ def _timeline_row(entry: Entry) -> str:
     return f"visit {run.visit:<3} run {run.number:<4} {started(run)}  {what}"
 
 
-def _question(text: str, trail: Trail) -> Question:
+def _question(text: str, trail: RunningEvidence) -> Question:
     if not trail.evidence:
         return Question(text, Answer.NOT_TESTED, "no run has tested it", trail.level, None)
     detail = f"{p_text(max(trail.p, 1e-6))} over {counted(len(trail.evidence), 'run')}; "

@@ -97,7 +97,7 @@ def silent_sites(result: Result) -> list[str]:
     return [
         f"The “{option}” stimuli brought no response, although others did. Check that tactor or "
         "earphone. The person may not feel or hear there: try another site or sense."
-        for option in result.silent_options
+        for option in result.silent_sites
     ]
 
 

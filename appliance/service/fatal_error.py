@@ -14,7 +14,7 @@ from drivers.sound import Sound
 PUMP_S = 0.01
 
 
-def say_last_words(hardware: Hardware, prompt: str) -> None:
+def say_fatal_error(hardware: Hardware, prompt: str) -> None:
     """If the sound or the voice is what failed, nothing is said."""
     sound, clock = hardware.settings.sound, hardware.clock
     with suppress(DeviceFault, BadInput), closing(hardware.sound(sound.room_device)) as output:

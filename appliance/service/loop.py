@@ -174,7 +174,7 @@ class Service:
             if offer := action():
                 self._menu = self._menu.at(offer)
         finally:
-            self._box.hush()
+            self._box.stop_outputs()
             self._box.presses.clear()  # one that cut a result short must not start anything
             self._menu = replace(self._menu, items=menu_items(self._session))
             self._after_action()

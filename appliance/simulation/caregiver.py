@@ -1,4 +1,4 @@
-"""A caregiver's hand at the simulation's bench. It presses the emulated button pins."""
+"""A simulated caregiver, who follows a script and presses the emulated button pins."""
 
 import math
 from collections import deque
@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 from appliance.engine.box import Box
-from appliance.engine.messages import Handle, Listener, Press, Report
+from appliance.engine.messages import ActOnHardware, Listener, Press, Report
 from appliance.engine.panel import HOLD_S
 from appliance.errors import BadInput
 from appliance.readers.text import quoted
@@ -24,14 +24,14 @@ Waiting = Iterator[None]  # it yields whenever it needs another report
 
 
 def press(box: Box, button: Press) -> None:
-    box.link.send(Handle(partial(_press, button)))
+    box.link.send(ActOnHardware(partial(_press, button)))
 
 
 def think(box: Box, thought: str) -> None:
-    box.link.send(Handle(partial(intent.think, None if thought == "nothing" else thought)))
+    box.link.send(ActOnHardware(partial(intent.think, None if thought == "nothing" else thought)))
 
 
-class ScriptedHand:
+class ScriptedCaregiver:
     """Follows steps as the box's reports come in, and then calls `done`."""
 
     def __init__(
@@ -88,7 +88,7 @@ class ScriptedHand:
                 think(self._box, step.words)
             case Verb.LOOSEN | Verb.FIX:
                 ohm = math.inf if step.verb is Verb.LOOSEN else None
-                self._box.link.send(Handle(partial(_set_contact, int(step.amount), ohm)))
+                self._box.link.send(ActOnHardware(partial(_set_contact, int(step.amount), ohm)))
 
     def _press(self, button: Press) -> Waiting:
         self._heard.clear()

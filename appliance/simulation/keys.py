@@ -31,7 +31,7 @@ _END_OF_INPUT, _ESCAPE = "\x04", b"\x1b"
 
 @contextmanager
 def keys_as_buttons(terminal: int, box: Box, done: Callable[[], None]) -> Iterator[None]:
-    def look(_report: object) -> None:
+    def read_keys(_report: object) -> None:
         typed = _read(terminal, 0.0)
         if typed is None or typed.startswith(_ESCAPE):  # an arrow or function key
             return
@@ -46,7 +46,7 @@ def keys_as_buttons(terminal: int, box: Box, done: Callable[[], None]) -> Iterat
     before = termios.tcgetattr(terminal)
     tty.setcbreak(terminal)
     try:
-        with box.observed_by(look):
+        with box.observed_by(read_keys):
             yield
     finally:
         with suppress(termios.error):  # the terminal has closed

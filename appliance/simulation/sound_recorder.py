@@ -18,23 +18,23 @@ _MOST_FRAMES = 2**31 // FRAME_BYTES  # over three hours; some players read no fu
 _SLIP_FRAMES = SOUND_RATE_HZ // 200
 
 
-def tape_to(path: Path, bench: Bench) -> None:
-    tape = Tape(path, bench.clock.now())
+def record_sound(path: Path, bench: Bench) -> None:
+    recorder = SoundRecorder(path, bench.clock.now())
     for card in bench.cards.values():
-        card.listen(tape.add)
-        card.on_drop(tape.cut)
+        card.listen(recorder.add)
+        card.on_drop(recorder.cut)
 
 
-class Tape:
+class SoundRecorder:
     def __init__(self, path: Path, start_s: float) -> None:
         self._path, self._start_s = path, start_s
-        self._length = self._end = 0  # of the tape, and of the latest chunk
+        self._length = self._end = 0  # of the file, and of the latest chunk
         with self._opened("wb"):
             pass
 
     def add(self, frames: NDArray[np.int16], time_s: float) -> None:
         start = self._frame_at(time_s)
-        if abs(start - self._end) < _SLIP_FRAMES:  # a card's clock is not the tape's: do not click
+        if abs(start - self._end) < _SLIP_FRAMES:  # a card's clock is not the file's: do not click
             start = self._end
         self._end = start + len(frames)
         if start + len(frames) > _MOST_FRAMES:

@@ -78,7 +78,7 @@ def listen(session: Session, run: Run, question: Question, block: Block) -> Verd
     start_block(session, run, block)
     box.wait_until(lambda: question.verdict or not box.playing)
     box.wait_until(lambda: question.verdict, SETTLE_S)
-    box.hush()
+    box.stop_outputs()
     run.recorder.followers.remove(question)
     return question.close()
 
@@ -109,7 +109,7 @@ def _load_replies(session: Session) -> None:
 def _tell(session: Session, reply: Reply) -> None:
     advice = [POOR_CONTACT] if reply.bad_channels else []
     # A press may cut the words short, but not the relay's pulse.
-    with session.box.shielded(on=reply.switched):
+    with session.box.buttons_locked(on=reply.switched):
         if reply.switched:
             session.box.close_relay()
         session.speaker.announce(f"answer.{reply.answer}", *simulation_notice(session), *advice)

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from appliance.analysis.screening.analyse import analyse
-from appliance.analysis.screening.error_shares import Look
+from appliance.analysis.screening.error_shares import ErrorShares
 from appliance.analysis.screening.result import Finding, Result
 from appliance.engine.messages import Press
 from appliance.paradigms.schedule import Design
@@ -27,8 +27,8 @@ def stage_design(design: Design) -> Design:
     return replace(design, blocks=STAGE_BLOCKS, sequences=sequences)
 
 
-def look_at(stage: int, samples: int) -> Look:
-    return Look(SHARES[stage], SHARES[stage], STAGE_BLOCKS, samples=samples)
+def shares_at(stage: int, samples: int) -> ErrorShares:
+    return ErrorShares(SHARES[stage], SHARES[stage], STAGE_BLOCKS, samples=samples)
 
 
 def goes_on(stage: int, result: Result) -> bool:
@@ -43,7 +43,7 @@ def play_stages(session: Session, player: Player) -> None:
     run = player.run
     for stage in range(len(SHARES)):
         player.play_stage()
-        run.details |= look_at(stage, run.recorder.samples).as_details()
+        run.details |= shares_at(stage, run.recorder.samples).as_details()
         if not goes_on(stage, _result_so_far(session, player)):
             return
         if stage and not _wants_more(session):
@@ -62,6 +62,6 @@ def _result_so_far(session: Session, player: Player) -> Result:
 
 
 def _wants_more(session: Session) -> bool:
-    with session.box.shielded(on=False):
+    with session.box.buttons_locked(on=False):
         session.speaker.say("screen.more")
         return session.box.next_press(OFFER_S) is not Press.NEXT

@@ -6,7 +6,7 @@ The tries share one screen's error rate, so trying several finds no more by chan
 from dataclasses import dataclass
 from typing import Any
 
-from appliance.analysis.screening.error_shares import Look
+from appliance.analysis.screening.error_shares import ErrorShares
 from appliance.analysis.screening.result import Finding
 from appliance.engine.messages import Press
 from appliance.paradigms.registry import PARADIGMS
@@ -16,7 +16,7 @@ from appliance.tasks.shared.session import Session
 
 STEPS = ("oddball", "tactile-2", "tactile-3", "words", "tone-streams")
 # A step that is skipped leaves its share unused.
-EACH_TRY = Look(
+EACH_TRY = ErrorShares(
     odd_stimulus_share=1 / len(STEPS),
     attention_share=1 / sum(PARADIGMS[name].has_rival for name in STEPS),
 )
@@ -53,7 +53,7 @@ def first_visit(session: Session) -> Visit:
         session.box.catch_up()  # a press during the last analysis must not skip the rest
         session.speaker.say("visit.next", f"paradigm.{name}", "visit.go_or_skip")
         if session.box.next_press(REST_S if screens else REPLY_S) is not Press.NEXT:
-            screens.append(run_screen(session, name, look=EACH_TRY))
+            screens.append(run_screen(session, name, shares=EACH_TRY))
             save_report(screens[-1])
     visit = Visit(tuple(screens))
     if visit.best:

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from appliance.analysis.screening.analyse import analyse
-from appliance.analysis.screening.error_shares import Look
+from appliance.analysis.screening.error_shares import ErrorShares
 from appliance.analysis.screening.result import Finding, Result
-from appliance.labels import LOOK
+from appliance.labels import ERROR_SHARES
 from appliance.paradigms.registry import PARADIGMS, WITH_SPELLER
 from appliance.readers.read import read_recording
 from appliance.settings.profile import Profile
@@ -18,7 +18,7 @@ from appliance.tasks.shared.introduction import introduce
 from appliance.tasks.shared.session import Session
 from appliance.tasks.shared.speaker import site_prompt
 
-_ONLY_CHANCE = Look()
+_ONLY_CHANCE = ErrorShares()
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Screen:
         prompts.append(f"finding.{self.result.finding.name.lower()}")
         if self.result.bad_channels and self.result.finding is not Finding.UNUSABLE:
             prompts.append("finding.poor_electrodes")
-        for option in self.result.silent_options:
+        for option in self.result.silent_sites:
             site = self.profile.sites.get(option)
             silent = ["finding.tactor_silent", site_prompt(site)] if site else None
             prompts += silent or ["finding.sound_silent"]
@@ -55,9 +55,9 @@ def run_screen(
     *,
     early: bool = False,
     published: bool = False,
-    look: Look = _ONLY_CHANCE,
+    shares: ErrorShares = _ONLY_CHANCE,
 ) -> Screen:
-    """`early` lets a paradigm with a rival finish early. `look` is for one try among several."""
+    """`early` lets a paradigm with a rival finish early. `shares` is for one try among several."""
     paradigm = PARADIGMS[paradigm_name or session.profile.paradigm]
     design = design_of(session, paradigm)
     staged = early and paradigm.has_rival and not published
@@ -65,18 +65,20 @@ def run_screen(
         design = stage_design(design)
     if published:
         design = paradigm.as_published(design)
-        look = replace(look, cues_in_a_row=paradigm.study.in_a_row)
+        shares = replace(shares, cues_in_a_row=paradigm.study.in_a_row)
     with cued_run(session, "screen", paradigm, design, len(SHARES) if staged else 1) as player:
         run = player.run
-        run.details |= look.as_details() | ({"published": True} if published else {})
+        run.details |= shares.as_details() | ({"published": True} if published else {})
         introduce(session, paradigm, design)
         if staged:
             play_stages(session, player)
         else:
             player.play_stage()
-        for key, value in run.details.get(LOOK, {}).items():
+        for key, value in run.details.get(ERROR_SHARES, {}).items():
             if value is not None:
-                run.recorder.mark(f"{LOOK}/{paradigm.name}/{key}/{value}", session.box.now_s)
+                run.recorder.mark(
+                    f"{ERROR_SHARES}/{paradigm.name}/{key}/{value}", session.box.now_s
+                )
     try:
         session.speaker.tell_patient("cue.done")
     finally:  # the run is complete, so a STOP during these words must not cost its result

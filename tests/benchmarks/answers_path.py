@@ -12,7 +12,7 @@ import numpy as np
 from appliance.analysis.selection.stopping import Rule, Verdict, decide
 from appliance.analysis.selection.training import train
 from appliance.cli.rig import Rig
-from appliance.engine.messages import Handle
+from appliance.engine.messages import ActOnHardware
 from appliance.simulation.bench import MOTOR_LAG_S
 from appliance.simulation.intent import think
 from appliance.tasks.ask import ANSWERING, ask
@@ -58,7 +58,7 @@ def save_log(path, bench):
 
 def put(session, thought):
     decoder = decoder_for(session, TACTILE)
-    session.box.link.send(Handle(partial(think, thought)))
+    session.box.link.send(ActOnHardware(partial(think, thought)))
     return ask(session, TACTILE, decoder)
 
 
@@ -87,9 +87,9 @@ def compare(rig, people):
 
 def live_delay_s(folder, seed):
     with Rig(folder, "follower", realtime=True, as_json=True).session(seed) as session:
-        session.box.link.send(Handle(log_bench))
+        session.box.link.send(ActOnHardware(log_bench))
         reply = put(session, "yes")
-        session.box.link.send(Handle(partial(save_log, folder / "log")))
+        session.box.link.send(ActOnHardware(partial(save_log, folder / "log")))
         session.box.wait(0.5)
     return answer_delay_s(pickle.loads((folder / "log").read_bytes()), reply)
 

@@ -33,7 +33,7 @@ def main(count, paradigm, patients, seed):
             f"{paradigm} {patient:<9} follows {findings[Finding.FOLLOWS_INSTRUCTION]} of {people}"
             f"{'' if follows else allowed}; odd stimulus only {findings[Finding.ODD_STIMULUS]},"
             f" unusable {findings[Finding.UNUSABLE]},"
-            f" a site called silent {sum(bool(result.silent_options) for result in results)}",
+            f" a site called silent {sum(bool(result.silent_sites) for result in results)}",
             flush=True,
         )
 

@@ -23,7 +23,7 @@ BATCH = 20
 
 # These are slow, and no part of a finding.
 @patch("appliance.analysis.screening.analyse.held_out_auc", lambda _: None)
-@patch("appliance.analysis.screening.analyse.silent_options", lambda _: ())
+@patch("appliance.analysis.screening.analyse.silent_sites", lambda _: ())
 @patch("appliance.analysis.screening.analyse.average_waves", lambda *_: {})
 def called(patient, people, visits):
     """Two arrays (people, visits): whether that screen, and the verdict after it, said follows."""

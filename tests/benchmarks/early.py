@@ -11,7 +11,7 @@ import click
 from appliance.analysis.screening.result import Finding
 from appliance.paradigms.schedule import draw_screen
 from appliance.simulation.patients import PATIENTS
-from appliance.tasks.early_finish import SHARES, STAGE_BLOCKS, goes_on, look_at, stage_design
+from appliance.tasks.early_finish import SHARES, STAGE_BLOCKS, goes_on, shares_at, stage_design
 from tests.benchmarks.paradigms import full_screen
 from tests.benchmarks.quick import QuickRun, analyse_attention
 
@@ -24,7 +24,7 @@ def quick_early(patient, person):
         for block in draw_screen(run.paradigm, design, run.rng):
             run.play(block)
         recording = run.recording(run.paradigm.name)
-        details = look_at(stage, len(recording.eeg_uv)).as_details()
+        details = shares_at(stage, len(recording.eeg_uv)).as_details()
         result = analyse_attention(replace(recording, run=replace(recording.run, details=details)))
         if not goes_on(stage, result):
             break

@@ -93,5 +93,5 @@ def quick_screen(patient, person, day=0, paradigm="tactile-3", settings=None):
 def analyse_attention(recording):
     """In half the time: without the parts that have no say in "follows-instruction"."""
     left_out = dict.fromkeys(("odd_stimulus_evidence", "held_out_auc"), lambda *_: None)
-    with patch.multiple(analyse, **left_out, silent_options=lambda _: ()):
+    with patch.multiple(analyse, **left_out, silent_sites=lambda _: ()):
         return analyse.analyse([recording])

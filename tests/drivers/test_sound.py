@@ -143,7 +143,7 @@ def test_hush_stops_everything_and_the_next_sound_starts_at_once(pumped_s):
     rig.output.play([beep(0, 3)], start_s=1.5)
     rig.run(0.5)
     hushed_s = rig.clock.now()
-    rig.output.hush()
+    rig.output.stop()
     assert rig.run(pumped_s) == []
     asked_s = rig.clock.now()
     rig.output.play([beep(0, 4)])
@@ -179,7 +179,7 @@ def test_a_dead_card_is_a_fault_and_nothing_is_reported_as_heard(mishap, cause):
 
     with pytest.raises(DeviceFault, match=cause):
         pump_on()
-    rig.output.hush()
+    rig.output.stop()
     rig.output.close()
 
 

@@ -89,7 +89,7 @@ def test_hush_cuts_the_sound_and_the_next_follows_whole(bench, output):
     output.play([Sound(0, long, 1)], start_s)
     run(output, 0.5)
     hushed_s = time.monotonic()
-    output.hush()
+    output.stop()
     output.play([Sound(0, short, 2)])
     assert [(sound.tag, sound.intact) for sound in run(output, 0.5)] == [(2, True)]
     recording = bench.recorded(bench.patient)

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from appliance.cli.rig import Rig
-from appliance.engine.messages import Handle
+from appliance.engine.messages import ActOnHardware
 from appliance.paradigms.schedule import Block, Stimulus, Touch
 from appliance.tasks.shared.blocks import start_block
 from drivers.errors import DeviceFault
@@ -27,13 +27,13 @@ def taps(count, tap_s=0.2):
 
 def record_taps(session, count, truth_path=None, on_start=lambda: None):
     link = session.box.link
-    link.send(Handle(probes.log_taps))
+    link.send(ActOnHardware(probes.log_taps))
     with session.recording("screen", "tactile-3", count * SOA_S + 10) as run:
         on_start()
         start_block(session, run, taps(count))
         session.box.finish_playing()
         if truth_path:
-            link.send(Handle(partial(probes.save_truth, truth_path)))
+            link.send(ActOnHardware(partial(probes.save_truth, truth_path)))
         session.box.wait(1.0)
     return run.stored
 

@@ -73,7 +73,7 @@ def test_holding_stop_asks_for_a_shutdown(rig):
 
 def test_a_stray_press_does_not_break_a_shielded_block(rig):
     box, bench, edges = rig
-    with box.shielded():
+    with box.buttons_locked():
         box.play_block(taps(8))
         bench.after(1, lambda: bench.press("ok"))
         box.finish_playing()

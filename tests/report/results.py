@@ -62,7 +62,7 @@ CASES = {
     ),
     "attention alone": result(odd_stimulus=evidence(0.3)),
     "silent side": result(
-        finding=Finding.ODD_STIMULUS, attention=evidence(0.41), silent_options=("left",)
+        finding=Finding.ODD_STIMULUS, attention=evidence(0.41), silent_sites=("left",)
     ),
     "unusable": result(
         bad=NAMES,

@@ -3,7 +3,7 @@
 from contextlib import contextmanager
 
 from appliance.service.loop import Service
-from appliance.simulation.caregiver import ScriptedHand
+from appliance.simulation.caregiver import ScriptedCaregiver
 from appliance.simulation.script import parse_script
 from tests.sessions import SHORT, bedside, on_the_bench, settings_file
 
@@ -42,14 +42,16 @@ class Visit:
     def follow(self, script):
         box, speaker = self.session.box, self.session.speaker
         steps = parse_script(script.split("; "), "script", box.settings.amplifier.channels)
-        hand = ScriptedHand(box, list(steps), lambda: self.service.offer, self.service.end)
+        caregiver = ScriptedCaregiver(
+            box, list(steps), lambda: self.service.offer, self.service.end
+        )
         with (
-            box.observed_by(hand.on_report),
-            speaker.overheard_by(hand.hear),
+            box.observed_by(caregiver.on_report),
+            speaker.overheard_by(caregiver.hear),
             speaker.overheard_by(self._hear),
         ):
             self.service.run()
-        assert hand.failure is None
+        assert caregiver.failure is None
 
     def lamp_changes(self, from_s, to_s):
         lamp = self.session.settings.pins.lamp

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from appliance.maintenance.system import layout
-from appliance.service.fatal_error import say_last_words
+from appliance.service.fatal_error import say_fatal_error
 from appliance.store import atomic
 from appliance.store.store import Store
 from appliance.voice.clips import load_clips
@@ -159,6 +159,6 @@ def test_last_words_reach_the_sound_card_without_the_device_loop(tmp_path):
     with on_the_bench(tmp_path) as (_, bench):
         chunks = []
         bench.cards["default"].listen(lambda frames, _time_s: chunks.append(frames.copy()))
-        say_last_words(bench, "fault.settings")
+        say_fatal_error(bench, "fault.settings")
     opening = load_clips("en").frames("fault.settings")[:44_100]
     assert heard_at_s(np.concatenate(chunks), opening) is not None

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from appliance.analysis.screening.analyse import analyse
-from appliance.analysis.screening.error_shares import Look, cue_deck
+from appliance.analysis.screening.error_shares import ErrorShares, cue_permutations
 from appliance.analysis.screening.result import ATTENTION_LEVEL
 from appliance.tasks import early_finish
 from appliance.tasks.screen import run_screen
@@ -72,18 +72,22 @@ def plain():
 def test_each_p_is_divided_by_its_share_and_pooled_shares_multiply(plain):
     for recordings in ([plain], [plain, quick_screen("follower", 1, day=1)]):
         whole = analyse(recordings)
-        shared = analyse([seen_as(each, Look(0.5, 0.25)) for each in recordings])
+        shared = analyse([seen_as(each, ErrorShares(0.5, 0.25)) for each in recordings])
         runs = len(recordings)
         assert shared.odd_stimulus.p == pytest.approx(whole.odd_stimulus.p * 2**runs)
         assert shared.attention.p == pytest.approx(whole.attention.p * 4**runs)
-    assert analyse([seen_as(plain, Look(1e-9, 1e-9))]).attention.p == 1
+    assert analyse([seen_as(plain, ErrorShares(1e-9, 1e-9))]).attention.p == 1
 
 
 def test_cues_are_redrawn_as_they_were_drawn(plain):
     cues = dict(enumerate([0, 0, 1, 1] * 6))
-    by_stage = np.vstack(list(cue_deck(seen_as(plain, Look(stage_blocks=12)), cues).orders()))
+    by_stage = np.vstack(
+        list(cue_permutations(seen_as(plain, ErrorShares(stage_blocks=12)), cues).orders())
+    )
     assert set(by_stage[:, :12].sum(axis=1)) == {6}
-    in_pairs = np.vstack(list(cue_deck(seen_as(plain, Look(cues_in_a_row=2)), cues).orders()))
+    in_pairs = np.vstack(
+        list(cue_permutations(seen_as(plain, ErrorShares(cues_in_a_row=2)), cues).orders())
+    )
     assert len(in_pairs) == 924
     assert np.array_equal(in_pairs[:, ::2], in_pairs[:, 1::2])
 

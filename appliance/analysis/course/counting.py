@@ -107,9 +107,9 @@ def _p_alone(entry: Entry, run: StoredRun, test: str) -> float | None:
 
     The stages of an early finish keep their shares: there, the data chose where to stop.
     """
-    p, look = entry.p(test), run.info.details.get("look")
-    if p and p < 1 and isinstance(look, dict) and look.get("stage_blocks") is None:
-        share = look.get(f"{test}_share")
+    p, shares = entry.p(test), run.info.details.get("look")
+    if p and p < 1 and isinstance(shares, dict) and shares.get("stage_blocks") is None:
+        share = shares.get(f"{test}_share")
         return p * share if isinstance(share, float) and 0 < share <= 1 else p
     return p
 

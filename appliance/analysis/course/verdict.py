@@ -19,14 +19,16 @@ ATTENTION_ALONE_LEVEL = 0.01
 
 
 @dataclass(frozen=True)
-class Trail:
+class RunningEvidence:
     """The evidence on one question, after each run that tested it."""
 
     evidence: dict[int, float]  # by the run's number
     level: float  # the p that shows it
 
     @classmethod
-    def of(cls, p_values: Mapping[int, float | None], aim: float, level: float) -> "Trail":
+    def of(
+        cls, p_values: Mapping[int, float | None], aim: float, level: float
+    ) -> "RunningEvidence":
         """The bets are made for the level `aim`, which must not depend on the runs."""
         tested = {number: p for number, p in p_values.items() if p is not None}
         return cls(dict(zip(tested, accumulate(tested.values(), aim), strict=True)), level)
@@ -54,15 +56,15 @@ class Course:
     damaged: Sequence[Path]
 
     @cached_property
-    def response(self) -> Trail:
+    def response(self) -> RunningEvidence:
         p_values = {entry.number: entry.response_p for entry in self.entries}
-        return Trail.of(p_values, RESPONSE_LEVEL, RESPONSE_LEVEL)
+        return RunningEvidence.of(p_values, RESPONSE_LEVEL, RESPONSE_LEVEL)
 
     @cached_property
-    def attention(self) -> Trail:
+    def attention(self) -> RunningEvidence:
         level = ATTENTION_ALONE_LEVEL if self.response.shown_at is None else COURSE_LEVEL
         p_values = {entry.number: entry.attention_p for entry in self.entries}
-        return Trail.of(p_values, COURSE_LEVEL, level)
+        return RunningEvidence.of(p_values, COURSE_LEVEL, level)
 
     @cached_property
     def verdict(self) -> Finding:

@@ -8,7 +8,7 @@ import numpy as np
 from appliance.analysis.screening.accuracy import held_out_auc
 from appliance.analysis.screening.attention import attention_evidence
 from appliance.analysis.screening.averages import average_waves
-from appliance.analysis.screening.error_shares import allow_for_looks, as_last_seen
+from appliance.analysis.screening.error_shares import apply_shares, as_last_analysed
 from appliance.analysis.screening.features import Features, extract, sources
 from appliance.analysis.screening.odd_stimulus import odd_stimulus_evidence
 from appliance.analysis.screening.result import (
@@ -18,7 +18,7 @@ from appliance.analysis.screening.result import (
     Finding,
     Result,
 )
-from appliance.analysis.screening.silent_sites import silent_options
+from appliance.analysis.screening.silent_sites import silent_sites
 from appliance.analysis.signal.health import Signal, filter_and_judge, worst_of
 from appliance.analysis.signal.montage import matching_columns
 from appliance.analysis.signal.shapes import Prior
@@ -36,7 +36,7 @@ _CAUSES = {
 
 def analyse(recordings: Sequence[Recording]) -> Result:
     """Several recordings are pooled. One that is unusable is left out, and named in the notes."""
-    recordings = [as_last_seen(recording) for recording in recordings]
+    recordings = [as_last_analysed(recording) for recording in recordings]
     columns = matching_columns(recordings)
     signals = [filter_and_judge(*pair) for pair in zip(recordings, columns, strict=True)]
     mixing = sources(signals)
@@ -55,7 +55,7 @@ def analyse(recordings: Sequence[Recording]) -> Result:
     del signals  # the largest arrays of a long recording
 
     prior = Prior(np.mean([run.background for run in runs], axis=0), mixing.sum(axis=0))
-    odd, attention = allow_for_looks(
+    odd, attention = apply_shares(
         recordings,
         odd_stimulus_evidence(recordings, runs, prior.odd_stimulus()),
         attention_evidence(recordings, runs, prior),
@@ -68,7 +68,7 @@ def analyse(recordings: Sequence[Recording]) -> Result:
         odd_stimulus=odd,
         attention=attention,
         auc=held_out_auc(runs),
-        silent_options=silent_options(runs),
+        silent_sites=silent_sites(runs),
         notes=(*result.notes, *left_out),
     )
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.analysis.screening.error_shares import cue_deck
+from appliance.analysis.screening.error_shares import cue_permutations
 from appliance.analysis.screening.features import Features
 from appliance.analysis.screening.odd_stimulus import streams
 from appliance.analysis.screening.orders import is_rival, target_orders
@@ -19,7 +19,7 @@ from appliance.analysis.screening.randomisation import (
 from appliance.analysis.screening.result import ATTENTION_LEVEL, Evidence
 from appliance.analysis.signal.shapes import Hypotheses, Prior
 from appliance.core.detector import Detector
-from appliance.core.redraw import Deck, beats, sum_marked
+from appliance.core.redraw import Permutations, beats, sum_marked
 from appliance.paradigms.registry import PARADIGMS
 from appliance.recording import NO_OPTION, Recording, Role, Stimuli
 
@@ -104,11 +104,15 @@ def attention_evidence(
     cued = [(recording, run, cues) for recording, run, cues in rivals if cues]
     if not cued:
         return _by_stimulus(runs, prior, NO_SIDES)
-    deck = Deck.joined([cue_deck(recording, cues) for recording, _, cues in cued])
-    if len(deck.labels) < FEWEST_BLOCKS or not deck.has_more_orders_than(FEWEST_ORDERS):
+    permutations = Permutations.joined(
+        [cue_permutations(recording, cues) for recording, _, cues in cued]
+    )
+    if len(permutations.labels) < FEWEST_BLOCKS or not permutations.has_more_orders_than(
+        FEWEST_ORDERS
+    ):
         return _by_stimulus(runs, prior, FEW_BLOCKS)
     caveat = NOT_RANDOM if any(_cues_are_confounded(each[0]) for each in cued) else None
-    evidence = randomise(_by_block([each[1:] for each in cued], prior), deck, caveat)
+    evidence = randomise(_by_block([each[1:] for each in cued], prior), permutations, caveat)
     outside = [list(cues.values()) for recording, _, cues in cued if not recording.run]
     return _allow_for_set_orders(evidence, outside)
 
@@ -150,7 +154,7 @@ def _by_block(cued: Sequence[CuedRun], prior: Prior) -> Statistic:
 
 
 def _by_stimulus(runs: Sequence[Features], prior: Prior, caveat: str) -> Evidence:
-    deck = Deck.joined([target_orders(run.stimuli) for run in runs])
+    permutations = Permutations.joined([target_orders(run.stimuli) for run in runs])
     parts, blocks, weight = [], [], 0.0
     for number, run in enumerate(runs):
         rows = is_rival(run.stimuli)
@@ -158,11 +162,11 @@ def _by_stimulus(runs: Sequence[Features], prior: Prior, caveat: str) -> Evidenc
         blocks.append(run.stimuli.block[rows].astype(int) * len(runs) + number)
         weight += run.weights[rows].sum()
     scores, response, hypotheses = np.vstack(parts), _rare_response(runs), prior.attention_to_rare()
-    hint = None if response is None else response * weight * (1 - deck.labels.mean())
-    evidence = marked_against_rest(scores, deck, hypotheses, caveat, hint)
+    hint = None if response is None else response * weight * (1 - permutations.labels.mean())
+    evidence = marked_against_rest(scores, permutations, hypotheses, caveat, hint)
     if evidence.p > SUGGESTIVE:
         return evidence
-    odds = _odds_of_sides(scores, deck, np.hstack(blocks), hypotheses)
+    odds = _odds_of_sides(scores, permutations, np.hstack(blocks), hypotheses)
     if odds <= 1:
         return evidence
     return replace(evidence, p=min(evidence.p * odds, 1), inexact_because=f"{caveat} {DISAGREE}")
@@ -186,17 +190,20 @@ def _rare_response(runs: Sequence[Features]) -> NDArray[np.float64] | None:
 
 
 def _odds_of_sides(
-    scores: NDArray[np.float32], deck: Deck, block: NDArray[np.integer], hypotheses: Hypotheses
+    scores: NDArray[np.float32],
+    permutations: Permutations,
+    block: NDArray[np.integer],
+    hypotheses: Hypotheses,
 ) -> float:
     """How many times better the fit is with some blocks' differences turned upside down.
 
     A difference between the sides turns over when the cue does; one made by attention does not.
     """
-    share = deck.labels.mean()
+    share = permutations.labels.mean()
     starts = np.flatnonzero(np.diff(block, prepend=-1))
-    differences = np.add.reduceat(scores * (deck.labels[:, None] - share), starts)
+    differences = np.add.reduceat(scores * (permutations.labels[:, None] - share), starts)
     detector = Detector(hypotheses, share * (1 - share) * (scores.T @ scores))
-    coins = Deck.of(np.tile([1, -1], len(starts)), np.arange(2 * len(starts)) // 2)
+    coins = Permutations.of(np.tile([1, -1], len(starts)), np.arange(2 * len(starts)) // 2)
     turned = randomise(lambda orders: detector(np.asarray(orders[:, ::2] @ differences)), coins)
     # Among very many ways to turn them, the best few owe too much to chance.
     best = np.quantile(turned.redraws, 1 - ATTENTION_LEVEL, method="higher")

@@ -10,7 +10,7 @@ from appliance.analysis.screening.orders import rare_orders
 from appliance.analysis.screening.randomisation import centred, marked_against_rest
 from appliance.analysis.screening.result import Evidence
 from appliance.analysis.signal.shapes import Hypotheses
-from appliance.core.redraw import Deck
+from appliance.core.redraw import Permutations
 from appliance.recording import NO_OPTION, Recording, Role, Stimuli
 
 
@@ -18,15 +18,15 @@ def odd_stimulus_evidence(
     recordings: Sequence[Recording], runs: Sequence[Features], hypotheses: Hypotheses
 ) -> Evidence | None:
     """Rare against frequent stimuli; None without both."""
-    decks, caveats = zip(*map(rare_orders, recordings), strict=True)
-    deck = Deck.joined(decks)
-    if deck.labels.all() or not deck.labels.any():
+    parts, caveats = zip(*map(rare_orders, recordings), strict=True)
+    permutations = Permutations.joined(parts)
+    if permutations.labels.all() or not permutations.labels.any():
         return None
     # A rare stimulus is compared with the frequent ones of its own stream and block.
     scores = np.vstack(
         [centred(r.scores, r.weights, _cells(r.stimuli, streams(r.stimuli))) for r in runs]
     )
-    return marked_against_rest(scores, deck, hypotheses, next(filter(None, caveats), None))
+    return marked_against_rest(scores, permutations, hypotheses, next(filter(None, caveats), None))
 
 
 def streams(stimuli: Stimuli) -> NDArray[np.int8]:

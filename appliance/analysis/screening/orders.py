@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.core.redraw import Deck
+from appliance.core.redraw import Permutations
 from appliance.paradigms.registry import PARADIGMS
 from appliance.recording import Recording, Role, Stimuli
 
@@ -32,34 +32,34 @@ def find_sequences(stimuli: Stimuli) -> NDArray[np.intp] | None:
     return None
 
 
-def rare_orders(recording: Recording) -> tuple[Deck, str | None]:
-    """A deck that marks the rare stimuli, and the reason if its redraws are not exact."""
+def rare_orders(recording: Recording) -> tuple[Permutations, str | None]:
+    """Permutations that mark the rare stimuli, and the reason if its redraws are not exact."""
     stimuli = recording.stimuli
     rare = stimuli.role != Role.STANDARD
     paradigm = PARADIGMS.get(recording.run.paradigm) if recording.run else None
     length = paradigm.shuffled_in if paradigm else None
     if length:
         in_block = np.arange(len(rare)) - np.searchsorted(stimuli.block, stimuli.block)
-        return Deck.of(rare, np.cumsum(in_block % length == 0)), None
+        return Permutations.of(rare, np.cumsum(in_block % length == 0)), None
     sequence = find_sequences(stimuli)
     if sequence is not None:
         # Moving whole sequences keeps whatever rule ordered the stimuli within them.
-        deck, caveat = Deck.of(rare, np.zeros_like(sequence), sequence), None
+        permutations, caveat = Permutations.of(rare, np.zeros_like(sequence), sequence), None
     elif paradigm and (sequence := _sequences_by_block(stimuli)) is not None:
-        deck, caveat = Deck.of(rare, stimuli.block, sequence), None
+        permutations, caveat = Permutations.of(rare, stimuli.block, sequence), None
     else:
-        deck, caveat = _gaps(rare, stimuli.block), UNKNOWN_ORDER
-    if deck.has_more_orders_than(FEWEST_ORDERS):
-        return deck, caveat
-    return Deck.of(rare, stimuli.block), FIXED_ORDER
+        permutations, caveat = _gaps(rare, stimuli.block), UNKNOWN_ORDER
+    if permutations.has_more_orders_than(FEWEST_ORDERS):
+        return permutations, caveat
+    return Permutations.of(rare, stimuli.block), FIXED_ORDER
 
 
-def target_orders(stimuli: Stimuli) -> Deck:
-    """A deck of targets and ignored stimuli alone, swapped within a sequence or else a block."""
+def target_orders(stimuli: Stimuli) -> Permutations:
+    """Swaps of targets and ignored stimuli alone, within a sequence or else a block."""
     sequence = find_sequences(stimuli)
     group = stimuli.block if sequence is None else sequence
     rivals = is_rival(stimuli)
-    return Deck.of(stimuli.role[rivals] == Role.TARGET, group[rivals])
+    return Permutations.of(stimuli.role[rivals] == Role.TARGET, group[rivals])
 
 
 def is_rival(stimuli: Stimuli) -> NDArray[np.bool_]:
@@ -78,7 +78,7 @@ def _sequences_by_block(stimuli: Stimuli) -> NDArray[np.intp] | None:
     return np.cumsum(in_block % (sizes // targets)[block] == 0)
 
 
-def _gaps(rare: NDArray[np.bool_], block: NDArray[np.int32]) -> Deck:
+def _gaps(rare: NDArray[np.bool_], block: NDArray[np.int32]) -> Permutations:
     """Pieces run from one rare stimulus to the next, so spacing rules hold in every redraw.
 
     What comes before a block's first rare stimulus and after its last stays in place.
@@ -87,4 +87,4 @@ def _gaps(rare: NDArray[np.bool_], block: NDArray[np.int32]) -> Deck:
     first = seen[np.searchsorted(block, block)]
     last = np.cumsum(rare)[np.searchsorted(block, block, "right") - 1]
     part = (seen > first).astype(int) + (seen == last)
-    return Deck.of(rare, 3 * block + part, seen)
+    return Permutations.of(rare, 3 * block + part, seen)

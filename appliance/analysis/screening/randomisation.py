@@ -8,18 +8,22 @@ from numpy.typing import NDArray
 from appliance.analysis.screening.result import Evidence
 from appliance.analysis.signal.shapes import Hypotheses
 from appliance.core.detector import Detector
-from appliance.core.redraw import BATCH, Deck, p_value, sum_marked
+from appliance.core.redraw import BATCH, Permutations, p_value, sum_marked
 
 Statistic = Callable[[NDArray[np.int8]], NDArray[np.float64]]  # (orders, n) -> (orders,)
 
 
-def randomise(statistic: Statistic, deck: Deck, inexact_because: str | None = None) -> Evidence:
-    return _ranked(np.concatenate([statistic(batch) for batch in deck.orders()]), inexact_because)
+def randomise(
+    statistic: Statistic, permutations: Permutations, inexact_because: str | None = None
+) -> Evidence:
+    return _ranked(
+        np.concatenate([statistic(batch) for batch in permutations.orders()]), inexact_because
+    )
 
 
 def marked_against_rest(
     scores: NDArray[np.float32],
-    deck: Deck,
+    permutations: Permutations,
     hypotheses: Hypotheses,
     inexact_because: str | None,
     hint: NDArray[np.float64] | None = None,
@@ -29,7 +33,7 @@ def marked_against_rest(
     The mean and the noise of a sum are taken from all orders, the played one like any other. That
     allows for overlapping epochs, and for rare stimuli that keep to certain places.
     """
-    sums = np.concatenate([sum_marked(batch, scores) for batch in deck.orders()])
+    sums = np.concatenate([sum_marked(batch, scores) for batch in permutations.orders()])
     sums -= sums.mean(axis=0)
     detector = Detector(hypotheses, (sums.T @ sums).astype(np.float64) / len(sums), hint)
     batches = np.split(sums, range(BATCH, len(sums), BATCH))

@@ -61,7 +61,7 @@ class Result:
     lost_samples: int
     simulated: bool
     notes: tuple[str, ...] = ()
-    silent_options: tuple[str, ...] = ()  # evoked nothing while the others did
+    silent_sites: tuple[str, ...] = ()  # evoked nothing while the others did
 
     @property
     def bad_channels(self) -> list[str]:
@@ -77,7 +77,7 @@ class Result:
             "decoder": {"auc": self.auc},
             "stimuli": {role.name.lower(): self.stimuli.get(role, 0) for role in counted},
             "bad_channels": self.bad_channels,
-            "silent_sites": list(self.silent_options),
+            "silent_sites": list(self.silent_sites),
             "lost_samples": self.lost_samples,
             "simulated": self.simulated,
             "notes": list(self.notes),

@@ -21,7 +21,7 @@ NOTHING = 1.5  # the silent site's response stays below this,
 CLEARLY_LESS = 3.0  # and falls this far short of the others'
 
 
-def silent_options(runs: Sequence[Features]) -> tuple[str, ...]:
+def silent_sites(runs: Sequence[Features]) -> tuple[str, ...]:
     names = runs[0].stimuli.options
     if len(names) < 2 or any(run.stimuli.options != names for run in runs):
         return ()

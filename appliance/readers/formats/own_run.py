@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from appliance.labels import LOOK
+from appliance.labels import ERROR_SHARES
 from appliance.readers.formats.edf import read_edf
 from appliance.readers.formats.edf_layout import BDF_MAGIC, recording_words
 from appliance.readers.source import Source
@@ -13,7 +13,7 @@ from appliance.store.run_info import read_run_info
 
 _COMPLETE = "end/complete"
 _PADDING = "BAD_padding"  # fills the last record
-_LOOK = re.compile(rf"{LOOK}/([\w-]+)/(\w+)/([0-9]{{1,10}}(?:\.[0-9]+)?)")
+_SHARES_EVENT = re.compile(rf"{ERROR_SHARES}/([\w-]+)/(\w+)/([0-9]{{1,10}}(?:\.[0-9]+)?)")
 
 # Without its sidecar, nothing is known of how a run was drawn.
 _UNFINISHED = RunInfo(
@@ -39,18 +39,20 @@ def read_edf_or_own_run(path: Path, header: bytes) -> Source:
         if run and run.outcome is Outcome.COMPLETE and not is_complete:
             run = replace(run, outcome=Outcome.FAULT, cause=CUT_SHORT)
         source.is_own = True
-        source.run = run or (_from_look_events(source) if is_complete else _UNFINISHED)
+        source.run = run or (_from_shares_events(source) if is_complete else _UNFINISHED)
         _drop_padding(source)
     return source
 
 
-def _from_look_events(source: Source) -> RunInfo | None:
+def _from_shares_events(source: Source) -> RunInfo | None:
     """Without them, a run that lost its sidecar would get p values that are too small."""
-    found = [match for event in source.events if (match := _LOOK.fullmatch(event.label))]
+    found = [match for event in source.events if (match := _SHARES_EVENT.fullmatch(event.label))]
     if not found:
         return None
-    look = {match[2]: (int if match[3].isdigit() else float)(match[3]) for match in found}
-    return RunInfo("screen", found[0][1], 0, {}, 0, details={LOOK: look}, outcome=Outcome.COMPLETE)
+    shares = {match[2]: (int if match[3].isdigit() else float)(match[3]) for match in found}
+    return RunInfo(
+        "screen", found[0][1], 0, {}, 0, details={ERROR_SHARES: shares}, outcome=Outcome.COMPLETE
+    )
 
 
 def _drop_padding(source: Source) -> None:

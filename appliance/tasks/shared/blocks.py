@@ -114,7 +114,7 @@ class Player:
         self._since_rest_s += self._box.now_s - start_s
         if not broken_off:
             return True
-        self._box.hush()
+        self._box.stop_outputs()
         self._box.wait(0.3)  # so that the void span covers a stimulus that was still on its way
         self.run.recorder.mark(labels.VOID_BLOCK, start_s, self._box.now_s)
         self._pause()
@@ -125,7 +125,7 @@ class Player:
             return
         self._since_rest_s = 0.0
         self._speaker.tell_patient("cue.rest")
-        with self._box.shielded(on=False):
+        with self._box.buttons_locked(on=False):
             self._speaker.say("run.rest")
             if self._box.next_press(REST_S) is Press.NEXT:
                 self._speaker.say("run.long_rest")
@@ -146,7 +146,7 @@ class Player:
     def _wait_for_electrodes(self) -> None:
         channels = self._session.settings.amplifier.channels
         loose = sorted(self._newly_loose())
-        with self._box.shielded(on=False):
+        with self._box.buttons_locked(on=False):
             if len(loose) == len(channels):
                 self._speaker.say("check.all_off", "run.fix_or_go_on")
             else:

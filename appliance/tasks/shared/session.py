@@ -85,11 +85,11 @@ class Session:
                 recorder.followers.append(self._outlets.follower(recorder.host_time_s))
             run = Run(recorder, np.random.default_rng(seed), {"amplifier": started.description})
             try:
-                with self.box.observed_by(recorder.on_report), self.box.shielded():
+                with self.box.observed_by(recorder.on_report), self.box.buttons_locked():
                     self.box.wait_until(lambda: recorder.samples)
                     yield run
             except BaseException as error:
-                self.box.hush()
+                self.box.stop_outputs()
                 stopped = isinstance(error, Stopped | KeyboardInterrupt)
                 outcome = Outcome.STOPPED if stopped else Outcome.FAULT
                 kept = writer.finish(outcome, None if stopped else str(error), run.details)

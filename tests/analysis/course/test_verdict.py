@@ -6,13 +6,13 @@ import pytest
 
 from appliance.analysis.course.e_values import COURSE_LEVEL, accumulate, e_value
 from appliance.analysis.course.verdict import ATTENTION_ALONE_LEVEL, RESPONSE_LEVEL, load_course
-from appliance.analysis.screening.error_shares import Look
+from appliance.analysis.screening.error_shares import ErrorShares
 from appliance.analysis.screening.result import Finding
 from appliance.recording import Outcome
 from appliance.store import dates
 from appliance.store.crsr import Score, add_scores
 from appliance.store.store import Store
-from appliance.tasks.early_finish import look_at
+from appliance.tasks.early_finish import shares_at
 from tests.analysis.course.visits import STRONG_P, screen_result, visit
 
 NEEDED = 1 / COURSE_LEVEL
@@ -67,9 +67,9 @@ def test_screens_that_each_fall_short_add_up(tmp_path):
 @pytest.mark.parametrize(
     ("look", "reported", "counted"),
     [
-        (Look(attention_share=0.25), 0.08, 0.02),
-        (Look(attention_share=0.25), 1, 1),
-        (look_at(stage=1, samples=250), 0.08, 0.08),
+        (ErrorShares(attention_share=0.25), 0.08, 0.02),
+        (ErrorShares(attention_share=0.25), 1, 1),
+        (shares_at(stage=1, samples=250), 0.08, 0.08),
     ],
     ids=["first visit", "first visit, capped", "early finish"],
 )

@@ -125,9 +125,9 @@ def test_the_average_wave_has_the_size_and_latency_of_the_true_one():
 
 
 def test_a_tactor_that_came_off_is_named(monkeypatch):
-    assert analyse([simulated("follower", 0)]).silent_options == ()
+    assert analyse([simulated("follower", 0)]).silent_sites == ()
     feel = Body.feel
     monkeypatch.setattr(Body, "feel", lambda b, site, t: site == "left wrist" or feel(b, site, t))
-    named = [analyse([quick_screen("follower", person)]).silent_options for person in range(5)]
+    named = [analyse([quick_screen("follower", person)]).silent_sites for person in range(5)]
     assert named.count(("left",)) >= 3
     assert set(named) <= {(), ("left",)}
