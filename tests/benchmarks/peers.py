@@ -17,9 +17,9 @@ from threadpoolctl import threadpool_limits
 from appliance.analysis.screening.accuracy import folds_of
 from appliance.analysis.screening.analyse import analyse
 from appliance.analysis.screening.features import extract, sources
+from appliance.analysis.screening.hypotheses import Prior
 from appliance.analysis.screening.odd_stimulus import odd_stimulus_evidence
 from appliance.analysis.signal.health import filter_and_judge
-from appliance.analysis.signal.shapes import Prior
 from appliance.core import epochs, lda, redraw
 from appliance.core import filter as band_pass
 from appliance.core.warm_up import warm_up

@@ -10,6 +10,7 @@ from appliance.analysis.screening.attention import attention_evidence
 from appliance.analysis.screening.averages import average_waves
 from appliance.analysis.screening.error_shares import apply_shares, as_last_analysed
 from appliance.analysis.screening.features import Features, extract, sources
+from appliance.analysis.screening.hypotheses import Prior
 from appliance.analysis.screening.odd_stimulus import odd_stimulus_evidence
 from appliance.analysis.screening.result import (
     ATTENTION_LEVEL,
@@ -21,7 +22,6 @@ from appliance.analysis.screening.result import (
 from appliance.analysis.screening.silent_sites import silent_sites
 from appliance.analysis.signal.health import Signal, filter_and_judge, worst_of
 from appliance.analysis.signal.montage import matching_columns
-from appliance.analysis.signal.shapes import Prior
 from appliance.recording import Outcome, Recording, Role
 
 METHOD = 1  # stored with each run; any change to a result needs a new number

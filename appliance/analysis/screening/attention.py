@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from appliance.analysis.screening.error_shares import cue_permutations
 from appliance.analysis.screening.features import Features
+from appliance.analysis.screening.hypotheses import Hypotheses, Prior
 from appliance.analysis.screening.odd_stimulus import streams
 from appliance.analysis.screening.orders import is_rival, target_orders
 from appliance.analysis.screening.randomisation import (
@@ -17,7 +18,6 @@ from appliance.analysis.screening.randomisation import (
     randomise,
 )
 from appliance.analysis.screening.result import ATTENTION_LEVEL, Evidence
-from appliance.analysis.signal.shapes import Hypotheses, Prior
 from appliance.core.detector import Detector
 from appliance.core.redraw import Permutations, beats, sum_marked
 from appliance.paradigms.registry import PARADIGMS

@@ -6,12 +6,15 @@ import numpy as np
 
 from appliance.analysis.screening.features import Features
 from appliance.analysis.screening.result import Wave
-from appliance.analysis.signal.health import ARTEFACT_DEVIATIONS, BAND_HZ, Signal
+from appliance.analysis.signal.front_end import FRONT_END
+from appliance.analysis.signal.health import ARTEFACT_DEVIATIONS, Signal
 from appliance.core.epochs import cut_epochs
 from appliance.recording import Role
 
 TIMES_S = np.arange(-10, 81) / 100
-FILTER_DELAY_S = 2.613 / (2 * np.pi * BAND_HZ[1])  # of a fourth-order Butterworth low-pass
+FILTER_DELAY_S = 2.613 / (
+    2 * np.pi * FRONT_END.band_hz[1]
+)  # of a fourth-order Butterworth low-pass
 BATCH = 256  # epochs in memory at once
 
 

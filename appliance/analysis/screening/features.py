@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from appliance.analysis.signal import shapes
+from appliance.analysis.signal.front_end import FRONT_END
 from appliance.analysis.signal.health import Signal
-from appliance.analysis.signal.shapes import GRID_HZ
-from appliance.analysis.signal.whitening import whiten
+from appliance.analysis.signal.whitening import Whitener, lag_covariance
 from appliance.core.artefacts import limit_outliers
 from appliance.core.epochs import cut_epochs
 from appliance.recording import Stimuli
 
+GRID_HZ = FRONT_END.grid_hz
 EPOCH_S = np.arange(32) / GRID_HZ
 MAX_SOURCES = 16
 SOURCE_SAMPLES = 20_000  # of each recording, to find its principal components
@@ -59,13 +60,18 @@ def extract(signal: Signal, stimuli: Stimuli, mixing: NDArray[np.float64]) -> Fe
     background = np.zeros((count, count))
     live = np.flatnonzero(mixing[signal.good].any(axis=0))
     for rows, steps in _stretches(stimuli.onset_s, len(white)) if len(live) else ():
-        eeg_uv = cut_epochs(signal.eeg_uv, signal.rate_hz, np.zeros(1), steps / GRID_HZ)[0]
-        part = whiten(eeg_uv @ mixing[:, live])
-        onsets_s = stimuli.onset_s[rows] - steps[0] / GRID_HZ
-        weights[rows] = _cut(part.weights[:, None], onsets_s, EPOCH_S).mean(axis=(1, 2))
-        scores[rows, :, live] = shapes.shapes().T @ _cut(part.matched, onsets_s, shapes.TIMES_S)
-        white[steps[:, None], live] = part.white
-        background[live[:, None], live] += part.shocks
+        span_s = steps[0] / GRID_HZ, (steps[-1] + 1) / GRID_HZ
+        eeg_uv = FRONT_END.on_grid(signal.eeg_uv, signal.rate_hz, *span_s) @ mixing[:, live]
+        if (covariance := lag_covariance(eeg_uv)) is None:
+            continue
+        whitener, onsets_s = Whitener(covariance), stimuli.onset_s[rows] - span_s[0]
+        errors, weight = whitener.eeg(eeg_uv, by_median=True)
+        errors *= weight
+        weights[rows] = _cut(weight.mean(axis=1)[:, None], onsets_s, EPOCH_S).mean(axis=(1, 2))
+        matched = _cut(whitener.matched(errors), onsets_s, shapes.TIMES_S)
+        scores[rows, :, live] = shapes.basis().T @ matched
+        white[steps[:, None], live] = errors
+        background[live[:, None], live] += whitener.shocks
     before, by_end = np.searchsorted(signal.lost_s, stimuli.onset_s + EPOCH_S[[0, -1], None])
     weights[by_end > before], scores[by_end > before] = 0, 0
     flat = scores.reshape(len(stimuli), shapes.SHAPES * count)

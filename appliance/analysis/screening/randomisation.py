@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from appliance.analysis.screening.hypotheses import Hypotheses
 from appliance.analysis.screening.result import Evidence
-from appliance.analysis.signal.shapes import Hypotheses
 from appliance.core.detector import Detector
 from appliance.core.redraw import BATCH, Permutations, p_value, sum_marked
 

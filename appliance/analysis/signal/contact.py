@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-RAIL_UV = 0.95 * 187_500  # an ADS1299 at gain 24
-FLAT_UV = 0.05  # a third of the converter's own noise
+from appliance.analysis.signal.health import ChannelState, raw_state
+
 FAIR_KOHM, POOR_KOHM = 20.0, 50.0
 FAIR_HUM_UV, POOR_HUM_UV = 50.0, 500.0
 # 6 nA as a square wave puts 4/pi of that at 31.25 Hz, of which the chip's filter passes 0.925.
@@ -61,17 +61,14 @@ def grade_electrodes(
     contacts = []
     for index, name in enumerate(names):
         channel_uv = eeg_uv[:, index]
-        centred_uv = _centred(channel_uv[:, None])[:, 0]
-        hum_uv = _hum_uv(centred_uv, rate_hz)
+        hum_uv = _hum_uv(_centred(channel_uv[:, None])[:, 0], rate_hz)
         impedance = None if kohm is None else round(float(kohm[index]), 1)
         grade: Grade
         problem: str | None
         if lead_off is not None and lead_off[index]:
             grade, problem, impedance = Grade.OFF, "lead-off", None
-        elif np.mean(np.abs(channel_uv) > RAIL_UV) > 0.1:
-            grade, problem, impedance = Grade.OFF, "railed", None
-        elif centred_uv.std() < FLAT_UV:
-            grade, problem, impedance = Grade.OFF, "flat", None
+        elif (state := raw_state(channel_uv)) is not ChannelState.GOOD:
+            grade, problem, impedance = Grade.OFF, state.value, None
         else:
             grade, problem = _grade(impedance or 0.0, hum_uv)
         known_uv = channel_uv[np.isfinite(channel_uv)]

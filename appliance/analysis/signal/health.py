@@ -1,4 +1,4 @@
-"""Band-pass a recording and judge its channels, blind to the stimuli."""
+"""Judges the health of channels, live or stored, and filters those of a stored recording."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,21 +7,22 @@ from enum import StrEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from appliance.analysis.signal.front_end import FRONT_END
 from appliance.core.artefacts import robust_deviation
-from appliance.core.filter import BandPass
 from appliance.recording import Recording
 
-BAND_HZ = (0.5, 16.0)
 WORKING_RATE_HZ = 125  # at least; faster recordings are thinned once they are filtered
 WINDOW_S = 0.5  # a channel that stands still for this long is not measuring
 CHUNK_WINDOWS = 64
 STILL_UV = 0.01
 RAIL_UV = 900  # standing still this far from zero means that the amplifier is at its limit
+LIMIT_UV = 0.95 * 187_500  # of an ADS1299 at gain 24
 IMPOSSIBLE_UV = 1e8
 SPOILED_SHARE = 0.2  # of windows; beyond it, dropping the channel costs less than dropping epochs
 FLAT_UV = 0.25  # an amplifier's own noise is below this, and any EEG above
 NOISY_UV = 150
 NOISY_RATIO = 6  # times the median channel
+GROWN_RATIO = 3.0  # the growth of its noise since training, against that of the median channel
 ARTEFACT_DEVIATIONS = 5
 
 
@@ -93,12 +94,42 @@ def worst_of(signals: Sequence[Signal]) -> tuple[ChannelQuality, ...]:
     )
 
 
+def at_limit(raw_uv: NDArray[np.floating]) -> NDArray[np.bool_]:
+    """Which samples lie at the limit of the box's amplifier."""
+    return np.asarray(np.abs(raw_uv) > LIMIT_UV)
+
+
+def raw_state(raw_uv: NDArray[np.floating]) -> ChannelState:
+    """Judge a second or more of one unfiltered channel (samples,), as the electrode check does."""
+    if at_limit(raw_uv).mean() > SPOILED_SHARE / 2:
+        return ChannelState.RAILED
+    known_uv = raw_uv[np.isfinite(raw_uv)]
+    return ChannelState.GOOD if len(known_uv) and known_uv.std() >= FLAT_UV else ChannelState.FLAT
+
+
+def still_good(
+    eeg_uv: NDArray[np.float64], rate_hz: int, usual_uv: NDArray[np.float64]
+) -> NDArray[np.bool_]:
+    """Which channels of filtered (samples, channels) have not gone flat or noisy since training.
+
+    `usual_uv` is (channels,), their size at that time.
+    """
+    whole = eeg_uv[~np.isnan(eeg_uv).all(axis=1)]
+    seconds = np.nan_to_num(whole[len(whole) % rate_hz :]).reshape(-1, rate_hz, len(usual_uv))
+    if not len(seconds):
+        return np.ones(len(usual_uv), bool)
+    power = np.square(seconds).mean(axis=1)
+    growth = np.sqrt(power.mean(axis=0)) / usual_uv
+    alive = power.min(axis=0) > FLAT_UV**2
+    return np.asarray(alive & (growth < GROWN_RATIO * max(1.0, float(np.median(growth)))))
+
+
 def _filter(
     recording: Recording, columns: list[int], step: int
 ) -> tuple[NDArray[np.float32], NDArray[np.int8]]:
     """Every `step`th filtered sample, and (windows, channels) of the raw signal's WINDOW_STATES."""
     window = step * round(WINDOW_S * recording.rate_hz / step)
-    band_pass = BandPass(*BAND_HZ, recording.rate_hz, len(columns))
+    band_pass = FRONT_END.band_pass(recording.rate_hz, len(columns))
     eeg_uv = np.empty((-(-len(recording.eeg_uv) // step), len(columns)), np.float32)
     states = [np.zeros((0, len(columns)), np.int8)]
     for start in range(0, len(recording.eeg_uv), window * CHUNK_WINDOWS):

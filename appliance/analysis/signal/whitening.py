@@ -1,95 +1,103 @@
-"""Take out of EEG what its own past predicts, and turn down what is left where it is loud.
+"""Takes out of EEG what its own past predicts, and turns down what is left where it is loud.
 
 The background is modelled as an autoregression over all channels, whose shocks vary in size.
 Artefacts are judged after the prediction, so a slow drift costs nothing, and a pop in one
 electrode costs little of the others.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
+from appliance.analysis.signal.front_end import FRONT_END, FrontEnd
 from appliance.core.artefacts import median
 
-LAGS = 12  # steps of the past
-RIDGE = 2e-3  # of each channel's variance
-LOUD = 1.5  # times the usual power; beyond it, weight falls as 1 / power
-WINDOW = np.hanning(33)  # steps over which power is judged
-ROUNDS = 2  # of fitting, each with the weights of the one before
+
+class Whitener:
+    """The filter that leaves only what the autoregression cannot predict, at unit variance."""
+
+    def __init__(self, covariance: NDArray[np.float64], front_end: FrontEnd = FRONT_END) -> None:
+        """`covariance` is that of `lagged` EEG: square, of (lags + 1) * channels."""
+        self._front_end, self._length = front_end, front_end.lags + 1
+        channels, variance = len(covariance) // self._length, covariance.diagonal()
+        own, least = front_end.ridge
+        covariance = covariance + np.diag(np.maximum(own * variance, least * variance.mean()))
+        now, past = slice(channels), slice(channels, None)
+        prediction = np.linalg.solve(covariance[past, past], covariance[past, now])
+        # (channels, channels) the covariance of the prediction errors
+        self.shocks = covariance[now, now] - covariance[now, past] @ prediction
+        sizes, axes = np.linalg.eigh(self.shocks)
+        # Of all whitening matrices, the symmetric one keeps each output closest to its electrode.
+        self._taps = np.vstack([np.eye(channels), -prediction]) @ (axes / np.sqrt(sizes)) @ axes.T
+
+    def eeg(
+        self, eeg_uv: NDArray[np.float64], *, by_median: bool = False
+    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Whiten (steps, channels), and give each value a weight; see `_weights`."""
+        white = lagged(eeg_uv, self._length, np.nan) @ self._taps
+        return _weights(white, self._front_end, by_median=by_median)
+
+    def response(self, response_uv: NDArray[np.float64]) -> NDArray[np.float64]:
+        """A response (..., steps, channels) as it shows in the white signal."""
+        steps, white = response_uv.shape[-2], np.zeros(response_uv.shape)
+        for lag, tap in enumerate(np.split(self._taps, self._length)):
+            white[..., lag:, :] += response_uv[..., : steps - lag, :] @ tap
+        return white
+
+    def matched(self, white: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The transposed filter. Of white EEG, it gives the inverse covariance times the EEG."""
+        total = np.zeros(white.shape)
+        for lag, tap in enumerate(np.split(self._taps, self._length)):
+            total[: max(len(white) - lag, 0)] += white[lag:] @ tap.T
+        return total
 
 
-@dataclass(frozen=True)
-class Whitened:
-    white: NDArray[np.float64]  # (steps, channels) prediction errors, times their weights
-    matched: NDArray[np.float64]  # (steps, channels) the inverse covariance times the signal
-    weights: NDArray[np.float64]  # (steps,) 1 if quiet, less if loud, 0 in and just after a gap
-    shocks: NDArray[np.float64]  # (channels, channels) covariance of the prediction errors
+def lag_covariance(eeg_uv: NDArray[np.float64]) -> NDArray[np.float64] | None:
+    """The covariance that a Whitener needs, with artefacts weighted down. None without a signal.
+
+    `eeg_uv` is (steps, channels), filtered, with NaN where it is missing.
+    """
+    rows = lagged(eeg_uv, FRONT_END.lags + 1, np.nan)
+    missing = np.isnan(rows).any(axis=1)
+    rows[missing] = 0
+    if not rows.any():
+        return None
+
+    def weighted(weights: NDArray[np.float64]) -> NDArray[np.float64]:
+        least = weights.min(axis=1)
+        scaled = rows * np.sqrt(least / least.sum())[:, None]
+        return np.asarray(scaled.T @ scaled)
+
+    rough = _weights(np.where(missing[:, None], np.nan, eeg_uv), FRONT_END, by_median=True)[1]
+    return weighted(Whitener(weighted(rough)).eeg(eeg_uv, by_median=True)[1])
 
 
-def whiten(signal: NDArray[np.float64]) -> Whitened:
-    """`signal` is (steps, channels), high-passed, with NaN where it is missing."""
-    steps, channels = signal.shape
-    rows = _with_past(np.nan_to_num(signal), 0.0)
-    missing = np.asarray(np.isnan(signal).any(axis=1, keepdims=True))
-    known = np.asarray(~_with_past(missing, True).any(axis=1))
-    if not rows[known, -channels:].any():
-        nothing = np.zeros_like(signal)
-        return Whitened(nothing, nothing, np.zeros(steps), np.zeros((channels, channels)))
-    errors = rows[:, -channels:]
-    for _ in range(ROUNDS):
-        taps, shocks = _fit(rows, _weights(errors, known).min(axis=1))
-        errors = rows @ taps
-    weights = _weights(errors, known)
-    white = errors * weights
-    return Whitened(white, _backwards(white, taps), weights.mean(axis=1), shocks)
+def lagged(series: NDArray[np.float64], length: int, fill: float) -> NDArray[np.float64]:
+    """(steps, length * columns): each row of (steps, columns), then the rows before it."""
+    steps, columns = series.shape
+    backwards = np.full((steps + length - 1, columns), fill)
+    backwards[:steps] = series[::-1]
+    return as_strided(backwards, (steps, length * columns), backwards.strides)[::-1].copy()
 
 
-def _with_past(signal: NDArray[np.generic], before_start: float) -> NDArray[np.float64]:
-    """(steps, (LAGS + 1) * channels): the steps before each one, and then the step itself."""
-    channels = signal.shape[1]
-    padded = np.vstack([np.full((LAGS, channels), before_start, signal.dtype), signal])
-    return np.array(sliding_window_view(padded.ravel(), (LAGS + 1) * channels)[::channels])
-
-
-def _fit(
-    rows: NDArray[np.float64], weights: NDArray[np.float64]
+def _weights(
+    errors: NDArray[np.float64], front_end: FrontEnd, *, by_median: bool
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """The taps that turn rows into errors of unit variance, and the errors' covariance before."""
-    channels = rows.shape[1] // (LAGS + 1)
-    scaled = rows * np.sqrt(weights / weights.sum())[:, None]
-    covariance = scaled.T @ scaled
-    variance = covariance.diagonal()
-    covariance += np.diag(RIDGE * np.maximum(variance, RIDGE * variance.mean()))
-    past, now = slice(-channels), slice(-channels, None)
-    prediction = np.linalg.solve(covariance[past, past], covariance[past, now])
-    shocks = covariance[now, now] - covariance[now, past] @ prediction
-    sizes, axes = np.linalg.eigh(shocks)
-    # Of all whitening matrices, the symmetric one keeps each output closest to its own electrode.
-    return np.vstack([-prediction, np.eye(channels)]) @ (axes / np.sqrt(sizes)) @ axes.T, shocks
+    """(steps, channels) errors with their gaps zeroed, and the weight of each.
 
+    A weight is 1 if it is quiet nearby, less if it is loud, and 0 in a gap. The usual power is 1,
+    or else, `by_median`, that of this stretch.
+    """
+    known = np.isfinite(errors).all(axis=1)
+    errors, window = np.where(known[:, None], errors, 0), np.hanning(front_end.power_steps)
 
-def _weights(errors: NDArray[np.float64], known: NDArray[np.bool_]) -> NDArray[np.float64]:
-    """(steps, channels), from each channel's power nearby and from that of all, half and half."""
-    seen = np.maximum(_nearby(known.astype(np.float64)), 1e-9)
-    own = np.array([_relative(_nearby(error**2 * known) / seen, known) for error in errors.T])
-    power = (own + _relative(own.mean(axis=0), known)) / 2
-    return np.asarray(known / np.maximum(power / LOUD, 1)).T
+    def nearby(series: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.convolve(series, window)[len(window) // 2 :][: len(series)]
 
+    def relative(power: NDArray[np.float64]) -> NDArray[np.float64]:
+        return power / max(median(power[known]), 1e-12) if by_median else power
 
-def _nearby(series: NDArray[np.float64]) -> NDArray[np.float64]:
-    return np.convolve(series, WINDOW)[len(WINDOW) // 2 :][: len(series)]
-
-
-def _relative(power: NDArray[np.float64], known: NDArray[np.bool_]) -> NDArray[np.float64]:
-    return power / max(median(power[known]), 1e-12)
-
-
-def _backwards(white: NDArray[np.float64], taps: NDArray[np.float64]) -> NDArray[np.float64]:
-    """The transpose of the whitening filter: each error is handed back to the steps it used."""
-    steps, channels = white.shape
-    total = np.zeros((LAGS + steps, channels))
-    for lag, tap in enumerate(taps.reshape(LAGS + 1, channels, channels)):
-        total[lag : lag + steps] += white @ tap.T
-    return total[LAGS:]
+    seen = np.maximum(nearby(known.astype(np.float64)), 1e-9)
+    own = np.array([relative(nearby(error**2) / seen) for error in errors.T])
+    power = front_end.own_share * own + (1 - front_end.own_share) * relative(own.mean(axis=0))
+    return errors, np.asarray(known / np.maximum(power / front_end.loud_power, 1)).T

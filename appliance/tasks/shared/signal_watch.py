@@ -5,8 +5,9 @@ from collections import deque
 import numpy as np
 from numpy.typing import NDArray
 
+from appliance.analysis.signal.health import at_limit
 from appliance.engine.messages import Report
-from drivers.amplifier import FULL_SCALE_CODE, MICROVOLTS_PER_CODE, RATE_HZ
+from drivers.amplifier import MICROVOLTS_PER_CODE, RATE_HZ
 
 _TENTH = round(RATE_HZ / 10)  # a mean over 100 ms cancels mains of 50 and of 60 Hz
 _SECOND = 10 * _TENTH
@@ -34,7 +35,7 @@ class SignalWatch:
             self._codes, self._lead_off = [], []
 
     def _judge(self, codes: NDArray[np.int32], lead_off: NDArray[np.bool_]) -> None:
-        off = lead_off | (np.abs(codes) > 0.95 * FULL_SCALE_CODE)
+        off = lead_off | at_limit(codes * MICROVOLTS_PER_CODE)
         self.loose = set(np.flatnonzero(off.mean(axis=0) > 0.5).tolist())
         attached = codes[: len(codes) // _TENTH * _TENTH, ~off.any(axis=0)]
         if not attached.size:

@@ -8,9 +8,9 @@ from scipy import stats
 
 from appliance.analysis.screening.attention import attention_evidence
 from appliance.analysis.screening.features import extract
+from appliance.analysis.screening.hypotheses import Prior
 from appliance.analysis.screening.odd_stimulus import odd_stimulus_evidence
 from appliance.analysis.signal.health import filter_and_judge
-from appliance.analysis.signal.shapes import Prior
 from appliance.core import redraw
 from appliance.recording import Role
 from tests.analysis.screening.screens import from_elsewhere, noise_screen, with_wave

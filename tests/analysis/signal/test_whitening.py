@@ -1,8 +1,12 @@
+from types import SimpleNamespace
+
 import numpy as np
 from scipy import signal
 
-from appliance.analysis.signal.whitening import LAGS, whiten
+from appliance.analysis.signal.front_end import FRONT_END
+from appliance.analysis.signal.whitening import Whitener, lag_covariance
 
+LAGS = FRONT_END.lags
 MIXING = np.array([[1, 0.8, 0.5], [0, 0.6, 0.3], [0, 0, 0.8]])
 DECAY = 0.8
 
@@ -10,6 +14,18 @@ DECAY = 0.8
 def background():
     shocks = np.random.default_rng(0).normal(size=(8000, 3)) @ MIXING
     return signal.lfilter([1], [1, -DECAY], shocks, axis=0)
+
+
+def whiten(eeg_uv):
+    whitener = Whitener(lag_covariance(eeg_uv))
+    errors, weights = whitener.eeg(eeg_uv, by_median=True)
+    white = errors * weights
+    return SimpleNamespace(
+        white=white,
+        matched=whitener.matched(white),
+        weights=weights.mean(axis=1),
+        shocks=whitener.shocks,
+    )
 
 
 def test_what_is_left_is_white():
