@@ -62,6 +62,7 @@ def _trail(trail: RunningEvidence) -> dict[str, Any] | None:
 
 
 def _run(run: StoredRun, entry: Entry) -> dict[str, Any]:
+    found = entry.found
     return {
         "run": run.number,
         "started": run.started.isoformat(),
@@ -71,11 +72,11 @@ def _run(run: StoredRun, entry: Entry) -> dict[str, Any]:
         "outcome": run.info.outcome.value,
         "cause": run.info.cause,
         "finding": entry.finding,
-        "odd_stimulus_p": entry.p("odd_stimulus"),
-        "attention_p": entry.p("attention"),
+        "odd_stimulus_p": found.odd_stimulus and found.odd_stimulus.p,
+        "attention_p": found.attention and found.attention.p,
         "counted": entry.counted.value,
-        "answer": entry.answer,
-        "bad_channels": entry.bad_channels,
+        "answer": found.answer,
+        "bad_channels": list(found.bad_channels or ()),
         "recording": str(run.path),
         "report": str(run.report_path) if run.report_path.exists() else None,
     }

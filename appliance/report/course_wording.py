@@ -10,6 +10,7 @@ from appliance.analysis.screening.result import Finding
 from appliance.recording import Outcome
 from appliance.report.wording import OFTEN_MISSED, SIMULATED, Answer, Question, p_text
 from appliance.store.crsr import Score
+from appliance.store.index import StoredResult, Task
 from appliance.store.store import StoredRun
 
 _HEADLINES = {
@@ -96,19 +97,20 @@ def beyond_behaviour(course: Course) -> str | None:
 
 
 def outcome(run: StoredRun, entry: Entry) -> str:
-    """What came of one run."""
+    """Say what came of one run."""
+    found = entry.found
     if run.info.outcome != Outcome.COMPLETE:
         return ": ".join(filter(None, [_ENDINGS[run.info.outcome], run.info.cause]))
-    if entry.answer in ANSWERS:
-        return ANSWERS[entry.answer] + _against_the_truth(entry)
-    if entry.answer is not None:
-        return f"Spelled “{entry.answer}”"
+    if found.answer in ANSWERS:
+        return ANSWERS[found.answer] + _against_the_truth(found)
+    if found.answer is not None:
+        return f"Spelled “{found.answer}”"
     if entry.finding:
         return FINDINGS[entry.finding]
-    if "confirmed" in entry.result:
-        ready = "Ready" if entry.result["confirmed"] is True else "Not ready"
-        return f"{ready} for {'spelling' if run.info.task == 'training' else 'questions'}"
-    return "Completed" if entry.result else "No result was saved"
+    if found.confirmed is not None:
+        purpose = "spelling" if run.info.task == Task.TRAINING else "questions"
+        return f"{'Ready' if found.confirmed else 'Not ready'} for {purpose}"
+    return "Completed" if found.saved else "No result was saved"
 
 
 def started(run: StoredRun) -> str:
@@ -146,21 +148,19 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def _against_the_truth(entry: Entry) -> str:
-    """For a question whose answer was known, and for the last of a series of them."""
-    truth = entry.result.get("truth")
-    text = f" (true answer: {truth})" if truth in ("yes", "no") else ""
-    match entry.result.get("check"):
-        case {"right": int(right), "answered": int(answered), "beats_guessing": bool(beats)}:
-            chance = "better than guessing" if beats else "which could be guessing"
-            text += f". Known answers: {right} of {answered} right, {chance}"
+def _against_the_truth(found: StoredResult) -> str:
+    """Add the true answer if it was known, and the score after the last of such a series."""
+    text = f" (true answer: {found.truth})" if found.truth else ""
+    if (score := found.score) and None not in (score.right, score.answered):
+        chance = "better than guessing" if score.beats_guessing else "which could be guessing"
+        text += f". Known answers: {score.right} of {score.answered} right, {chance}"
     return text
 
 
 def _timeline_row(entry: Entry) -> str:
     if (run := entry.run) is None:
         return f"{'':<9} run {entry.number:<4} damaged or deleted"
-    poor = f" (left out: {', '.join(entry.bad_channels)})" if entry.bad_channels else ""
+    poor = f" (left out: {', '.join(names)})" if (names := run.found.bad_channels) else ""
     what = f"{run.info.task}, {run.info.paradigm}: {outcome(run, entry)}{poor}"
     return f"visit {run.visit:<3} run {run.number:<4} {started(run)}  {what}"
 

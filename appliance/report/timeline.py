@@ -56,10 +56,10 @@ def _dots(entries: Sequence[Entry], finding: Finding | None) -> str:
 
 
 def _left_out(entries: Sequence[Entry]) -> str:
-    judged = [len(entry.bad_channels) for entry in entries if "bad_channels" in entry.result]
+    judged = [len(e.found.bad_channels) for e in entries if e.found.bad_channels is not None]
     return str(max(judged, default=""))
 
 
 def _clear_answers(entries: Sequence[Entry]) -> str:
-    answers = [entry.answer for entry in entries if entry.answer in ANSWERS]
+    answers = [entry.found.answer for entry in entries if entry.found.answer in ANSWERS]
     return f"{len(answers) - answers.count('none')} of {len(answers)}" if answers else ""

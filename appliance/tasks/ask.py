@@ -8,12 +8,13 @@ import numpy as np
 
 from appliance.analysis.selection.checks import Score, score
 from appliance.analysis.selection.decoder import Decoder
-from appliance.analysis.selection.question import ANSWERS, TASK, Asking, Reply
+from appliance.analysis.selection.question import ANSWERS, Asking, Reply
 from appliance.analysis.selection.stopping import Question, Rule, Verdict
 from appliance.engine.messages import Press
 from appliance.errors import Stopped
 from appliance.paradigms.registry import PARADIGMS
 from appliance.paradigms.schedule import Block, Design, Paradigm
+from appliance.store.index import Task
 from appliance.tasks.shared.blocks import SETTLE_S, start_block
 from appliance.tasks.shared.cues import AFTER_CUE_S, cue_prompts, design_of, yes_option
 from appliance.tasks.shared.decoders import NotOpen, decoder_for, passed_screens, simulation_notice
@@ -52,7 +53,7 @@ def ask(session: Session, paradigm: Paradigm, decoder: Decoder, truth: str | Non
     switch = session.profile.switch and truth is None
     design = lasting(paradigm, design_of(session, paradigm), rule.longest_s)
     stopped = None
-    with session.recording(TASK, paradigm.name, rule.longest_s + SPEECH_S) as run:
+    with session.recording(Task.QUESTION, paradigm.name, rule.longest_s + SPEECH_S) as run:
         asking = Asking(decoder, rule, yes, run.recorder.samples, truth, switch)
         run.details |= asking.as_json()
         question = Question(decoder, RATE_HZ, rule, asking.first_sample)

@@ -10,6 +10,7 @@ from appliance.labels import ERROR_SHARES
 from appliance.paradigms.registry import PARADIGMS, WITH_SPELLER
 from appliance.readers.read import read_recording
 from appliance.settings.profile import Profile
+from appliance.store.index import Task
 from appliance.store.store import StoredRun
 from appliance.tasks.early_finish import SHARES, play_stages, stage_design
 from appliance.tasks.shared.blocks import cued_run
@@ -66,7 +67,7 @@ def run_screen(
     if published:
         design = paradigm.as_published(design)
         shares = replace(shares, cues_in_a_row=paradigm.study.in_a_row)
-    with cued_run(session, "screen", paradigm, design, len(SHARES) if staged else 1) as player:
+    with cued_run(session, Task.SCREEN, paradigm, design, len(SHARES) if staged else 1) as player:
         run = player.run
         run.details |= shares.as_details() | ({"published": True} if published else {})
         introduce(session, paradigm, design)

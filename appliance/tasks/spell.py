@@ -5,10 +5,11 @@ from typing import Any
 
 from appliance.analysis.selection.draft import Draft, Ending
 from appliance.analysis.selection.stopping import Question, Rule, Verdict
-from appliance.analysis.selection.transcript import TASK, Spelling, Transcript
+from appliance.analysis.selection.transcript import Spelling, Transcript
 from appliance.errors import Stopped
 from appliance.paradigms.letter_table import NUMBERS, READ, SPACE, symbols_of
 from appliance.paradigms.speller import SPELLER
+from appliance.store.index import Task
 from appliance.tasks.ask import listen
 from appliance.tasks.shared.cues import AFTER_CUE_S, design_of
 from appliance.tasks.shared.decoders import decoder_for, simulation_notice
@@ -47,7 +48,7 @@ def rule_of(session: Session) -> Rule:
 def take_text(session: Session, spelling: Spelling, training: dict[str, Any] | None) -> Transcript:
     """One run of spelling, stored and read back."""
     draft, stopped = Draft(), None
-    with session.recording(TASK, SPELLER.name, LONGEST_S + SPEECH_S) as run:
+    with session.recording(Task.SPELL, SPELLER.name, LONGEST_S + SPEECH_S) as run:
         try:
             ended = _take_dictation(session, run, spelling, draft)
         except Stopped as error:

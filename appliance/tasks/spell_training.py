@@ -8,11 +8,12 @@ from appliance.analysis.selection.spelling_scores import TrainingScore, score_tr
 from appliance.paradigms.letter_table import TRAINING_WORDS, numbers_of, symbols_of
 from appliance.paradigms.speller import SPELLER
 from appliance.readers.read import read_recording
+from appliance.store.index import Task, read_index
 from appliance.store.store import StoredRun
 from appliance.tasks.screen import Screen, save_report
 from appliance.tasks.shared.blocks import cued_run, record_cued_blocks
 from appliance.tasks.shared.cues import design_of
-from appliance.tasks.shared.decoders import TRAINING, passed_screens, simulation_notice
+from appliance.tasks.shared.decoders import passed_screens, simulation_notice
 from appliance.tasks.shared.introduction import introduce
 from appliance.tasks.shared.session import Session
 
@@ -25,7 +26,7 @@ def train_if_needed(session: Session) -> dict[str, Any] | None:
     if (decoder_is_stale(session) or not passed_screens(session, SPELLER)) and not _screen(session):
         return None
     screen = passed_screens(session, SPELLER)[-1]
-    for words in reversed(passed_screens(session, SPELLER, TRAINING)):
+    for words in reversed(passed_screens(session, SPELLER, Task.TRAINING)):
         if words.number > screen.number and (score := TrainingScore.of(words.result)):
             return score.figures()
     score = _words(session, screen)
@@ -33,9 +34,9 @@ def train_if_needed(session: Session) -> dict[str, Any] | None:
 
 
 def decoder_is_stale(session: Session) -> bool:
-    runs = [run for run in session.store.runs(session.patient) if run.info.paradigm == SPELLER.name]
-    results = [(run.info.task, run.result.get("confirmed")) for run in runs if run.result]
-    return results[-STALE_AFTER:] == [("confirm", False)] * STALE_AFTER
+    runs = read_index(session.store, session.patient, SPELLER.name)
+    results = [(run.task, run.found.confirmed) for run in runs if run.found.saved]
+    return results[-STALE_AFTER:] == [(Task.CONFIRM, False)] * STALE_AFTER
 
 
 def _screen(session: Session) -> bool:
@@ -43,7 +44,7 @@ def _screen(session: Session) -> bool:
     design = design_of(session, SPELLER)
     session.speaker.say("spell.first_screen")
     run = record_cued_blocks(
-        session, "screen", SPELLER, design, before=lambda: introduce(session, SPELLER, design)
+        session, Task.SCREEN, SPELLER, design, before=lambda: introduce(session, SPELLER, design)
     ).stored
     result = analyse([read_recording(run.path)])
     run.save_result(result.as_json())
@@ -67,7 +68,7 @@ def _words(session: Session, screen: StoredRun) -> TrainingScore:
             speaker.tell_patient("cue.next_letter", f"symbol.{letter}")
 
     speaker.say("spell.then_words")
-    with cued_run(session, TRAINING, SPELLER, design) as player:
+    with cued_run(session, Task.TRAINING, SPELLER, design) as player:
         player.run.details["fixed_cues"] = True
         speaker.tell_patient(*THE_TABLE, "cue.practise_words")
         blocks = [SPELLER.draw_block(player.run.rng, design, cue) for cue in cues]

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from appliance import labels
 from appliance.engine.messages import Press
 from appliance.paradigms.schedule import Block, Design, Paradigm, draw_screen
+from appliance.store.index import Task
 from appliance.tasks.check import place_prompts
 from appliance.tasks.shared.cues import give_cue, play
 from appliance.tasks.shared.session import Run, Session
@@ -31,7 +32,7 @@ def longest_run_s(blocks: Sequence[Block]) -> float:
 
 @contextmanager
 def cued_run(
-    session: Session, task: str, paradigm: Paradigm, design: Design, most_stages: int = 1
+    session: Session, task: Task, paradigm: Paradigm, design: Design, most_stages: int = 1
 ) -> Iterator["Player"]:
     """Record all that happens within. A stage is the design's blocks, played once."""
     longest_s = longest_run_s(draw_screen(paradigm, design, session.seeds) * most_stages)
@@ -46,7 +47,7 @@ def cued_run(
 
 def record_cued_blocks(
     session: Session,
-    task: str,
+    task: Task,
     paradigm: Paradigm,
     design: Design,
     before: Callable[[], None] = lambda: None,

@@ -15,29 +15,31 @@ from appliance.readers.read import read_recording
 from appliance.recording import Recording
 from appliance.settings.settings import Settings
 from appliance.store import dates
-from appliance.store.store import VISIT_GAP_S, StoredRun
+from appliance.store.index import IndexedRun, Task, read_index
+from appliance.store.store import VISIT_GAP_S
 from appliance.tasks.shared.blocks import record_cued_blocks
 from appliance.tasks.shared.cues import design_of
 from appliance.tasks.shared.session import Session
 
 MOST_SCREENS = 3  # the newest; responses change over the weeks
 CONFIRMING_BLOCKS = 4
-TRAINING = "training"  # the task of the speller's words
 
 
 class NotOpen(BadInput):
     """Asking has not been opened by a passed screen."""
 
 
-def passed_screens(session: Session, paradigm: Paradigm, task: str = "screen") -> list[StoredRun]:
-    """Those that were played as it would be now, oldest first."""
-    runs = [run for run in _cued_runs(session, paradigm) if run.info.task == task]
+def passed_screens(
+    session: Session, paradigm: Paradigm, task: Task = Task.SCREEN
+) -> list[IndexedRun]:
+    """List the passed runs that were played as the paradigm would be now, oldest first."""
+    runs = [run for run in _cued_runs(session, paradigm) if run.task is task]
     # A simulated screen that is run again is the same screen, and teaches nothing new.
     return list({run.info.seed: run for run in runs if _passed(run)}.values())
 
 
 def decoder_for(session: Session, paradigm: Paradigm) -> Decoder | None:
-    """None if it had to be confirmed first, and was not. Raises NotOpen."""
+    """Give the patient's decoder, or None if it failed a confirmation. Raises NotOpen."""
     screens = passed_screens(session, paradigm)[-MOST_SCREENS:]
     if not screens:
         raise NotOpen(
@@ -45,7 +47,7 @@ def decoder_for(session: Session, paradigm: Paradigm) -> Decoder | None:
             "set-up; asking opens after `bedside screen` finds follows-instruction with an "
             "exact test"
         )
-    words = passed_screens(session, paradigm, TRAINING)[-1:]
+    words = passed_screens(session, paradigm, Task.TRAINING)[-1:]
     decoder = _stored_or_trained(session, paradigm, screens, words)
     warm_up()  # else the first answer would wait for the kernels to load
     latest = _cued_runs(session, paradigm)[-1]
@@ -54,7 +56,7 @@ def decoder_for(session: Session, paradigm: Paradigm) -> Decoder | None:
     return decoder if _confirm(session, paradigm, decoder) else None
 
 
-def _is_recent(session: Session, run: StoredRun) -> bool:
+def _is_recent(session: Session, run: IndexedRun) -> bool:
     """After hours, the cap and the tactors may have been put on again, and differently.
 
     Without a clock to trust, only what was run since switching on is known to be recent.
@@ -65,17 +67,15 @@ def _is_recent(session: Session, run: StoredRun) -> bool:
     return lately or session.store.is_in_present_visit(run)
 
 
-def _doubted_since(session: Session, run: StoredRun) -> bool:
+def _doubted_since(session: Session, run: IndexedRun) -> bool:
     """Whether questions with known answers have since failed to beat guessing."""
-    for later in session.store.runs(session.patient):
-        match later.number > run.number and later.result:
-            case {"check": {"beats_guessing": False}}:
-                return True
-    return False
+    runs = read_index(session.store, session.patient)
+    scores = (later.found.score for later in runs if later.number > run.number)
+    return any(score and not score.beats_guessing for score in scores)
 
 
 def _stored_or_trained(
-    session: Session, paradigm: Paradigm, screens: list[StoredRun], words: list[StoredRun]
+    session: Session, paradigm: Paradigm, screens: list[IndexedRun], words: list[IndexedRun]
 ) -> Decoder:
     name = f"decoder-{paradigm.name}"
     sources = [[run.number, run.info.seed] for run in screens + words]
@@ -89,7 +89,7 @@ def _stored_or_trained(
     return decoder
 
 
-def _agreeing(screens: list[StoredRun]) -> list[Recording]:
+def _agreeing(screens: list[IndexedRun]) -> list[Recording]:
     """The newest, and those that bear it out.
 
     A screen passes with the tactors swapped too. Outvoted by older ones, it would turn no into yes.
@@ -108,7 +108,7 @@ def _confirm(session: Session, paradigm: Paradigm, decoder: Decoder) -> bool:
 
     blocks = max(CONFIRMING_BLOCKS, len(paradigm.options))
     design = replace(design_of(session, paradigm), blocks=blocks)
-    run = record_cued_blocks(session, "confirm", paradigm, design, before=introduce)
+    run = record_cued_blocks(session, Task.CONFIRM, paradigm, design, before=introduce)
     confirmed = is_confirmed(decoder, read_recording(run.stored.path))
     run.stored.save_result({"confirmed": confirmed, "simulated": bool(session.simulated)})
     if confirmed:
@@ -123,30 +123,27 @@ def simulation_notice(session: Session) -> list[str]:
     return ["finding.simulated"] if session.simulated else []
 
 
-def _cued_runs(session: Session, paradigm: Paradigm) -> list[StoredRun]:
+def _cued_runs(session: Session, paradigm: Paradigm) -> list[IndexedRun]:
     """The screens and confirmations that came to a result, in the present set-up."""
     present = session.settings.model_copy(update={"patient": session.profile})
     return [
         run
-        for run in session.store.runs(session.patient)
-        if run.info.task in ("screen", "confirm", TRAINING)
-        and run.info.paradigm == paradigm.name
+        for run in read_index(session.store, session.patient, paradigm.name)
+        if run.task in (Task.SCREEN, Task.CONFIRM, Task.TRAINING)
         and _stored_setup(run, paradigm) == _setup(present, paradigm)
-        and run.result
+        and run.found.saved
     ]
 
 
-def _passed(run: StoredRun) -> bool:
-    result = run.result or {}
-    if run.info.task != "screen":
-        return result.get("confirmed") is True
-    match result:
-        case {"finding": Finding.FOLLOWS_INSTRUCTION, "attention": {"exact": True}}:
-            return True
-    return False
+def _passed(run: IndexedRun) -> bool:
+    found = run.found
+    if run.task is not Task.SCREEN:
+        return bool(found.confirmed)
+    is_exact = found.attention is not None and found.attention.exact
+    return is_exact and found.finding == Finding.FOLLOWS_INSTRUCTION
 
 
-def _stored_setup(run: StoredRun, paradigm: Paradigm) -> tuple[Any, ...] | None:
+def _stored_setup(run: IndexedRun, paradigm: Paradigm) -> tuple[Any, ...] | None:
     try:
         return _setup(Settings.checked(run.info.settings, run.path.name), paradigm)
     except BadInput:

@@ -16,6 +16,7 @@ from appliance.errors import Stopped, StorageFault
 from appliance.recording import Outcome, RunInfo
 from appliance.settings.profile import Profile, load_profile
 from appliance.settings.settings import Settings
+from appliance.store.index import Task
 from appliance.store.store import Store, StoredRun
 from appliance.tasks.shared.speaker import Speaker
 from drivers.amplifier import MICROVOLTS_PER_CODE, RATE_HZ
@@ -60,7 +61,7 @@ class Session:
         self.speaker.level_db = self.profile.level_db
 
     @contextmanager
-    def recording(self, task: str, paradigm: str, longest_s: float) -> Iterator[Run]:
+    def recording(self, task: Task, paradigm: str, longest_s: float) -> Iterator[Run]:
         """Record all that happens within. However it ends, the file is closed with its cause."""
         amplifier = self.settings.amplifier
         seed = int(self.seeds.integers(2**53))
