@@ -4,8 +4,9 @@ import json
 from contextlib import contextmanager
 
 from appliance.cli.main import run
-from appliance.cli.rig import Rig
+from appliance.cli.session_setup import Setup
 from appliance.engine.messages import ActOnHardware
+from appliance.tasks.shared.events import Prompt
 
 SHORT = "[paradigms.tactile-3]\nsequences = 1\n"
 
@@ -19,11 +20,16 @@ def settings_file(folder, toml):
 @contextmanager
 def on_the_bench(folder, patient="follower", *, toml=SHORT, person=0, **scene):
     """A session on the virtual clock, and its bench."""
-    rig = Rig(folder / "data", patient, settings_path=settings_file(folder, toml))
-    with rig.session(person, **scene) as session:
+    setup = Setup(folder / "data", patient, settings_path=settings_file(folder, toml))
+    with setup.session(person, **scene) as session:
         benches = []
         session.box.link.send(ActOnHardware(benches.append))
         yield session, benches[0]
+
+
+def overheard(session, hear):
+    """Within, `hear` gets the listener and the words of all that is said."""
+    return session.events.listen(Prompt, lambda prompt: hear(prompt.listener, prompt.words))
 
 
 def outputs_on(header, pins):

@@ -2,23 +2,23 @@
 
 import click
 
-from appliance.cli.rig import Rig, device_options
-from appliance.report import wording
-from appliance.tasks.aptitude import run_aptitude
+from appliance.cli.output import Output
+from appliance.cli.screen import screen_lines
+from appliance.cli.session_setup import Setup, device_options
+from appliance.service.controller import (
+    Do,
+)
+from appliance.tasks.aptitude import AptitudeScreen
 
 
 @click.command("aptitude")
 @device_options
-def command(rig: Rig) -> None:
+def command(setup: Setup) -> None:
     """Run the oddball, and place its waves against the published norms."""
+    setup.run(Do.APTITUDE, _print, repeatable=True)
+
+
+def _print(output: Output, screen: AptitudeScreen) -> None:
     from appliance.report.aptitude import summary_lines  # too slow to import for --help
 
-    # Without a patient's code, the same command gives the same simulated test.
-    repeatable = {} if rig.patient else {"day": 0}
-    rig.check_patient_is_clear()
-    for person in rig.people:
-        with rig.session(person, **repeatable) as session:
-            screen, aptitude = run_aptitude(session)
-        files = [f"Recording: {screen.run.path}", f"Report:    {screen.run.report_path}"]
-        lines = ["", *wording.summary_lines(screen.result), "", *summary_lines(aptitude), *files]
-        rig.output.result(screen.as_json() | {"aptitude": aptitude.as_json()}, lines)
+    output.result(screen.as_json(), screen_lines(screen, "", *summary_lines(screen.aptitude)))

@@ -1,27 +1,27 @@
 """`bedside ask`."""
 
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 
 import click
 
 from appliance.analysis.selection.checks import Score
-from appliance.analysis.selection.decoder import Decoder
-from appliance.analysis.selection.question import NONE, Reply, replay
+from appliance.analysis.selection.question import Reply, replay
 from appliance.cli import options
-from appliance.cli.rig import Rig, device_options
-from appliance.engine.messages import ActOnHardware
+from appliance.cli.output import Output
+from appliance.cli.session_setup import Setup, device_options
 from appliance.errors import BadInput
-from appliance.paradigms.schedule import Paradigm
 from appliance.report.wording import SIMULATED
-from appliance.simulation.intent import think
-from appliance.tasks.ask import ANSWERING, ask, asking_paradigm, tell_score, wait_until_asked
-from appliance.tasks.screen import run_screen, tell_finding
-from appliance.tasks.shared.decoders import decoder_for, passed_screens
+from appliance.service.controller import (
+    Ask,
+    AskKnown,
+)
+from appliance.simulation.caregiver import think
+from appliance.simulation.script import THOUGHTS
+from appliance.tasks.ask import ANSWERING, KNOWN_QUESTIONS, KnownAnswers, can_beat_guessing
+from appliance.tasks.shared.events import QuestionDue
 from appliance.tasks.shared.session import Session
 
-KNOWN_QUESTIONS = range(6, 41)  # fewer can never beat guessing
 _WHY_NONE = {
     "unclear": "No clear answer after {seconds:.0f} s. That is neither a yes nor a no.",
     "no-passed-screen": "Nothing was asked: no screen has shown that an instruction is followed.",
@@ -39,7 +39,7 @@ _WHY_NONE = {
 @click.option(
     "--think",
     "thought",
-    type=click.Choice(["yes", "no", "nothing"], case_sensitive=False),
+    type=click.Choice(THOUGHTS, case_sensitive=False),
     help="What the simulated patient means.  [default: yes, or the known answer]",
 )
 @click.option(
@@ -51,27 +51,28 @@ _WHY_NONE = {
     "--replay", "stored", type=options.PATH, metavar="FILE", help="Decode a stored question again."
 )
 def command(
-    rig: Rig, paradigm: str | None, thought: str | None, known: str | None, stored: Path | None
+    setup: Setup, paradigm: str | None, thought: str | None, known: str | None, stored: Path | None
 ) -> None:
     """Ask a yes or no question. Ask it aloud, then press OK."""
-    if thought and not rig.simulate:
+    if thought and not setup.simulate:
         raise BadInput("--think needs --simulate")
     if stored is not None:
-        if rig.simulate or paradigm or known:
+        if setup.simulate or paradigm or known:
             raise BadInput("--replay takes all from its file: no --simulate, --paradigm or --known")
-        _print(rig, replay(stored))
+        _print(setup.output, replay(stored))
         return
-    truths = None if known is None else _truths(known)
-    rig.check_patient_is_clear()
-    for person in rig.people:
-        with rig.session(person) as session:
-            chosen = ANSWERING[paradigm] if paradigm else asking_paradigm(session)
-            _interview(rig, session, chosen, thought, truths)
+
+    def think_when_asked(session: Session) -> None:
+        box = session.box
+        session.events.listen(QuestionDue, lambda due: think(box, thought or due.truth or "yes"))
+
+    chosen = Ask(paradigm) if known is None else AskKnown(paradigm, _truths(known))
+    setup.run(chosen, _print, think_when_asked)
 
 
-def _truths(known: str) -> list[str]:
-    truths = known.lower().replace(",", " ").split()
-    if set(truths) != {"yes", "no"} or len(truths) not in KNOWN_QUESTIONS:
+def _truths(known: str) -> tuple[str, ...]:
+    truths = tuple(known.lower().replace(",", " ").split())
+    if not can_beat_guessing(truths):
         raise BadInput(
             f"--known needs {KNOWN_QUESTIONS[0]} to {KNOWN_QUESTIONS[-1]} answers, some yes and "
             "some no, such as yes,no,no,yes,no,yes,yes,no"
@@ -79,46 +80,13 @@ def _truths(known: str) -> list[str]:
     return truths
 
 
-def _interview(
-    rig: Rig, session: Session, paradigm: Paradigm, thought: str | None, truths: list[str] | None
-) -> None:
-    if rig.simulate and not _passes_screen(session, paradigm):
-        session.speaker.say("ask.not_open")
-        _print(rig, Reply(NONE, 0.0, True, "no-passed-screen"))
-    elif (decoder := decoder_for(session, paradigm)) is None:
-        _print(rig, Reply(NONE, 0.0, bool(rig.simulate), "not-confirmed"))
-    elif truths is None:
-        _print(rig, _put_question(session, paradigm, decoder, thought or "yes", None))
-    else:
-        replies = [_put_question(session, paradigm, decoder, thought or t, t) for t in truths]
-        score = tell_score(session, replies)
-        questions = [reply.as_json() for reply in replies]
-        content = score.as_json() | {"questions": questions, "simulated": bool(rig.simulate)}
-        rig.output.result(content, ["", *[SIMULATED] * bool(rig.simulate), _score_line(score)])
-
-
-def _passes_screen(session: Session, paradigm: Paradigm) -> bool:
-    """A simulated patient who has passed none is screened now."""
-    if not passed_screens(session, paradigm):
-        tell_finding(session, run_screen(session, paradigm.name))
-    return bool(passed_screens(session, paradigm))
-
-
-def _put_question(
-    session: Session, paradigm: Paradigm, decoder: Decoder, thought: str, truth: str | None
-) -> Reply:
-    if session.simulated:
-        session.box.link.send(
-            ActOnHardware(partial(think, None if thought == "nothing" else thought))
-        )
-        session.speaker.say("ask.now")
-    else:
-        wait_until_asked(session)
-    return ask(session, paradigm, decoder, truth)
-
-
-def _print(rig: Rig, reply: Reply) -> None:
-    rig.output.result(reply.as_json(), _reply_lines(reply))
+def _print(output: Output, result: Reply | KnownAnswers) -> None:
+    if isinstance(result, Reply):
+        output.result(result.as_json(), _reply_lines(result))
+        return
+    simulated, questions = result.replies[0].simulated, [each.as_json() for each in result.replies]
+    content = result.score.as_json() | {"questions": questions, "simulated": simulated}
+    output.result(content, ["", *[SIMULATED] * simulated, _score_line(result.score)])
 
 
 def _reply_lines(reply: Reply) -> Iterator[str]:

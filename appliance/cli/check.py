@@ -1,16 +1,20 @@
 """`bedside check`."""
 
+from functools import partial
 from pathlib import Path
 
 import click
 
 from appliance.analysis.signal.contact import Contact, grade_electrodes
 from appliance.cli.options import PATH
-from appliance.cli.rig import Rig, device_options
+from appliance.cli.output import Output
+from appliance.cli.session_setup import Setup, device_options
 from appliance.errors import BadInput
 from appliance.readers.read import Hints, read_eeg
 from appliance.report.wording import SIMULATED
-from appliance.tasks.check import check_electrodes
+from appliance.service.controller import (
+    Do,
+)
 
 _ADVICE = {
     "lead-off": "it is off the skin or unplugged; put it back",
@@ -25,23 +29,21 @@ _ADVICE = {
 @click.argument("file", type=PATH, required=False)
 @device_options
 @click.option("--rate", type=float, metavar="HZ", help="The sampling rate, if FILE states none.")
-def command(rig: Rig, file: Path | None, rate: float | None) -> None:
+def command(setup: Setup, file: Path | None, rate: float | None) -> None:
     """Grade each electrode's contact, now or in a recorded FILE."""
     if file is None:
-        for person in rig.people:
-            with rig.session(person) as session:
-                _show(rig, check_electrodes(session.box), simulated=bool(rig.simulate))
+        setup.run(Do.CHECK, partial(_print, simulated=bool(setup.simulate)))
         return
-    if rig.simulate:
+    if setup.simulate:
         raise BadInput("give a FILE or --simulate, not both")
     recording = read_eeg(file, Hints(rate_hz=rate))
     if len(recording.eeg_uv) < round(recording.rate_hz):
         raise BadInput(f"{recording.name}: a check needs a second of EEG")
     contacts = grade_electrodes(recording.channels, recording.eeg_uv, recording.rate_hz)
-    _show(rig, contacts, simulated=recording.simulated)
+    _print(setup.output, contacts, simulated=recording.simulated)
 
 
-def _show(rig: Rig, contacts: list[Contact], *, simulated: bool) -> None:
+def _print(output: Output, contacts: list[Contact], *, simulated: bool) -> None:
     bad = [contact.name for contact in contacts if not contact.usable]
     content = {
         "ready": not bad,
@@ -57,4 +59,4 @@ def _show(rig: Rig, contacts: list[Contact], *, simulated: bool) -> None:
         advice = _ADVICE[each.problem] if each.problem else ""
         lines.append(f"{each.name:<16} {each.grade:<5} {figures}  {advice}".rstrip())
     lines.append(f"Fix before a run: {', '.join(bad)}." if bad else "Every electrode is usable.")
-    rig.output.result(content, lines)
+    output.result(content, lines)

@@ -40,13 +40,12 @@ def command(
     lines += [f"Report: {report}"] if report else []
     Output(as_json).result(course_data.as_json(course) | {"report": report}, lines)
     if speak:
-        from appliance.cli.rig import Rig  # the devices are slow to import
-        from appliance.tasks.history import speak_history
+        from appliance.cli.session_setup import Setup  # the devices are slow to import
+        from appliance.service.controller import Do
 
         bench = "absent" if store.simulated else None  # only its speaker is needed
-        rig = Rig(data, bench, patient, settings_path=settings_path, as_json=as_json)
-        with rig.session() as session:
-            speak_history(session)
+        setup = Setup(data, bench, patient, settings_path=settings_path, as_json=as_json)
+        setup.run(Do.HISTORY)
 
 
 def _write_report(store: Store, course: Course) -> str | None:

@@ -2,12 +2,17 @@
 
 import click
 
-from appliance.cli.rig import Rig, device_options
+from appliance.cli.output import Output
+from appliance.cli.session_setup import Setup, device_options
 from appliance.errors import BadInput
 from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS
 from appliance.report import wording
-from appliance.tasks.first_visit import Visit, first_visit
-from appliance.tasks.screen import Screen, run_screen, tell_finding
+from appliance.service.controller import (
+    Do,
+    RunScreen,
+)
+from appliance.tasks.first_visit import Visit
+from appliance.tasks.screen import Screen
 
 
 @click.command("screen")
@@ -20,30 +25,26 @@ from appliance.tasks.screen import Screen, run_screen, tell_finding
 @click.option("--early", is_flag=True, help="Finish early if it is clear; add blocks if in doubt.")
 @click.option("--published", is_flag=True, help="Play the block design of the paradigm's study.")
 @click.option("--first-visit", "tries_all", is_flag=True, help="Try five paradigms; suggest one.")
-def command(rig: Rig, paradigm: str | None, early: bool, published: bool, tries_all: bool) -> None:
+def command(
+    setup: Setup, paradigm: str | None, early: bool, published: bool, tries_all: bool
+) -> None:
     """Run a screen, store it and report it."""
     if early + published + tries_all > 1:
         raise BadInput("give only one of --early, --published and --first-visit")
     if tries_all and paradigm:
         raise BadInput("--first-visit chooses the paradigms itself; leave out --paradigm")
-    # Without a patient's code, the same command gives the same simulated screen.
-    repeatable = {} if rig.patient else {"day": 0}
-    rig.check_patient_is_clear()
-    for person in rig.people:
-        with rig.session(person, **repeatable) as session:
-            if tries_all:
-                visit = first_visit(session)
-                as_json, lines = visit.as_json(), _visit_lines(visit)
-            else:
-                screen = run_screen(session, paradigm, early=early, published=published)
-                tell_finding(session, screen)
-                as_json, lines = screen.as_json(), _screen_lines(screen)
-        rig.output.result(as_json, lines)
+    chosen = Do.FIRST_VISIT if tries_all else RunScreen(paradigm, early, published)
+    setup.run(chosen, _print, repeatable=True)
 
 
-def _screen_lines(screen: Screen) -> list[str]:
+def screen_lines(screen: Screen, *more: str) -> list[str]:
     files = [f"Recording: {screen.run.path}", f"Report:    {screen.run.report_path}"]
-    return ["", *wording.summary_lines(screen.result), *files]
+    return ["", *wording.summary_lines(screen.result), *more, *files]
+
+
+def _print(output: Output, result: Screen | Visit) -> None:
+    lines = _visit_lines(result) if isinstance(result, Visit) else screen_lines(result)
+    output.result(result.as_json(), lines)
 
 
 def _visit_lines(visit: Visit) -> list[str]:
@@ -53,4 +54,4 @@ def _visit_lines(visit: Visit) -> list[str]:
     if visit.suggested:
         keep = f"bedside patient --patient {visit.best.run.patient} --set paradigm="
         lines.append(f"Suggested: {visit.suggested}. To keep it: {keep}{visit.suggested}")
-    return [*_screen_lines(visit.best), "", *lines]
+    return [*screen_lines(visit.best), "", *lines]

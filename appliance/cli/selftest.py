@@ -1,39 +1,39 @@
 """`bedside selftest`."""
 
-from contextlib import suppress
+from functools import partial
 
 import click
 
-from appliance.cli.output import DEVICE_FAULT, complain
-from appliance.cli.rig import Rig, device_options
+from appliance.cli.output import DEVICE_FAULT, Output, complain
+from appliance.cli.session_setup import Setup, device_options
 from appliance.engine.messages import ActOnHardware
-from appliance.maintenance.selftest import Check, State, run_selftest, spoken_outcome
+from appliance.maintenance.selftest import Check, State
 from appliance.report.wording import SIMULATED
+from appliance.service.controller import (
+    Do,
+)
 from appliance.simulation.engineer import attend_selftest
-from drivers.errors import DeviceFault
 
 
 @click.command("selftest")
 @device_options
-def command(rig: Rig) -> None:
+def command(setup: Setup) -> None:
     """Test the box itself. Confirm each sound and tactor with OK, or deny it with NEXT."""
-    for person in rig.people:
-        with rig.session(person) as session:
-            if rig.simulate:
-                session.box.link.send(ActOnHardware(attend_selftest))
-            checks = run_selftest(session)
-            with suppress(DeviceFault):  # it is printed below
-                session.speaker.say(*spoken_outcome(checks))
-        failed = [check.name for check in checks if check.state is State.FAILED]
-        content = {
-            "passed": not failed,
-            "checks": [check.as_json() for check in checks],
-            "simulated": bool(rig.simulate),
-        }
-        rig.output.result(content, [SIMULATED] * bool(rig.simulate) + list(map(_line, checks)))
-        if failed:
-            complain(f"the self-test failed: {', '.join(failed)}")
-            raise click.exceptions.Exit(DEVICE_FAULT)
+    setup.run(
+        Do.SELF_TEST,
+        partial(_print, simulated=bool(setup.simulate)),
+        lambda session: session.box.link.send(ActOnHardware(attend_selftest)),
+    )
+
+
+def _print(output: Output, checks: list[Check], *, simulated: bool) -> None:
+    failed = [check.name for check in checks if check.state is State.FAILED]
+    content = {"passed": not failed, "checks": [check.as_json() for check in checks]}
+    lines = [SIMULATED] * simulated + list(map(_line, checks))
+    output.result(content | {"simulated": simulated}, lines)
+    if failed:
+        complain(f"the self-test failed: {', '.join(failed)}")
+        raise click.exceptions.Exit(DEVICE_FAULT)
 
 
 def _line(check: Check) -> str:

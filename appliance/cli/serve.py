@@ -4,29 +4,28 @@ import importlib
 import signal
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import click
 
 from appliance.cli.options import PATH
 from appliance.cli.output import Output, complain
-from appliance.cli.rig import FIRST_PATIENT, Rig, device_options
 from appliance.cli.serve_simulated import SimulatedInputs
+from appliance.cli.session_setup import Setup, device_options
 from appliance.core.warm_up import warm_up
 from appliance.engine.hardware import Hardware
-from appliance.errors import BadInput
+from appliance.service.controller import (
+    Finished,
+)
 from appliance.service.fatal_error import say_fatal_error
 from appliance.service.loop import Service, fault_prompt
-from appliance.service.memory import recall
-from appliance.service.patients import new_code
+from appliance.service.saved_state import starting_patient
 from appliance.service.systemd import Systemd
-from appliance.settings.profile import load_profile
 from appliance.settings.settings import Settings
 from appliance.simulation.script import THOUGHTS
-from appliance.store.store import Store
-from appliance.tasks.shared.session import Session
 from appliance.voice.clips import load_clips
 
 WARM_UP_AFTER_S = 3.0  # "ready" comes first
@@ -44,7 +43,7 @@ WARM_UP_AFTER_S = 3.0  # "ready" comes first
 )
 @click.option("--pins", type=PATH, metavar="FILE", help="Share the emulated pins in this file.")
 def command(
-    rig: Rig,
+    setup: Setup,
     script: Path | None,
     wav: Path | None,
     alsa: bool,
@@ -56,70 +55,44 @@ def command(
     With --simulate, keys stand in for the buttons and speech is printed.
     """
     simulated = SimulatedInputs(script, wav, alsa, think, pins)
-    simulated.check(rig)
-    aloud = alsa or not rig.simulate
+    simulated.check(setup)
+    aloud = alsa or not setup.simulate
     with _fatal_errors_spoken(Settings(), aloud, "fault.settings"):
-        load_clips(rig.settings.language)
-    with _fatal_errors_spoken(rig.settings, aloud):
-        patient, notices = (rig.patient, []) if rig.patient else _last_patient(rig)
-        _serve(replace(rig, patient=patient), simulated, notices)
+        load_clips(setup.settings.language)
+    with _fatal_errors_spoken(setup.settings, aloud):
+        patient, error = setup.patient, None
+        if patient is None:
+            patient, error = starting_patient(setup.store(), setup.settings.patient)
+        if error:
+            complain(str(error))
+        _serve(replace(setup, patient=patient), simulated, ["fault.patient"] if error else [])
 
 
-def _serve(rig: Rig, simulated: SimulatedInputs, notices: list[str]) -> None:
+def _serve(setup: Setup, simulated: SimulatedInputs, notices: list[str]) -> None:
     managed = Systemd().listening
-    rig = replace(rig, realtime=rig.realtime or managed or simulated.need_real_clock)
-    steps = simulated.read_steps(rig, managed=managed)
+    setup = replace(setup, realtime=setup.realtime or managed or simulated.need_real_clock)
+    steps = simulated.read_steps(setup, managed=managed)
     with ExitStack() as stack:
         session = stack.enter_context(
-            rig.session(rig.people[0], real_sound=simulated.alsa, header_file=simulated.pins)
+            setup.session(setup.people[0], real_sound=simulated.alsa, header_file=simulated.pins)
         )
-        results = _Results(session, rig.output)
-        service = Service(session, lambda error: complain(str(error), error), results.print_new)
+        if setup.as_json:
+            session.events.listen(Finished, partial(_print_results, setup.output))
+        service = Service(session, lambda error: complain(str(error), error))
         stack.enter_context(_ended_by_signals(service))
-        if rig.simulate:
+        if setup.simulate:
             stack.enter_context(simulated.attached(session, service, steps, managed=managed))
-        if rig.realtime or not rig.simulate:
+        if setup.realtime or not setup.simulate:
             stack.enter_context(_warming_up())
         service.run(notices)
 
 
-def _last_patient(rig: Rig) -> tuple[str, list[str]]:
-    """And any notice: one patient's broken profile must not keep the box from starting."""
-    store, patient = Store(rig.data, simulated=bool(rig.simulate)), FIRST_PATIENT
-    with suppress(BadInput):  # the service speaks of it
-        patient = recall(store).patient or patient
-    try:
-        load_profile(store, patient, rig.settings.patient)
-    except BadInput as error:
-        added = new_code([patient, *store.patients()])
-        if added is None:
-            raise
-        complain(str(error))
-        return added, ["fault.patient"]
-    return patient, []
-
-
-class _Results:
-    """With --json, a line for each result that an action has stored."""
-
-    def __init__(self, session: Session, output: Output) -> None:
-        self._session, self._output = session, output
-        self._known: dict[str, set[Path]] = {}  # recordings, by patient
-        self.print_new()
-
-    def print_new(self) -> None:
-        self._output.end_progress()
-        if not self._output.as_json:
-            return
-        patient = self._session.patient
-        runs = self._session.store.runs(patient)
-        known = self._known.setdefault(patient, {run.path for run in runs})
-        for run in runs:
-            if run.path not in known and (result := run.result):
-                facts = {"task": run.info.task, "patient": patient, "recording": str(run.path)}
-                report = {"report": str(run.report_path)} if run.report_path.exists() else {}
-                self._output.result(result | facts | report, [])
-            known.add(run.path)
+def _print_results(output: Output, finished: Finished) -> None:
+    for saved in finished.saved:
+        run = saved.run
+        facts = {"task": run.info.task, "patient": run.patient, "recording": str(run.path)}
+        report = {"report": str(run.report_path)} if run.report_path.exists() else {}
+        output.result(saved.content | facts | report, [])
 
 
 @contextmanager

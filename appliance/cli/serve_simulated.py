@@ -9,18 +9,18 @@ from pathlib import Path
 
 import click
 
-from appliance.cli.rig import Rig
+from appliance.cli.session_setup import Setup
 from appliance.cli.spell import USUAL_THOUGHT
 from appliance.engine.link import LocalLink
 from appliance.engine.messages import ActOnHardware
 from appliance.errors import BadInput
 from appliance.readers.text import quoted
 from appliance.service.loop import Service
-from appliance.simulation.caregiver import ScriptedCaregiver, think
-from appliance.simulation.intent import mean_text
+from appliance.simulation.caregiver import ScriptedCaregiver, think, think_of_text
 from appliance.simulation.keys import LEGEND, keys_as_buttons, piped_steps
 from appliance.simulation.script import Step, read_script
 from appliance.simulation.sound_recorder import record_sound
+from appliance.tasks.shared.events import Prompt
 from appliance.tasks.shared.session import Session
 
 
@@ -32,11 +32,11 @@ class SimulatedInputs:
     think: str | None
     pins: Path | None
 
-    def check(self, rig: Rig) -> None:
-        if rig.repeat:
+    def check(self, setup: Setup) -> None:
+        if setup.repeat:
             raise BadInput("serve runs once; leave out --repeat")
         for field in fields(self):
-            if getattr(self, field.name) and not rig.simulate:
+            if getattr(self, field.name) and not setup.simulate:
                 raise BadInput(f"--{field.name} needs --simulate")
         if self.wav and self.alsa:
             raise BadInput("give --wav or --alsa, not both")
@@ -52,16 +52,16 @@ class SimulatedInputs:
     def need_real_clock(self) -> bool:
         return bool(self.alsa or self.pins or self._keys)
 
-    def read_steps(self, rig: Rig, *, managed: bool) -> Iterable[Step | None] | None:
+    def read_steps(self, setup: Setup, *, managed: bool) -> Iterable[Step | None] | None:
         """None where no script presses the buttons. systemd gives the service no input."""
-        channels = rig.settings.amplifier.channels
+        channels = setup.settings.amplifier.channels
         if self.script:
             return read_script(self.script, channels)
-        if managed or self.pins or self._keys or not rig.simulate:
+        if managed or self.pins or self._keys or not setup.simulate:
             return None
         with suppress(AttributeError, OSError, ValueError):  # there is no standard input
             # While it is silent, the virtual clock keeps about the pace of the real one.
-            longest_s = 0 if rig.realtime else LocalLink.REPORT_S
+            longest_s = 0 if setup.realtime else LocalLink.REPORT_S
             return piped_steps(sys.stdin.fileno(), channels, longest_s)
         return []
 
@@ -76,13 +76,16 @@ class SimulatedInputs:
     ) -> Iterator[None]:
         box = session.box
         think(box, self.think or "yes")
-        box.link.send(ActOnHardware(partial(mean_text, USUAL_THOUGHT)))
+        think_of_text(box, USUAL_THOUGHT)
         if self.wav:
             box.link.send(ActOnHardware(partial(record_sound, self.wav)))
         if steps is not None:
             done = (lambda: None) if managed else service.end
             caregiver = ScriptedCaregiver(box, steps, lambda: service.offer, done)
-            with box.observed_by(caregiver.on_report), session.speaker.overheard_by(caregiver.hear):
+            with (
+                box.observed_by(caregiver.on_report),
+                session.events.listen(Prompt, caregiver.hear),
+            ):
                 yield
             if caregiver.failure:
                 raise caregiver.failure

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 
 import click
@@ -10,12 +9,14 @@ import click
 from appliance.analysis.selection.draft import Ending
 from appliance.analysis.selection.transcript import Transcript, replay
 from appliance.cli import options
-from appliance.cli.rig import Rig, device_options
-from appliance.engine.messages import ActOnHardware
+from appliance.cli.output import Output
+from appliance.cli.session_setup import Setup, device_options
 from appliance.errors import BadInput
 from appliance.report.wording import SIMULATED
-from appliance.simulation.intent import mean_text
-from appliance.tasks.spell import spell
+from appliance.service.controller import (
+    Spell,
+)
+from appliance.simulation.caregiver import think_of_text
 
 USUAL_THOUGHT = "FRIENDSHIP"
 _WHY_ENDED = {
@@ -42,26 +43,21 @@ _WHY_ENDED = {
     "--replay", "stored", type=options.PATH, metavar="FILE", help="Decode a stored run again."
 )
 def command(
-    rig: Rig, thought: str | None, known: str | None, no_prior: bool, stored: Path | None
+    setup: Setup, thought: str | None, known: str | None, no_prior: bool, stored: Path | None
 ) -> None:
     """Spell by counting spoken numbers, after training the first time."""
-    if thought is not None and not rig.simulate:
+    if thought is not None and not setup.simulate:
         raise BadInput("--think needs --simulate")
     if stored is not None:
-        if rig.simulate or known is not None or no_prior:
+        if setup.simulate or known is not None or no_prior:
             raise BadInput("--replay takes all from its file: no --simulate, --known or --no-prior")
-        _print(rig, replay(stored))
+        _print(setup.output, replay(stored))
         return
     known = _spellable(known or "", "--known")
-    if rig.simulate:
+    if setup.simulate:
         thought = known or USUAL_THOUGHT if thought is None else _spellable(thought, "--think")
-    rig.check_patient_is_clear()
-    for person in rig.people:
-        with rig.session(person) as session:
-            if thought is not None:
-                session.box.link.send(ActOnHardware(partial(mean_text, thought)))
-            told = spell(session, known or thought or None, with_prior=False if no_prior else None)
-        _print(rig, told)
+    chosen = Spell(known or thought or None, with_prior=False if no_prior else None)
+    setup.run(chosen, _print, lambda session: think_of_text(session.box, thought or ""))
 
 
 def _spellable(text: str, flag: str) -> str:
@@ -70,8 +66,8 @@ def _spellable(text: str, flag: str) -> str:
     return " ".join(text.upper().split())
 
 
-def _print(rig: Rig, told: Transcript) -> None:
-    rig.output.result(told.as_json(), ["", *[SIMULATED] * told.simulated, *_lines(told)])
+def _print(output: Output, told: Transcript) -> None:
+    output.result(told.as_json(), ["", *[SIMULATED] * told.simulated, *_lines(told)])
 
 
 def _lines(told: Transcript) -> Iterator[str]:

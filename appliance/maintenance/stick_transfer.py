@@ -11,7 +11,6 @@ from appliance.errors import BadInput, StorageFault
 from appliance.maintenance.sticks import files_on, find_sticks
 from appliance.readers.crsr_sheet import read_sheet
 from appliance.settings.load import read_toml
-from appliance.settings.profile import change_profile
 from appliance.store.atomic import write_text
 from appliance.store.crsr import add_scores
 from appliance.store.export import NoRoom
@@ -77,8 +76,7 @@ def _take_profile(session: Session, path: Path) -> list[str]:
     changes = content["patient"] if list(content) == ["patient"] else content
     if not isinstance(changes, dict):
         raise BadInput(f"{path.name}: patient must be a [table]")
-    change_profile(session.store, session.patient, session.settings.patient, changes)
-    session.choose_patient(session.patient)
+    session.change_profile(changes)
     return ["stick.profile_taken"]
 
 

@@ -8,10 +8,11 @@ from functools import partial
 from appliance.engine.messages import Lamp, Press, Report
 from appliance.errors import BadInput, ShutdownAsked, Stopped, StorageFault
 from appliance.maintenance.update import UpdateWatch, speak_notices
-from appliance.service.memory import Memory, recall, remember
 from appliance.service.menu_items import menu_items
 from appliance.service.patients import patient_prompts
+from appliance.service.saved_state import SavedState, load_state, save_state
 from appliance.service.systemd import Systemd
+from appliance.tasks.shared.events import Prompt
 from appliance.tasks.shared.session import Session
 from appliance.voice.menu import Action, Menu
 from drivers.errors import DeviceFault
@@ -36,17 +37,12 @@ def fault_prompt(error: Exception) -> str:
 
 
 class Service:
-    def __init__(
-        self,
-        session: Session,
-        log: Callable[[Exception], None],
-        after_action: Callable[[], None] = lambda: None,
-    ) -> None:
+    def __init__(self, session: Session, log: Callable[[Exception], None]) -> None:
         self._session, self._box, self._speaker = session, session.box, session.speaker
-        self._log, self._after_action = log, after_action
+        self._log = log
         self._systemd = Systemd()
         self._update_watch = UpdateWatch()
-        self._memory = Memory()
+        self._state = SavedState()
         self._menu = Menu(menu_items(session))
         self._preface: tuple[str, ...] | None = None  # said before the offer; None for silence
         self._fault: str | None = None  # the prompt of what the lamp shows
@@ -83,7 +79,7 @@ class Service:
     def _start(self, notices: Sequence[str]) -> None:
         self._box.show(Lamp.BUSY)
         for step in (
-            self._recall,
+            self._restore_state,
             partial(self._get_ready, notices),
             self._give_notice,
             partial(speak_notices, self._session),
@@ -97,9 +93,9 @@ class Service:
         self._box.presses.clear()  # they cut a notice short; no choice was on offer yet
         self._preface = self._introduction()
 
-    def _recall(self) -> None:
-        self._memory = recall(self._session.store)
-        self._speaker.volume = self._memory.volume or self._speaker.volume
+    def _restore_state(self) -> None:
+        self._state = load_state(self._session.store)
+        self._speaker.volume = self._state.volume or self._speaker.volume
         self._menu = Menu(menu_items(self._session))
 
     def _get_ready(self, notices: Sequence[str]) -> None:
@@ -110,14 +106,13 @@ class Service:
             self._systemd.ready_without_store()  # it stays up, for the self-test and updates
             raise
         self._systemd.ready()
-        simulated = ["finding.simulated"] * bool(self._session.simulated)
-        self._speaker.say("service.ready", *simulated, *recovered, *notices)
+        self._speaker.say("service.ready", *self._session.simulation_notice, *recovered, *notices)
 
     def _give_notice(self) -> None:
-        """Once; but one that was cut short has not been given."""
-        if not self._memory.notice_given:
+        """Say once that this is no medical device. A notice that was cut short does not count."""
+        if not self._state.notice_given:
             self._speaker.say("service.notice")
-            self._remember(replace(self._memory, notice_given=not self._box.presses))
+            self._save(replace(self._state, notice_given=not self._box.presses))
 
     def _name_stuck_buttons(self) -> None:
         if self._stuck:
@@ -133,7 +128,7 @@ class Service:
         return ("service.now_with", *patient, "service.help", "service.press_ok_to")
 
     def _turn(self) -> None:
-        self._remember_choices()
+        self._save_choices()
         self._box.show(Lamp.FAULT if self._fault else Lamp.READY)
         try:
             press = self._offer_and_listen()
@@ -162,7 +157,7 @@ class Service:
             self._at_menu = False
 
     def _look_for_update(self) -> None:
-        with self._speaker.overheard_by(lambda *_: self._box.show(Lamp.BUSY)):
+        with self._session.events.listen(Prompt, lambda _: self._box.show(Lamp.BUSY)):
             spoke = self._update_watch(self._session)
         if spoke:
             self._box.presses.clear()
@@ -174,27 +169,25 @@ class Service:
             if offer := action():
                 self._menu = self._menu.at(offer)
         finally:
-            self._box.stop_outputs()
             self._box.presses.clear()  # one that cut a result short must not start anything
             self._menu = replace(self._menu, items=menu_items(self._session))
-            self._after_action()
         if self._fault != _NO_BOARD:
             self._fault = None
         self._preface = ("service.press_ok_to",)
 
-    def _remember_choices(self) -> None:
-        """A volume that was never chosen is not kept, so that a new setting takes effect."""
+    def _save_choices(self) -> None:
+        """Save the patient and the volume; but not a default volume, which settings may change."""
         volume = self._speaker.volume
         chosen = None if volume == self._box.settings.sound.volume else volume
-        self._remember(replace(self._memory, patient=self._session.patient, volume=chosen))
+        self._save(replace(self._state, patient=self._session.patient, volume=chosen))
 
-    def _remember(self, memory: Memory) -> None:
-        before, self._memory = self._memory, memory
-        if memory != before:
-            remember(self._session.store, memory)
+    def _save(self, state: SavedState) -> None:
+        before, self._state = self._state, state
+        if state != before:
+            save_state(self._session.store, state)
 
     def _attempt(self, step: Callable[[], None]) -> None:
-        """Whatever cuts the step short is told at the start of the next turn."""
+        """Take a step. Whatever cuts it short is told at the start of the next turn."""
         try:
             step()
         except ShutdownAsked:

@@ -44,6 +44,9 @@ class Settings(Section):
     patient: Profile = Field(default_factory=Profile)
     paradigms: dict[DesignName, DesignChanges] = Field(default_factory=dict)
 
+    def for_patient(self, profile: Profile) -> Self:
+        return self.model_copy(update={"patient": profile})
+
     def design(self, paradigm: str, profile: Profile | None = None) -> Design:
         """At the pace of that patient, or as near to it as the stimuli leave room for."""
         design = self._unpaced(paradigm)

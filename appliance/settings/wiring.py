@@ -8,6 +8,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, 
 from appliance.settings.limits import LONGEST_RELAY_S, OUTPUT_PINS
 from appliance.settings.section import Section, any_case
 
+VOLUMES = range(1, 6)
+
 
 def _low_at_boot(pin: int) -> int:
     if pin not in OUTPUT_PINS:
@@ -82,7 +84,7 @@ class SoundSettings(Section):
     room_device: str = "default"
     delay_ms: Delay = 0
     full_scale_db: float = Field(default=90, ge=80, le=120)
-    volume: int = Field(default=4, ge=1, le=5)
+    volume: int = Field(default=4, ge=VOLUMES[0], le=VOLUMES[-1])
 
 
 class SwitchSettings(Section):

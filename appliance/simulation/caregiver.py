@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 from appliance.engine.box import Box
-from appliance.engine.messages import ActOnHardware, Listener, Press, Report
+from appliance.engine.messages import ActOnHardware, Press, Report
 from appliance.engine.panel import HOLD_S
 from appliance.errors import BadInput
 from appliance.readers.text import quoted
 from appliance.simulation import intent
 from appliance.simulation.bench import Bench
 from appliance.simulation.script import Step, Verb, plain_words
+from appliance.tasks.shared.events import Prompt
 
 PATIENCE_S = 7.0  # what the box offers for less than this, such as a longer rest, is let pass
 GIVE_UP_S = 1800.0
@@ -29,6 +30,10 @@ def press(box: Box, button: Press) -> None:
 
 def think(box: Box, thought: str) -> None:
     box.link.send(ActOnHardware(partial(intent.think, None if thought == "nothing" else thought)))
+
+
+def think_of_text(box: Box, text: str) -> None:
+    box.link.send(ActOnHardware(partial(intent.mean_text, text)))
 
 
 class ScriptedCaregiver:
@@ -49,8 +54,8 @@ class ScriptedCaregiver:
         self._asked_since_s = math.inf
         self._following = self._follow(steps)
 
-    def hear(self, _listener: Listener, words: str) -> None:
-        self._heard.append(plain_words(words))
+    def hear(self, prompt: Prompt) -> None:
+        self._heard.append(plain_words(prompt.words))
 
     def on_report(self, report: Report) -> None:
         self._presses += len(report.presses)

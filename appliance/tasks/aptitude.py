@@ -1,6 +1,7 @@
 """The aptitude test: the oddball as it was published, and its waves beside the norms."""
 
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 from appliance.analysis.screening.result import Finding
 from appliance.paradigms.oddball import ODDBALL
@@ -12,17 +13,25 @@ if TYPE_CHECKING:
     from appliance.analysis.published.aptitude import Aptitude
 
 
-def run_aptitude(session: Session) -> tuple[Screen, "Aptitude"]:
-    """Run it, store it as the screen that it is, report it and say it."""
+@dataclass(frozen=True)
+class AptitudeScreen(Screen):
+    aptitude: "Aptitude"
+
+    def as_json(self) -> dict[str, Any]:
+        return super().as_json() | {"aptitude": self.aptitude.as_json()}
+
+
+def run_aptitude(session: Session) -> AptitudeScreen:
+    """Run the test, store it as the screen that it is, report it and say it."""
     screen = run_screen(session, ODDBALL.name, published=True)
 
     from appliance.analysis.published.aptitude import assess  # both are slow to import
     from appliance.report.aptitude import sheet_of
 
     aptitude = assess(read_recording(screen.run.path), screen.result)
-    screen.run.save_result(screen.result.as_json() | {"aptitude": aptitude.as_json()})
+    session.save_result(screen.run, screen.result.as_json() | {"aptitude": aptitude.as_json()})
     save_report(screen, sheet_of(aptitude))
     usable = screen.result.finding is not Finding.UNUSABLE
     outlook = [f"aptitude.{aptitude.outlook}", "aptitude.doubt"] if usable else []
     session.speaker.announce(*screen.prompts, *outlook)
-    return screen, aptitude
+    return AptitudeScreen(screen.run, screen.result, screen.profile, aptitude)

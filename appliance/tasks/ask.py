@@ -2,26 +2,31 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from appliance.analysis.selection.checks import Score, score
 from appliance.analysis.selection.decoder import Decoder
-from appliance.analysis.selection.question import ANSWERS, Asking, Reply
+from appliance.analysis.selection.question import ANSWERS, NONE, Asking, Reply
 from appliance.analysis.selection.stopping import Question, Rule, Verdict
 from appliance.engine.messages import Press
 from appliance.errors import Stopped
 from appliance.paradigms.registry import PARADIGMS
 from appliance.paradigms.schedule import Block, Design, Paradigm
 from appliance.store.index import Task
+from appliance.tasks.screen import run_screen, tell_finding
 from appliance.tasks.shared.blocks import SETTLE_S, start_block
 from appliance.tasks.shared.cues import AFTER_CUE_S, cue_prompts, design_of, yes_option
-from appliance.tasks.shared.decoders import NotOpen, decoder_for, passed_screens, simulation_notice
+from appliance.tasks.shared.decoders import NotOpen, decoder_for, passed_screens
+from appliance.tasks.shared.events import QuestionDue
 from appliance.tasks.shared.session import Run, Session
 from appliance.voice.clips import load_clips
 from drivers.amplifier import RATE_HZ
 
+KEYED_QUESTIONS = 10  # fixed beforehand: stopping on a good score would flatter it
+KNOWN_QUESTIONS = range(6, 41)  # how many may be listed; fewer can never beat guessing
+LONGEST_WAIT_S = 300.0
 SPEECH_S = 60.0  # room on the disk for what is said around the stimuli
 POOR_CONTACT = "finding.poor_electrodes"
 ANSWERING = {
@@ -31,8 +36,97 @@ ANSWERING = {
 }
 
 
+@dataclass(frozen=True)
+class KnownAnswers:
+    replies: list[Reply]
+    score: Score
+
+
+def ask_question(session: Session, paradigm_name: str | None, *, guided: bool) -> Reply:
+    """Open asking and put one question. If asking stays closed, the reply gives the reason."""
+    opened = _open(session, paradigm_name, guided=guided)
+    if isinstance(opened, Reply):
+        return opened
+    _wait_until_asked(session, None, guided=guided)
+    return ask(session, *opened)
+
+
+def ask_known_questions(
+    session: Session, paradigm_name: str | None, truths: Sequence[str] | None, *, guided: bool
+) -> KnownAnswers | Reply:
+    """Ask and score questions whose true answers are listed, or else keyed in one by one."""
+    opened = _open(session, paradigm_name, guided=guided)
+    if isinstance(opened, Reply):
+        return opened
+    if not truths:
+        session.speaker.say("known.starting")
+    replies = []
+    for number in range(len(truths) if truths else KEYED_QUESTIONS):
+        if truths:
+            truth = truths[number]
+            _wait_until_asked(session, truth, guided=guided)
+        else:
+            truth = "yes" if _press_after(session, "known.key_in") is Press.OK else "no"
+        replies.append(ask(session, *opened, truth))
+    return KnownAnswers(replies, tell_score(session, replies))
+
+
+def can_beat_guessing(truths: Sequence[str]) -> bool:
+    return set(truths) == {"yes", "no"} and len(truths) in KNOWN_QUESTIONS
+
+
+def tell_score(session: Session, replies: Sequence[Reply]) -> Score:
+    """Score known answers, say the score, and keep it with the last of the questions."""
+    result = score([str(reply.truth) for reply in replies], [reply.answer for reply in replies])
+    last = session.store.runs(session.patient)[-1]
+    session.save_result(last, replies[-1].as_json() | {"check": result.as_json()})
+    number = session.speaker.catalogue.number
+    session.speaker.announce(
+        *session.simulation_notice,
+        *("known.right", *number(result.right)),
+        *("known.wrong", *number(result.answered - result.right)),
+        *("known.unclear", *number(result.asked - result.answered)),
+        "known.beats_guessing" if result.beats_guessing else "known.could_be_guessing",
+    )
+    return result
+
+
+def _open(session: Session, name: str | None, *, guided: bool) -> tuple[Paradigm, Decoder] | Reply:
+    """Find what to ask with, or the reply that says why nothing can be asked.
+
+    Without a caregiver to guide, a simulated patient who has passed no screen is screened first,
+    and for a real one NotOpen is raised.
+    """
+    closed = Reply(NONE, 0.0, bool(session.simulated), "no-passed-screen")
+    try:
+        paradigm = ANSWERING[name] if name else asking_paradigm(session)
+        if guided or not session.simulated or _passes_screen(session, paradigm):
+            decoder = decoder_for(session, paradigm)
+            return (paradigm, decoder) if decoder else replace(closed, reason="not-confirmed")
+    except NotOpen:
+        if not guided:
+            raise
+    session.speaker.say("ask.not_open")
+    return closed
+
+
+def _passes_screen(session: Session, paradigm: Paradigm) -> bool:
+    if not passed_screens(session, paradigm):
+        tell_finding(session, run_screen(session, paradigm.name))
+    return bool(passed_screens(session, paradigm))
+
+
+def _wait_until_asked(session: Session, truth: str | None, *, guided: bool) -> None:
+    if session.simulated and not guided:
+        session.events.emit(QuestionDue(truth))
+        session.speaker.say("ask.now")
+    else:
+        while _press_after(session, "ask.now") is not Press.OK:
+            pass
+
+
 def asking_paradigm(session: Session) -> Paradigm:
-    """The patient's own; but if they have passed only others, the one they passed last."""
+    """Choose the patient's own paradigm or, if they passed only others, the last one passed."""
     own = ANSWERING.get(session.profile.paradigm)
     if own and passed_screens(session, own):
         return own
@@ -48,7 +142,7 @@ def asking_paradigm(session: Session) -> Paradigm:
 
 
 def ask(session: Session, paradigm: Paradigm, decoder: Decoder, truth: str | None = None) -> Reply:
-    """`truth` is only stored. A question whose answer is known never works the switch."""
+    """Record one question and tell its answer. With a known `truth`, the switch stays open."""
     rule, yes = Rule(), yes_option(paradigm, session.profile)
     switch = session.profile.switch and truth is None
     design = lasting(paradigm, design_of(session, paradigm), rule.longest_s)
@@ -67,7 +161,7 @@ def ask(session: Session, paradigm: Paradigm, decoder: Decoder, truth: str | Non
         except Stopped as error:
             stopped = error  # the answer stands
     reply = replace(reply, recording=str(run.stored.path))
-    run.stored.save_result(reply.as_json())
+    session.save_result(run.stored, reply.as_json())
     if stopped:
         raise stopped
     return reply
@@ -103,7 +197,7 @@ def _instruct(session: Session, paradigm: Paradigm, yes: str) -> None:
 def _load_replies(session: Session) -> None:
     """Beforehand, so that the answer need not wait for its clips."""
     answers = (f"answer.{answer}" for answer in ANSWERS)
-    for prompt in (*answers, *simulation_notice(session), POOR_CONTACT):
+    for prompt in (*answers, *session.simulation_notice, POOR_CONTACT):
         load_clips(session.settings.language).frames(prompt)
 
 
@@ -113,64 +207,7 @@ def _tell(session: Session, reply: Reply) -> None:
     with session.box.buttons_locked(on=reply.switched):
         if reply.switched:
             session.box.close_relay()
-        session.speaker.announce(f"answer.{reply.answer}", *simulation_notice(session), *advice)
-
-
-KNOWN_QUESTIONS = 10  # fixed beforehand: stopping on a good score would flatter it
-LONGEST_WAIT_S = 300.0
-
-
-def ask_question(session: Session) -> bool:
-    """False if asking is not open."""
-    if not (ready := _open(session)):
-        return False
-    wait_until_asked(session)
-    ask(session, *ready)
-    return True
-
-
-def check_known_answers(session: Session) -> bool:
-    """False if asking is not open."""
-    if not (ready := _open(session)):
-        return False
-    session.speaker.say("known.starting")
-    replies = []
-    for _ in range(KNOWN_QUESTIONS):
-        truth = "yes" if _press_after(session, "known.key_in") is Press.OK else "no"
-        replies.append(ask(session, *ready, truth))
-    tell_score(session, replies)
-    return True
-
-
-def wait_until_asked(session: Session) -> None:
-    while _press_after(session, "ask.now") is not Press.OK:
-        pass
-
-
-def tell_score(session: Session, replies: Sequence[Reply]) -> Score:
-    """Say it, and keep it with the last of the questions."""
-    result = score([str(reply.truth) for reply in replies], [reply.answer for reply in replies])
-    last = session.store.runs(session.patient)[-1]
-    last.save_result(replies[-1].as_json() | {"check": result.as_json()})
-    number = session.speaker.catalogue.number
-    session.speaker.announce(
-        *simulation_notice(session),
-        *("known.right", *number(result.right)),
-        *("known.wrong", *number(result.answered - result.right)),
-        *("known.unclear", *number(result.asked - result.answered)),
-        "known.beats_guessing" if result.beats_guessing else "known.could_be_guessing",
-    )
-    return result
-
-
-def _open(session: Session) -> tuple[Paradigm, Decoder] | None:
-    try:
-        paradigm = asking_paradigm(session)
-        decoder = decoder_for(session, paradigm)
-    except NotOpen:
-        session.speaker.say("ask.not_open")
-        return None
-    return (paradigm, decoder) if decoder else None
+        session.speaker.announce(f"answer.{reply.answer}", *session.simulation_notice, *advice)
 
 
 def _press_after(session: Session, prompt: str) -> Press:

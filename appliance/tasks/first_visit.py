@@ -10,7 +10,6 @@ from appliance.analysis.screening.error_shares import ErrorShares
 from appliance.analysis.screening.result import Finding
 from appliance.engine.messages import Press
 from appliance.paradigms.registry import PARADIGMS
-from appliance.settings.profile import change_profile
 from appliance.tasks.screen import Screen, run_screen, save_report
 from appliance.tasks.shared.session import Session
 
@@ -74,7 +73,5 @@ def _merit(screen: Screen) -> tuple[int, bool, float]:
 def _offer_to_keep(session: Session, paradigm: str) -> None:
     session.speaker.say("visit.keep")
     if session.box.next_press(REPLY_S) is Press.OK:
-        changes = {"paradigm": paradigm}
-        change_profile(session.store, session.patient, session.settings.patient, changes)
-        session.choose_patient(session.patient)
+        session.change_profile({"paradigm": paradigm})
         session.speaker.say("visit.kept")

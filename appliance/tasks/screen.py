@@ -85,7 +85,7 @@ def run_screen(
     finally:  # the run is complete, so a STOP during these words must not cost its result
         # From the file, so that analysing the stored run again gives just what was spoken.
         result = analyse([read_recording(run.stored.path)])
-        run.stored.save_result(result.as_json())
+        session.save_result(run.stored, result.as_json())
     return Screen(run.stored, result, session.profile)
 
 

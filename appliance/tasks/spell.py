@@ -12,7 +12,7 @@ from appliance.paradigms.speller import SPELLER
 from appliance.store.index import Task
 from appliance.tasks.ask import listen
 from appliance.tasks.shared.cues import AFTER_CUE_S, design_of
-from appliance.tasks.shared.decoders import decoder_for, simulation_notice
+from appliance.tasks.shared.decoders import decoder_for
 from appliance.tasks.shared.session import Run, Session
 from appliance.tasks.spell_training import THE_TABLE, train_if_needed
 from drivers.amplifier import RATE_HZ
@@ -61,7 +61,7 @@ def take_text(session: Session, spelling: Spelling, training: dict[str, Any] | N
         run.details["ended"] = ended
     told = spelling.transcript(draft, ended, RATE_HZ, simulated=bool(session.simulated))
     told = replace(told, training=training, recording=str(run.stored.path))
-    run.stored.save_result(told.as_json())
+    session.save_result(run.stored, told.as_json())
     session.speaker.last_result = _outcome(session, told)  # STOP may cut the reading back too
     if stopped:
         stopped.add_note(f"the text so far is {draft.text!r}")
@@ -131,7 +131,7 @@ def _outcome(session: Session, told: Transcript) -> tuple[str, ...]:
     why = [f"spell.{told.ended}"] if told.ended in (Ending.UNCLEAR, Ending.TIME) else []
     advice = ["spell.confirm"] if told.text.strip() else []
     advice += ["finding.poor_electrodes"] if told.bad_channels else []
-    return (*simulation_notice(session), *why, *_read_back(told.text), *advice)
+    return (*session.simulation_notice, *why, *_read_back(told.text), *advice)
 
 
 def _tell_both(session: Session, *prompts: str) -> None:

@@ -13,7 +13,7 @@ from appliance.store.store import StoredRun
 from appliance.tasks.screen import Screen, save_report
 from appliance.tasks.shared.blocks import cued_run, record_cued_blocks
 from appliance.tasks.shared.cues import design_of
-from appliance.tasks.shared.decoders import passed_screens, simulation_notice
+from appliance.tasks.shared.decoders import passed_screens
 from appliance.tasks.shared.introduction import introduce
 from appliance.tasks.shared.session import Session
 
@@ -47,7 +47,7 @@ def _screen(session: Session) -> bool:
         session, Task.SCREEN, SPELLER, design, before=lambda: introduce(session, SPELLER, design)
     ).stored
     result = analyse([read_recording(run.path)])
-    run.save_result(result.as_json())
+    session.save_result(run, result.as_json())
     save_report(Screen(run, result, session.profile))
     passed = any(each.number == run.number for each in passed_screens(session, SPELLER))
     if not passed:
@@ -75,7 +75,7 @@ def _words(session: Session, screen: StoredRun) -> TrainingScore:
         player.play_blocks(blocks, announce)
     run = player.run.stored
     score = score_training(read_recording(screen.path), read_recording(run.path))
-    run.save_result(asdict(score) | {"simulated": bool(session.simulated)})
+    session.save_result(run, asdict(score) | {"simulated": bool(session.simulated)})
     if score.confirmed:
         right = round(score.accuracy * len(letters))
         speaker.say("spell.practice_right", *speaker.catalogue.number(right))
@@ -86,4 +86,4 @@ def _words(session: Session, screen: StoredRun) -> TrainingScore:
 
 def _refuse(session: Session, why: str) -> None:
     session.speaker.tell_patient("cue.done")
-    session.speaker.announce(*simulation_notice(session), why)
+    session.speaker.announce(*session.simulation_notice, why)

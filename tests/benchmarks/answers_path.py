@@ -11,7 +11,7 @@ import numpy as np
 
 from appliance.analysis.selection.stopping import Rule, Verdict, decide
 from appliance.analysis.selection.training import train
-from appliance.cli.rig import Rig
+from appliance.cli.session_setup import Setup
 from appliance.engine.messages import ActOnHardware
 from appliance.simulation.bench import MOTOR_LAG_S
 from appliance.simulation.intent import think
@@ -62,12 +62,12 @@ def put(session, thought):
     return ask(session, TACTILE, decoder)
 
 
-def compare(rig, people):
+def compare(setup, people):
     """The same people on both paths, though their noise differs. Gives those who were asked."""
     tallies = {(path, means): Tally() for means in (True, False) for path in ("whole", "quick")}
     asked = []
     for seed in range(people):
-        with rig.session(seed) as session:
+        with setup.session(seed) as session:
             run_screen(session)
             if not passed_screens(session, TACTILE):
                 continue
@@ -86,7 +86,7 @@ def compare(rig, people):
 
 
 def live_delay_s(folder, seed):
-    with Rig(folder, "follower", realtime=True, as_json=True).session(seed) as session:
+    with Setup(folder, "follower", realtime=True, as_json=True).session(seed) as session:
         session.box.link.send(ActOnHardware(log_bench))
         reply = put(session, "yes")
         session.box.link.send(ActOnHardware(partial(save_log, folder / "log")))
@@ -99,7 +99,7 @@ def live_delay_s(folder, seed):
 @click.option("--timed", default=10, help="How many of them to ask on the real clock.")
 def main(people, timed):
     with tempfile.TemporaryDirectory() as name:
-        asked = compare(Rig(Path(name), "follower", as_json=True), people)
+        asked = compare(Setup(Path(name), "follower", as_json=True), people)
         if delays_ms := [1000 * live_delay_s(Path(name), seed) for seed in asked[:timed]]:
             print(
                 f"last epoch to first sound, {len(delays_ms)} questions: "

@@ -17,7 +17,7 @@ import numpy as np
 import psutil
 
 from appliance.analysis.screening.analyse import analyse
-from appliance.cli.rig import Rig
+from appliance.cli.session_setup import Setup
 from appliance.engine.realtime import PRIORITY
 from appliance.readers.read import read_recording
 from appliance.tasks.screen import run_screen
@@ -81,8 +81,8 @@ def on_the_virtual_clock(folder):
 def on_the_real_clock(folder, seconds):
     with on_the_bench(folder, toml="") as (session, _), redirect_stdout(None):
         screen = read_recording(run_screen(session).run.path)
-    rig = Rig(folder / "data", "follower", "P1", realtime=True, as_json=True)
-    with rig.session(clock_error=CLOCK_ERROR) as session:
+    setup = Setup(folder / "data", "follower", "P1", realtime=True, as_json=True)
+    with setup.session(clock_error=CLOCK_ERROR) as session:
         session.speaker.say("screen.starting")  # the sound card stays open and fed
         processes = [psutil.Process(), *psutil.Process().children()]
         with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:

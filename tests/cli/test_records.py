@@ -8,7 +8,7 @@ import pytest
 from markupsafe import escape
 
 from appliance.cli.main import run
-from appliance.cli.rig import Rig
+from appliance.cli.session_setup import Setup
 from appliance.maintenance.stick_transfer import export_to_stick, import_from_stick
 from appliance.readers.read import read_recording
 from appliance.store.crsr import load_scores
@@ -43,7 +43,7 @@ def bedside(folder, capsys):
 def session(tmp_path, folder):
     (tmp_path / "usb").mkdir()
     (tmp_path / "box.toml").write_text(f'[usb]\nfolder = "{tmp_path / "usb"}"')
-    with Rig(folder, "absent", "P01", settings_path=tmp_path / "box.toml").session() as session:
+    with Setup(folder, "absent", "P01", settings_path=tmp_path / "box.toml").session() as session:
         yield session
 
 

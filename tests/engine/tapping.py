@@ -5,7 +5,7 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from appliance.cli.rig import Rig
+from appliance.cli.session_setup import Setup
 from appliance.engine.messages import ActOnHardware
 from appliance.paradigms.schedule import Block, Stimulus, Touch
 from appliance.tasks.shared.blocks import start_block
@@ -40,9 +40,9 @@ def record_taps(session, count, truth_path=None, on_start=lambda: None):
 
 def main(folder):
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    rig = Rig(folder / "data", "absent", "P1", realtime=True)
+    setup = Setup(folder / "data", "absent", "P1", realtime=True)
     try:
-        with rig.session(header_file=folder / "pins") as session:
+        with setup.session(header_file=folder / "pins") as session:
             record_taps(session, 1000, on_start=lambda: print(flush=True))
     except (DeviceFault, KeyboardInterrupt):
         sys.exit(3)

@@ -7,7 +7,7 @@ import pytest
 
 from appliance.analysis.screening.analyse import analyse
 from appliance.analysis.screening.result import Finding
-from appliance.cli.rig import Rig
+from appliance.cli.session_setup import Setup
 from appliance.engine.realtime import LEASE_S
 from appliance.readers.read import read_recording
 from tests.engine.live_box import PATIENCE_S, LiveBox, wait_for
@@ -79,6 +79,6 @@ def test_the_stop_step_covers_the_death_of_both(box):
 
 
 def test_a_long_analysis_between_blocks_does_not_end_the_run(tmp_path):
-    with Rig(tmp_path, "absent", realtime=True).session() as session:
+    with Setup(tmp_path, "absent", realtime=True).session() as session:
         run = record_taps(session, 4, on_start=lambda: time.sleep(LEASE_S + 1))
     assert run.info.outcome == "complete"

@@ -5,7 +5,7 @@ import zipfile
 
 from appliance.maintenance.support import copy_support_bundle
 from tests.image.machine import words
-from tests.sessions import on_the_bench
+from tests.sessions import on_the_bench, overheard
 
 JOURNAL = [
     ("bedside-confirm.service", "Slot A is good."),
@@ -21,7 +21,7 @@ def copy_to(usb):
     with on_the_bench(usb.parent, toml=f"[usb]\nfolder = '{usb}'") as (session, _):
         session.choose_patient("P07")
         said = []
-        with session.speaker.overheard_by(lambda _listener, text: said.append(text)):
+        with overheard(session, lambda _listener, text: said.append(text)):
             copy_support_bundle(session)
     return said[-1]
 

@@ -13,7 +13,7 @@ from appliance.maintenance.system.notices import Notice
 from appliance.maintenance.update import UpdateWatch, speak_notices
 from tests.image.machine import words
 from tests.image.scripts import make_bad_bundles, make_bundle, make_key
-from tests.sessions import bedside, on_the_bench
+from tests.sessions import bedside, on_the_bench, overheard
 
 FLAWS = [flaw.value for flaw in bundles.Flaw]
 
@@ -48,7 +48,7 @@ def caregiver(stick, **replies):
                     for turn, button in enumerate(buttons.split(), start=1):
                         bench.after(turn / 2, lambda button=button: bench.press(button))
 
-        with session.speaker.overheard_by(hear):
+        with overheard(session, hear):
             yield session, said
 
 

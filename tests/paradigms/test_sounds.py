@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from appliance.cli.rig import Rig
+from appliance.cli.session_setup import Setup
 from appliance.paradigms.registry import PARADIGMS
 from appliance.paradigms.schedule import Tone, Word
 from appliance.settings.limits import LOUDEST_DB
@@ -28,9 +28,9 @@ TOML = '[sound]\npatient_device = "patient"\nroom_device = "room"\n'
 def heard(tmp_path_factory):
     """For each case: a sequence's stimuli, their frames as recorded, and all that is left."""
     folder = tmp_path_factory.mktemp("sounds")
-    rig = Rig(folder, "absent", realtime=True, settings_path=settings_file(folder, TOML))
+    setup = Setup(folder, "absent", realtime=True, settings_path=settings_file(folder, TOML))
     cases = {}
-    with sound_bench() as bench, real_time_priority(), rig.session(real_sound=True) as session:
+    with sound_bench() as bench, real_time_priority(), setup.session(real_sound=True) as session:
         for name, ear in CASES:
             paradigm = PARADIGMS[name]
             design = replace(paradigm.design, sequences=1)

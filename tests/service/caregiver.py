@@ -5,7 +5,8 @@ from contextlib import contextmanager
 from appliance.service.loop import Service
 from appliance.simulation.caregiver import ScriptedCaregiver
 from appliance.simulation.script import parse_script
-from tests.sessions import SHORT, bedside, on_the_bench, settings_file
+from appliance.tasks.shared.events import Prompt
+from tests.sessions import SHORT, bedside, on_the_bench, overheard, settings_file
 
 
 def serve(capsys, folder, script, *arguments, toml=SHORT):
@@ -40,15 +41,15 @@ class Visit:
         self._cues.append((words, action))
 
     def follow(self, script):
-        box, speaker = self.session.box, self.session.speaker
+        box = self.session.box
         steps = parse_script(script.split("; "), "script", box.settings.amplifier.channels)
         caregiver = ScriptedCaregiver(
             box, list(steps), lambda: self.service.offer, self.service.end
         )
         with (
             box.observed_by(caregiver.on_report),
-            speaker.overheard_by(caregiver.hear),
-            speaker.overheard_by(self._hear),
+            self.session.events.listen(Prompt, caregiver.hear),
+            overheard(self.session, self._hear),
         ):
             self.service.run()
         assert caregiver.failure is None

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 import soundfile
 
-from appliance.service.memory import Memory, recall
 from appliance.service.menu_items import menu_items
 from appliance.service.patients import by_number, new_code
+from appliance.service.saved_state import SavedState, load_state
 from appliance.store.store import Store
 from appliance.voice.clips import load_clips
 from tests.service.caregiver import serve
@@ -63,9 +63,9 @@ def test_patient_and_volume_outlast_a_restart(capsys, tmp_path):
 def test_the_first_format_of_the_memory_is_still_read(tmp_path):
     shutil.copytree(Path(__file__).parents[1] / "samples" / "box-format-1", tmp_path / "data")
     store = Store(tmp_path / "data", simulated=False)
-    assert recall(store) == Memory(None, 2, notice_given=True)  # there is no such patient
+    assert load_state(store) == SavedState(None, 2, notice_given=True)  # there is no such patient
     store.add_patient("7")
-    assert recall(store).patient == "7"
+    assert load_state(store).patient == "7"
 
 
 def test_one_patient_never_hears_the_result_of_another(capsys, tmp_path):

@@ -9,19 +9,22 @@ import pytest
 from appliance.analysis.selection.question import replay
 from appliance.errors import BadInput, Stopped
 from appliance.recording import Outcome
+from appliance.service.controller import (
+    Ask,
+    AskKnown,
+    Controller,
+)
 from appliance.store import dates
 from appliance.tasks.ask import (
     ANSWERING,
     ask,
-    ask_question,
     asking_paradigm,
-    check_known_answers,
     tell_score,
 )
 from appliance.tasks.screen import run_screen
 from appliance.tasks.shared.decoders import NotOpen, decoder_for
 from tests.benchmarks.answers_path import answer_delay_s, log_bench
-from tests.sessions import on_the_bench, outputs_on
+from tests.sessions import on_the_bench, outputs_on, overheard
 
 TACTILE = ANSWERING["tactile-3"]
 
@@ -40,6 +43,15 @@ def put(session, bench, thought, truth=None):
     return ask(session, TACTILE, decoder, truth)
 
 
+def ask_question(session):
+    """False if asking is not open, so that the controller suggests a screen."""
+    return Controller(session, guided=True).run(Ask()) != "screen"
+
+
+def check_known_answers(session):
+    return Controller(session, guided=True).run(AskKnown()) != "screen"
+
+
 def tasks(session):
     return [run.info.task for run in session.store.runs(session.patient)]
 
@@ -51,7 +63,7 @@ def pin_changes(bench, wanted):
 
 
 def on_words(session, words, action):
-    return session.speaker.overheard_by(lambda _, said: words in said and action())
+    return overheard(session, lambda _, said: words in said and action())
 
 
 def swap_tactors(session, bench):
@@ -70,7 +82,7 @@ def test_the_answer_is_what_was_meant_and_replays_alike(screened, thought, yes_s
     said = []
     with visit(screened, yes_side=yes_side) as (session, bench):
         relay = pin_changes(bench, session.settings.pins.relay)
-        with session.speaker.overheard_by(lambda _, words: said.append(words)):
+        with overheard(session, lambda _, words: said.append(words)):
             reply = put(session, bench, thought)
         assert tasks(session) == ["screen", "question"]
     assert (reply.answer, relay) == (thought, [])

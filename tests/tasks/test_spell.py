@@ -9,7 +9,7 @@ from appliance.analysis.selection.draft import Ending
 from appliance.analysis.selection.transcript import Spelling, replay
 from appliance.errors import BadInput, Stopped
 from drivers.errors import Device, DeviceFault
-from tests.sessions import bedside, bedside_json, on_the_bench
+from tests.sessions import bedside, bedside_json, on_the_bench, overheard
 from tests.tasks.spellers import decoder_of, spell_at
 
 TWO_CARDS = '[sound]\npatient_device = "worn"\nroom_device = "room"\n'
@@ -29,7 +29,7 @@ def stopped(decoder, tmp_path_factory):
             if words.startswith("H,"):
                 bench.after(6, lambda: bench.press("stop"))
 
-        with session.speaker.overheard_by(press_stop), pytest.raises(Stopped) as caught:
+        with overheard(session, press_stop), pytest.raises(Stopped) as caught:
             spell_at(session, bench, decoder, "HI")
         return session.store.runs(session.patient)[-1], caught.value, session.speaker.last_result
 
@@ -70,7 +70,7 @@ def test_a_fault_keeps_the_text(decoder, tmp_path):
             raise DeviceFault(Device.PINS, "gone")
 
     with on_the_bench(tmp_path, toml="") as (session, bench):
-        with session.speaker.overheard_by(fail), pytest.raises(DeviceFault) as caught:
+        with overheard(session, fail), pytest.raises(DeviceFault) as caught:
             spell_at(session, bench, decoder, "HI", with_prior=False)
         run = session.store.runs(session.patient)[-1]
     assert "the text so far is 'H'" in caught.value.__notes__

@@ -9,6 +9,7 @@ from appliance.paradigms.schedule import Block, Design, Paradigm, draw_screen
 from appliance.store.index import Task
 from appliance.tasks.check import place_prompts
 from appliance.tasks.shared.cues import give_cue, play
+from appliance.tasks.shared.events import Progress
 from appliance.tasks.shared.session import Run, Session
 from appliance.tasks.shared.signal_watch import SignalWatch
 
@@ -41,7 +42,7 @@ def cued_run(
         session.recording(task, paradigm.name, longest_s) as run,
         session.box.observed_by(watch.on_report),
     ):
-        session.progress(0, design.blocks)
+        session.events.emit(Progress(0, design.blocks))
         yield Player(session, run, watch, paradigm, design)
 
 
@@ -92,7 +93,7 @@ class Player:
             while not self._play(block):
                 block = paradigm.draw_block(rng, design, block.cue)
             self._blocks += 1
-            self._session.progress(self._blocks, planned)
+            self._session.events.emit(Progress(self._blocks, planned))
         self._box.wait(SETTLE_S - BETWEEN_S)
         self.run.details["repeated_blocks"] = self._repeats
 

@@ -110,22 +110,18 @@ def _confirm(session: Session, paradigm: Paradigm, decoder: Decoder) -> bool:
     design = replace(design_of(session, paradigm), blocks=blocks)
     run = record_cued_blocks(session, Task.CONFIRM, paradigm, design, before=introduce)
     confirmed = is_confirmed(decoder, read_recording(run.stored.path))
-    run.stored.save_result({"confirmed": confirmed, "simulated": bool(session.simulated)})
+    session.save_result(run.stored, {"confirmed": confirmed, "simulated": bool(session.simulated)})
     if confirmed:
         session.speaker.say("ask.confirmed")
     else:
         session.speaker.tell_patient("cue.done")
-        session.speaker.announce(*simulation_notice(session), "ask.not_confirmed")
+        session.speaker.announce(*session.simulation_notice, "ask.not_confirmed")
     return confirmed
-
-
-def simulation_notice(session: Session) -> list[str]:
-    return ["finding.simulated"] if session.simulated else []
 
 
 def _cued_runs(session: Session, paradigm: Paradigm) -> list[IndexedRun]:
     """The screens and confirmations that came to a result, in the present set-up."""
-    present = session.settings.model_copy(update={"patient": session.profile})
+    present = session.settings.for_patient(session.profile)
     return [
         run
         for run in read_index(session.store, session.patient, paradigm.name)

@@ -1,7 +1,7 @@
-"""What every procedure works with: the box, its voice, the store and one patient."""
+"""What every task works with: the box, its voice, the store and one patient."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,10 +14,11 @@ from appliance.engine.lsl import Outlets
 from appliance.engine.recorder import Recorder
 from appliance.errors import Stopped, StorageFault
 from appliance.recording import Outcome, RunInfo
-from appliance.settings.profile import Profile, load_profile
+from appliance.settings.profile import Profile, change_profile, load_profile
 from appliance.settings.settings import Settings
 from appliance.store.index import Task
 from appliance.store.store import Store, StoredRun
+from appliance.tasks.shared.events import Events, ResultSaved
 from appliance.tasks.shared.speaker import Speaker
 from drivers.amplifier import MICROVOLTS_PER_CODE, RATE_HZ
 
@@ -41,7 +42,7 @@ class Session:
     seeds: np.random.Generator
     simulated: str | None  # the name of the simulated patient
     durable: bool  # whether each second is synced to disk
-    progress: Callable[[int, int], None]  # blocks done, and of how many
+    events: Events
     profile: Profile = field(init=False)
     _outlets: Outlets | None = field(init=False, default=None)
 
@@ -55,17 +56,30 @@ class Session:
     def settings(self) -> Settings:
         return self.box.settings
 
+    @property
+    def simulation_notice(self) -> list[str]:
+        """The prompt that goes with every simulated result; empty for a real patient."""
+        return ["finding.simulated"] if self.simulated else []
+
     def choose_patient(self, patient: str) -> None:
         self.profile = load_profile(self.store, patient, self.settings.patient)
         self.patient = patient
         self.speaker.level_db = self.profile.level_db
+
+    def change_profile(self, changes: dict[str, Any]) -> None:
+        change_profile(self.store, self.patient, self.settings.patient, changes)
+        self.choose_patient(self.patient)
+
+    def save_result(self, run: StoredRun, content: dict[str, Any]) -> None:
+        run.save_result(content)
+        self.events.emit(ResultSaved(run, content))
 
     @contextmanager
     def recording(self, task: Task, paradigm: str, longest_s: float) -> Iterator[Run]:
         """Record all that happens within. However it ends, the file is closed with its cause."""
         amplifier = self.settings.amplifier
         seed = int(self.seeds.integers(2**53))
-        settings = self.settings.model_copy(update={"patient": self.profile})
+        settings = self.settings.for_patient(self.profile)
         info = RunInfo(
             task, paradigm, seed, settings.model_dump(mode="json"), METHOD, self.simulated
         )

@@ -1,32 +1,28 @@
 """Says prompts: cues to the patient's ears, guidance to the room."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-
 import numpy as np
 from numpy.typing import NDArray
 
 from appliance.engine.box import Box
 from appliance.engine.loudness import at_level, patient_dbfs, room_dbfs
 from appliance.engine.messages import Listener
+from appliance.tasks.shared.events import Events, Prompt
 from appliance.voice.clips import Clips
 from drivers.sound import SOUND_RATE_HZ
 
 WORD_GAP_S = 0.08  # between the prompts of one sentence
 SENTENCE_GAP_S = 0.3
 
-Echo = Callable[[Listener, str], None]
-
 
 class Speaker:
     """Each call returns when the words are out, or at once on a press."""
 
-    def __init__(self, box: Box, clips: Clips, echo: Echo) -> None:
+    def __init__(self, box: Box, clips: Clips, events: Events) -> None:
         self.catalogue = clips.catalogue
         self.volume = box.settings.sound.volume
         self.level_db = box.settings.patient.level_db
         self.last_result: tuple[str, ...] = ()
-        self._box, self._clips, self._echoes = box, clips, [echo]
+        self._box, self._clips, self._events = box, clips, events
 
     def say(self, *prompts: str) -> None:
         self._speak(prompts, Listener.ROOM, room_dbfs(self.volume, self._box.settings.sound))
@@ -41,18 +37,9 @@ class Speaker:
         level_dbfs = patient_dbfs(self.level_db, self._box.settings.sound)
         self._speak(prompts, Listener.PATIENT, level_dbfs)
 
-    @contextmanager
-    def overheard_by(self, echo: Echo) -> Iterator[None]:
-        self._echoes.append(echo)
-        try:
-            yield
-        finally:
-            self._echoes.remove(echo)
-
     def _speak(self, prompts: tuple[str, ...], listener: Listener, level_dbfs: float) -> None:
         self._box.presses.clear()  # a press from before these words is no reply to them
-        for echo in self._echoes:
-            echo(listener, self.catalogue.words(prompts))
+        self._events.emit(Prompt(listener, self.catalogue.words(prompts)))
         parts = []
         for sentence in self.catalogue.sentences(prompts):
             for prompt in sentence:

@@ -19,6 +19,13 @@ from appliance.engine.link import Link, LocalLink
 from appliance.engine.process_link import ProcessLink
 from appliance.errors import BadInput
 from appliance.readers.read import read_eeg
+from appliance.service.controller import (
+    Command,
+    Controller,
+    Finished,
+    records_runs,
+)
+from appliance.service.saved_state import FIRST_PATIENT
 from appliance.settings.load import load_settings
 from appliance.settings.profile import load_profile
 from appliance.settings.settings import Settings
@@ -26,17 +33,17 @@ from appliance.simulation.background import on_grid
 from appliance.simulation.bench import Bench, Scene
 from appliance.simulation.patients import PATIENTS
 from appliance.store.store import Store, check_patient_code
+from appliance.tasks.shared.events import Events, Progress, Prompt
 from appliance.tasks.shared.session import Session
 from appliance.tasks.shared.speaker import Speaker
 from appliance.voice.clips import load_clips
 from drivers.errors import Device, DeviceFault
 
-FIRST_PATIENT = "1"
 SHORTEST_BACKGROUND_S = 10
 
 
 @dataclass(frozen=True)
-class Rig:
+class Setup:
     """What the command line says about devices, patient and output."""
 
     data: Path
@@ -70,47 +77,77 @@ class Rig:
         first = self.seed or 0
         return range(first, first + (self.repeat or 1))
 
-    def check_patient_is_clear(self) -> None:
+    def run(
+        self,
+        command: Command,
+        show: Callable[[Output, Any], None] = lambda *_: None,
+        prepare: Callable[[Session], object] = lambda _: None,
+        *,
+        repeatable: bool = False,
+    ) -> None:
+        """Give the command to each person's controller, and have `show` print its result.
+
+        `prepare` sets a simulation up. With `repeatable` and no patient's code, the same command
+        line gives the same simulated run again.
+        """
+
+        def print_result(finished: Finished) -> None:
+            if finished.result:
+                show(self.output, finished.result)
+
+        if records_runs(command):
+            self._check_patient_is_clear()
+        scene = {"day": 0} if repeatable and not self.patient else {}
+        for person in self.people:
+            with self.session(person, **scene) as session:
+                if self.simulate:
+                    prepare(session)
+                session.events.listen(Finished, print_result)
+                Controller(session, guided=False).run(command)
+
+    def _check_patient_is_clear(self) -> None:
         """Left to the default, one patient's run could be stored and decoded as another's."""
-        if not (self.patient or self.simulate) and set(self._store().patients()) - {FIRST_PATIENT}:
+        if not (self.patient or self.simulate) and set(self.store().patients()) - {FIRST_PATIENT}:
             raise BadInput("give --patient CODE; `bedside patient` lists them")
 
     def scene(self, person: int) -> Scene | None:
-        """None for the real devices."""
+        """Describe what to simulate; None for the real devices."""
         if not self.simulate:
             return None
         # A patient who comes back must not bring the same noise again.
-        day = len(self._store().runs(self._code(person)))
+        day = len(self.store().runs(self._code(person)))
         return Scene(self.simulate, person, day, self._background_uv, self.realtime)
 
     @contextmanager
     def session(self, person: int = 0, **scene_changes: Any) -> Iterator[Session]:
-        """However it ends, every output is left off."""
-        store, patient, scene = self._store(), self._code(person), self.scene(person)
+        """Open a session whose speech and progress are printed. It leaves every output off."""
+        store, patient, scene = self.store(), self._code(person), self.scene(person)
         scene = scene and replace(scene, **scene_changes)
         clips = load_clips(self.settings.language)
         profile = load_profile(store, patient, self.settings.patient)
-        with closing(_link(self.settings.model_copy(update={"patient": profile}), scene)) as link:
+        events = Events()
+        events.listen(Prompt, lambda said: self.output.speech(said.listener, said.words))
+        events.listen(Progress, lambda now: self.output.progress(now.blocks_done, now.blocks))
+        events.listen(Finished, lambda _: self.output.end_progress())
+        with closing(_link(self.settings.for_patient(profile), scene)) as link:
             box = Box(link, self.settings)
             try:
                 yield Session(
                     box,
-                    Speaker(box, clips, self.output.speech),
+                    Speaker(box, clips, events),
                     store,
                     patient,
                     seeds=np.random.default_rng([person, 2, scene.day] if scene else None),
                     simulated=self.simulate,
                     durable=scene is None or scene.realtime,
-                    progress=self.output.progress,
+                    events=events,
                 )
             except DeviceFault as fault:
                 if scene is None and fault.device is Device.PINS and not box.now_s:
                     fault.add_note("to try it without hardware, add --simulate follower")
                 raise
-            finally:
-                self.output.end_progress()
 
-    def _store(self) -> Store:
+    def store(self) -> Store:
         return Store(self.data, simulated=bool(self.simulate))
 
     def _code(self, person: int) -> str:
@@ -170,14 +207,14 @@ _OPTIONS = (
 
 
 def device_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Give a command the options of all that use devices, as one first argument: a Rig."""
+    """Give a command the options of all that use devices, as one first argument: a Setup."""
 
     @wraps(command)
-    def with_rig(**values: Any) -> Any:
-        rig = Rig(**{field.name: values.pop(field.name) for field in fields(Rig)})
-        return command(rig, **values)
+    def with_setup(**values: Any) -> Any:
+        setup = Setup(**{field.name: values.pop(field.name) for field in fields(Setup)})
+        return command(setup, **values)
 
-    decorated: Callable[..., Any] = with_rig
+    decorated: Callable[..., Any] = with_setup
     for option in reversed(_OPTIONS):
         decorated = option(decorated)
     return decorated

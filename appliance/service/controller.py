@@ -1,0 +1,210 @@
+"""The one way to make the box do something: give the controller a command, and listen to events.
+
+The menu and the command line only choose a command and show what comes of it. The events are those
+of `tasks/shared/events.py`, and then `Finished`.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from enum import Enum, auto
+from pathlib import Path
+from typing import Literal
+
+from appliance.analysis.screening.result import Finding
+from appliance.analysis.selection.question import Reply
+from appliance.analysis.selection.transcript import Transcript
+from appliance.analysis.signal.contact import Contact
+from appliance.maintenance.selftest import Check, run_selftest, spoken_outcome
+from appliance.maintenance.stick_transfer import export_to_stick, import_from_stick
+from appliance.maintenance.support import copy_support_bundle
+from appliance.paradigms.registry import PARADIGMS
+from appliance.service.patients import patient_prompts
+from appliance.settings.wiring import VOLUMES
+from appliance.tasks.aptitude import run_aptitude
+from appliance.tasks.ask import KnownAnswers, ask_known_questions, ask_question
+from appliance.tasks.check import check_electrodes, guide_electrodes
+from appliance.tasks.first_visit import Visit, first_visit
+from appliance.tasks.history import speak_history
+from appliance.tasks.screen import Screen, run_screen, tell_finding
+from appliance.tasks.shared.events import ResultSaved
+from appliance.tasks.shared.session import Session
+from appliance.tasks.spell import spell
+from drivers.errors import DeviceFault
+
+
+class Do(Enum):
+    """The commands that take no arguments."""
+
+    CHECK = auto()
+    FIRST_VISIT = auto()
+    APTITUDE = auto()
+    HISTORY = auto()
+    REPEAT = auto()
+    CHANGE_VOLUME = auto()
+    SELF_TEST = auto()
+    EXPORT = auto()
+    IMPORT = auto()
+    SUPPORT = auto()
+
+
+@dataclass(frozen=True)
+class RunScreen:
+    paradigm: str | None = None  # None for the patient's own
+    early: bool = False
+    published: bool = False
+
+
+@dataclass(frozen=True)
+class Ask:
+    paradigm: str | None = None
+
+
+@dataclass(frozen=True)
+class AskKnown:
+    paradigm: str | None = None
+    truths: tuple[str, ...] | None = None  # None has the caregiver key each one in
+
+
+@dataclass(frozen=True)
+class Spell:
+    known: str | None = None  # the text to score against
+    with_prior: bool | None = None  # None for the profile's choice
+
+
+@dataclass(frozen=True)
+class ChoosePatient:
+    code: str  # a new one is added
+
+
+@dataclass(frozen=True)
+class ChooseParadigm:
+    name: str
+
+
+Command = Do | RunScreen | Ask | AskKnown | Spell | ChoosePatient | ChooseParadigm
+Result = Screen | Visit | Reply | KnownAnswers | Transcript | list[Contact] | list[Check]
+NextStep = Literal["check", "screen", "ask", "repeat"]
+
+
+@dataclass(frozen=True)
+class Finished:
+    """The last event of every command, however it ended."""
+
+    result: Result | None  # None if the command gives none, or was cut short
+    saved: tuple[ResultSaved, ...]  # for each run of the command, the result that stands
+
+
+class Controller:
+    def __init__(self, session: Session, *, guided: bool) -> None:
+        """With `guided`, a caregiver is at the box, and the voice leads them through each step."""
+        self.session, self._guided = session, guided
+
+    def run(self, command: Command) -> NextStep | None:
+        """Carry the command out and suggest what to do next. STOP and faults are raised."""
+        session, result = self.session, None
+        saved: dict[Path, ResultSaved] = {}
+        try:
+            with session.events.listen(ResultSaved, lambda e: saved.update({e.run.path: e})):
+                self._prepare(command)
+                result = self._perform(command)
+        finally:
+            session.box.stop_outputs()
+            session.events.emit(Finished(result, tuple(saved.values())))
+        return _next_step(command, result)
+
+    def _prepare(self, command: Command) -> None:
+        if records_runs(command):
+            # If it ends with no result, an older one must not be repeated in its place.
+            self.session.speaker.last_result = ()
+            if self._guided and not isinstance(command, Ask | AskKnown):
+                guide_electrodes(self.session.box, self.session.speaker)
+
+    def _perform(self, command: Command) -> Result | None:
+        session = self.session
+        match command:
+            case RunScreen(paradigm, early, published):
+                screen = run_screen(session, paradigm, early=early, published=published)
+                tell_finding(session, screen)
+                return screen
+            case Ask(paradigm):
+                return ask_question(session, paradigm, guided=self._guided)
+            case AskKnown(paradigm, truths):
+                return ask_known_questions(session, paradigm, truths, guided=self._guided)
+            case Spell(known, with_prior):
+                return spell(session, known, with_prior=with_prior)
+            case ChoosePatient(code):
+                self._choose_patient(code)
+            case ChooseParadigm(name):
+                session.change_profile({"paradigm": name})
+                limit = [] if PARADIGMS[name].has_rival else ["service.no_questions"]
+                session.speaker.say("visit.kept", *limit)
+            case Do():
+                return self._do(command)
+        return None
+
+    def _do(self, command: Do) -> Result | None:
+        actions: dict[Do, Callable[[Session], Result | None]] = {
+            Do.CHECK: self._check,
+            Do.FIRST_VISIT: first_visit,
+            Do.APTITUDE: run_aptitude,
+            Do.HISTORY: speak_history,
+            Do.REPEAT: _repeat,
+            Do.CHANGE_VOLUME: _change_volume,
+            Do.SELF_TEST: self._self_test,
+            Do.EXPORT: export_to_stick,
+            Do.IMPORT: import_from_stick,
+            Do.SUPPORT: copy_support_bundle,
+        }
+        return actions[command](self.session)
+
+    def _check(self, session: Session) -> list[Contact] | None:
+        if not self._guided:
+            return check_electrodes(session.box)
+        guide_electrodes(session.box, session.speaker)
+        return None
+
+    def _self_test(self, session: Session) -> list[Check]:
+        checks = run_selftest(session)
+        if self._guided:
+            session.speaker.announce(*spoken_outcome(checks))
+        else:
+            with suppress(DeviceFault):  # the result names a speaker that failed
+                session.speaker.say(*spoken_outcome(checks))
+        return checks
+
+    def _choose_patient(self, code: str) -> None:
+        session, speaker = self.session, self.session.speaker
+        session.choose_patient(session.store.add_patient(code))
+        speaker.last_result = ()  # it was someone else's
+        speaker.say("service.now_with", *patient_prompts(speaker.catalogue, code))
+
+
+def records_runs(command: Command) -> bool:
+    """Tell whether the command stimulates the patient and adds to their record."""
+    has_arguments = isinstance(command, RunScreen | Ask | AskKnown | Spell)
+    return has_arguments or command in (Do.FIRST_VISIT, Do.APTITUDE)
+
+
+def _repeat(session: Session) -> None:
+    result = session.speaker.last_result
+    session.speaker.say(*(("service.last_result", *result) if result else ("service.no_result",)))
+
+
+def _change_volume(session: Session) -> None:
+    session.speaker.volume = session.speaker.volume % VOLUMES[-1] + 1
+
+
+def _next_step(command: Command, result: Result | None) -> NextStep | None:
+    match result.best if isinstance(result, Visit) else result or command:
+        case Screen(result=found) if found.finding is Finding.FOLLOWS_INSTRUCTION:
+            return "ask"
+        case Screen(result=found):
+            return "check" if found.finding is Finding.UNUSABLE else "repeat"
+        case Transcript():
+            return "repeat"
+        case Do.CHECK | ChooseParadigm() | Reply(recording=None):  # the last: asking is not open
+            return "screen"
+        case ChoosePatient():
+            return "check"
+    return None
