@@ -8,7 +8,6 @@ import click
 
 from appliance.cli import options
 from appliance.cli.output import Output
-from appliance.cli.stored import find_record, simulated_option, title
 from appliance.errors import BadInput
 from appliance.readers.crsr_sheet import read_sheet
 from appliance.readers.written_dates import DateOrder, parse_date
@@ -36,7 +35,7 @@ def _subscore_options(command: Callable[..., Any]) -> Callable[..., Any]:
 )
 @click.option("--remove", metavar="DATE", help="Remove the scores of that day.")
 @options.data_option
-@simulated_option
+@options.simulated_option
 @options.json_option
 def command(
     sheet: Path | None,
@@ -53,7 +52,9 @@ def command(
     is_typed = date is not None or any(value is not None for value in subscores.values())
     if is_typed + (sheet is not None) + (remove is not None) > 1:
         raise BadInput("give only one of a sheet, six subscores and --remove")
-    store, patient = find_record(data, patient, simulated, may_be_new=bool(sheet or is_typed))
+    store, patient = options.find_record(
+        data, patient, simulated, may_be_new=bool(sheet or is_typed)
+    )
     date_order = DateOrder(order) if order else None
     new = [_typed_score(subscores, date, date_order)] if is_typed else []
     if sheet and not (new := read_sheet(sheet, patient, date_order)):
@@ -62,7 +63,7 @@ def command(
         remove_scores(store, patient, parse_date(remove, date_order))
     added = add_scores(store, patient, new)
     scores = load_scores(store, patient)
-    heading = f"{title(store, patient)}: {counted(len(scores), 'CRS-R score')}"
+    heading = f"{options.title(store, patient)}: {counted(len(scores), 'CRS-R score')}"
     Output(as_json).result(
         {"patient": patient, "simulated": store.simulated, "added": added}
         | {"crs_r": [score.as_json() for score in scores]},

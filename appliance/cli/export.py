@@ -8,11 +8,10 @@ import click
 
 from appliance.cli import options
 from appliance.cli.output import Output
-from appliance.cli.stored import find_record, simulated_option, title
 from appliance.errors import BadInput
 from appliance.maintenance.sticks import find_sticks
 from appliance.report.bundle import export_patient
-from appliance.settings.load import load_settings
+from appliance.settings.settings import load_settings
 from appliance.store.atomic import storage_faults
 
 
@@ -20,7 +19,7 @@ from appliance.store.atomic import storage_faults
 @click.argument("folder", required=False, type=click.Path(path_type=Path, file_okay=False))
 @options.patient_option
 @options.data_option
-@simulated_option
+@options.simulated_option
 @options.settings_option
 @options.json_option
 def command(
@@ -32,7 +31,7 @@ def command(
     as_json: bool,
 ) -> None:
     """Copy a patient's reports and data to FOLDER or the USB stick, and verify the copy."""
-    store, patient = find_record(data, patient, simulated)
+    store, patient = options.find_record(data, patient, simulated)
     folder = (folder or _sole_stick(load_settings(settings_path).usb.folder)).absolute()
     if Path(os.path.realpath(folder)).is_relative_to(data.resolve()):  # resolve() fails on a loop
         raise BadInput(f"{folder} lies within the data folder; name a folder outside it")
@@ -47,7 +46,7 @@ def command(
         {"patient": patient, "simulated": store.simulated, "folder": str(copy), "damaged": damaged},
         [
             *(f"Damaged, and copied as it is: {path}" for path in damaged),
-            f"The record of {title(store, patient)} is copied and verified: {copy}",
+            f"The record of {options.title(store, patient)} is copied and verified: {copy}",
             "If that is a USB stick, it may be pulled out now.",
         ],
     )

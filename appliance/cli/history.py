@@ -7,10 +7,9 @@ import click
 from appliance.analysis.course.verdict import Course, load_course
 from appliance.cli import options
 from appliance.cli.output import Output, complain
-from appliance.cli.stored import find_record, simulated_option
 from appliance.errors import StorageFault
-from appliance.report import course_data, course_wording
-from appliance.report.course import COURSE_PAGE, write_course
+from appliance.report import course_wording
+from appliance.report.course import COURSE_PAGE, course_json, write_course
 from appliance.store.store import Store
 from appliance.store.stored_run import derived_folder
 
@@ -18,7 +17,7 @@ from appliance.store.stored_run import derived_folder
 @click.command("history")
 @options.patient_option
 @options.data_option
-@simulated_option
+@options.simulated_option
 @click.option("--speak", is_flag=True, help="Also say it through the box's speaker.")
 @options.settings_option
 @options.json_option
@@ -31,14 +30,14 @@ def command(
     as_json: bool,
 ) -> None:
     """Show a patient's visits, and one verdict over them all."""
-    store, patient = find_record(data, patient, simulated)
+    store, patient = options.find_record(data, patient, simulated)
     course = load_course(store, patient)
     report = _write_report(store, course)
     lines = course_wording.summary_lines(course)
     if not store.simulated and Store(data, simulated=True).run_names(patient):
         lines.append("This code also has simulated runs, which --simulated shows.")
     lines += [f"Report: {report}"] if report else []
-    Output(as_json).result(course_data.as_json(course) | {"report": report}, lines)
+    Output(as_json).result(course_json(course) | {"report": report}, lines)
     if speak:
         from appliance.cli.session_setup import Setup  # the devices are slow to import
         from appliance.service.controller import Do

@@ -8,8 +8,7 @@ from appliance.cli.options import json_option, settings_option
 from appliance.cli.output import Output
 from appliance.engine.hardware import Hardware
 from appliance.errors import BadInput
-from appliance.settings.load import load_settings
-from appliance.settings.settings import Settings
+from appliance.settings.settings import Settings, load_settings
 
 
 @click.command("outputs-off")

@@ -10,11 +10,10 @@ import click
 
 from appliance.cli import options
 from appliance.cli.output import Output
-from appliance.cli.stored import find_record, simulated_option, stores, title
 from appliance.errors import BadInput
 from appliance.report.course_wording import counted
-from appliance.settings.load import load_settings
 from appliance.settings.profile import change_profile, load_profile
+from appliance.settings.settings import load_settings
 from appliance.store.store import Store
 
 
@@ -24,7 +23,7 @@ from appliance.store.store import Store
 @click.option("--erase", is_flag=True, help="Delete all that is stored of the patient.")
 @click.option("--yes", is_flag=True, help="Erase without asking.")
 @options.data_option
-@simulated_option
+@options.simulated_option
 @options.settings_option
 @options.json_option
 def command(
@@ -44,11 +43,11 @@ def command(
     if changes and erase:
         raise BadInput("give --set or --erase, not both")
     if patient is None:
-        _list(stores(data, simulated), output)
+        _list(options.stores(data, simulated), output)
         return
-    store, patient = find_record(data, patient, simulated, may_be_new=bool(changes))
+    store, patient = options.find_record(data, patient, simulated, may_be_new=bool(changes))
     if erase:
-        _erase(stores(data, simulated), patient, output, confirmed=yes)
+        _erase(options.stores(data, simulated), patient, output, confirmed=yes)
         return
     defaults = load_settings(settings_path).patient
     if changes:
@@ -57,7 +56,7 @@ def command(
     lines = [f"{key} = {json.dumps(value)}" for key, value in profile.items() if value is not None]
     output.result(
         {"patient": patient, "simulated": store.simulated, "profile": profile},
-        [f"# The profile of {title(store, patient)}", *lines],
+        [f"# The profile of {options.title(store, patient)}", *lines],
     )
 
 
@@ -71,7 +70,7 @@ def _list(all_stores: list[Store], output: Output) -> None:
                 {"patient": code, "simulated": store.simulated, "visits": visits, "runs": runs}
             )
             lines.append(
-                f"{title(store, code)}: {counted(visits, 'visit')}, {counted(runs, 'run')}"
+                f"{options.title(store, code)}: {counted(visits, 'visit')}, {counted(runs, 'run')}"
             )
     output.result({"patients": rows}, lines or ["There are no patients yet."])
 

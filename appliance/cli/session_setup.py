@@ -26,9 +26,8 @@ from appliance.service.controller import (
     records_runs,
 )
 from appliance.service.saved_state import FIRST_PATIENT
-from appliance.settings.load import load_settings
 from appliance.settings.profile import load_profile
-from appliance.settings.settings import Settings
+from appliance.settings.settings import Settings, load_settings
 from appliance.simulation.background import on_grid
 from appliance.simulation.bench import Bench, Scene
 from appliance.simulation.patients import PATIENTS

@@ -7,10 +7,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from appliance.errors import BadInput, StorageFault
-from appliance.maintenance.system import boot_state, layout, notices, release
+from appliance.maintenance.system import layout, notices, release
 from appliance.maintenance.system.notices import Notice
 from appliance.readers.text import decode
-from appliance.settings.load import load_settings
+from appliance.settings.settings import load_settings
 from appliance.store.atomic import write_text
 from appliance.voice.catalogue import load_catalogue
 
@@ -32,7 +32,7 @@ def _find(folder: Path, name: str) -> Path | None:
 
 def _take_settings(offered: Path | None) -> None:
     """Each slot keeps its own last good file, since an older version may not know a newer key."""
-    own = layout.KEPT / f"{boot_state.running_slot()}.toml"
+    own = layout.KEPT / f"{release.running_slot()}.toml"
     kept = sorted(layout.KEPT.glob("[AB].toml"), key=lambda path: path != own)
     # With no file on offer, the engineer's latest is the one most lately kept by either slot.
     latest = layout.KEPT / "latest.toml"
@@ -74,8 +74,8 @@ def _take_ssh_keys(offered: Path | None) -> None:
 
 def _note_release() -> None:
     record = layout.KEPT / "last-start"
-    now = f"{boot_state.running_slot()} {release.running_version()}\n"
-    if boot_state.fell_back():
+    now = f"{release.running_slot()} {release.running_version()}\n"
+    if release.fell_back():
         notices.post(Notice.ROLLED_BACK)
     elif record.exists() and record.read_bytes() != now.encode():
         notices.post(Notice.UPDATED)

@@ -12,8 +12,8 @@ from appliance.engine.box import Box
 from appliance.engine.messages import Press
 from appliance.errors import StorageFault
 from appliance.store.atomic import make_folder, storage_faults
-from appliance.tasks.shared.introduction import buzz
-from appliance.tasks.shared.measure import measure
+from appliance.tasks.check import measure
+from appliance.tasks.shared.cues import buzz
 from appliance.tasks.shared.session import Session
 from appliance.tasks.shared.speaker import site_prompt
 from drivers.amplifier import RATE_HZ, Mode

@@ -10,7 +10,7 @@ from pathlib import Path
 from appliance.errors import BadInput, StorageFault
 from appliance.maintenance.sticks import files_on, find_sticks
 from appliance.readers.crsr_sheet import read_sheet
-from appliance.settings.load import read_toml
+from appliance.settings.settings import read_toml
 from appliance.store.atomic import write_text
 from appliance.store.crsr import add_scores
 from appliance.store.export import NoRoom

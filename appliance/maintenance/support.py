@@ -1,10 +1,33 @@
-"""Copies a support bundle to a stick."""
+"""The support bundle on a stick: versions, self-test and logs, with nothing about any patient."""
+
+import json
+import os
+import platform
+import re
+import subprocess
+import zipfile
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+from typing import Any
 
 from appliance.errors import StorageFault
 from appliance.maintenance.selftest import run_selftest
 from appliance.maintenance.sticks import find_sticks
-from appliance.maintenance.system.support_file import write_support_bundle
+from appliance.maintenance.system import layout
+from appliance.settings.settings import Settings
+from appliance.store.atomic import storage_faults, sync_folder
+from appliance.store.run_info import software_version
 from appliance.tasks.shared.session import Session
+
+FORMAT = 1
+LOG_LINES = 5000
+_LONGEST_S = 5  # for each command; the watchdog is waiting
+# The service's own words may hold a patient's code, a finding or an answer, and a login's anything.
+# So lines are picked by where they came from, and of the service only the places of a crash are.
+_SYSTEM_SOURCES = re.compile(r"kernel|init\.scope|rauc\..*|systemd-.*|bedside-.*")
+_CRASH = re.compile(r' *File "/[^"]*\.py", line \d+, in \S+$|[A-Za-z.]+(Error|Fault)(?=:|$)')
 
 
 def copy_support_bundle(session: Session) -> None:
@@ -20,3 +43,70 @@ def copy_support_bundle(session: Session) -> None:
         session.speaker.say("support.failed")
     else:
         session.speaker.say("support.done")
+
+
+def write_support_bundle(stick: Path, settings: Settings, selftest: list[dict[str, Any]]) -> Path:
+    summary = {
+        "format": FORMAT,
+        "bedside": software_version(),
+        "system": _read(layout.VERSION).strip() or None,
+        "kernel": platform.release(),
+        "python": platform.python_version(),
+        "selftest": selftest,
+        "settings": settings.model_dump(mode="json", exclude={"patient"}),
+    }
+    files = {
+        "summary.json": json.dumps(summary, indent=2, ensure_ascii=False),
+        "packages.tsv": _read(layout.PACKAGES),
+        "slots.txt": _output("rauc", "status"),
+        "log.txt": "".join(_log_lines()),
+    }
+    with storage_faults(stick):
+        names = (stick / f"bedside-support-{number}.zip" for number in count(1))
+        path = next(name for name in names if not name.exists())
+        _write_zip(path, files)
+    return path
+
+
+def _write_zip(path: Path, files: dict[str, str]) -> None:
+    try:
+        with path.open("xb") as file:
+            with zipfile.ZipFile(file, "w") as archive:
+                for name, text in files.items():
+                    # A bare ZipInfo is dated 1980; the box's clock may be earlier than ZIP allows.
+                    archive.writestr(zipfile.ZipInfo(name), text, zipfile.ZIP_DEFLATED)
+            file.flush()
+            os.fsync(file.fileno())
+        sync_folder(path.parent)
+    except OSError:
+        with suppress(OSError):
+            path.unlink()
+        raise
+
+
+def _log_lines() -> Iterator[str]:
+    fields = "--output-fields=MESSAGE,_SYSTEMD_UNIT,_TRANSPORT"
+    for line in _output("journalctl", "--output=json", fields, f"--lines={LOG_LINES}").splitlines():
+        entry = json.loads(line)
+        source, message = entry.get("_SYSTEMD_UNIT") or entry.get("_TRANSPORT"), entry["MESSAGE"]
+        if not isinstance(source, str) or not isinstance(message, str):  # binary, or very long
+            continue
+        if source == "bedside.service" and (crash := _CRASH.match(message)):
+            message = crash[0]
+        elif not _SYSTEM_SOURCES.fullmatch(source):
+            continue
+        uptime_s = int(entry["__MONOTONIC_TIMESTAMP"]) / 1e6
+        yield f"{entry['_BOOT_ID'][:8]} {uptime_s:9.2f} {source}: {message}\n"
+
+
+def _output(*command: str) -> str:
+    """Empty where the system lacks the command."""
+    try:
+        done = subprocess.run(command, capture_output=True, timeout=_LONGEST_S)
+    except (OSError, subprocess.TimeoutExpired):
+        return ""
+    return done.stdout.decode(errors="replace")
+
+
+def _read(path: Path) -> str:
+    return path.read_text() if path.exists() else ""

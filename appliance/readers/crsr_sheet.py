@@ -8,7 +8,15 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from appliance.errors import BadInput
-from appliance.readers.text import HEAD_LINES, decode, fold, parse_number, quoted, split_line
+from appliance.readers.text import (
+    HEAD_LINES,
+    decode,
+    fold,
+    parse_number,
+    quoted,
+    read_small_file,
+    split_line,
+)
 from appliance.readers.written_dates import DateOrder, order_of, parse_date
 from appliance.store.crsr import HIGHEST, Score
 
@@ -33,28 +41,18 @@ Row = dict[str, str]
 def read_sheet(
     path: Path, patient: str, order: DateOrder | None, *, must_name_patient: bool = False
 ) -> list[Score]:
-    """The rows of this patient, or all if no column names patients. One bad row refuses all."""
+    """Read this patient's rows, or all if no column names patients. One bad row refuses all."""
+    data = read_small_file(path, LARGEST_BYTES, "sheet of scores")
     try:
-        headings, rows = _table(_text(path))
+        if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+            raise BadInput("is a workbook; save it as CSV")
+        headings, rows = _table(decode(data))
         if must_name_patient and "patient" not in headings:
             raise BadInput(f"does not say whose it is; put {patient} in its name or in a column")
         order = order or _stated_order(headings["date"]) or order_of(r["date"] for _, r in rows)
         return [_score(line, row, order) for line, row in rows if _is_of(patient, line, row)]
     except BadInput as error:
         raise BadInput(f"{path.name}: {error}") from None
-
-
-def _text(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            data = file.read(LARGEST_BYTES + 1)
-    except OSError as error:
-        raise BadInput(f"cannot be read: {error.strerror}") from None
-    if len(data) > LARGEST_BYTES:
-        raise BadInput(f"a sheet of scores holds {LARGEST_BYTES // 10**6} MB at most")
-    if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
-        raise BadInput("is a workbook; save it as CSV")
-    return decode(data)
 
 
 def _table(text: str) -> tuple[Row, list[tuple[int, Row]]]:

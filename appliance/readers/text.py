@@ -36,6 +36,20 @@ def decode(data: bytes) -> str:
     return data.decode(_encoding(data), errors="replace")
 
 
+def read_small_file(path: Path, largest_bytes: int, kind: str) -> bytes:
+    """Read a whole file, or refuse it unread if it is too large to be a `kind`."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(largest_bytes + 1)
+    except OSError as error:
+        raise BadInput(f"{path}: {error.strerror}") from None
+    if len(data) > largest_bytes:
+        kb = largest_bytes // 1000
+        size = f"{kb} kB" if kb < 1000 else f"{kb // 1000} MB"
+        raise BadInput(f"{path.name}: a {kind} holds {size} at most")
+    return data
+
+
 def open_text(path: Path) -> TextIO:
     """As `decode`, for a file too long to hold. Every kind of line end reads as a newline."""
     with path.open("rb") as file:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from appliance.analysis.published.aptitude import NORMS, Aptitude, Outlook
-from appliance.report.published_figures import plots
+from appliance.report.published import plots
 
 NAMES = {"n2": "N2", "p300": "P300", "late_wave": "Late wave"}
 OUTLOOKS = {

@@ -6,8 +6,7 @@ from pathlib import Path
 
 from appliance.analysis.course.verdict import load_course
 from appliance.errors import BadInput
-from appliance.report import course_data
-from appliance.report.course import COURSE_PAGE, write_course
+from appliance.report.course import COURSE_PAGE, scores_csv, summary_csv, write_course
 from appliance.store.atomic import storage_faults
 from appliance.store.export import copy_verified, describe_copy, patient_files
 from appliance.store.store import Store
@@ -28,9 +27,9 @@ def export_patient(
     with storage_faults(destination), tempfile.TemporaryDirectory() as name:
         made = Path(name)
         write_course(course, made / COURSE_PAGE, reports_at=reports_at)
-        tables = {"summary.csv": course_data.summary_csv(course)}
+        tables = {"summary.csv": summary_csv(course)}
         if course.scores:
-            tables["crs-r.csv"] = course_data.scores_csv(course)
+            tables["crs-r.csv"] = scores_csv(course)
         for table, text in tables.items():  # Excel needs the byte-order mark
             (made / table).write_bytes(text.encode("utf-8-sig", "backslashreplace"))
         has_runs = any(place.startswith("sub-") for place in files)

@@ -1,17 +1,24 @@
-"""The report of a patient's course: the verdict on a page of its own, then every run."""
+"""A patient's course as a page with a timeline, as JSON and as CSV."""
 
+import csv
+import io
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from markupsafe import Markup
 
-from appliance.analysis.course.verdict import NEAR_DAYS, Course
+from appliance.analysis.course.counting import Counted, Entry
+from appliance.analysis.course.verdict import NEAR_DAYS, Course, RunningEvidence
+from appliance.analysis.screening.result import Finding
 from appliance.report import course_wording
+from appliance.report.course_wording import ANSWERS, FINDINGS
 from appliance.report.drawing import ACCENT, FULL_MM, GREY, INK, PALE, svg
 from appliance.report.page import write_page
-from appliance.report.timeline import MOST_VISITS, timeline
 from appliance.store.crsr import HIGHEST
+from appliance.store.store import StoredRun
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,9 +27,20 @@ COURSE_PAGE = "history.html"
 _LOWEST, _HIGHEST = -1.5, 2.0  # a line starts at 0, and 1 is enough
 _MOST_MARKERS = 60
 
+MOST_VISITS = 10  # that fit across A4
+_MOST_DOTS = 3
+_RUNGS = (Finding.FOLLOWS_INSTRUCTION, Finding.ODD_STIMULUS, Finding.NO_RESPONSE)
+
+_RUN_COLUMNS = (
+    *("patient", "simulated", "visit", "run", "started", "date_trusted", "task", "paradigm"),
+    *("outcome", "cause", "finding", "odd_stimulus_p", "attention_p", "counted", "answer"),
+    *("bad_channels", "crs_r_category", "crs_r_total", "recording", "report"),
+)
+_SCORE_COLUMNS = ("patient", "date", *HIGHEST, "total", "category")
+
 
 def write_course(course: Course, path: Path, *, reports_at: str = "") -> None:
-    """`reports_at` leads from this page to the folder of the runs' own reports."""
+    """Write the page. `reports_at` leads from it to the folder of the runs' own reports."""
     days = [e.run.started.date() for e in course.entries if e.run and e.run.date_trusted]
     dates = " to ".join(dict.fromkeys(map(str, (min(days), max(days))))) if days else "not known"
     facts = {"Patient": course.patient, "Dates": dates}
@@ -64,3 +82,134 @@ def _evidence(course: Course) -> Markup:
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
 
     return svg(draw, "The evidence after each run", FULL_MM, 48)
+
+
+@dataclass(frozen=True)
+class Row:
+    name: str
+    cells: Sequence[str]  # one for each visit
+    style: str
+
+
+def timeline(course: Course) -> list[Row]:
+    """Set the latest visits side by side. Empty rows are left out, except those of findings."""
+    visits = list(course.visits.values())[-MOST_VISITS:]
+    firsts = [runs[0][0] for runs in visits]
+    entries = [[entry for _, entry in runs] for runs in visits]
+    scores = [course.score_near(run) for run in firsts]
+    rows = [
+        Row("Visit", [str(run.visit) for run in firsts], "visit"),
+        Row("Day", [_when(run, "%d %b") for run in firsts], "when"),
+        Row("Time", [_when(run, "%H:%M") for run in firsts], "when"),
+        *(
+            Row(FINDINGS[rung], [_dots(visit, rung) for visit in entries], f"rung {rung}")
+            for rung in _RUNGS
+        ),
+        Row("No result", [_dots(visit, None) for visit in entries], "rung"),
+        Row("Electrodes left out", [_left_out(visit) for visit in entries], "fact"),
+        Row("Clear answers", [_clear_answers(visit) for visit in entries], "fact"),
+        Row("CRS-R near that day", [s.category.label if s else "" for s in scores], "fact"),
+        Row("CRS-R total", [str(s.total) if s else "" for s in scores], "fact"),
+    ]
+    return [row for row in rows if any(row.cells) or row.style.startswith("rung ")]
+
+
+def _when(run: StoredRun, form: str) -> str:
+    return f"{run.started:{form}}" if run.date_trusted else "?"
+
+
+def _dots(entries: Sequence[Entry], finding: Finding | None) -> str:
+    """One for each screen with this finding."""
+    found = [None if e.counted == Counted.AGAINST else e.finding for e in entries if e.is_screen]
+    count = found.count(finding)
+    return "●" * count if count <= _MOST_DOTS else f"●×{count}"
+
+
+def _left_out(entries: Sequence[Entry]) -> str:
+    judged = [len(e.found.bad_channels) for e in entries if e.found.bad_channels is not None]
+    return str(max(judged, default=""))
+
+
+def _clear_answers(entries: Sequence[Entry]) -> str:
+    answers = [entry.found.answer for entry in entries if entry.found.answer in ANSWERS]
+    return f"{len(answers) - answers.count('none')} of {len(answers)}" if answers else ""
+
+
+def course_json(course: Course) -> dict[str, Any]:
+    return {
+        "patient": course.patient,
+        "simulated": course.simulated,
+        "verdict": course.verdict.value,
+        "odd_stimulus": _trail(course.response),
+        "attention": _trail(course.attention),
+        "visits": [
+            {"visit": visit, "runs": [_run(run, entry) for run, entry in runs]}
+            for visit, runs in course.visits.items()
+        ],
+        "crs_r": [score.as_json() for score in course.scores],
+        "beyond_behaviour": list(course.beyond_behaviour),
+        "missing_runs": [entry.number for entry in course.entries if not entry.run],
+        "damaged": [str(path) for path in course.damaged],
+    }
+
+
+def summary_csv(course: Course) -> str:
+    """A row for each run, with paths from the top of the dataset."""
+    rows = []
+    for entry in course.entries:
+        row = {"patient": course.patient, "simulated": course.simulated, "run": entry.number}
+        row |= {"outcome": "missing", "counted": entry.counted}
+        if run := entry.run:
+            row |= _run(run, entry) | {"visit": run.visit}
+            paths = {key: str(row[key]) for key in ("recording", "report") if row[key]}
+            row |= {key: path.removeprefix(f"{run.dataset}/") for key, path in paths.items()}
+            if score := course.score_near(run):
+                row |= {"crs_r_category": score.category.label, "crs_r_total": score.total}
+        rows.append(row)
+    return _csv(_RUN_COLUMNS, rows)
+
+
+def scores_csv(course: Course) -> str:
+    """In a form that `bedside crsr` reads again."""
+    return _csv(_SCORE_COLUMNS, [{"patient": course.patient} | s.as_json() for s in course.scores])
+
+
+def _trail(trail: RunningEvidence) -> dict[str, Any] | None:
+    return {"p": trail.p, "shown_at_run": trail.shown_at} if trail.evidence else None
+
+
+def _run(run: StoredRun, entry: Entry) -> dict[str, Any]:
+    found = entry.found
+    return {
+        "run": run.number,
+        "started": run.started.isoformat(),
+        "date_trusted": run.date_trusted,
+        "task": run.info.task,
+        "paradigm": run.info.paradigm,
+        "outcome": run.info.outcome.value,
+        "cause": run.info.cause,
+        "finding": entry.finding,
+        "odd_stimulus_p": found.odd_stimulus and found.odd_stimulus.p,
+        "attention_p": found.attention and found.attention.p,
+        "counted": entry.counted.value,
+        "answer": found.answer,
+        "bad_channels": list(found.bad_channels or ()),
+        "recording": str(run.path),
+        "report": str(run.report_path) if run.report_path.exists() else None,
+    }
+
+
+def _csv(columns: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerows([columns, *([_cell(row.get(c)) for c in columns] for row in rows)])
+    return text.getvalue()
+
+
+def _cell(value: object) -> str:
+    """Text that no spreadsheet takes for a formula, wherever it splits the line."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, list):
+        value = " ".join(value)
+    text = " ".join(("" if value is None else str(value)).replace(";", ",").split())
+    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text

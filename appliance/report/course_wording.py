@@ -8,7 +8,14 @@ from appliance.analysis.course.e_values import COURSE_LEVEL
 from appliance.analysis.course.verdict import Course, RunningEvidence
 from appliance.analysis.screening.result import Finding
 from appliance.recording import Outcome
-from appliance.report.wording import OFTEN_MISSED, SIMULATED, Answer, Question, p_text
+from appliance.report.wording import (
+    OFTEN_MISSED,
+    SIMULATED,
+    Answer,
+    Question,
+    marked_if_simulated,
+    p_text,
+)
 from appliance.store.crsr import Score
 from appliance.store.index import StoredResult, Task
 from appliance.store.store import StoredRun
@@ -46,8 +53,7 @@ class PartOfDay:
 
 
 def headline(course: Course) -> str:
-    text = _HEADLINES[course.verdict]
-    return f"Simulated: {text[0].lower()}{text[1:]}" if course.simulated else text
+    return marked_if_simulated(_HEADLINES[course.verdict], course.simulated)
 
 
 def questions(course: Course) -> tuple[Question, Question]:
@@ -113,10 +119,6 @@ def outcome(run: StoredRun, entry: Entry) -> str:
     return "Completed" if found.saved else "No result was saved"
 
 
-def started(run: StoredRun) -> str:
-    return f"{run.started:%Y-%m-%d %H:%M}" + ("" if run.date_trusted else " (clock not set)")
-
-
 def score_text(score: Score) -> str:
     subscores = "-".join(map(str, score.subscores))
     return f"{score.day}  {score.category.label:<4}  total {score.total:>2}  ({subscores})"
@@ -162,7 +164,7 @@ def _timeline_row(entry: Entry) -> str:
         return f"{'':<9} run {entry.number:<4} damaged or deleted"
     poor = f" (left out: {', '.join(names)})" if (names := run.found.bad_channels) else ""
     what = f"{run.info.task}, {run.info.paradigm}: {outcome(run, entry)}{poor}"
-    return f"visit {run.visit:<3} run {run.number:<4} {started(run)}  {what}"
+    return f"visit {run.visit:<3} run {run.number:<4} {run.started_text}  {what}"
 
 
 def _question(text: str, trail: RunningEvidence) -> Question:

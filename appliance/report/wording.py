@@ -53,7 +53,11 @@ def headline(result: Result) -> str:
             Finding.ODD_STIMULUS: "The brain may have noticed the rare stimuli",
             Finding.FOLLOWS_INSTRUCTION: "The brain's response may have followed the instruction",
         }[result.finding]
-    return f"Simulated: {text[0].lower()}{text[1:]}" if result.simulated else text
+    return marked_if_simulated(text, result.simulated)
+
+
+def marked_if_simulated(headline: str, simulated: bool) -> str:
+    return f"Simulated: {headline[0].lower()}{headline[1:]}" if simulated else headline
 
 
 def summary_lines(result: Result) -> list[str]:

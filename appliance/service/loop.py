@@ -1,24 +1,31 @@
 """The service: greets, offers the menu, runs what is chosen, and speaks of whatever goes wrong."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
+from appliance.engine.hardware import Hardware
+from appliance.engine.loudness import at_level, room_dbfs
 from appliance.engine.messages import Lamp, Press, Report
 from appliance.errors import BadInput, ShutdownAsked, Stopped, StorageFault
 from appliance.maintenance.update import UpdateWatch, speak_notices
-from appliance.service.menu_items import menu_items
+from appliance.service.menu import Action, Menu, menu_items
 from appliance.service.patients import patient_prompts
 from appliance.service.saved_state import SavedState, load_state, save_state
 from appliance.service.systemd import Systemd
 from appliance.tasks.shared.events import Prompt
 from appliance.tasks.shared.session import Session
-from appliance.voice.menu import Action, Menu
+from appliance.voice.clips import load_clips
 from drivers.errors import DeviceFault
+from drivers.sound import Sound
 
 IDLE_S = 2.0  # between looks at anything other than the buttons
 _NO_BOARD = "fault.amplifier"
+
+PUMP_S = 0.01
 
 
 class _Ended(ShutdownAsked):
@@ -214,3 +221,17 @@ class Service:
             self._failing = None
         if report.started and self._fault == _NO_BOARD:
             self._fault = None
+
+
+def say_fatal_error(hardware: Hardware, prompt: str) -> None:
+    """Say why the service cannot go on, straight to the sound card: no pin is touched.
+
+    If the sound or the voice is what failed, nothing is said.
+    """
+    sound, clock = hardware.settings.sound, hardware.clock
+    with suppress(DeviceFault, BadInput), closing(hardware.sound(sound.room_device)) as output:
+        frames = load_clips(hardware.settings.language).frames(prompt)
+        mono = at_level(frames, room_dbfs(sound.volume, sound))
+        output.play([Sound(0, np.column_stack([mono, mono]), tag=0)])
+        while not output.pump():
+            clock.sleep_until(clock.now() + PUMP_S)

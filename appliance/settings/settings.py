@@ -1,13 +1,18 @@
-"""All settings, and the rules that span their tables."""
+"""All settings, the rules that span their tables, and the reading of a settings file."""
 
 import math
+import os
+import tomllib
 from dataclasses import replace
-from typing import Literal, Self
+from pathlib import Path
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from appliance.errors import BadInput
 from appliance.paradigms.registry import WITH_SPELLER
 from appliance.paradigms.schedule import Design
+from appliance.readers.text import decode, read_small_file
 from appliance.settings.limits import LONGEST_TAP_S, SPI_PINS
 from appliance.settings.profile import DesignName, Profile
 from appliance.settings.section import Section
@@ -20,6 +25,11 @@ from appliance.settings.wiring import (
     TactorSettings,
     UsbSettings,
 )
+
+SYSTEM_SETTINGS = Path("/etc/bedside/bedside.toml")
+LARGEST_BYTES = 100_000
+# Word processors put these in; no setting has a use for them.
+_PLAIN_MARKS = str.maketrans("\u201c\u201d\u2018\u2019\u00a0", "\"\"'' ")
 
 
 class DesignChanges(Section):
@@ -80,3 +90,34 @@ class Settings(Section):
                     f"{fullest:.0%} of soa_ms ({design.soa_ms:g}) at most"
                 )
         return self
+
+
+def load_settings(path: Path | None = None) -> Settings:
+    """Read `path`, else $BEDSIDE_SETTINGS, else the system's file; else give the defaults."""
+    if path is None and os.environ.get("BEDSIDE_SETTINGS"):
+        path = Path(os.environ["BEDSIDE_SETTINGS"])
+    if path is None and not SYSTEM_SETTINGS.exists():
+        return Settings()
+    path = path or SYSTEM_SETTINGS
+    return Settings.checked(read_toml(path), path.name)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """Read TOML as people save it: in any encoding, line ending and case of keys."""
+    data = read_small_file(path, LARGEST_BYTES, "settings file")
+    try:
+        text = "\n".join(decode(data).splitlines()).translate(_PLAIN_MARKS)
+        return _lower_keys(tomllib.loads(text))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise BadInput(f"{path.name}: not valid TOML: {error}") from None
+    except ValueError as error:
+        raise BadInput(f"{path.name}: {error}") from None
+
+
+def _lower_keys(table: dict[str, Any]) -> dict[str, Any]:
+    lowered: dict[str, Any] = {}
+    for key, value in table.items():
+        if key.lower() in lowered:
+            raise BadInput(f"{key} is set twice")
+        lowered[key.lower()] = _lower_keys(value) if isinstance(value, dict) else value
+    return lowered

@@ -86,6 +86,10 @@ class SoundSettings(Section):
     full_scale_db: float = Field(default=90, ge=80, le=120)
     volume: int = Field(default=4, ge=VOLUMES[0], le=VOLUMES[-1])
 
+    @property
+    def has_own_headphones(self) -> bool:
+        return self.room_device != self.patient_device
+
 
 class SwitchSettings(Section):
     pulse_ms: float = Field(default=250, ge=20, le=LONGEST_RELAY_S * 1000)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from appliance.engine.messages import Press
 from appliance.errors import BadInput
-from appliance.readers.text import decode, fold, parse_number, quoted
+from appliance.readers.text import decode, fold, parse_number, quoted, read_small_file
 
 LARGEST_BYTES = 1_000_000
 LONGEST_WAIT_S = 3600
@@ -48,14 +48,8 @@ def plain_words(text: str) -> str:
 
 
 def read_script(path: Path, channels: Sequence[str]) -> list[Step]:
-    try:
-        with path.open("rb") as file:
-            data = file.read(LARGEST_BYTES + 1)
-    except OSError as error:
-        raise BadInput(f"{path}: {error.strerror}") from None
-    if len(data) > LARGEST_BYTES:
-        raise BadInput(f"{path.name}: a script holds {LARGEST_BYTES // 10**6} MB at most")
-    return list(parse_script(decode(data).splitlines(), path.name, channels))
+    text = decode(read_small_file(path, LARGEST_BYTES, "script"))
+    return list(parse_script(text.splitlines(), path.name, channels))
 
 
 def parse_script(lines: Iterable[str], name: str, channels: Sequence[str]) -> Iterator[Step]:

@@ -13,7 +13,7 @@ from typing import Any
 
 from appliance.errors import BadInput, StorageFault
 from appliance.recording import RunInfo
-from appliance.store import bdf_repair, bids, dates, documents
+from appliance.store import bdf_writer, bids, dates, documents
 from appliance.store.atomic import is_claimed, locked, make_folder, storage_faults
 from appliance.store.bdf_format import Signals
 from appliance.store.run_info import read_run_entry
@@ -256,6 +256,6 @@ def _run_files_in(folder: Path) -> Iterator[tuple[bids.RunName, str]]:
 
 def _is_sound(path: Path) -> bool:
     try:
-        return is_claimed(path) or bdf_repair.is_whole(path)
+        return is_claimed(path) or bdf_writer.is_whole(path)
     except (OSError, ValueError):
         return False

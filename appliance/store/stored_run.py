@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from appliance.errors import BadInput, StorageFault
 from appliance.recording import CUT_SHORT, Event, Outcome, RunInfo
-from appliance.store import bdf_repair, bids, documents, run_info
+from appliance.store import bdf_writer, bids, documents, run_info
 from appliance.store.atomic import is_claimed, make_folder, storage_faults, write_json, write_text
 from appliance.store.bdf_format import Signals, encode_header
 from appliance.store.bdf_writer import BdfWriter
@@ -50,6 +50,10 @@ class StoredRun:
         return self.name.number
 
     @property
+    def started_text(self) -> str:
+        return f"{self.started:%Y-%m-%d %H:%M}" + ("" if self.date_trusted else " (clock not set)")
+
+    @property
     def path(self) -> Path:
         return self.name.path(self.dataset, "eeg.bdf")
 
@@ -59,7 +63,7 @@ class StoredRun:
 
     @property
     def result(self) -> dict[str, Any] | None:
-        """None if none was saved, or if it cannot be read; `Store.damaged` then names it."""
+        """The result as it was stored, or None if it is absent or damaged. `index` parses it."""
         try:
             return documents.load(self._derived("result.json"))
         except BadInput:
@@ -165,7 +169,7 @@ class RunWriter:
 def recover_run(dataset: Path, name: bids.RunName) -> bool:
     """Mend a run whose writer died or whose file was cut. ValueError if it cannot be mended."""
     path, events_path = name.path(dataset, "eeg.bdf"), name.path(dataset, "events.tsv")
-    whole = bdf_repair.is_whole(path)
+    whole = bdf_writer.is_whole(path)
     if (whole and events_path.exists()) or is_claimed(path):
         return False
     info = run_info.read_run_info(path)  # refuses a newer format, which must be left alone
@@ -174,7 +178,7 @@ def recover_run(dataset: Path, name: bids.RunName) -> bool:
         sidecar = json.loads(path.with_suffix(".json").read_bytes())
         sidecar[run_info.KEY] |= {"outcome": Outcome.FAULT, "cause": CUT_SHORT}
         write_json(path.with_suffix(".json"), sidecar)
-    events = bdf_repair.repair(path)
+    events = bdf_writer.repair(path)
     if not events_path.exists():
         write_text(events_path, bids.events_table(events))
     return True

@@ -1,25 +1,35 @@
 """A screen: introduce the stimuli, practise, play the cued blocks, analyse, tell the finding."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
 from appliance.analysis.screening.analyse import analyse
 from appliance.analysis.screening.error_shares import ErrorShares
 from appliance.analysis.screening.result import Finding, Result
+from appliance.engine.messages import Press
 from appliance.labels import ERROR_SHARES
 from appliance.paradigms.registry import PARADIGMS, WITH_SPELLER
+from appliance.paradigms.schedule import Design
 from appliance.readers.read import read_recording
+from appliance.recording import Outcome
 from appliance.settings.profile import Profile
 from appliance.store.index import Task
 from appliance.store.store import StoredRun
-from appliance.tasks.early_finish import SHARES, play_stages, stage_design
-from appliance.tasks.shared.blocks import cued_run
-from appliance.tasks.shared.cues import design_of
-from appliance.tasks.shared.introduction import introduce
+from appliance.tasks.shared.blocks import Player, cued_run
+from appliance.tasks.shared.cues import design_of, introduce
 from appliance.tasks.shared.session import Session
 from appliance.tasks.shared.speaker import site_prompt
+from drivers.amplifier import RATE_HZ
 
 _ONLY_CHANCE = ErrorShares()
+
+# A screen that may finish early is played in up to three short stages.
+STAGE_BLOCKS = 12
+# Of the error rate. The first is just enough for the best four of a stage's 924 orders.
+SHARES = (0.433, 0.367, 0.2)
+DOUBTFUL_P = 0.2  # before the share is allowed for
+OFFER_S = 5.0
 
 
 @dataclass(frozen=True)
@@ -58,7 +68,10 @@ def run_screen(
     published: bool = False,
     shares: ErrorShares = _ONLY_CHANCE,
 ) -> Screen:
-    """`early` lets a paradigm with a rival finish early. `shares` is for one try among several."""
+    """Record a screen, analyse it and store its result.
+
+    `early` lets a paradigm with a rival finish early. `shares` is for one try among several.
+    """
     paradigm = PARADIGMS[paradigm_name or session.profile.paradigm]
     design = design_of(session, paradigm)
     staged = early and paradigm.has_rival and not published
@@ -83,10 +96,15 @@ def run_screen(
     try:
         session.speaker.tell_patient("cue.done")
     finally:  # the run is complete, so a STOP during these words must not cost its result
-        # From the file, so that analysing the stored run again gives just what was spoken.
-        result = analyse([read_recording(run.stored.path)])
-        session.save_result(run.stored, result.as_json())
-    return Screen(run.stored, result, session.profile)
+        screen = analyse_screen(session, run.stored)
+    return screen
+
+
+def analyse_screen(session: Session, run: StoredRun) -> Screen:
+    """Analyse the file and save the result, so that analysing it again gives what was spoken."""
+    result = analyse([read_recording(run.path)])
+    session.save_result(run, result.as_json())
+    return Screen(run, result, session.profile)
 
 
 def tell_finding(session: Session, screen: Screen) -> None:
@@ -99,8 +117,7 @@ def save_report(screen: Screen, appendix: dict[str, Any] | None = None) -> None:
     from appliance.report.screen import write_report  # slow to import
 
     run, profile = screen.run, screen.profile
-    date = f"{run.started:%Y-%m-%d %H:%M}" + ("" if run.date_trusted else " (clock not set)")
-    facts = {"Patient": run.patient, "Date": date, "Paradigm": run.info.paradigm}
+    facts = {"Patient": run.patient, "Date": run.started_text, "Paradigm": run.info.paradigm}
     if run.info.details.get("published"):
         facts["Paradigm"] += ", as published"
     tactors = WITH_SPELLER[run.info.paradigm].tactors
@@ -111,3 +128,49 @@ def save_report(screen: Screen, appendix: dict[str, Any] | None = None) -> None:
         facts["Pace"] = f"{profile.pace:g}"
     facts["Recording"] = run.path.name
     write_report(screen.result, run.report_path, facts=facts, appendix=appendix)
+
+
+def stage_design(design: Design) -> Design:
+    """Shorten the blocks, so that two stages hold as many stimuli as the plain screen."""
+    sequences = math.ceil(design.blocks * design.sequences / (2 * STAGE_BLOCKS))
+    return replace(design, blocks=STAGE_BLOCKS, sequences=sequences)
+
+
+def shares_at(stage: int, samples: int) -> ErrorShares:
+    return ErrorShares(SHARES[stage], SHARES[stage], STAGE_BLOCKS, samples=samples)
+
+
+def goes_on(stage: int, result: Result) -> bool:
+    """Whether another stage should follow. No choice here can raise the error rate."""
+    if result.finding is Finding.FOLLOWS_INSTRUCTION or stage == len(SHARES) - 1:
+        return False
+    doubtful = result.attention is not None and result.attention.p * SHARES[stage] <= DOUBTFUL_P
+    return stage == 0 or doubtful
+
+
+def play_stages(session: Session, player: Player) -> None:
+    run = player.run
+    for stage in range(len(SHARES)):
+        player.play_stage()
+        run.details |= shares_at(stage, run.recorder.samples).as_details()
+        if not goes_on(stage, _result_so_far(session, player)):
+            return
+        if stage and not _wants_more(session):
+            return
+
+
+def _result_so_far(session: Session, player: Player) -> Result:
+    """Analyse the run so far from its file, which grows by whole seconds."""
+    recorder = player.run.recorder
+    written = math.ceil(recorder.samples / RATE_HZ) * RATE_HZ
+    session.box.wait_until(lambda: recorder.samples >= written)
+    recording = read_recording(session.store.runs(session.patient)[-1].path)
+    assert recording.run
+    as_if_ended = replace(recording.run, outcome=Outcome.COMPLETE, details=player.run.details)
+    return analyse([replace(recording, run=as_if_ended)])
+
+
+def _wants_more(session: Session) -> bool:
+    with session.box.buttons_locked(on=False):
+        session.speaker.say("screen.more")
+        return session.box.next_press(OFFER_S) is not Press.NEXT

@@ -1,20 +1,34 @@
-"""Spelling: a row, then a place in it, each played only until the number is clear."""
+"""Spelling: a row, then a place in it, each played only until the number is clear.
 
-from dataclasses import replace
+It opens after a screen with spoken numbers, and then the two training words.
+"""
+
+from dataclasses import asdict, replace
 from typing import Any
 
 from appliance.analysis.selection.draft import Draft, Ending
+from appliance.analysis.selection.spelling_scores import TrainingScore, score_training
 from appliance.analysis.selection.stopping import Question, Rule, Verdict
 from appliance.analysis.selection.transcript import Spelling, Transcript
 from appliance.errors import Stopped
-from appliance.paradigms.letter_table import NUMBERS, READ, SPACE, symbols_of
+from appliance.paradigms.letter_table import (
+    NUMBERS,
+    READ,
+    SPACE,
+    TRAINING_WORDS,
+    numbers_of,
+    symbols_of,
+)
 from appliance.paradigms.speller import SPELLER
-from appliance.store.index import Task
+from appliance.readers.read import read_recording
+from appliance.store.index import Task, read_index
+from appliance.store.store import StoredRun
 from appliance.tasks.ask import listen
-from appliance.tasks.shared.cues import AFTER_CUE_S, design_of
-from appliance.tasks.shared.decoders import decoder_for
+from appliance.tasks.screen import analyse_screen, save_report
+from appliance.tasks.shared.blocks import cued_run
+from appliance.tasks.shared.cues import AFTER_CUE_S, design_of, introduce
+from appliance.tasks.shared.decoders import decoder_for, passed_screens, refuse
 from appliance.tasks.shared.session import Run, Session
-from appliance.tasks.spell_training import THE_TABLE, train_if_needed
 from drivers.amplifier import RATE_HZ
 
 MOST_SEQUENCES = 30  # for one number; to begin again would throw the evidence away
@@ -26,11 +40,14 @@ THINKING_S = 2.5  # to work out the next letter's row
 LONGEST_S = 3600.0
 SPEECH_S = 900.0  # room on the disk for the last letter and all that is said
 
+THE_TABLE = ("cue.table", "cue.two_numbers")
+STALE_AFTER = 2  # failed confirmations in a row; then training begins anew
+
 
 def spell(
     session: Session, known: str | None = None, *, with_prior: bool | None = None
 ) -> Transcript:
-    """Train or confirm first, if need be. `known` is only stored and scored."""
+    """Spell a text, after any training or confirming. `known` is only stored and scored."""
     simulated = bool(session.simulated)
     if (training := train_if_needed(session)) is None:
         return Transcript("", Ending.NOT_OPEN, simulated)
@@ -46,7 +63,7 @@ def rule_of(session: Session) -> Rule:
 
 
 def take_text(session: Session, spelling: Spelling, training: dict[str, Any] | None) -> Transcript:
-    """One run of spelling, stored and read back."""
+    """Record one run of spelling, store its text and read it back."""
     draft, stopped = Draft(), None
     with session.recording(Task.SPELL, SPELLER.name, LONGEST_S + SPEECH_S) as run:
         try:
@@ -66,7 +83,7 @@ def take_text(session: Session, spelling: Spelling, training: dict[str, Any] | N
     if stopped:
         stopped.add_note(f"the text so far is {draft.text!r}")
         raise stopped
-    if _has_own_headphones(session):
+    if session.settings.sound.has_own_headphones:
         session.speaker.tell_patient(*_read_back(told.text))
     session.speaker.tell_patient("cue.done")
     session.speaker.announce(*_outcome(session, told))
@@ -136,9 +153,69 @@ def _outcome(session: Session, told: Transcript) -> tuple[str, ...]:
 
 def _tell_both(session: Session, *prompts: str) -> None:
     session.speaker.tell_patient(*prompts)
-    if _has_own_headphones(session):
+    if session.settings.sound.has_own_headphones:
         session.speaker.say(*prompts)
 
 
-def _has_own_headphones(session: Session) -> bool:
-    return session.settings.sound.room_device != session.settings.sound.patient_device
+def train_if_needed(session: Session) -> dict[str, Any] | None:
+    """Run whichever step has not been passed yet. The words' figures, or None if a step failed."""
+    if (decoder_is_stale(session) or not passed_screens(session, SPELLER)) and not _passes_screen(
+        session
+    ):
+        return None
+    screen = passed_screens(session, SPELLER)[-1]
+    for words in reversed(passed_screens(session, SPELLER, Task.TRAINING)):
+        if words.number > screen.number and (score := TrainingScore.of(words.result)):
+            return score.figures()
+    score = _train_on_words(session, screen)
+    return score.figures() if score.confirmed else None
+
+
+def decoder_is_stale(session: Session) -> bool:
+    runs = read_index(session.store, session.patient, SPELLER.name)
+    results = [(run.task, run.found.confirmed) for run in runs if run.found.saved]
+    return results[-STALE_AFTER:] == [(Task.CONFIRM, False)] * STALE_AFTER
+
+
+def _passes_screen(session: Session) -> bool:
+    """Screen with random cues, since the words' fixed cues cannot test attention."""
+    design = design_of(session, SPELLER)
+    session.speaker.say("spell.first_screen")
+    with cued_run(session, Task.SCREEN, SPELLER, design) as player:
+        introduce(session, SPELLER, design)
+        player.play_stage()
+    screen = analyse_screen(session, player.run.stored)
+    save_report(screen)
+    passed = any(run.number == screen.run.number for run in passed_screens(session, SPELLER))
+    if not passed:
+        refuse(session, "finding.unusable" if screen.result.reason else "spell.not_open")
+    return passed
+
+
+def _train_on_words(session: Session, screen: StoredRun) -> TrainingScore:
+    speaker, letters = session.speaker, symbols_of("".join(TRAINING_WORDS))
+    cues = [number for letter in letters for number in numbers_of(letter)]
+    design = replace(design_of(session, SPELLER), blocks=len(cues))
+
+    def announce(block: int) -> None:
+        letter, is_place = letters[block // 2], block % 2
+        if is_place:
+            speaker.tell_patient(f"row.{cues[block - 1]}")
+        else:
+            speaker.tell_patient("cue.next_letter", f"symbol.{letter}")
+
+    speaker.say("spell.then_words")
+    with cued_run(session, Task.TRAINING, SPELLER, design) as player:
+        player.run.details["fixed_cues"] = True
+        speaker.tell_patient(*THE_TABLE, "cue.practise_words")
+        blocks = [SPELLER.draw_block(player.run.rng, design, cue) for cue in cues]
+        player.play_blocks(blocks, announce)
+    run = player.run.stored
+    score = score_training(read_recording(screen.path), read_recording(run.path))
+    session.save_result(run, asdict(score) | {"simulated": bool(session.simulated)})
+    if score.confirmed:
+        right = round(score.accuracy * len(letters))
+        speaker.say("spell.practice_right", *speaker.catalogue.number(right))
+    else:
+        refuse(session, "spell.not_open")
+    return score

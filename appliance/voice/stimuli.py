@@ -10,7 +10,6 @@ from appliance.paradigms.schedule import Ear, Tone, Word
 from appliance.settings.limits import LOUDEST_DB
 from appliance.settings.wiring import SoundSettings
 from appliance.voice.clips import Clips
-from appliance.voice.stretch import stretched
 from drivers.sound import SOUND_RATE_HZ
 
 RAMP_S = 0.0075
@@ -25,6 +24,11 @@ _CONTOUR = np.array([
     (-2.0, -1.1, -0.4, 0.0, 0.3, 0.5, 0.0, -2.7, -4.1, -1.0, 1.7, 2.5),
     (11.4, 8.6, 6.2, 4.4, 3.0, 2.2, 2.4, 3.5, 1.7, -1.3, -4.2, -6.0),
 ])  # fmt: skip
+
+HOP = 330  # frames; a piece is twice as long, which holds three periods of a woman's voice
+REACH = 150  # how far a piece may move to fit: over half such a period
+# Of the loudest piece. A word that must shrink by half is clearer without its faint ends.
+SPOKEN_ABOVE, CORE_ABOVE = 0.05, 0.15
 
 
 def equally_loud_db(pitch_hz: float, phon: float) -> float:
@@ -64,3 +68,27 @@ def frames_of(
     mono = at_level(wave_of(signal, clips), patient_dbfs(level_db, sound))
     ear = ear_of(signal, hearing)
     return np.column_stack([mono * (ear != "right"), mono * (ear != "left")])
+
+
+def stretched(clip: NDArray[np.int16], length: int) -> NDArray[np.float64]:
+    """Give a spoken word `length` frames at the same pitch, without the near silence around it.
+
+    Overlapping pieces are taken from along the word, each where it best continues the one before
+    (WSOLA: Verhelst and Roelands 1993).
+    """
+    wave = np.pad(clip.astype(np.float64), 3 * HOP + REACH)
+    loudness = np.sqrt(np.convolve(wave**2, np.ones(HOP), "same"))
+    first, last = np.flatnonzero(loudness > SPOKEN_ABOVE * loudness.max())[[0, -1]]
+    if 2 * length < last - first:
+        first, last = np.flatnonzero(loudness > CORE_ABOVE * loudness.max())[[0, -1]]
+    pieces = length // HOP + 2
+    window = np.sin(np.pi * np.arange(2 * HOP) / (2 * HOP)) ** 2
+    result = np.zeros((pieces + 1) * HOP)
+    start = first - HOP
+    for piece, near in enumerate(np.linspace(first - HOP, last - HOP, pieces).astype(int)):
+        if piece:
+            sequel = wave[start + HOP : start + 3 * HOP] * window
+            fit = np.correlate(wave[near - REACH : near + REACH + 2 * HOP], sequel)
+            start = near - REACH + int(fit.argmax())
+        result[piece * HOP : (piece + 2) * HOP] += wave[start : start + 2 * HOP] * window
+    return result[HOP : HOP + length]

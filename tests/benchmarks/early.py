@@ -11,7 +11,7 @@ import click
 from appliance.analysis.screening.result import Finding
 from appliance.paradigms.schedule import draw_screen
 from appliance.simulation.patients import PATIENTS
-from appliance.tasks.early_finish import SHARES, STAGE_BLOCKS, goes_on, shares_at, stage_design
+from appliance.tasks.screen import SHARES, STAGE_BLOCKS, goes_on, shares_at, stage_design
 from tests.benchmarks.paradigms import full_screen
 from tests.benchmarks.quick import QuickRun, analyse_attention
 

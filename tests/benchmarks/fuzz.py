@@ -18,10 +18,10 @@ from appliance.errors import BadInput
 from appliance.readers.crsr_sheet import read_sheet
 from appliance.readers.read import read_recording
 from appliance.readers.text import decode, find_layout, parse_number, split_rows
-from appliance.report import course_data, course_wording
-from appliance.report.timeline import timeline
-from appliance.settings.load import load_settings
+from appliance.report import course_wording
+from appliance.report.course import summary_csv, timeline
 from appliance.settings.profile import Profile, change_profile, load_profile
+from appliance.settings.settings import load_settings
 from appliance.store.crsr import add_scores
 from appliance.store.store import Store
 from tests.analysis.course.visits import screen_result, visit
@@ -99,7 +99,7 @@ def _read_text(path):
 def _read_history(store):
     course = load_course(store, "P01")
     course_wording.summary_lines(course)
-    course_data.summary_csv(course)
+    summary_csv(course)
     timeline(course)
     load_profile(store, "P01", Profile())
 

@@ -9,7 +9,7 @@ import pytest
 
 from appliance.paradigms.registry import PARADIGMS
 from appliance.readers.read import read_recording
-from appliance.tasks.shared.blocks import record_cued_blocks
+from appliance.tasks.shared.blocks import cued_run
 from tests.sessions import SHORT, bedside, on_the_bench, settings_file
 
 ENABLED = f"{SHORT}[lsl]\nenabled = true\n"
@@ -63,7 +63,9 @@ def test_an_inlet_gets_the_samples_and_events_that_are_stored(pylsl, tmp_path):
         for kind in ("EEG", "Markers"):
             inlets[kind] = connect(pylsl, kind)
         design = session.settings.design("tactile-3")
-        run = record_cued_blocks(session, "screen", PARADIGMS["tactile-3"], design).stored
+        with cued_run(session, "screen", PARADIGMS["tactile-3"], design) as player:
+            player.play_stage()
+        run = player.run.stored
         stored = read_recording(run.path)
         rows = run.name.path(run.dataset, "events.tsv").read_text().splitlines()[1:]
         events = [row.split("\t") for row in rows if "end/" not in row and "padding" not in row]

@@ -7,7 +7,7 @@ import pytest
 from appliance.maintenance.boot import prepare
 from appliance.maintenance.system import layout, notices
 from appliance.maintenance.system.notices import Notice
-from appliance.settings.load import load_settings
+from appliance.settings.settings import load_settings
 from tests.image.scripts import make_key, variable
 
 KEY = "ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIOg1z0m7Qw+6x0/2f8Jc5l3VYkq0u9mS1n4dP7eRtB2a"

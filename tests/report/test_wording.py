@@ -1,6 +1,6 @@
 import pytest
 
-from appliance.report import traces, wording
+from appliance.report import screen, wording
 from tests.report.results import CASES, NAMES, result
 
 
@@ -32,5 +32,5 @@ def test_a_near_miss_never_reads_as_a_pass():
 
 
 def test_the_electrode_shown_is_fixed_by_place_and_not_by_its_wave():
-    shown = [traces.shown_electrode(result(bad=bad)) for bad in ((), ("Cz",), NAMES)]
+    shown = [screen.shown_electrode(result(bad=bad)) for bad in ((), ("Cz",), NAMES)]
     assert [electrode and electrode.name for electrode in shown] == ["Cz", "CPz", None]

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from appliance.service.menu_items import menu_items
+from appliance.service.menu import menu_items
 from appliance.service.patients import by_number, new_code
 from appliance.service.saved_state import SavedState, load_state
 from appliance.store.store import Store

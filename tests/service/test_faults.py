@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from appliance.maintenance.system import layout
-from appliance.service.fatal_error import say_fatal_error
+from appliance.service.loop import say_fatal_error
 from appliance.store import atomic
 from appliance.store.store import Store
 from appliance.voice.clips import load_clips

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from appliance.errors import BadInput
-from appliance.simulation.keys import piped_steps
+from appliance.simulation.caregiver import piped_steps
 from appliance.simulation.script import Verb, parse_line, read_script
 from tests.sessions import bedside
 

@@ -8,8 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from appliance.errors import BadInput
-from appliance.settings.load import load_settings
-from appliance.settings.settings import Settings
+from appliance.settings.settings import Settings, load_settings
 
 EXAMPLE = Path(str(files("appliance.settings") / "bedside.toml"))
 SAMPLE = Path(__file__).parents[1] / "samples" / "settings-format-1.toml"

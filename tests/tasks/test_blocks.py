@@ -29,7 +29,9 @@ def bedside(tmp_path, monkeypatch):
 def four_blocks(session):
     paradigm = PARADIGMS["tactile-3"]
     design = replace(design_of(session, paradigm), blocks=4)
-    return blocks.record_cued_blocks(session, "screen", paradigm, design).stored
+    with blocks.cued_run(session, "screen", paradigm, design) as player:
+        player.play_stage()
+    return player.run.stored
 
 
 def assert_whole_and_balanced(run, repeats):

@@ -11,7 +11,7 @@ import pytest
 from appliance.analysis.screening.analyse import analyse
 from appliance.analysis.screening.error_shares import ErrorShares, cue_permutations
 from appliance.analysis.screening.result import ATTENTION_LEVEL
-from appliance.tasks import early_finish
+from appliance.tasks import screen as screening
 from appliance.tasks.screen import run_screen
 from tests.benchmarks.quick import quick_screen
 from tests.sessions import bedside, bedside_json, on_the_bench
@@ -23,14 +23,14 @@ def seen_as(recording, look):
 
 
 def test_the_stages_share_the_whole_error_rate_and_no_more():
-    assert sum(early_finish.SHARES) == pytest.approx(1)
-    assert early_finish.SHARES[0] * ATTENTION_LEVEL >= 4 / 924
+    assert sum(screening.SHARES) == pytest.approx(1)
+    assert screening.SHARES[0] * ATTENTION_LEVEL >= 4 / 924
 
 
 def test_a_clear_follower_is_done_in_three_and_a_half_minutes(tmp_path, capsys, monkeypatch):
     looks = []
-    goes_on = early_finish.goes_on
-    monkeypatch.setattr(early_finish, "goes_on", lambda n, r: looks.append(r) or goes_on(n, r))
+    goes_on = screening.goes_on
+    monkeypatch.setattr(screening, "goes_on", lambda n, r: looks.append(r) or goes_on(n, r))
     with on_the_bench(tmp_path, toml="") as (session, _):
         screen = run_screen(session, early=True)
         assert session.box.now_s <= 210
@@ -41,7 +41,7 @@ def test_a_clear_follower_is_done_in_three_and_a_half_minutes(tmp_path, capsys, 
     assert (live["finding"], live["attention"]["exact"]) == ("follows-instruction", True)
     for key in ("finding", "odd_stimulus", "attention", "decoder", "stimuli"):
         assert look.as_json()[key] == live[key] == again[key] == alone[key]
-    assert live["attention"]["p"] >= 1 / 924 / early_finish.SHARES[0]
+    assert live["attention"]["p"] >= 1 / 924 / screening.SHARES[0]
     assert screen.run.result["attention"] == live["attention"]  # which the course adds up
 
 
@@ -51,7 +51,7 @@ def test_a_clear_follower_is_done_in_three_and_a_half_minutes(tmp_path, capsys, 
 def test_only_a_doubtful_patient_is_offered_more_blocks(
     tmp_path, monkeypatch, doubtful_p, declined, blocks
 ):
-    monkeypatch.setattr(early_finish, "DOUBTFUL_P", doubtful_p)
+    monkeypatch.setattr(screening, "DOUBTFUL_P", doubtful_p)
     with on_the_bench(tmp_path, "absent") as (session, bench):
         dialogue = Dialogue(session, monkeypatch)
         if declined:
@@ -61,7 +61,7 @@ def test_only_a_doubtful_patient_is_offered_more_blocks(
     left = np.reshape(np.equal(cues, "site.left_wrist"), (-1, 12)).sum(axis=1)
     assert (screen.result.blocks, set(left)) == (blocks, {6})
     assert dialogue.prompts.count("screen.more") == bool(doubtful_p)
-    assert screen.run.info.details["look"]["attention_share"] == early_finish.SHARES[len(left) - 1]
+    assert screen.run.info.details["look"]["attention_share"] == screening.SHARES[len(left) - 1]
 
 
 @pytest.fixture(scope="module")

@@ -8,8 +8,7 @@ from appliance.paradigms.registry import PARADIGMS
 from appliance.readers.read import read_recording
 from appliance.simulation.body import Body
 from appliance.tasks.screen import run_screen, tell_finding
-from appliance.tasks.shared.cues import design_of
-from appliance.tasks.shared.introduction import introduce
+from appliance.tasks.shared.cues import design_of, introduce
 from tests.sessions import bedside, bedside_json, on_the_bench, settings_file
 from tests.tasks.guidance import Dialogue
 

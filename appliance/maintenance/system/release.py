@@ -1,7 +1,8 @@
-"""Which system is running."""
+"""Which system is running, and from which slot the boot loader started it."""
 
 import configparser
 import re
+import subprocess
 from base64 import b64decode
 from typing import NamedTuple, Self
 
@@ -46,3 +47,13 @@ def has_development_key() -> bool:
     """image/build.sh gives this name to a key that it makes itself."""
     certificates = layout.KEYRING.read_text().split("-----")[2::4]
     return any(DEVELOPMENT_KEY_NAME in b64decode(text) for text in certificates)
+
+
+def running_slot() -> str:
+    return layout.KERNEL_ARGUMENTS.read_text().rpartition("rauc.slot=")[2][:1]
+
+
+def fell_back() -> bool:
+    """Tell whether the first slot failed, until this one is marked good. Only root may ask."""
+    order = subprocess.run(["fw_printenv", "-n", "BOOT_ORDER"], capture_output=True, text=True)
+    return running_slot() in order.stdout.split()[1:]

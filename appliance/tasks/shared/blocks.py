@@ -46,20 +46,6 @@ def cued_run(
         yield Player(session, run, watch, paradigm, design)
 
 
-def record_cued_blocks(
-    session: Session,
-    task: Task,
-    paradigm: Paradigm,
-    design: Design,
-    before: Callable[[], None] = lambda: None,
-) -> Run:
-    """One whole run. `before` is said and played once the recording is known to work."""
-    with cued_run(session, task, paradigm, design) as player:
-        before()
-        player.play_stage()
-    return player.run
-
-
 def start_block(session: Session, run: Run, block: Block) -> None:
     run.recorder.mark(labels.block_label(block.cue), session.box.now_s)
     run.recorder.expect(block, play(session, block))

@@ -1,11 +1,12 @@
-"""Plays stimuli, and tells the patient which of them to count."""
+"""Plays stimuli, introduces them to the patient, and tells the patient which to count."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.paradigms.schedule import Block, Design, Paradigm, Tone, Word
+from appliance.paradigms.schedule import Block, Design, Paradigm, Stimulus, Tone, Touch, Word
 from appliance.paradigms.words import EARS
 from appliance.settings.profile import Profile
 from appliance.tasks.shared.session import Session
@@ -14,6 +15,8 @@ from appliance.voice.clips import load_clips
 from appliance.voice.stimuli import frames_of
 
 AFTER_CUE_S = 0.5
+
+PRACTICE_SEQUENCES = 2
 
 
 def design_of(session: Session, paradigm: Paradigm) -> Design:
@@ -55,3 +58,59 @@ def give_cue(session: Session, paradigm: Paradigm, option: str) -> None:
 def yes_option(paradigm: Paradigm, profile: Profile) -> str:
     """The word itself; else the patient's yes side, where right is the high stream."""
     return "yes" if "yes" in paradigm.options else paradigm.options[profile.yes_side == "right"]
+
+
+def introduce(session: Session, paradigm: Paradigm, design: Design) -> None:
+    """Let the patient feel or hear each kind of stimulus, and practise once."""
+    short = replace(design, sequences=PRACTICE_SEQUENCES)
+    session.speaker.say("screen.starting")
+    if paradigm.tactors:
+        _show_tactors(session, paradigm)
+    else:
+        _show_sounds(session, paradigm, short)
+    session.speaker.tell_patient("cue.practice")
+    cue = paradigm.options[session.seeds.integers(len(paradigm.options))]
+    give_cue(session, paradigm, cue)
+    _play_through(session, paradigm.draw_block(session.seeds, short, cue))
+    session.box.wait(AFTER_CUE_S)
+    session.speaker.tell_patient("cue.begin")
+
+
+def buzz(session: Session, tactor: str) -> None:
+    _play_through(session, _three_taps(tactor))
+
+
+def _three_taps(tactor: str) -> Block:
+    taps = (Stimulus(0.4 * tap, Touch(tactor, 0.15), None, rare=False) for tap in range(3))
+    return Block(None, tuple(taps))
+
+
+def _show_tactors(session: Session, paradigm: Paradigm) -> None:
+    """Name and tap each site. The caregiver hears the names too, and so can notice a swap."""
+    speaker = session.speaker
+    speaker.tell_patient("cue.hello")
+    for tactor in paradigm.tactors:
+        site = site_prompt(session.profile.sites[tactor])
+        speaker.tell_patient("cue.here_is", site)
+        play(session, _three_taps(tactor))
+        if session.settings.sound.has_own_headphones:
+            speaker.say("screen.now_tapping", site)
+        session.box.finish_playing()
+
+
+def _show_sounds(session: Session, paradigm: Paradigm, design: Design) -> None:
+    """Name and play each option without its rival."""
+    session.speaker.tell_patient("cue.hello_sounds")
+    for option in paradigm.options:
+        name = option_prompt(paradigm, session.profile, option)
+        session.speaker.tell_patient("cue.here_is_sounds", name)
+        block = paradigm.draw_block(session.seeds, design, option)
+        own = [each for each in block.stimuli if each.option in (option, None)]
+        early = (replace(each, onset_s=each.onset_s - own[0].onset_s) for each in own)
+        _play_through(session, Block(None, tuple(early)))
+        session.box.wait(AFTER_CUE_S)
+
+
+def _play_through(session: Session, block: Block) -> None:
+    play(session, block)
+    session.box.finish_playing()

@@ -17,7 +17,7 @@ from appliance.settings.settings import Settings
 from appliance.store import dates
 from appliance.store.index import IndexedRun, Task, read_index
 from appliance.store.store import VISIT_GAP_S
-from appliance.tasks.shared.blocks import record_cued_blocks
+from appliance.tasks.shared.blocks import cued_run
 from appliance.tasks.shared.cues import design_of
 from appliance.tasks.shared.session import Session
 
@@ -102,21 +102,26 @@ def _agreeing(screens: list[IndexedRun]) -> list[Recording]:
 
 
 def _confirm(session: Session, paradigm: Paradigm, decoder: Decoder) -> bool:
-    def introduce() -> None:
-        session.speaker.say("ask.confirming")
-        session.speaker.tell_patient("cue.warm_up")
-
     blocks = max(CONFIRMING_BLOCKS, len(paradigm.options))
     design = replace(design_of(session, paradigm), blocks=blocks)
-    run = record_cued_blocks(session, Task.CONFIRM, paradigm, design, before=introduce)
-    confirmed = is_confirmed(decoder, read_recording(run.stored.path))
-    session.save_result(run.stored, {"confirmed": confirmed, "simulated": bool(session.simulated)})
+    with cued_run(session, Task.CONFIRM, paradigm, design) as player:
+        session.speaker.say("ask.confirming")
+        session.speaker.tell_patient("cue.warm_up")
+        player.play_stage()
+    run = player.run.stored
+    confirmed = is_confirmed(decoder, read_recording(run.path))
+    session.save_result(run, {"confirmed": confirmed, "simulated": bool(session.simulated)})
     if confirmed:
         session.speaker.say("ask.confirmed")
     else:
-        session.speaker.tell_patient("cue.done")
-        session.speaker.announce(*session.simulation_notice, "ask.not_confirmed")
+        refuse(session, "ask.not_confirmed")
     return confirmed
+
+
+def refuse(session: Session, why: str) -> None:
+    """Tell the patient that it is over, and the room why nothing opens."""
+    session.speaker.tell_patient("cue.done")
+    session.speaker.announce(*session.simulation_notice, why)
 
 
 def _cued_runs(session: Session, paradigm: Paradigm) -> list[IndexedRun]:

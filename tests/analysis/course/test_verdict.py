@@ -12,7 +12,7 @@ from appliance.recording import Outcome
 from appliance.store import dates
 from appliance.store.crsr import Score, add_scores
 from appliance.store.store import Store
-from appliance.tasks.early_finish import shares_at
+from appliance.tasks.screen import shares_at
 from tests.analysis.course.visits import STRONG_P, screen_result, visit
 
 NEEDED = 1 / COURSE_LEVEL
