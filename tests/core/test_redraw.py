@@ -1,4 +1,4 @@
-from itertools import product
+import itertools
 
 import numpy as np
 import pytest
@@ -19,7 +19,8 @@ def test_a_small_deck_gives_every_order_once_and_the_played_one_first(groups):
     permutations = Permutations.of(
         labels, np.repeat(np.arange(len(groups)), list(map(len, groups)))
     )
-    expected = [sum(parts, ()) for parts in product(*(set(permutations(g)) for g in groups))]
+    within = (set(itertools.permutations(group)) for group in groups)
+    expected = [sum(parts, ()) for parts in itertools.product(*within)]
     orders = orders_of(permutations)
     assert orders[0].tolist() == labels.tolist()
     assert sorted(map(tuple, orders.tolist())) == sorted(expected)
