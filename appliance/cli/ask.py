@@ -14,7 +14,6 @@ from appliance.errors import BadInput
 from appliance.report.wording import SIMULATED
 from appliance.service.controller import (
     Ask,
-    AskKnown,
 )
 from appliance.simulation.caregiver import think
 from appliance.simulation.script import THOUGHTS
@@ -66,8 +65,7 @@ def command(
         box = session.box
         session.events.listen(QuestionDue, lambda due: think(box, thought or due.truth or "yes"))
 
-    chosen = Ask(paradigm) if known is None else AskKnown(paradigm, _truths(known))
-    setup.run(chosen, _print, think_when_asked)
+    setup.run(Ask(paradigm, () if known is None else _truths(known)), _print, think_when_asked)
 
 
 def _truths(known: str) -> tuple[str, ...]:

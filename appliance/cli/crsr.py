@@ -7,7 +7,6 @@ from typing import Any
 import click
 
 from appliance.cli import options
-from appliance.cli.output import Output
 from appliance.errors import BadInput
 from appliance.readers.crsr_sheet import read_sheet
 from appliance.readers.written_dates import DateOrder, parse_date
@@ -24,7 +23,7 @@ def _subscore_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
 @click.command("crsr")
 @click.argument("sheet", required=False, type=options.PATH)
-@options.patient_option
+@options.record_options
 @_subscore_options
 @click.option("--date", metavar="DATE", help="The day of these scores.  [default: today]")
 @click.option(
@@ -34,27 +33,19 @@ def _subscore_options(command: Callable[..., Any]) -> Callable[..., Any]:
     help="How to read a date such as 01/02/2026.",
 )
 @click.option("--remove", metavar="DATE", help="Remove the scores of that day.")
-@options.data_option
-@options.simulated_option
-@options.json_option
 def command(
+    records: options.Records,
     sheet: Path | None,
-    patient: str | None,
     date: str | None,
     order: str | None,
     remove: str | None,
-    data: Path,
-    simulated: bool | None,
-    as_json: bool,
     **subscores: int | None,
 ) -> None:
     """Add CRS-R scores, from six subscores or a CSV SHEET, and list them."""
     is_typed = date is not None or any(value is not None for value in subscores.values())
     if is_typed + (sheet is not None) + (remove is not None) > 1:
         raise BadInput("give only one of a sheet, six subscores and --remove")
-    store, patient = options.find_record(
-        data, patient, simulated, may_be_new=bool(sheet or is_typed)
-    )
+    store, patient = records.find(may_be_new=bool(sheet or is_typed))
     date_order = DateOrder(order) if order else None
     new = [_typed_score(subscores, date, date_order)] if is_typed else []
     if sheet and not (new := read_sheet(sheet, patient, date_order)):
@@ -64,7 +55,7 @@ def command(
     added = add_scores(store, patient, new)
     scores = load_scores(store, patient)
     heading = f"{options.title(store, patient)}: {counted(len(scores), 'CRS-R score')}"
-    Output(as_json).result(
+    records.output.result(
         {"patient": patient, "simulated": store.simulated, "added": added}
         | {"crs_r": [score.as_json() for score in scores]},
         [heading + (f", {added} new" if new else ""), *(f"  {score_text(s)}" for s in scores)],

@@ -7,42 +7,31 @@ from pathlib import Path
 import click
 
 from appliance.cli import options
-from appliance.cli.output import Output
 from appliance.errors import BadInput
 from appliance.maintenance.sticks import find_sticks
-from appliance.report.bundle import export_patient
+from appliance.report.course import export_patient
 from appliance.settings.settings import load_settings
 from appliance.store.atomic import storage_faults
 
 
 @click.command("export")
 @click.argument("folder", required=False, type=click.Path(path_type=Path, file_okay=False))
-@options.patient_option
-@options.data_option
-@options.simulated_option
+@options.record_options
 @options.settings_option
-@options.json_option
-def command(
-    folder: Path | None,
-    patient: str | None,
-    data: Path,
-    simulated: bool | None,
-    settings_path: Path | None,
-    as_json: bool,
-) -> None:
+def command(records: options.Records, folder: Path | None, settings_path: Path | None) -> None:
     """Copy a patient's reports and data to FOLDER or the USB stick, and verify the copy."""
-    store, patient = options.find_record(data, patient, simulated)
+    store, patient = records.find()
     folder = (folder or _sole_stick(load_settings(settings_path).usb.folder)).absolute()
-    if Path(os.path.realpath(folder)).is_relative_to(data.resolve()):  # resolve() fails on a loop
+    real = Path(os.path.realpath(folder))  # resolve() fails on a loop
+    if real.is_relative_to(records.data.resolve()):
         raise BadInput(f"{folder} lies within the data folder; name a folder outside it")
     with storage_faults(folder):
         if not folder.parent.is_dir():
             raise BadInput(f"there is no folder {folder.parent}")
         folder.mkdir(exist_ok=True)
-    output = Output(as_json)
-    copy = export_patient(store, patient, folder, partial(output.progress, unit="file"))
+    copy = export_patient(store, patient, folder, partial(records.output.progress, unit="file"))
     damaged = [str(path) for path in store.damaged(patient)]
-    output.result(
+    records.output.result(
         {"patient": patient, "simulated": store.simulated, "folder": str(copy), "damaged": damaged},
         [
             *(f"Damaged, and copied as it is: {path}" for path in damaged),

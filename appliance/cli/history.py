@@ -6,7 +6,7 @@ import click
 
 from appliance.analysis.course.verdict import Course, load_course
 from appliance.cli import options
-from appliance.cli.output import Output, complain
+from appliance.cli.output import complain
 from appliance.errors import StorageFault
 from appliance.report import course_wording
 from appliance.report.course import COURSE_PAGE, course_json, write_course
@@ -15,40 +15,31 @@ from appliance.store.stored_run import derived_folder
 
 
 @click.command("history")
-@options.patient_option
-@options.data_option
-@options.simulated_option
+@options.record_options
 @click.option("--speak", is_flag=True, help="Also say it through the box's speaker.")
 @options.settings_option
-@options.json_option
-def command(
-    patient: str | None,
-    data: Path,
-    simulated: bool | None,
-    speak: bool,
-    settings_path: Path | None,
-    as_json: bool,
-) -> None:
+def command(records: options.Records, speak: bool, settings_path: Path | None) -> None:
     """Show a patient's visits, and one verdict over them all."""
-    store, patient = options.find_record(data, patient, simulated)
+    store, patient = records.find()
     course = load_course(store, patient)
     report = _write_report(store, course)
     lines = course_wording.summary_lines(course)
-    if not store.simulated and Store(data, simulated=True).run_names(patient):
+    if not store.simulated and Store(records.data, simulated=True).run_names(patient):
         lines.append("This code also has simulated runs, which --simulated shows.")
     lines += [f"Report: {report}"] if report else []
-    Output(as_json).result(course_json(course) | {"report": report}, lines)
+    records.output.result(course_json(course) | {"report": report}, lines)
     if speak:
         from appliance.cli.session_setup import Setup  # the devices are slow to import
         from appliance.service.controller import Do
 
+        as_json = records.as_json
         bench = "absent" if store.simulated else None  # only its speaker is needed
-        setup = Setup(data, bench, patient, settings_path=settings_path, as_json=as_json)
+        setup = Setup(records.data, bench, patient, settings_path=settings_path, as_json=as_json)
         setup.run(Do.HISTORY)
 
 
 def _write_report(store: Store, course: Course) -> str | None:
-    """A full or read-only disk must not hide the course."""
+    """Write the page if that can be done: a full or read-only disk must not hide the course."""
     path = derived_folder(store.dataset, course.patient) / COURSE_PAGE
     try:
         write_course(course, path)

@@ -1,9 +1,14 @@
 """The options that commands share, and the stored record that they select."""
 
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import cached_property, wraps
 from pathlib import Path
+from typing import Any
 
 import click
 
+from appliance.cli.output import Output
 from appliance.errors import BadInput
 from appliance.store.store import Store, default_data_folder
 
@@ -32,35 +37,66 @@ settings_option = click.option(
 
 _MOST_NAMED = 12
 
-simulated_option = click.option(
+_Command = Callable[..., Any]
+
+
+def grouped(kind: Any, *group: Callable[[_Command], _Command]) -> Callable[[_Command], _Command]:
+    """Make a decorator that adds these options, and passes them on in one dataclass of `kind`."""
+
+    def add_options(command: _Command) -> _Command:
+        @wraps(command)
+        def with_group(*earlier: Any, **values: Any) -> Any:
+            chosen = kind(**{field.name: values.pop(field.name) for field in fields(kind)})
+            return command(*earlier, chosen, **values)
+
+        decorated: _Command = with_group
+        for option in reversed(group):
+            decorated = option(decorated)
+        return decorated
+
+    return add_options
+
+
+@dataclass(frozen=True)
+class Records:
+    """What the command line says about whose stored record is meant, and about output."""
+
+    patient: str | None
+    data: Path
+    simulated: bool | None
+    as_json: bool
+
+    @cached_property
+    def output(self) -> Output:
+        return Output(self.as_json)
+
+    @property
+    def stores(self) -> list[Store]:
+        kinds = (False, True) if self.simulated is None else (self.simulated,)
+        return [Store(self.data, simulated=kind) for kind in kinds]
+
+    def find(self, *, may_be_new: bool = False) -> tuple[Store, str]:
+        """Find the store, and the code as it is spelled there. A sole patient needs no code."""
+        codes = list(dict.fromkeys(known for store in self.stores for known in store.patients()))
+        named = ", ".join(codes[:_MOST_NAMED]) + (" and more" if len(codes) > _MOST_NAMED else "")
+        there = f"{self.data} holds {named or 'no patients'}"
+        if self.patient is None and (len(codes) != 1 or may_be_new):
+            raise BadInput(f"give --patient CODE; {there}")
+        code = codes[0] if self.patient is None else self.patient
+        knowing = [store for store in self.stores if store.knows(code)]
+        if not knowing and not may_be_new:
+            kind = {None: "", False: "real ", True: "simulated "}[self.simulated]
+            raise BadInput(f"there is no {kind}patient {code}; {there}")
+        store = ([store for store in knowing if store.run_names(code)] or knowing or self.stores)[0]
+        return store, store.spelling(code)
+
+
+_simulated_option = click.option(
     "--simulated/--real",
     default=None,
     help="Which record to use.  [default: the real one, unless only simulated runs exist]",
 )
-
-
-def stores(data: Path, simulated: bool | None) -> list[Store]:
-    kinds = (False, True) if simulated is None else (simulated,)
-    return [Store(data, simulated=kind) for kind in kinds]
-
-
-def find_record(
-    data: Path, code: str | None, simulated: bool | None, *, may_be_new: bool = False
-) -> tuple[Store, str]:
-    """The store and the code as it is spelled there. A sole patient needs no code."""
-    candidates = stores(data, simulated)
-    codes = list(dict.fromkeys(known for store in candidates for known in store.patients()))
-    named = ", ".join(codes[:_MOST_NAMED]) + (" and more" if len(codes) > _MOST_NAMED else "")
-    there = f"{data} holds {named or 'no patients'}"
-    if code is None and (len(codes) != 1 or may_be_new):
-        raise BadInput(f"give --patient CODE; {there}")
-    code = codes[0] if code is None else code
-    knowing = [store for store in candidates if store.spelling(code) in store.patients()]
-    if not knowing and not may_be_new:
-        kind = {None: "", False: "real ", True: "simulated "}[simulated]
-        raise BadInput(f"there is no {kind}patient {code}; {there}")
-    store = ([store for store in knowing if store.run_names(code)] or knowing or candidates)[0]
-    return store, store.spelling(code)
+record_options = grouped(Records, patient_option, data_option, _simulated_option, json_option)
 
 
 def title(store: Store, patient: str) -> str:

@@ -34,16 +34,20 @@ def command(
     if tries_all and paradigm:
         raise BadInput("--first-visit chooses the paradigms itself; leave out --paradigm")
     chosen = Do.FIRST_VISIT if tries_all else RunScreen(paradigm, early, published)
-    setup.run(chosen, _print, repeatable=True)
+    setup.run(chosen, print_result, repeatable=True)
 
 
-def screen_lines(screen: Screen, *more: str) -> list[str]:
-    files = [f"Recording: {screen.run.path}", f"Report:    {screen.run.report_path}"]
-    return ["", *wording.summary_lines(screen.result), *more, *files]
+def _screen_lines(screen: Screen) -> list[str]:
+    lines = ["", *wording.summary_lines(screen.result)]
+    if screen.aptitude:
+        from appliance.report.aptitude import summary_lines  # too slow to import for --help
+
+        lines += ["", *summary_lines(screen.aptitude)]
+    return [*lines, f"Recording: {screen.run.path}", f"Report:    {screen.run.report_path}"]
 
 
-def _print(output: Output, result: Screen | Visit) -> None:
-    lines = _visit_lines(result) if isinstance(result, Visit) else screen_lines(result)
+def print_result(output: Output, result: Screen | Visit) -> None:
+    lines = _visit_lines(result) if isinstance(result, Visit) else _screen_lines(result)
     output.result(result.as_json(), lines)
 
 
@@ -54,4 +58,4 @@ def _visit_lines(visit: Visit) -> list[str]:
     if visit.suggested:
         keep = f"bedside patient --patient {visit.best.run.patient} --set paradigm="
         lines.append(f"Suggested: {visit.suggested}. To keep it: {keep}{visit.suggested}")
-    return [*screen_lines(visit.best), "", *lines]
+    return [*_screen_lines(visit.best), "", *lines]

@@ -12,7 +12,7 @@ from appliance.report.wording import SIMULATED
 from appliance.service.controller import (
     Do,
 )
-from appliance.simulation.engineer import attend_selftest
+from appliance.simulation.caregiver import attend_selftest
 
 
 @click.command("selftest")

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import click
 
-from appliance.cli.options import PATH
+from appliance.cli.options import PATH, grouped
 from appliance.cli.output import Output, complain
 from appliance.cli.session_setup import Setup, device_options
 from appliance.cli.spell import USUAL_THOUGHT
@@ -77,7 +77,7 @@ class SimulatedInputs:
         return bool(self.alsa or self.pins or self._keys)
 
     def read_steps(self, setup: Setup, *, managed: bool) -> Iterable[Step | None] | None:
-        """None where no script presses the buttons. systemd gives the service no input."""
+        """Read the script or the pipe; None if there is neither, as under systemd."""
         channels = setup.settings.amplifier.channels
         if self.script:
             return read_script(self.script, channels)
@@ -127,30 +127,25 @@ class SimulatedInputs:
 
 @click.command("serve")
 @device_options
-@click.option("--script", type=PATH, metavar="FILE", help="Replay the presses in this file.")
-@click.option("--wav", type=PATH, metavar="FILE", help="Save what was heard.")
-@click.option("--alsa", is_flag=True, help="Simulate aloud, through the real sound cards.")
-@click.option(
-    "--think",
-    type=click.Choice(THOUGHTS, case_sensitive=False),
-    help="What the simulated patient means at first.  [default: yes]",
+@grouped(
+    SimulatedInputs,
+    click.option("--script", type=PATH, metavar="FILE", help="Replay the presses in this file."),
+    click.option("--wav", type=PATH, metavar="FILE", help="Save what was heard."),
+    click.option("--alsa", is_flag=True, help="Simulate aloud, through the real sound cards."),
+    click.option(
+        "--think",
+        type=click.Choice(THOUGHTS, case_sensitive=False),
+        help="What the simulated patient means at first.  [default: yes]",
+    ),
+    click.option("--pins", type=PATH, metavar="FILE", help="Share the emulated pins in this file."),
 )
-@click.option("--pins", type=PATH, metavar="FILE", help="Share the emulated pins in this file.")
-def command(
-    setup: Setup,
-    script: Path | None,
-    wav: Path | None,
-    alsa: bool,
-    think: str | None,
-    pins: Path | None,
-) -> None:
+def command(setup: Setup, simulated: SimulatedInputs) -> None:
     """Run the box by its three buttons and its voice.
 
     With --simulate, keys stand in for the buttons and speech is printed.
     """
-    simulated = SimulatedInputs(script, wav, alsa, think, pins)
     simulated.check(setup)
-    aloud = alsa or not setup.simulate
+    aloud = simulated.alsa or not setup.simulate
     with _fatal_errors_spoken(Settings(), aloud, "fault.settings"):
         load_clips(setup.settings.language)
     with _fatal_errors_spoken(setup.settings, aloud):

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, fields, replace
-from functools import cached_property, partial, wraps
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -172,7 +172,8 @@ def _link(settings: Settings, scene: Scene | None) -> Link:
     return LocalLink(Bench(settings, scene))
 
 
-_OPTIONS = (
+device_options = options.grouped(
+    Setup,
     options.patient_option,
     options.data_option,
     options.settings_option,
@@ -203,17 +204,3 @@ _OPTIONS = (
     ),
     click.option("--realtime", is_flag=True, help="Simulate on the real clock."),
 )
-
-
-def device_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Give a command the options of all that use devices, as one first argument: a Setup."""
-
-    @wraps(command)
-    def with_setup(**values: Any) -> Any:
-        setup = Setup(**{field.name: values.pop(field.name) for field in fields(Setup)})
-        return command(setup, **values)
-
-    decorated: Callable[..., Any] = with_setup
-    for option in reversed(_OPTIONS):
-        decorated = option(decorated)
-    return decorated

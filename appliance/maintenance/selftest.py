@@ -69,7 +69,7 @@ Verdict = tuple[bool | None, str]  # whether it passed, and what was found
 
 
 def run_selftest(session: Session, *, with_person: bool = True) -> list[Check]:
-    """Tactors and sound give no feedback, so a person confirms each with OK."""
+    """Test each part. Tactors and sound give no feedback, so a person confirms them with OK."""
     box = session.box
     pins = _attempt("pins", partial(_pins, box))
     chip = _attempt("chip", partial(_chip, box), needs=pins)

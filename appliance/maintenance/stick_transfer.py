@@ -22,10 +22,10 @@ _log = logging.getLogger(__name__)
 
 
 def export_to_stick(session: Session) -> None:
-    from appliance.report.bundle import export_patient  # slow to import
+    from appliance.report.course import export_patient  # slow to import
 
     sticks, speaker = find_sticks(session.settings.usb.folder), session.speaker
-    if session.store.spelling(session.patient) not in session.store.patients():
+    if not session.store.knows(session.patient):
         speaker.say("history.empty")
     elif len(sticks) != 1:
         speaker.say("stick.several" if sticks else "stick.none")
@@ -41,7 +41,7 @@ def export_to_stick(session: Session) -> None:
 
 
 def import_from_stick(session: Session) -> None:
-    """Only files that say they are this patient's, by their name or in a column."""
+    """Take the scores and the profile that name this patient, in the file's name or a column."""
     sticks = find_sticks(session.settings.usb.folder)
     prompts = []
     for path in (path for stick in sticks for path in files_on(stick, ".csv", ".tsv", ".toml")):
@@ -98,6 +98,6 @@ def _names_patient(path: Path, patient: str) -> bool:
 
 
 def _leave_note(path: Path, problem: str) -> None:
-    """The box has no screen, and the voice cannot spell out what is wrong."""
+    """Write the problem on the stick, since the box has no screen and cannot spell it out."""
     with suppress(StorageFault):  # the stick may be write-protected
         write_text(path.with_name(f"{path.name}.problem.txt"), f"{problem}\n")

@@ -100,7 +100,7 @@ def _log_lines() -> Iterator[str]:
 
 
 def _output(*command: str) -> str:
-    """Empty where the system lacks the command."""
+    """Run a command and give its output, which is empty where the system lacks the command."""
     try:
         done = subprocess.run(command, capture_output=True, timeout=_LONGEST_S)
     except (OSError, subprocess.TimeoutExpired):

@@ -1,8 +1,9 @@
-"""A patient's course as a page with a timeline, as JSON and as CSV."""
+"""A patient's course as a page with a timeline, as JSON, as CSV and as a record to take away."""
 
 import csv
 import io
-from collections.abc import Mapping, Sequence
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,15 +11,24 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from markupsafe import Markup
 
-from appliance.analysis.course.counting import Counted, Entry
-from appliance.analysis.course.verdict import NEAR_DAYS, Course, RunningEvidence
+from appliance.analysis.course.verdict import (
+    NEAR_DAYS,
+    Counted,
+    Course,
+    Entry,
+    RunningEvidence,
+    load_course,
+)
 from appliance.analysis.screening.result import Finding
+from appliance.errors import BadInput
 from appliance.report import course_wording
 from appliance.report.course_wording import ANSWERS, FINDINGS
-from appliance.report.drawing import ACCENT, FULL_MM, GREY, INK, PALE, svg
-from appliance.report.page import write_page
+from appliance.report.page import ACCENT, FULL_MM, GREY, INK, PALE, svg, write_page
+from appliance.store.atomic import storage_faults
 from appliance.store.crsr import HIGHEST
-from appliance.store.store import StoredRun
+from appliance.store.export import copy_verified, describe_copy, patient_files
+from appliance.store.store import Store, StoredRun
+from appliance.store.stored_run import DERIVED
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -119,7 +129,7 @@ def _when(run: StoredRun, form: str) -> str:
 
 
 def _dots(entries: Sequence[Entry], finding: Finding | None) -> str:
-    """One for each screen with this finding."""
+    """Draw a dot for each screen with this finding."""
     found = [None if e.counted == Counted.AGAINST else e.finding for e in entries if e.is_screen]
     count = found.count(finding)
     return "●" * count if count <= _MOST_DOTS else f"●×{count}"
@@ -170,7 +180,7 @@ def summary_csv(course: Course) -> str:
 
 
 def scores_csv(course: Course) -> str:
-    """In a form that `bedside crsr` reads again."""
+    """Write the scores in a form that `bedside crsr` reads again."""
     return _csv(_SCORE_COLUMNS, [{"patient": course.patient} | s.as_json() for s in course.scores])
 
 
@@ -213,3 +223,29 @@ def _cell(value: object) -> str:
         value = " ".join(value)
     text = " ".join(("" if value is None else str(value)).replace(";", ",").split())
     return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
+
+
+def export_patient(
+    store: Store, patient: str, destination: Path, progress: Callable[[int, int], None]
+) -> Path:
+    """Make a new, verified folder in `destination`, and return it."""
+    patient = store.spelling(patient)
+    if patient not in store.patients():
+        raise BadInput(f"there is nothing of {patient} to export")
+    store.recover()
+    course, reports_at = load_course(store, patient), f"{DERIVED}/sub-{patient}/"
+    files = patient_files(store, patient)
+    files.pop(reports_at + COURSE_PAGE, None)  # it may be out of date
+    with storage_faults(destination), tempfile.TemporaryDirectory() as name:
+        made = Path(name)
+        write_course(course, made / COURSE_PAGE, reports_at=reports_at)
+        tables = {"summary.csv": summary_csv(course)}
+        if course.scores:
+            tables["crs-r.csv"] = scores_csv(course)
+        for table, text in tables.items():  # Excel needs the byte-order mark
+            (made / table).write_bytes(text.encode("utf-8-sig", "backslashreplace"))
+        has_runs = any(place.startswith("sub-") for place in files)
+        describe_copy(made, patient, simulated=course.simulated, has_runs=has_runs)
+        files |= {path.name: path for path in made.iterdir()}
+        folder = f"bedside-{'SIMULATED-' if course.simulated else ''}{patient}"
+        return copy_verified(files, destination, folder, progress)

@@ -3,9 +3,8 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from appliance.analysis.course.counting import Counted, Entry
 from appliance.analysis.course.e_values import COURSE_LEVEL
-from appliance.analysis.course.verdict import Course, RunningEvidence
+from appliance.analysis.course.verdict import Counted, Course, Entry, RunningEvidence
 from appliance.analysis.screening.result import Finding
 from appliance.recording import Outcome
 from appliance.report.wording import (

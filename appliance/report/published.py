@@ -22,7 +22,7 @@ from appliance.analysis.published import (
 )
 from appliance.analysis.published.epochs import Floats
 from appliance.analysis.published.methods import Measured, Published
-from appliance.report.drawing import ACCENT, FULL_MM, GREY, HALF_MM, INK, PALE, WARM, svg
+from appliance.report.page import ACCENT, FULL_MM, GREY, HALF_MM, INK, PALE, WARM, svg
 from appliance.report.wording import p_text
 
 _NO_BREAK = "\u00a0"

@@ -14,8 +14,7 @@ from appliance.analysis.screening.result import Evidence, Finding, Result
 from appliance.analysis.signal.health import ChannelState
 from appliance.recording import Role
 from appliance.report import wording
-from appliance.report.drawing import ACCENT, FULL_MM, GREY, HALF_MM, INK, PALE, WARM, svg
-from appliance.report.page import write_page
+from appliance.report.page import ACCENT, FULL_MM, GREY, HALF_MM, INK, PALE, WARM, svg, write_page
 
 # Fixed beforehand: choosing the electrode with the largest wave would flatter noise.
 _NEAREST_TO_CZ = (

@@ -22,7 +22,7 @@ from appliance.paradigms.registry import PARADIGMS
 from appliance.service.patients import patient_prompts
 from appliance.settings.wiring import VOLUMES
 from appliance.tasks.aptitude import run_aptitude
-from appliance.tasks.ask import KnownAnswers, ask_known_questions, ask_question
+from appliance.tasks.ask import KnownAnswers, interview
 from appliance.tasks.check import check_electrodes, guide_electrodes
 from appliance.tasks.first_visit import Visit, first_visit
 from appliance.tasks.history import speak_history
@@ -58,12 +58,7 @@ class RunScreen:
 @dataclass(frozen=True)
 class Ask:
     paradigm: str | None = None
-
-
-@dataclass(frozen=True)
-class AskKnown:
-    paradigm: str | None = None
-    truths: tuple[str, ...] | None = None  # None has the caregiver key each one in
+    truths: tuple[str | None, ...] = ()  # known answers to score: listed, or KEYED_IN
 
 
 @dataclass(frozen=True)
@@ -82,9 +77,18 @@ class ChooseParadigm:
     name: str
 
 
-Command = Do | RunScreen | Ask | AskKnown | Spell | ChoosePatient | ChooseParadigm
+Command = Do | RunScreen | Ask | Spell | ChoosePatient | ChooseParadigm
 Result = Screen | Visit | Reply | KnownAnswers | Transcript | list[Contact] | list[Check]
 NextStep = Literal["check", "screen", "ask", "repeat"]
+
+_PLAIN_TASKS: dict[Do, Callable[[Session], Result | None]] = {
+    Do.FIRST_VISIT: first_visit,
+    Do.APTITUDE: run_aptitude,
+    Do.HISTORY: speak_history,
+    Do.EXPORT: export_to_stick,
+    Do.IMPORT: import_from_stick,
+    Do.SUPPORT: copy_support_bundle,
+}
 
 
 @dataclass(frozen=True)
@@ -106,96 +110,77 @@ class Controller:
         saved: dict[Path, ResultSaved] = {}
         try:
             with session.events.listen(ResultSaved, lambda e: saved.update({e.run.path: e})):
-                self._prepare(command)
+                if records_runs(command):
+                    # If it ends with no result, an older one must not be repeated in its place.
+                    session.speaker.last_result = ()
+                    if self._guided and not isinstance(command, Ask):
+                        guide_electrodes(session.box, session.speaker)
                 result = self._perform(command)
         finally:
             session.box.stop_outputs()
             session.events.emit(Finished(result, tuple(saved.values())))
         return _next_step(command, result)
 
-    def _prepare(self, command: Command) -> None:
-        if records_runs(command):
-            # If it ends with no result, an older one must not be repeated in its place.
-            self.session.speaker.last_result = ()
-            if self._guided and not isinstance(command, Ask | AskKnown):
-                guide_electrodes(self.session.box, self.session.speaker)
-
     def _perform(self, command: Command) -> Result | None:
-        session = self.session
+        session, speaker = self.session, self.session.speaker
         match command:
             case RunScreen(paradigm, early, published):
                 screen = run_screen(session, paradigm, early=early, published=published)
                 tell_finding(session, screen)
                 return screen
-            case Ask(paradigm):
-                return ask_question(session, paradigm, guided=self._guided)
-            case AskKnown(paradigm, truths):
-                return ask_known_questions(session, paradigm, truths, guided=self._guided)
+            case Ask(paradigm, truths):
+                return interview(session, paradigm, truths, guided=self._guided)
             case Spell(known, with_prior):
                 return spell(session, known, with_prior=with_prior)
             case ChoosePatient(code):
-                self._choose_patient(code)
+                session.choose_patient(session.store.add_patient(code))
+                speaker.last_result = ()  # it was someone else's
+                speaker.say("service.now_with", *patient_prompts(speaker.catalogue, code))
             case ChooseParadigm(name):
                 session.change_profile({"paradigm": name})
                 limit = [] if PARADIGMS[name].has_rival else ["service.no_questions"]
-                session.speaker.say("visit.kept", *limit)
+                speaker.say("visit.kept", *limit)
             case Do():
                 return self._do(command)
         return None
 
     def _do(self, command: Do) -> Result | None:
-        actions: dict[Do, Callable[[Session], Result | None]] = {
-            Do.CHECK: self._check,
-            Do.FIRST_VISIT: first_visit,
-            Do.APTITUDE: run_aptitude,
-            Do.HISTORY: speak_history,
-            Do.REPEAT: _repeat,
-            Do.CHANGE_VOLUME: _change_volume,
-            Do.SELF_TEST: self._self_test,
-            Do.EXPORT: export_to_stick,
-            Do.IMPORT: import_from_stick,
-            Do.SUPPORT: copy_support_bundle,
-        }
-        return actions[command](self.session)
-
-    def _check(self, session: Session) -> list[Contact] | None:
-        if not self._guided:
-            return check_electrodes(session.box)
-        guide_electrodes(session.box, session.speaker)
+        session, speaker = self.session, self.session.speaker
+        match command:
+            case Do.CHECK if self._guided:
+                guide_electrodes(session.box, speaker)
+            case Do.CHECK:
+                return check_electrodes(session.box)
+            case Do.SELF_TEST:
+                return self._self_test()
+            case Do.REPEAT if speaker.last_result:
+                speaker.say("service.last_result", *speaker.last_result)
+            case Do.REPEAT:
+                speaker.say("service.no_result")
+            case Do.CHANGE_VOLUME:
+                speaker.volume = speaker.volume % VOLUMES[-1] + 1
+            case _:
+                return _PLAIN_TASKS[command](session)
         return None
 
-    def _self_test(self, session: Session) -> list[Check]:
-        checks = run_selftest(session)
+    def _self_test(self) -> list[Check]:
+        checks = run_selftest(self.session)
         if self._guided:
-            session.speaker.announce(*spoken_outcome(checks))
+            self.session.speaker.announce(*spoken_outcome(checks))
         else:
             with suppress(DeviceFault):  # the result names a speaker that failed
-                session.speaker.say(*spoken_outcome(checks))
+                self.session.speaker.say(*spoken_outcome(checks))
         return checks
-
-    def _choose_patient(self, code: str) -> None:
-        session, speaker = self.session, self.session.speaker
-        session.choose_patient(session.store.add_patient(code))
-        speaker.last_result = ()  # it was someone else's
-        speaker.say("service.now_with", *patient_prompts(speaker.catalogue, code))
 
 
 def records_runs(command: Command) -> bool:
     """Tell whether the command stimulates the patient and adds to their record."""
-    has_arguments = isinstance(command, RunScreen | Ask | AskKnown | Spell)
-    return has_arguments or command in (Do.FIRST_VISIT, Do.APTITUDE)
-
-
-def _repeat(session: Session) -> None:
-    result = session.speaker.last_result
-    session.speaker.say(*(("service.last_result", *result) if result else ("service.no_result",)))
-
-
-def _change_volume(session: Session) -> None:
-    session.speaker.volume = session.speaker.volume % VOLUMES[-1] + 1
+    is_test = command in (Do.FIRST_VISIT, Do.APTITUDE)
+    return is_test or isinstance(command, RunScreen | Ask | Spell)
 
 
 def _next_step(command: Command, result: Result | None) -> NextStep | None:
+    """Suggest a step by the result or, where there is none, by the command."""
     match result.best if isinstance(result, Visit) else result or command:
         case Screen(result=found) if found.finding is Finding.FOLLOWS_INSTRUCTION:
             return "ask"

@@ -10,7 +10,6 @@ from appliance.errors import BadInput
 from appliance.paradigms.registry import PARADIGMS
 from appliance.service.controller import (
     Ask,
-    AskKnown,
     ChooseParadigm,
     ChoosePatient,
     Command,
@@ -20,6 +19,7 @@ from appliance.service.controller import (
     Spell,
 )
 from appliance.service.patients import by_number, new_code, patient_prompts
+from appliance.tasks.ask import KEYED_IN
 from appliance.tasks.shared.session import Session
 
 Action = Callable[[], str | None]  # it may name the item of the main menu to offer next
@@ -94,7 +94,7 @@ def menu_items(session: Session) -> tuple[Item, ...]:
         within(
             "more",
             item("history", Do.HISTORY),
-            item("known", AskKnown()),
+            item("known", Ask(truths=KEYED_IN)),
             item("spell", Spell()),
             item("visit", Do.FIRST_VISIT),
             within("paradigm", *_paradigms(controller)),

@@ -9,20 +9,20 @@ _NUMBERED = re.compile(r"[Pp]?0*([1-9]\d{0,2})")
 
 
 def patient_number(code: str) -> int | None:
-    """7, 007 and P07 are all number 7."""
+    """Give the number that a code is spoken as: 7, 007 and P07 are all number 7."""
     match = _NUMBERED.fullmatch(code)
     return int(match[1]) if match else None
 
 
 def by_number(codes: Iterable[str]) -> dict[int, str]:
-    """The newest first. Of codes that share a number, the shortest has it."""
+    """Map numbers to codes, the newest first. Of codes that share a number, the shortest has it."""
     longest_first = sorted(codes, key=lambda code: (len(code), code), reverse=True)
     numbered = {number: code for code in longest_first if (number := patient_number(code))}
     return dict(sorted(numbered.items(), reverse=True))
 
 
 def new_code(codes: Iterable[str]) -> str | None:
-    """One above the highest, so that a gap's number is not given to someone else."""
+    """Give the number above the highest, so that a gap's number never goes to someone else."""
     number = max(by_number(codes), default=0) + 1
     return str(number) if number <= LARGEST_NUMBER else None
 

@@ -25,7 +25,7 @@ class Systemd:
         self._notify(b"READY=1")
 
     def ready_without_store(self) -> None:
-        """The card rolls an update back on these words."""
+        """Report a start without the store. The card rolls an update back on these words."""
         self._notify(b"READY=1\nSTATUS=No store")
 
     def heartbeat(self) -> None:

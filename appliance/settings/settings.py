@@ -58,7 +58,7 @@ class Settings(Section):
         return self.model_copy(update={"patient": profile})
 
     def design(self, paradigm: str, profile: Profile | None = None) -> Design:
-        """At the pace of that patient, or as near to it as the stimuli leave room for."""
+        """Give the design at that patient's pace, or as near as the stimuli leave room for."""
         design = self._unpaced(paradigm)
         shortest_ms = math.ceil(design.stimulus_ms / WITH_SPELLER[paradigm].fullest)
         soa_ms = design.soa_ms / (profile or self.patient).pace

@@ -1,7 +1,7 @@
-"""EEG that has nothing to do with the stimuli, as endless series of (SEGMENT, channels) in µV.
+"""Where the simulated electrodes sit, and the EEG at them that has nothing to do with the stimuli.
 
-Sizes follow the public patient recordings: about 15 µV between 1 and 12 Hz, most of it slow, and
-four fifths of it common to all electrodes.
+It comes as endless series of (SEGMENT, channels) in µV. Sizes follow the public patient recordings:
+about 15 µV between 1 and 12 Hz, most of it slow, and four fifths of it common to all electrodes.
 """
 
 import itertools
@@ -10,7 +10,12 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.simulation.montage import CHANNELS, GRID_HZ, POSITIONS, scalp_pattern
+GRID_HZ = 250.0  # the simulated scalp is computed at this rate, on the true clock
+# Fz, C3, Cz, C4, CP1, CPz, CP2, Pz: x runs to the right ear and y to the nose, both at 1.
+POSITIONS = np.array(
+    [(0, 0.5), (-0.5, 0), (0, 0), (0.5, 0), (-0.25, -0.25), (0, -0.25), (0.25, -0.25), (0, -0.5)]
+)
+CHANNELS = len(POSITIONS)
 
 Segments = Iterator[NDArray[np.float64]]
 
@@ -20,6 +25,12 @@ SEGMENT_S = SEGMENT / GRID_HZ
 _TIMES_S = np.arange(2 * SEGMENT) / GRID_HZ
 _FREQUENCIES_HZ = np.fft.rfftfreq(2 * SEGMENT, 1 / GRID_HZ)
 _CROSSFADE = np.sin(np.pi * (np.arange(2 * SEGMENT) + 0.5) / (2 * SEGMENT))[:, None]
+
+
+def scalp_pattern(x: float, y: float, spread: float) -> NDArray[np.float64]:
+    """(channels,) a smooth patch centred there, 1 at its strongest electrode."""
+    pattern: NDArray[np.float64] = np.exp(-((POSITIONS - (x, y)) ** 2).sum(axis=1) / spread**2 / 2)
+    return pattern / float(pattern.max())
 
 
 def resting_eeg(rng: np.random.Generator) -> Segments:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.simulation.montage import CHANNELS, GRID_HZ, scalp_pattern
+from appliance.simulation.background import CHANNELS, GRID_HZ, scalp_pattern
 from appliance.simulation.patients import ODD_UV, SENSORY_UV, STANDARD_UV, Traits
 from appliance.simulation.scalp import SimulatedScalp
 

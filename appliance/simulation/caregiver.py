@@ -1,4 +1,4 @@
-"""What presses the emulated button pins: a scripted caregiver, or keys on a terminal."""
+"""Who presses the emulated buttons: a scripted caregiver, keys on a terminal, or an engineer."""
 
 import itertools
 import math
@@ -18,8 +18,10 @@ from appliance.errors import BadInput
 from appliance.readers.text import decode, quoted
 from appliance.simulation import intent
 from appliance.simulation.bench import Bench
+from appliance.simulation.ears import Ears, phrases
 from appliance.simulation.script import LARGEST_BYTES, Step, Verb, parse_line, plain_words
 from appliance.tasks.shared.events import Prompt
+from appliance.voice.clips import load_clips
 
 PATIENCE_S = 7.0  # what the box offers for less than this, such as a longer rest, is let pass
 GIVE_UP_S = 1800.0
@@ -41,6 +43,9 @@ _BUTTONS = {
 }
 _THOUGHTS = {"1": "yes", "2": "no", "0": "nothing"}
 _END_OF_INPUT, _ESCAPE = "\x04", b"\x1b"
+
+_CONFIRMED_BY_EAR = ("selftest.hear_room", "selftest.hear_headphones")
+REACTION_S = 0.4
 
 
 def press(box: Box, button: Press) -> None:
@@ -227,3 +232,28 @@ def _read(descriptor: int, longest_s: float) -> bytes | None:
         return os.read(descriptor, 65536) if ready else None
     except OSError:
         return b""
+
+
+def attend_selftest(bench: Bench) -> None:
+    """Stand by as an engineer who confirms only what is really heard or felt."""
+    clips = load_clips(bench.settings.language)
+    sites = [prompt for prompt in clips.catalogue.prompts if prompt.startswith("site.")]
+    known = {prompt: clips.frames(prompt) for prompt in (*_CONFIRMED_BY_EAR, *sites)}
+    named: list[str] = []
+
+    def reply(button: str) -> None:
+        bench.after(REACTION_S, lambda: bench.press(button))
+
+    def understand(prompt: str) -> None:
+        if prompt in _CONFIRMED_BY_EAR:
+            reply("ok")
+        else:
+            named[:] = [prompt.removeprefix("site.").replace("_", " ")]
+
+    def feel(pin: int, high: bool, _time_s: float) -> None:
+        if high and named and pin in bench.settings.pins.tactors.values():
+            reply("ok" if bench.strapped.get(pin) == named.pop() else "next")
+
+    for card in bench.cards.values():
+        card.listen(Ears(phrases(known, understand)).hear)
+    bench.header.watch(feel)

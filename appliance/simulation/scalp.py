@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.simulation.background import Segments
-from appliance.simulation.montage import CHANNELS, GRID_HZ
+from appliance.simulation.background import CHANNELS, GRID_HZ, Segments
 
 KEPT_SAMPLES = 250  # of the past
 

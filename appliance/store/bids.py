@@ -9,7 +9,7 @@ from typing import Any
 from appliance.recording import Event
 from appliance.store import run_info
 from appliance.store.atomic import write_json, write_text
-from appliance.store.bdf_format import Signals, decimal
+from appliance.store.bdf import Signals, decimal
 
 BIDS_VERSION = "1.11.0"
 _RUN_FILE = re.compile(r"sub-([A-Za-z0-9]+)_ses-([0-9]+)_task-([A-Za-z0-9]+)_run-([0-9]+)_(.+)")

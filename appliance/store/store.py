@@ -13,9 +13,9 @@ from typing import Any
 
 from appliance.errors import BadInput, StorageFault
 from appliance.recording import RunInfo
-from appliance.store import bdf_writer, bids, dates, documents
+from appliance.store import bdf, bids, dates, documents
 from appliance.store.atomic import is_claimed, locked, make_folder, storage_faults
-from appliance.store.bdf_format import Signals
+from appliance.store.bdf import Signals
 from appliance.store.run_info import read_run_entry
 from appliance.store.stored_run import (
     DERIVED,
@@ -66,7 +66,7 @@ class _Visit:
 
 
 class Store:
-    """Reading changes nothing on disk; the folder is made by the first write."""
+    """The real or the simulated dataset. Reading changes nothing; the first write makes it."""
 
     def __init__(self, root: Path, *, simulated: bool) -> None:
         self._root, self.simulated = root.absolute(), simulated
@@ -79,10 +79,13 @@ class Store:
         return sorted(filter(_PATIENT_CODE.fullmatch, codes), key=lambda code: (code.upper(), code))
 
     def spelling(self, code: str) -> str:
-        """p07 is P07: a USB stick could not tell their folders apart."""
+        """Spell a code as it is stored. p07 is P07, since a USB stick cannot tell them apart."""
         check_patient_code(code)
         alike = [known for known in self.patients() if known.upper() == code.upper()]
         return alike[0] if alike and code not in alike else code
+
+    def knows(self, code: str) -> bool:
+        return self.spelling(code) in self.patients()
 
     def add_patient(self, code: str) -> str:
         """Add a patient unless known already, and give the code as the store spells it."""
@@ -94,7 +97,7 @@ class Store:
         return patient
 
     def runs(self, patient: str) -> list[StoredRun]:
-        """In the order they were made. `damaged` names those that are left out."""
+        """List the runs in the order they were made. `damaged` names those that are left out."""
         runs = (self._open_run(name) for name in self._recordings(self.spelling(patient)))
         return [run for run in runs if run]
 
@@ -105,7 +108,7 @@ class Store:
         return sorted({name for name, _ in (*self._run_files(patient), *derived)})
 
     def is_in_present_visit(self, run: StoredRun) -> bool:
-        """Needs no date, so it holds whatever the clock says."""
+        """Tell whether the run is of this visit. It needs no date, so the clock may be wrong."""
         visit = self._visits.get(run.patient)
         return visit is not None and visit.number == run.visit and not visit.is_over
 
@@ -139,7 +142,7 @@ class Store:
         self._visits.pop(patient, None)
 
     def load_document(self, patient: str, name: str) -> dict[str, Any] | None:
-        """None if there is none, or if it is damaged; `damaged` then names it."""
+        """Read a document. Give None if it is absent, or damaged; `damaged` then names it."""
         return documents.load(self.document_path(self.spelling(patient), name))
 
     def save_document(self, patient: str, name: str, content: dict[str, Any]) -> None:
@@ -256,6 +259,6 @@ def _run_files_in(folder: Path) -> Iterator[tuple[bids.RunName, str]]:
 
 def _is_sound(path: Path) -> bool:
     try:
-        return is_claimed(path) or bdf_writer.is_whole(path)
+        return is_claimed(path) or bdf.is_whole(path)
     except (OSError, ValueError):
         return False

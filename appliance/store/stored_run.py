@@ -13,10 +13,9 @@ from numpy.typing import NDArray
 
 from appliance.errors import BadInput, StorageFault
 from appliance.recording import CUT_SHORT, Event, Outcome, RunInfo
-from appliance.store import bdf_writer, bids, documents, run_info
+from appliance.store import bdf, bids, documents, run_info
 from appliance.store.atomic import is_claimed, make_folder, storage_faults, write_json, write_text
-from appliance.store.bdf_format import Signals, encode_header
-from appliance.store.bdf_writer import BdfWriter
+from appliance.store.bdf import BdfWriter, Signals, encode_header
 from appliance.store.run_info import RunEntry
 
 RESERVE_BYTES = 512 * 1024  # held back during a run, so that it can be closed on a full disk
@@ -169,7 +168,7 @@ class RunWriter:
 def recover_run(dataset: Path, name: bids.RunName) -> bool:
     """Mend a run whose writer died or whose file was cut. ValueError if it cannot be mended."""
     path, events_path = name.path(dataset, "eeg.bdf"), name.path(dataset, "events.tsv")
-    whole = bdf_writer.is_whole(path)
+    whole = bdf.is_whole(path)
     if (whole and events_path.exists()) or is_claimed(path):
         return False
     info = run_info.read_run_info(path)  # refuses a newer format, which must be left alone
@@ -178,7 +177,7 @@ def recover_run(dataset: Path, name: bids.RunName) -> bool:
         sidecar = json.loads(path.with_suffix(".json").read_bytes())
         sidecar[run_info.KEY] |= {"outcome": Outcome.FAULT, "cause": CUT_SHORT}
         write_json(path.with_suffix(".json"), sidecar)
-    events = bdf_writer.repair(path)
+    events = bdf.repair(path)
     if not events_path.exists():
         write_text(events_path, bids.events_table(events))
     return True

@@ -1,7 +1,6 @@
 """The aptitude test: the oddball as it was published, and its waves beside the norms."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
 
 from appliance.analysis.screening.result import Finding
 from appliance.paradigms.oddball import ODDBALL
@@ -9,19 +8,8 @@ from appliance.readers.read import read_recording
 from appliance.tasks.screen import Screen, run_screen, save_report
 from appliance.tasks.shared.session import Session
 
-if TYPE_CHECKING:
-    from appliance.analysis.published.aptitude import Aptitude
 
-
-@dataclass(frozen=True)
-class AptitudeScreen(Screen):
-    aptitude: "Aptitude"
-
-    def as_json(self) -> dict[str, Any]:
-        return super().as_json() | {"aptitude": self.aptitude.as_json()}
-
-
-def run_aptitude(session: Session) -> AptitudeScreen:
+def run_aptitude(session: Session) -> Screen:
     """Run the test, store it as the screen that it is, report it and say it."""
     screen = run_screen(session, ODDBALL.name, published=True)
 
@@ -34,4 +22,4 @@ def run_aptitude(session: Session) -> AptitudeScreen:
     usable = screen.result.finding is not Finding.UNUSABLE
     outlook = [f"aptitude.{aptitude.outlook}", "aptitude.doubt"] if usable else []
     session.speaker.announce(*screen.prompts, *outlook)
-    return AptitudeScreen(screen.run, screen.result, screen.profile, aptitude)
+    return replace(screen, aptitude=aptitude)

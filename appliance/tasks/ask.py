@@ -24,7 +24,7 @@ from appliance.tasks.shared.session import Run, Session
 from appliance.voice.clips import load_clips
 from drivers.amplifier import RATE_HZ
 
-KEYED_QUESTIONS = 10  # fixed beforehand: stopping on a good score would flatter it
+KEYED_IN = (None,) * 10  # the number is fixed: stopping on a good score would flatter it
 KNOWN_QUESTIONS = range(6, 41)  # how many may be listed; fewer can never beat guessing
 LONGEST_WAIT_S = 300.0
 SPEECH_S = 60.0  # room on the disk for what is said around the stimuli
@@ -42,31 +42,27 @@ class KnownAnswers:
     score: Score
 
 
-def ask_question(session: Session, paradigm_name: str | None, *, guided: bool) -> Reply:
-    """Open asking and put one question. If asking stays closed, the reply gives the reason."""
-    opened = _open(session, paradigm_name, guided=guided)
-    if isinstance(opened, Reply):
-        return opened
-    _wait_until_asked(session, None, guided=guided)
-    return ask(session, *opened)
+def interview(
+    session: Session, paradigm_name: str | None, truths: Sequence[str | None], *, guided: bool
+) -> Reply | KnownAnswers:
+    """Open asking, then put one question or, with `truths`, a scored question for each of them.
 
-
-def ask_known_questions(
-    session: Session, paradigm_name: str | None, truths: Sequence[str] | None, *, guided: bool
-) -> KnownAnswers | Reply:
-    """Ask and score questions whose true answers are listed, or else keyed in one by one."""
+    The caregiver keys in each truth that is None. If asking stays closed, the reply says why.
+    """
     opened = _open(session, paradigm_name, guided=guided)
     if isinstance(opened, Reply):
         return opened
     if not truths:
+        _wait_until_asked(session, None, guided=guided)
+        return ask(session, *opened)
+    if None in truths:
         session.speaker.say("known.starting")
     replies = []
-    for number in range(len(truths) if truths else KEYED_QUESTIONS):
-        if truths:
-            truth = truths[number]
-            _wait_until_asked(session, truth, guided=guided)
-        else:
+    for truth in truths:
+        if truth is None:
             truth = "yes" if _press_after(session, "known.key_in") is Press.OK else "no"
+        else:
+            _wait_until_asked(session, truth, guided=guided)
         replies.append(ask(session, *opened, truth))
     return KnownAnswers(replies, tell_score(session, replies))
 

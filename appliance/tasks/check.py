@@ -61,7 +61,7 @@ def guide_electrodes(box: Box, speaker: Speaker) -> bool:
 
 
 def place_prompts(catalogue: Catalogue, names: Sequence[str], index: int) -> list[str]:
-    """The lead's number, and its place in everyday words where the catalogue has them."""
+    """Name a lead by its number, and by its place where the catalogue has words for that."""
     place = f"place.{names[index].lower()}"
     number = ["place.number", *catalogue.number(index + 1)]
     return [*number, place] if place in catalogue.prompts else number

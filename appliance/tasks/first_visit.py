@@ -34,7 +34,7 @@ class Visit:
 
     @property
     def suggested(self) -> str | None:
-        """None unless some paradigm brought a response."""
+        """The best paradigm, or None if none of them brought a response."""
         best = self.best
         return best.run.info.paradigm if best and best.result.finding in _RESPONSES else None
 
@@ -64,7 +64,7 @@ def first_visit(session: Session) -> Visit:
 
 
 def _merit(screen: Screen) -> tuple[int, bool, float]:
-    """The higher finding; then one that can lead to questions; then the clearer responses."""
+    """Rank by the finding, then by whether it can lead to questions, then by its clarity."""
     result = screen.result
     has_rival = PARADIGMS[screen.run.info.paradigm].has_rival
     return list(Finding).index(result.finding), has_rival, result.auc or 0.0

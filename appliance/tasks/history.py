@@ -12,7 +12,7 @@ def speak_history(session: Session) -> None:
 
 
 def course_prompts(course: Course, catalogue: Catalogue) -> list[str]:
-    """CRS-R categories are left to the page: the patient hears all this."""
+    """Put the course into prompts, without CRS-R categories, since the patient hears it too."""
     prompts = ["finding.simulated"] if course.simulated else []
     if not course.entries:
         return [*prompts, "history.empty"]

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from appliance.analysis.screening.analyse import analyse
 from appliance.analysis.screening.error_shares import ErrorShares
@@ -22,6 +22,9 @@ from appliance.tasks.shared.session import Session
 from appliance.tasks.shared.speaker import site_prompt
 from drivers.amplifier import RATE_HZ
 
+if TYPE_CHECKING:
+    from appliance.analysis.published.aptitude import Aptitude
+
 _ONLY_CHANCE = ErrorShares()
 
 # A screen that may finish early is played in up to three short stages.
@@ -37,14 +40,16 @@ class Screen:
     run: StoredRun
     result: Result
     profile: Profile
+    aptitude: "Aptitude | None" = None  # if it was run as the aptitude test
 
     def as_json(self) -> dict[str, Any]:
-        return self.result.as_json() | {
+        content = self.result.as_json() | {
             "patient": self.run.patient,
             "paradigm": self.run.info.paradigm,
             "recording": str(self.run.path),
             "report": str(self.run.report_path),
         }
+        return content | ({"aptitude": self.aptitude.as_json()} if self.aptitude else {})
 
     @property
     def prompts(self) -> list[str]:

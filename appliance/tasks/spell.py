@@ -130,7 +130,7 @@ def _choose_number(session: Session, run: Run, spelling: Spelling, draft: Draft)
 
 
 def _after(symbol: str, text: str) -> list[str]:
-    """A space brings back the word that it ends."""
+    """Give what is read back after a symbol: a space brings back the word that it ends."""
     if symbol == SPACE and text.strip():
         return ["spell.word_is", *_spelt_out(text.split()[-1])]
     return _read_back(text) if symbol == READ else []

@@ -2,7 +2,7 @@ import pytest
 
 from appliance.maintenance import selftest
 from appliance.maintenance.selftest import State, run_selftest, spoken_outcome
-from appliance.simulation.engineer import attend_selftest
+from appliance.simulation.caregiver import attend_selftest
 from tests.sessions import on_the_bench
 
 

@@ -13,7 +13,7 @@ from appliance.errors import BadInput, StorageFault
 from appliance.maintenance.sticks import find_sticks
 from appliance.readers.crsr_sheet import read_sheet
 from appliance.recording import Outcome
-from appliance.report.bundle import export_patient
+from appliance.report.course import export_patient
 from appliance.store.crsr import Score, add_scores
 from appliance.store.export import NoRoom
 from appliance.store.store import Store

@@ -11,12 +11,12 @@ from appliance.errors import BadInput, Stopped
 from appliance.recording import Outcome
 from appliance.service.controller import (
     Ask,
-    AskKnown,
     Controller,
 )
 from appliance.store import dates
 from appliance.tasks.ask import (
     ANSWERING,
+    KEYED_IN,
     ask,
     asking_paradigm,
     tell_score,
@@ -49,7 +49,7 @@ def ask_question(session):
 
 
 def check_known_answers(session):
-    return Controller(session, guided=True).run(AskKnown()) != "screen"
+    return Controller(session, guided=True).run(Ask(truths=KEYED_IN)) != "screen"
 
 
 def tasks(session):

@@ -10,7 +10,7 @@ import pytest
 from appliance.paradigms.registry import PARADIGMS
 from appliance.readers.read import read_recording
 from appliance.recording import Role
-from appliance.simulation.montage import CHANNELS, GRID_HZ
+from appliance.simulation.background import CHANNELS, GRID_HZ
 from appliance.tasks.shared import blocks
 from appliance.tasks.shared.cues import design_of
 from tests.sessions import on_the_bench

@@ -24,7 +24,7 @@ MOVING_SHARE = 0.25  # of a block
 
 
 def longest_run_s(blocks: Sequence[Block]) -> float:
-    """With every repeat, pause and rest, and a margin for speech."""
+    """Estimate the longest run, with every repeat, pause and rest, and a margin for speech."""
     block_s = max(block.duration_s for block in blocks) + 20
     rests = len(blocks) * block_s / REST_EVERY_S
     pauses_s = MOST_REPEATS * LONGEST_PAUSE_S + rests * LONGEST_REST_S
@@ -84,7 +84,7 @@ class Player:
         self.run.details["repeated_blocks"] = self._repeats
 
     def _play(self, block: Block) -> bool:
-        """False if the block was spoiled and broken off."""
+        """Cue and play one block. Return False if it was spoiled and broken off."""
         if self._newly_loose():
             self._wait_for_electrodes()
         if block.cue:

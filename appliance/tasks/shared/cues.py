@@ -20,7 +20,7 @@ PRACTICE_SEQUENCES = 2
 
 
 def design_of(session: Session, paradigm: Paradigm) -> Design:
-    """With the box's settings, and at the patient's pace."""
+    """Give the paradigm's design with the box's settings, and at the patient's pace."""
     return session.settings.design(paradigm.name, session.profile)
 
 
@@ -45,7 +45,7 @@ def option_prompt(paradigm: Paradigm, profile: Profile, option: str) -> str:
 def cue_prompts(
     paradigm: Paradigm, profile: Profile, option: str, purpose: str = "count"
 ) -> tuple[str, str]:
-    """`purpose` is "count", "for_yes" or "for_no"."""
+    """Give the words that cue an option. `purpose` is "count", "for_yes" or "for_no"."""
     opening = f"cue.{purpose}" if paradigm.tactors else f"cue.{purpose}_sounds"
     return opening, option_prompt(paradigm, profile, option)
 
@@ -56,7 +56,7 @@ def give_cue(session: Session, paradigm: Paradigm, option: str) -> None:
 
 
 def yes_option(paradigm: Paradigm, profile: Profile) -> str:
-    """The word itself; else the patient's yes side, where right is the high stream."""
+    """Pick the option for yes: that word, else the profile's side (right is the high stream)."""
     return "yes" if "yes" in paradigm.options else paradigm.options[profile.yes_side == "right"]
 
 

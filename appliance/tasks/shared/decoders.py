@@ -57,7 +57,7 @@ def decoder_for(session: Session, paradigm: Paradigm) -> Decoder | None:
 
 
 def _is_recent(session: Session, run: IndexedRun) -> bool:
-    """After hours, the cap and the tactors may have been put on again, and differently.
+    """Tell whether the run is so recent that the cap and the tactors have not been put on again.
 
     Without a clock to trust, only what was run since switching on is known to be recent.
     """
@@ -90,7 +90,7 @@ def _stored_or_trained(
 
 
 def _agreeing(screens: list[IndexedRun]) -> list[Recording]:
-    """The newest, and those that bear it out.
+    """Read the newest screen, and the older ones that bear it out.
 
     A screen passes with the tactors swapped too. Outvoted by older ones, it would turn no into yes.
     """

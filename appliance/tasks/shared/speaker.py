@@ -15,7 +15,7 @@ SENTENCE_GAP_S = 0.3
 
 
 class Speaker:
-    """Each call returns when the words are out, or at once on a press."""
+    """Speaks prompts. Each call returns when the words are out, or at once on a press."""
 
     def __init__(self, box: Box, clips: Clips, events: Events) -> None:
         self.catalogue = clips.catalogue
