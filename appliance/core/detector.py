@@ -1,4 +1,4 @@
-"""How much a sum of whitened epochs looks like a brain response, as a log Bayes factor."""
+"""Judge how much a sum of whitened epochs looks like a brain response, as a log Bayes factor."""
 
 from collections.abc import Sequence
 from math import log
@@ -6,10 +6,13 @@ from math import log
 import numpy as np
 from numpy.typing import NDArray
 
+Floats = NDArray[np.float64]
+
 # The size of response looked for, as its squared z-score: one that can just be detected.
 # Larger ones are found whatever is assumed.
 STRENGTH = 16.0
 TRUST = 0.3  # what a hint is worth, if the sum itself is worth 1
+BATCH = 500  # sums whose projections stay in the processor's cache
 
 
 class Detector:
@@ -24,54 +27,63 @@ class Detector:
     """
 
     def __init__(
-        self,
-        families: Sequence[NDArray[np.float64]],
-        noise: NDArray[np.float64],
-        hint: NDArray[np.float64] | None = None,
+        self, families: Sequence[Floats], noise: Floats, hint: Floats | None = None
     ) -> None:
-        """`families`: each (hypotheses, features, k). `noise`: covariance of a sum by chance."""
-        axes, signal, sizes, prior = _diagonalise(families, noise)
-        members = np.repeat(np.eye(len(sizes)), sizes, axis=0)
-        self._members = members.astype(np.float32)
-        self._projection = (axes / np.sqrt(2 + 2 * signal)).astype(np.float32)
-        self._offsets = (prior - np.log1p(signal) @ members / 2).astype(np.float32)
-        self._hinted = None
-        if hint is not None:
-            seen = TRUST * hint @ axes
-            expected = seen / (1 + TRUST * signal)
-            belief = prior + (seen * expected - np.log1p(TRUST * signal)) @ members / 2
-            shift = belief - np.logaddexp.reduce(belief) - prior
-            shift -= (expected**2 * signal / (1 + signal)) @ members / 2
-            slopes = (axes * expected / (1 + signal)) @ members
-            self._hinted = slopes.astype(np.float32), shift.astype(np.float32)
+        """Each family is (hypotheses, features, k). `noise` is the covariance of a chance sum."""
+        axes, offsets, hinted = [], [], []
+        for family in families:
+            bases, signal = _scaled(family, noise)
+            prior = -np.log(len(families) * len(family))
+            whitener = np.linalg.inv(np.linalg.cholesky(np.eye(family.shape[2]) + signal))
+            axes.append(np.vstack(whitener @ bases.mT / np.sqrt(2)))
+            offsets.append(prior + np.log(whitener.diagonal(axis1=1, axis2=2)).sum(axis=1))
+            if hint is not None:
+                hinted.append(_lean(hint, bases, signal, whitener.mT @ whitener, prior))
+        self._shapes = [(len(family), family.shape[2]) for family in families]
+        self._offsets = np.concatenate(offsets).astype(np.float32)[:, None]
+        self._shifts = None
+        if hinted:
+            slopes, shifts, beliefs = map(np.concatenate, zip(*hinted, strict=True))
+            self._shifts = (shifts - np.logaddexp.reduce(beliefs)).astype(np.float32)[:, None]
+            axes.append(slopes)
+        self._axes = np.vstack(axes).astype(np.float32)
 
-    def __call__(self, sums: NDArray[np.floating]) -> NDArray[np.float64]:
-        """(orders,) from (orders, features)."""
-        columns = sums.astype(np.float32, copy=False).T
-        projected = self._projection.T @ columns
-        each = self._members.T @ np.square(projected, out=projected) + self._offsets[:, None]
-        if self._hinted:
-            slopes, shift = self._hinted
-            each = np.vstack([each, each + slopes.T @ columns + shift[:, None]]) - log(2)
+    def __call__(
+        self, sums: NDArray[np.floating], basis: NDArray[np.float32] | None = None
+    ) -> Floats:
+        """The log Bayes factor of each of (orders, features), or of each row of `sums @ basis`."""
+        axes = self._axes if basis is None else self._axes @ basis.T
+        batches = np.split(sums.astype(np.float32, copy=False), range(BATCH, len(sums), BATCH))
+        return np.concatenate([self._weigh(axes @ batch.T) for batch in batches], dtype=np.float64)
+
+    def _weigh(self, projected: NDArray[np.float32]) -> NDArray[np.float32]:
+        energies = []
+        for hypotheses, k in self._shapes:
+            own, projected = projected[: hypotheses * k], projected[hypotheses * k :]
+            own = own.reshape(hypotheses, k, -1)
+            energies.append(np.einsum("hko,hko->ho", own, own))
+        each = np.concatenate(energies) + self._offsets
+        if self._shifts is not None:  # the rows that remain are the hint's
+            each = np.concatenate([each, each + projected + self._shifts]) - log(2)
         best = each.max(axis=0)
-        return np.asarray(best + np.log(np.exp(each - best).sum(axis=0)), np.float64)
+        return np.asarray(best + np.log(np.exp(each - best).sum(axis=0)))
 
 
-def _diagonalise(
-    families: Sequence[NDArray[np.float64]], noise: NDArray[np.float64]
-) -> tuple[NDArray[np.float64], NDArray[np.float64], list[int], NDArray[np.float64]]:
-    """All bases side by side, scaled to STRENGTH and turned so that their noise is independent.
+def _scaled(bases: Floats, noise: Floats) -> tuple[Floats, Floats]:
+    """Scale the bases to STRENGTH. Also give each one's (k, k) ratio of signal to noise."""
+    information = bases.mT @ noise @ bases
+    total = np.trace(information, axis1=1, axis2=2)[:, None, None]
+    gain = np.divide(STRENGTH, total, out=np.zeros_like(total), where=total > 0)
+    return bases * np.sqrt(gain), information * gain
 
-    Also each column's ratio of signal to noise, and each hypothesis's width and log prior.
-    """
-    axes, signal, sizes, prior = [], [], [], []
-    for bases in families:
-        information, turn = np.linalg.eigh(bases.mT @ noise @ bases)
-        information = np.maximum(information, 0)
-        total = information.sum(axis=1, keepdims=True)
-        gain = np.divide(STRENGTH, total, out=np.zeros_like(total), where=total > 0)
-        axes += list(bases @ turn * np.sqrt(gain)[:, None])
-        signal += list(gain * information)
-        sizes += [bases.shape[2]] * len(bases)
-        prior += [-np.log(len(families) * len(bases))] * len(bases)
-    return np.hstack(axes), np.concatenate(signal), sizes, np.array(prior)
+
+def _lean(
+    hint: Floats, bases: Floats, signal: Floats, posterior: Floats, prior: float
+) -> tuple[Floats, Floats, Floats]:
+    """The slope and shift that a hint adds to each log Bayes factor, and the log belief in each."""
+    seen, spread = TRUST * hint @ bases, np.eye(bases.shape[2]) + TRUST * signal
+    expected = np.linalg.solve(spread, seen[..., None])
+    pull = posterior @ expected
+    support = (np.vecdot(seen, expected[..., 0]) - np.linalg.slogdet(spread)[1]) / 2
+    shift = support - (expected.mT @ signal @ pull).ravel() / 2
+    return (bases @ pull)[..., 0], shift, support + prior

@@ -1,4 +1,4 @@
-"""Other orders that the labels could have had, and the p-value among them."""
+"""Draw other orders that the labels could have had, and find the p-value among them."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -14,7 +14,7 @@ from appliance.core.compiled import kernel, plain
 
 REDRAWS = 10_000
 BATCH = 250  # orders in memory at once
-TILE = 512  # rows of scores that stay in the processor's cache while a batch uses them
+TILE = 48  # rows of scores that stay in the processor's cache while a batch uses them
 TIE = 1e-4  # rounding must not break a tie in the patient's favour
 
 
@@ -33,18 +33,15 @@ class Permutations:
         group: NDArray[np.integer],
         piece: NDArray[np.integer] | None = None,
     ) -> Self:
-        """From each label's group and piece number. By default each label is a piece."""
+        """Build from each label's group and piece number. By default each label is a piece."""
         starts_group = _changes(group)
         starts_piece = _changes(np.arange(len(labels)) if piece is None else piece)
         return cls(labels.astype(np.int8), starts_piece | starts_group, starts_group)
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
-        return cls(
-            np.concatenate([permutations.labels for permutations in parts]),
-            np.concatenate([permutations.starts_piece for permutations in parts]),
-            np.concatenate([permutations.starts_group for permutations in parts]),
-        )
+        fields = ((part.labels, part.starts_piece, part.starts_group) for part in parts)
+        return cls(*map(np.concatenate, zip(*fields, strict=True)))
 
     def has_more_orders_than(self, limit: int) -> bool:
         log_orders = 0.0
@@ -55,7 +52,7 @@ class Permutations:
         return False
 
     def orders(self) -> Iterator[NDArray[np.int8]]:
-        """Batches (orders, n): the played order, then all others, or REDRAWS if there are more."""
+        """Yield batches (orders, n): the played order, then all others, or REDRAWS at random."""
         yield self.labels[None]
         if not self.has_more_orders_than(REDRAWS):
             each_group = [list(_arrangements(pieces)) for pieces in self._groups()]
@@ -86,18 +83,14 @@ def p_value(statistic: float, redraws: NDArray[np.float64]) -> float:
     return (1 + len(redraws) - beaten) / (1 + len(redraws))
 
 
-def beats(
-    first: float | NDArray[np.float64], second: float | NDArray[np.float64]
-) -> NDArray[np.bool_]:
-    """Higher by more than rounding could explain. NaN beats nothing, and nothing beats it."""
+def beats(first: float, second: float | NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Whether `first` is higher by more than rounding could explain. False if either is NaN."""
     return np.asarray(second < first - TIE * (1 + np.abs(first)))
 
 
 def sum_marked(orders: NDArray[np.int8], scores: NDArray[np.float32]) -> NDArray[np.float32]:
-    """(orders, features): for each order (n,), the sum of the scores (n, features) it marks."""
-    sums = np.zeros((len(orders), scores.shape[1]), np.float32)
-    _add_marked(plain(orders, np.int8), plain(scores, np.float32), sums)
-    return sums
+    """Sum the scores (n, features) that each of (orders, n) marks, giving (orders, features)."""
+    return _add_marked(plain(orders, np.int8), plain(scores, np.float32))
 
 
 def _changes(numbers: NDArray[np.integer]) -> NDArray[np.bool_]:
@@ -130,40 +123,44 @@ def _shuffle(
     first_redraw: int,
     orders: NDArray[np.int8],
 ) -> None:
-    count = len(pieces) - 1
-    shuffled = np.empty(count, np.intp)
+    """Fill each row with one redraw. Indices are unsigned, which spares a check of their sign."""
+    count, one = len(pieces) - 1, np.uint64(1)
+    shuffled = np.empty(count, np.uint64)
     for row in range(len(orders)):
         counter = 1 + (first_redraw + row) * count
         for g in range(len(groups) - 1):
-            for i in range(groups[g], groups[g + 1]):
-                j = groups[g] + _random_below(i - groups[g] + 1, counter + i)
-                shuffled[i] = shuffled[j]
+            first = groups[g]
+            shuffled[first] = first
+            for i in range(first + 1, groups[g + 1]):
+                j = np.uint64(first + _random_below(i - first + 1, counter + i))
+                shuffled[np.uint64(i)] = shuffled[j]
                 shuffled[j] = i
-        order, at = orders[row], np.uint64(0)  # an unsigned index needs no check of its sign
+        at = np.uint64(0)
         for piece in shuffled:
-            for label in labels[pieces[piece] : pieces[piece + 1]]:
-                order[at] = label
-                at += np.uint64(1)
+            source, end = np.uint64(pieces[piece]), np.uint64(pieces[piece + one])
+            while True:  # a counted loop would be vectorised, which is slow for a few labels
+                orders[row, at] = labels[source]
+                at, source = at + one, source + one
+                if source == end:
+                    break
 
 
 @kernel
-def _add_marked(
-    orders: NDArray[np.int8], scores: NDArray[np.float32], sums: NDArray[np.float32]
-) -> None:
-    marked = np.empty(TILE + 1, np.intp)
+def _add_marked(orders: NDArray[np.int8], scores: NDArray[np.float32]) -> NDArray[np.float32]:
+    features = scores.shape[1]
+    sums, marked = np.zeros((len(orders), features), np.float32), np.empty(TILE + 1, np.uint64)
     for first in range(0, len(scores), TILE):
+        tile = scores[first : first + TILE].copy()  # numba aligns it for vectors; numpy may not
         for row in range(len(orders)):
             count = 0
-            labels, total = orders[row, first : first + TILE], sums[row]
-            for i in range(len(labels)):  # without a branch, which could not be predicted
-                marked[count] = first + i
-                count += labels[i] != 0
+            for i in range(len(tile)):  # without a branch, which could not be predicted
+                marked[np.uint64(count)] = i
+                count += orders[row, np.uint64(first + i)] != 0
             for k in range(0, count - 3, 4):  # four at once: storing the total is what costs
-                a, b = scores[marked[k]], scores[marked[k + 1]]
-                c, d = scores[marked[k + 2]], scores[marked[k + 3]]
-                for f in range(len(total)):
-                    total[f] += (a[f] + b[f]) + (c[f] + d[f])
+                a, b, c, d = marked[k], marked[k + 1], marked[k + 2], marked[k + 3]
+                for f in range(features):
+                    sums[row, f] += (tile[a, f] + tile[b, f]) + (tile[c, f] + tile[d, f])
             for k in range(count - count % 4, count):
-                a = scores[marked[k]]
-                for f in range(len(total)):
-                    total[f] += a[f]
+                for f in range(features):
+                    sums[row, f] += tile[marked[k], f]
+    return sums

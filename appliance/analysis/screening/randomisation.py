@@ -1,4 +1,4 @@
-"""What the randomisation tests share."""
+"""Rank the order that was played among its redraws. Both tests are built on this."""
 
 from collections.abc import Callable
 
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from appliance.analysis.screening.hypotheses import Hypotheses
 from appliance.analysis.screening.result import Evidence
 from appliance.core.detector import Detector
-from appliance.core.redraw import BATCH, Permutations, p_value, sum_marked
+from appliance.core.redraw import Permutations, p_value, sum_marked
 
 Statistic = Callable[[NDArray[np.int8]], NDArray[np.float64]]  # (orders, n) -> (orders,)
 
@@ -16,9 +16,8 @@ Statistic = Callable[[NDArray[np.int8]], NDArray[np.float64]]  # (orders, n) -> 
 def randomise(
     statistic: Statistic, permutations: Permutations, inexact_because: str | None = None
 ) -> Evidence:
-    return _ranked(
-        np.concatenate([statistic(batch) for batch in permutations.orders()]), inexact_because
-    )
+    statistics = np.concatenate([statistic(batch) for batch in permutations.orders()])
+    return _ranked(statistics, inexact_because)
 
 
 def marked_against_rest(
@@ -33,11 +32,18 @@ def marked_against_rest(
     The mean and the noise of a sum are taken from all orders, the played one like any other. That
     allows for overlapping epochs, and for rare stimuli that keep to certain places.
     """
-    sums = np.concatenate([sum_marked(batch, scores) for batch in permutations.orders()])
+    free = ~permutations.starts_group
+    if free.sum() < scores.shape[1]:
+        # The marks are fewer than the features, so it is quicker to keep each sum as marks times
+        # a basis. A group has a fixed number of marks, so its first follows from the rest.
+        basis = (scores - scores[~free][np.cumsum(~free) - 1])[free]
+        sums = np.concatenate(list(permutations.orders())).compress(free, 1).astype(np.float32)
+    else:
+        basis = np.eye(scores.shape[1], dtype=np.float32)
+        sums = np.concatenate([sum_marked(batch, scores) for batch in permutations.orders()])
     sums -= sums.mean(axis=0)
-    detector = Detector(hypotheses, (sums.T @ sums).astype(np.float64) / len(sums), hint)
-    batches = np.split(sums, range(BATCH, len(sums), BATCH))
-    return _ranked(np.concatenate([detector(batch) for batch in batches]), inexact_because)
+    noise = basis.T @ (sums.T @ sums).astype(np.float64) @ basis / len(sums)
+    return _ranked(Detector(hypotheses, noise, hint)(sums, basis), inexact_because)
 
 
 def _ranked(statistics: NDArray[np.float64], inexact_because: str | None) -> Evidence:
@@ -48,7 +54,7 @@ def _ranked(statistics: NDArray[np.float64], inexact_because: str | None) -> Evi
 def centred(
     scores: NDArray[np.float32], weights: NDArray[np.float64], group: NDArray[np.integer]
 ) -> NDArray[np.float32]:
-    """Weighted scores (n, features) less the mean response of their group."""
+    """Subtract from weighted scores (n, features) the mean response of their group."""
     result = np.empty_like(scores)
     order = np.argsort(group, kind="stable")
     for rows in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):
