@@ -1,4 +1,4 @@
-"""Stretches of signal around stimuli, on a time grid that does not depend on the sampling rate."""
+"""Cut out the signal around stimuli, on a time grid that is the same at any sampling rate."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,7 @@ def cut_epochs(
     onsets_s: NDArray[np.float64],
     times_s: NDArray[np.float64],
 ) -> NDArray[np.float64]:
-    """(onsets, times, channels), interpolated from a low-passed (samples, channels).
+    """Interpolate epochs (onsets, times, channels) from a low-passed (samples, channels).
 
     Times outside the signal give NaN.
     """

@@ -25,12 +25,8 @@ class BandPass:
     """
 
     def __init__(self, low_hz: float, high_hz: float, rate_hz: float, channels: int) -> None:
-        self.sections = np.vstack(
-            [
-                butterworth(2, low_hz, rate_hz, high=True),
-                butterworth(4, high_hz, rate_hz, high=False),
-            ]
-        )
+        high_pass = butterworth(2, low_hz, rate_hz, high=True)
+        self.sections = np.vstack([high_pass, butterworth(4, high_hz, rate_hz, high=False)])
         self._state = np.zeros((len(self.sections), 2, channels))
         self._offset = np.full(channels, np.nan)  # NaN until the next sample sets it
         self._level = np.zeros(channels)

@@ -3,18 +3,20 @@
 COUNT is the number of `attending` controls made from each patient run. Times are CPU seconds.
 """
 
+import os
 import re
 import resource
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import click
 import numpy as np
 from numba import njit
 from threadpoolctl import threadpool_limits
 
-from appliance.analysis.screening.accuracy import folds_of
+from appliance.analysis.screening.accuracy import CrossValidation, folds_of
 from appliance.analysis.screening.analyse import analyse
 from appliance.analysis.screening.features import extract, sources
 from appliance.analysis.screening.hypotheses import Prior
@@ -30,6 +32,7 @@ from tests.benchmarks.controls_maker import attending, first_blocks
 from tests.real_data import DATA, patient_runs
 
 FEW_PERMUTATIONS = 200  # enough to tell whether p <= 0.05
+CHECKOUT = Path(__file__).parents[2]
 
 
 def seconds(work, repeats=1):
@@ -57,7 +60,9 @@ def mne_odd_p(recording, permutations=FEW_PERMUTATIONS):
 
 
 def bedside_lda(cut, is_target):
-    return lda.fit(lda.Moments.of(cut, np.where(is_target, lda.TARGET, lda.OTHER))).score
+    trainer = lda.Trainer([cut], np.arange(cut.shape[1]) / peers.DECODER_HZ)
+    kind = np.where(is_target, lda.TARGET, lda.OTHER)
+    return trainer.fit(*lda.sum_by_kind(cut, np.ones(len(cut)), kind))
 
 
 def compare_power(runs, count):
@@ -73,20 +78,32 @@ def compare_power(runs, count):
 
 
 def compare_decoders(spellers):
-    print("Speller AUC: one block left out, and trained on one block")
-    for name, fit in {"Bedside": bedside_lda, **peers.DECODERS}.items():
-        left_out, one_block = np.transpose([_aucs(speller, fit) for speller in spellers])
-        print(f"  {name:<21} {left_out.mean():.3f} {left_out.round(3)}", end="")
+    def line(name, aucs):
+        left_out, one_block = np.transpose(aucs)
+        print(f"  {name:<28} {left_out.mean():.3f} {left_out.round(3)}", end="")
         print(f"  {one_block.mean():.3f} {one_block.round(3)}")
 
+    print("Speller AUC: one block left out, and trained on one block")
+    line("Bedside", [_bedside_aucs(speller) for speller in spellers])
+    for name, fit in peers.DECODERS.items():
+        for length_s in (0.8, 1.0):  # the usual epoch, and Bedside's
+            line(f"{name}, {length_s} s", [_peer_aucs(s, fit, length_s) for s in spellers])
 
-def _aucs(recording, fit):
+
+def _bedside_aucs(recording):
     run, is_target = features_of(recording), recording.stimuli.role == Role.TARGET
-    if fit is bedside_lda:
-        cut = run.epochs(np.ones_like(is_target))
-    else:
-        cut = peers.epochs_of(recording, peers.DECODER_HZ)
-    folds, scores, from_one = folds_of([run]), np.zeros(len(cut)), []
+    folds, kind, from_one = folds_of([run]), np.where(is_target, lda.TARGET, lda.OTHER), []
+    for block in (folds == fold for fold in np.unique(folds)):
+        # Of two folds, the block and the rest, the rest is scored by what the block taught.
+        scores = CrossValidation([run], block.astype(np.intp)).scores(kind, run.weights > 0)
+        from_one.append(lda.area_under_curve(scores[~block], is_target[~block]))
+    return analyse([recording]).auc, np.mean(from_one)
+
+
+def _peer_aucs(recording, fit, length_s):
+    cut = peers.epochs_of(recording, peers.DECODER_HZ, length_s)
+    folds, is_target = recording.stimuli.block, recording.stimuli.role == Role.TARGET
+    scores, from_one = np.zeros(len(cut)), []
     for block in (folds == fold for fold in np.unique(folds)):
         scores[block] = fit(cut[~block], is_target[~block])(cut[block])
         others = fit(cut[block], is_target[block])(cut[~block])
@@ -109,18 +126,39 @@ def compare_speed(recording, speller):
     theirs = seconds(lambda: peers.toeplitz_lda(cut, is_target), 20)
     line("Fitting the decoder", ours, "toeplitzlda", theirs)
 
-    paths = patient_runs()
-    one, all_runs = _command_seconds(paths[:1]), _command_seconds(paths * 3)
-    ours = (all_runs - one) / (3 * len(paths) - 1)
-    line("analyse --each, per file", ours, "MNE's 10,000 alone", cluster)
+    each, one = _analyse_seconds(CHECKOUT)
+    line("analyse --each, per file", each, "MNE's 10,000 alone", cluster)
     print(f"analyse, one file with start-up: {one:.2f} s")
 
 
-def _command_seconds(paths):
+def compare_checkouts(earlier, rounds=5):
+    """Time both checkouts in turn, so that they meet the same load on the machine."""
+    checkouts = earlier, CHECKOUT
+    for checkout in checkouts:
+        _command_seconds(checkout, patient_runs()[:1])  # fills its cache of compiled kernels
+    times = np.array([[_analyse_seconds(each) for each in checkouts] for _ in range(rounds)])
+    for work, (then, now) in zip(("per file", "one file with start-up"), times.T, strict=True):
+        saved = 1 - now / then
+        print(
+            f"analyse --each, {work}: earlier {np.median(then):.3f} s, now {np.median(now):.3f} s,"
+            f" {np.median(saved):.0%} less ({saved.min():.0%} to {saved.max():.0%})"
+        )
+
+
+def _analyse_seconds(checkout):
+    """The time that each further file takes, and that of one file with the start-up."""
+    paths = patient_runs() * 3
+    one = _command_seconds(checkout, paths[:1])
+    return (_command_seconds(checkout, paths) - one) / (len(paths) - 1), one
+
+
+def _command_seconds(checkout, paths):
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     program = "from appliance.cli.main import main; main()"
-    command = [sys.executable, "-c", program, "analyse", "--each", "--json", *paths]
-    subprocess.run(command, check=True, capture_output=True)
+    files = [path.resolve() for path in paths]
+    command = [sys.executable, "-c", program, "analyse", "--each", "--json", *files]
+    env = os.environ | {"PYTHONPATH": str(checkout)}
+    subprocess.run(command, check=True, capture_output=True, cwd=checkout, env=env)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
@@ -128,12 +166,7 @@ def _command_seconds(paths):
 def report_vectorisation():
     """Cached code cannot be inspected, so each kernel is compiled again."""
     warm_up()
-    for kernel in (
-        redraw._add_marked,
-        lda._average_lags,
-        epochs._interpolate,
-        band_pass._filter_in_place,
-    ):
+    for kernel in (redraw._add_marked, epochs._interpolate, band_pass._filter_in_place):
         fresh = njit(kernel.signatures[0])(kernel.py_func)
         code = fresh.inspect_llvm(fresh.signatures[0])
         widths = re.findall(r"= f(?:add|mul)[a-z ]* <(\d+) x (?:float|double)>", code)
@@ -142,11 +175,21 @@ def report_vectorisation():
 
 @click.command(help=__doc__)
 @click.argument("count", default=25)
-def main(count):
+@click.option(
+    "--earlier",
+    type=click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path),
+    help="Only time `analyse --each` beside this checkout of an earlier commit.",
+)
+def main(count, earlier):
     runs = [read_recording(path) for path in patient_runs()]
     spellers = [read_recording(path) for path in sorted(DATA.glob("speller/*.mat"))]
     if not (runs and spellers):
         raise click.ClickException("set BEDSIDE_TEST_DATA to the folder of public recordings")
+    if earlier:
+        if not (earlier / "appliance").is_dir():
+            raise click.ClickException(f"{earlier} is not a checkout of Bedside")
+        compare_checkouts(earlier)
+        return
     with threadpool_limits(1):
         compare_power(runs, count)
         compare_decoders(spellers)

@@ -14,11 +14,11 @@ CLUSTER_HZ = 64
 DECODER_HZ = 40
 
 
-def epochs_of(recording, rate_hz):
-    """(stimuli, times, channels): causal 0.5-16 Hz, over 0-800 ms."""
+def epochs_of(recording, rate_hz, length_s=0.8):
+    """(stimuli, times, channels): causal 0.5-16 Hz, from the stimulus on."""
     band = signal.butter(4, (0.5, 16), "bandpass", fs=recording.rate_hz, output="sos")
     eeg_uv = signal.sosfilt(band, recording.eeg_uv - recording.eeg_uv[0], axis=0)
-    times_s = recording.stimuli.onset_s[:, None] + np.arange(0, 0.8, 1 / rate_hz)
+    times_s = recording.stimuli.onset_s[:, None] + np.arange(0, length_s, 1 / rate_hz)
     return eeg_uv.take(np.rint(times_s * recording.rate_hz).astype(int), axis=0, mode="clip")
 
 

@@ -24,7 +24,7 @@ from appliance.analysis.signal.health import Signal, filter_and_judge, worst_of
 from appliance.analysis.signal.montage import matching_columns
 from appliance.recording import Outcome, Recording, Role
 
-METHOD = 1  # stored with each run; any change to a result needs a new number
+METHOD = 2  # stored with each run; any change to a result needs a new number
 FEWEST_CLEAN = 10  # epochs of each kind that was played
 LEAST_CLEAN_SHARE = 1 / 3
 _CAUSES = {
@@ -35,7 +35,7 @@ _CAUSES = {
 
 
 def analyse(recordings: Sequence[Recording]) -> Result:
-    """Several recordings are pooled. One that is unusable is left out, and named in the notes."""
+    """Test the recordings, pooled, for a finding. An unusable one is left out, with a note."""
     recordings = [as_last_analysed(recording) for recording in recordings]
     columns = matching_columns(recordings)
     signals = [filter_and_judge(*pair) for pair in zip(recordings, columns, strict=True)]
@@ -44,11 +44,8 @@ def analyse(recordings: Sequence[Recording]) -> Result:
     reasons = list(map(_why_unusable, recordings, signals, runs))
     if all(reasons):
         return replace(_described(recordings, signals, runs), reason=reasons[0])
-    left_out = [
-        f"{recording.name} was left out. {reason}"
-        for recording, reason in zip(recordings, reasons, strict=True)
-        if reason
-    ]
+    named = zip((recording.name for recording in recordings), reasons, strict=True)
+    left_out = [f"{name} was left out. {reason}" for name, reason in named if reason]
     kept = [number for number, reason in enumerate(reasons) if not reason]
     recordings, runs = [recordings[i] for i in kept], [runs[i] for i in kept]
     result = _described(recordings, [signals[i] for i in kept], runs)
@@ -74,7 +71,7 @@ def analyse(recordings: Sequence[Recording]) -> Result:
 
 
 def finding_of(odd: Evidence | None, attention: Evidence | None) -> Finding:
-    """Attention stands by itself: an inverted wave may cancel the response to odd stimuli."""
+    """Name the finding. Attention alone suffices: its wave may cancel that of odd stimuli."""
     if attention and attention.p <= ATTENTION_LEVEL:
         return Finding.FOLLOWS_INSTRUCTION
     return Finding.ODD_STIMULUS if odd and odd.p <= ODD_STIMULUS_LEVEL else Finding.NO_RESPONSE
@@ -83,7 +80,7 @@ def finding_of(odd: Evidence | None, attention: Evidence | None) -> Finding:
 def _described(
     recordings: Sequence[Recording], signals: Sequence[Signal], runs: Sequence[Features]
 ) -> Result:
-    """All that can be said without a test."""
+    """Describe the recordings, in a result that has no tests or finding yet."""
     roles = np.concatenate([recording.stimuli.role for recording in recordings])
     return Result(
         finding=Finding.UNUSABLE,
@@ -111,9 +108,8 @@ def _why_unusable(recording: Recording, signal: Signal, run: Features) -> str | 
         return f"No channel gave a usable signal: all are {states}."
     role, clean = run.stimuli.role, run.clean
     if clean.sum() < max(FEWEST_CLEAN, LEAST_CLEAN_SHARE * len(clean)):
-        return (
-            f"Only {clean.sum()} of {len(clean)} epochs are free of artefacts and missing samples."
-        )
+        share = f"{clean.sum()} of {len(clean)}"
+        return f"Only {share} epochs are free of artefacts and missing samples."
     for kind in map(Role, np.unique(role)):
         if (count := clean[role == kind].sum()) < FEWEST_CLEAN:
             name = kind.name.lower()

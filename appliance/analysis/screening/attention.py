@@ -92,7 +92,7 @@ DISAGREE = "The blocks disagree, as they would if it were one, so p was raised."
 def attention_evidence(
     recordings: Sequence[Recording], runs: Sequence[Features], prior: Prior
 ) -> Evidence | None:
-    """The cued option against the uncued; None if no recording has both."""
+    """Test the cued option against the uncued one. Return None if no recording has both."""
     rivals = [
         (recording, run, cues_of(run.stimuli))
         for recording, run in zip(recordings, runs, strict=True)
@@ -104,12 +104,9 @@ def attention_evidence(
     cued = [(recording, run, cues) for recording, run, cues in rivals if cues]
     if not cued:
         return _by_stimulus(runs, prior, NO_SIDES)
-    permutations = Permutations.joined(
-        [cue_permutations(recording, cues) for recording, _, cues in cued]
-    )
-    if len(permutations.labels) < FEWEST_BLOCKS or not permutations.has_more_orders_than(
-        FEWEST_ORDERS
-    ):
+    permutations = Permutations.joined([cue_permutations(r, cues) for r, _, cues in cued])
+    enough_blocks = len(permutations.labels) >= FEWEST_BLOCKS
+    if not (enough_blocks and permutations.has_more_orders_than(FEWEST_ORDERS)):
         return _by_stimulus(runs, prior, FEW_BLOCKS)
     caveat = NOT_RANDOM if any(_cues_are_confounded(each[0]) for each in cued) else None
     evidence = randomise(_by_block([each[1:] for each in cued], prior), permutations, caveat)
@@ -118,7 +115,7 @@ def attention_evidence(
 
 
 def _allow_for_set_orders(evidence: Evidence, orders: list[list[int]]) -> Evidence:
-    """A file cannot show that its cues were random, but it can show that they were not."""
+    """Mark the evidence as inexact if the cues of outside files were plainly not random."""
     changes = [(np.count_nonzero(np.diff(cues)), len(cues)) for cues in orders]
     if changes and all(count <= 1 for count, _ in changes):
         only_choice_p = 0.5 ** len(orders)  # of which side came first
@@ -173,7 +170,7 @@ def _by_stimulus(runs: Sequence[Features], prior: Prior, caveat: str) -> Evidenc
 
 
 def _rare_response(runs: Sequence[Features]) -> NDArray[np.float64] | None:
-    """(features,) the mean score of rare stimuli less that of frequent ones; None without both.
+    """The mean score (features,) of rare stimuli less that of frequent ones; None without both.
 
     No redraw of the cues changes it, yet it holds a share of any wave that attention adds.
     """

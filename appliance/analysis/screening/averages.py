@@ -12,9 +12,7 @@ from appliance.core.epochs import cut_epochs
 from appliance.recording import Role
 
 TIMES_S = np.arange(-10, 81) / 100
-FILTER_DELAY_S = 2.613 / (
-    2 * np.pi * FRONT_END.band_hz[1]
-)  # of a fourth-order Butterworth low-pass
+FILTER_DELAY_S = 2.613 / (2 * np.pi * FRONT_END.band_hz[1])  # of the Butterworth low-pass
 BATCH = 256  # epochs in memory at once
 
 

@@ -54,7 +54,7 @@ def as_last_analysed(recording: Recording) -> Recording:
 
 
 def cue_permutations(recording: Recording, cues: dict[int, int]) -> Permutations:
-    """The cued option of each block, redrawn as the run drew it."""
+    """Describe how the cues of the blocks could have been drawn otherwise in this run."""
     shares, block = shares_of(recording), np.array(list(cues))
     stage = block // shares.stage_blocks if shares.stage_blocks else np.zeros_like(block)
     return Permutations.of(np.array(list(cues.values())), stage, block // shares.cues_in_a_row)
@@ -63,7 +63,7 @@ def cue_permutations(recording: Recording, cues: dict[int, int]) -> Permutations
 def apply_shares(
     recordings: Sequence[Recording], odd: Evidence | None, attention: Evidence | None
 ) -> tuple[Evidence | None, Evidence | None]:
-    """When runs are pooled, every combination of their chances is one, so the shares multiply."""
+    """Divide each p by its share of the error rate. The shares of pooled runs multiply."""
     each_run = [shares_of(recording) for recording in recordings]
     return (
         _divided(odd, math.prod(shares.odd_stimulus_share for shares in each_run)),

@@ -1,4 +1,4 @@
-"""Does the brain notice rare stimuli?"""
+"""The odd-stimulus test: does the brain notice rare stimuli?"""
 
 from collections.abc import Sequence
 
@@ -17,20 +17,19 @@ from appliance.recording import NO_OPTION, Recording, Role, Stimuli
 def odd_stimulus_evidence(
     recordings: Sequence[Recording], runs: Sequence[Features], hypotheses: Hypotheses
 ) -> Evidence | None:
-    """Rare against frequent stimuli; None without both."""
+    """Test rare stimuli against frequent ones. Return None unless there are both."""
     parts, caveats = zip(*map(rare_orders, recordings), strict=True)
     permutations = Permutations.joined(parts)
     if permutations.labels.all() or not permutations.labels.any():
         return None
     # A rare stimulus is compared with the frequent ones of its own stream and block.
-    scores = np.vstack(
-        [centred(r.scores, r.weights, _cells(r.stimuli, streams(r.stimuli))) for r in runs]
-    )
+    each_run = [centred(r.scores, r.weights, _cells(r.stimuli, streams(r.stimuli))) for r in runs]
+    scores = np.vstack(each_run)
     return marked_against_rest(scores, permutations, hypotheses, next(filter(None, caveats), None))
 
 
 def streams(stimuli: Stimuli) -> NDArray[np.int8]:
-    """(n,) a stimulus's option if its block has both rare and frequent ones of it, or NO_OPTION."""
+    """Each stimulus's option if its block has both rare and frequent ones of it, or NO_OPTION."""
     cell, frequent = _cells(stimuli, stimuli.option), stimuli.role == Role.STANDARD
     own = np.isin(cell, cell[frequent]) & np.isin(cell, cell[~frequent])
     return np.where(own, stimuli.option, np.int8(NO_OPTION))

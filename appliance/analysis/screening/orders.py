@@ -22,7 +22,7 @@ FIXED_ORDER = (
 
 
 def find_sequences(stimuli: Stimuli) -> NDArray[np.intp] | None:
-    """(n,) each stimulus's sequence, if every block is made of sequences with the same make-up."""
+    """Number each stimulus by its sequence; None unless all sequences have the same make-up."""
     sizes = np.unique(stimuli.block, return_counts=True)[1]
     for length in range(2, min(LONGEST_SEQUENCE, len(stimuli) // FEWEST_SEQUENCES) + 1):
         if not (sizes % length).any():
@@ -33,7 +33,7 @@ def find_sequences(stimuli: Stimuli) -> NDArray[np.intp] | None:
 
 
 def rare_orders(recording: Recording) -> tuple[Permutations, str | None]:
-    """Permutations that mark the rare stimuli, and the reason if its redraws are not exact."""
+    """Choose how to redraw the places of the rare stimuli. Also say why, if that is not exact."""
     stimuli = recording.stimuli
     rare = stimuli.role != Role.STANDARD
     paradigm = PARADIGMS.get(recording.run.paradigm) if recording.run else None
@@ -55,7 +55,7 @@ def rare_orders(recording: Recording) -> tuple[Permutations, str | None]:
 
 
 def target_orders(stimuli: Stimuli) -> Permutations:
-    """Swaps of targets and ignored stimuli alone, within a sequence or else a block."""
+    """Redraw which rare stimuli were targets and which ignored, within a sequence or a block."""
     sequence = find_sequences(stimuli)
     group = stimuli.block if sequence is None else sequence
     rivals = is_rival(stimuli)
@@ -79,7 +79,7 @@ def _sequences_by_block(stimuli: Stimuli) -> NDArray[np.intp] | None:
 
 
 def _gaps(rare: NDArray[np.bool_], block: NDArray[np.int32]) -> Permutations:
-    """Pieces run from one rare stimulus to the next, so spacing rules hold in every redraw.
+    """Shuffle the gaps between rare stimuli, so that spacing rules hold in every redraw.
 
     What comes before a block's first rare stimulus and after its last stays in place.
     """

@@ -1,4 +1,4 @@
-"""Is there a site that evokes nothing while the others do? Its tactor may have come off.
+"""Find any site that evokes nothing while the others do. Its tactor may have come off.
 
 The cues play no part, and the finding does not depend on the answer.
 """
@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.analysis.screening.accuracy import folds_of, held_out_scores
+from appliance.analysis.screening.accuracy import CrossValidation, folds_of
 from appliance.analysis.screening.features import Features
 from appliance.analysis.screening.odd_stimulus import streams
 from appliance.core import lda
@@ -29,7 +29,7 @@ def silent_sites(runs: Sequence[Features]) -> tuple[str, ...]:
     stream = np.concatenate([streams(run.stimuli) for run in runs])
     rare = np.concatenate([run.stimuli.role != Role.STANDARD for run in runs])
     clean = np.concatenate([run.clean for run in runs])
-    folds = folds_of(runs) % FOLDS
+    validation = CrossValidation(runs, folds_of(runs) % FOLDS)
 
     def is_silent(own: NDArray[np.bool_]) -> bool:
         filler = ~rare & (stream == NO_OPTION)
@@ -37,7 +37,7 @@ def silent_sites(runs: Sequence[Features]) -> tuple[str, ...]:
         sides = [rows & (rare == kind) for rows in (here, elsewhere) for kind in (True, False)]
         if min(map(np.count_nonzero, sides)) < FEWEST_EPOCHS:
             return False
-        scores = held_out_scores(runs, np.where(rare, lda.TARGET, lda.OTHER), elsewhere, folds)
+        scores = validation.scores(np.where(rare, lda.TARGET, lda.OTHER), elsewhere)
         if scores is None:
             return False
         response, error = _difference(scores[sides[0]], scores[sides[1]])
@@ -49,6 +49,6 @@ def silent_sites(runs: Sequence[Features]) -> tuple[str, ...]:
 
 
 def _difference(rare: NDArray[np.float64], frequent: NDArray[np.float64]) -> tuple[float, float]:
-    """Of the means, with its standard error."""
+    """The difference of the means, and its standard error."""
     error = np.sqrt(rare.var() / len(rare) + frequent.var() / len(frequent))
     return float(rare.mean() - frequent.mean()), float(error)

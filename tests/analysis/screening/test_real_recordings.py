@@ -31,5 +31,5 @@ def test_a_large_added_wave_is_found(runs):
 
 def test_the_decoder_on_healthy_spellers(data):
     results = [analyse([read_recording(path)]) for path in sorted(data.glob("speller/*.mat"))]
-    assert np.mean([result.auc for result in results]) >= 0.94
+    assert np.mean([result.auc for result in results]) >= 0.95
     assert [result.attention for result in results] == [None, None]
