@@ -68,6 +68,7 @@ class LineRequest:
     def get_values(self) -> list[Value]:
         if self._released:
             raise RequestReleasedError
+        self._bank.reads[0] = (self._bank.reads[0] + 1) % 256
         if (state := self._bank.snapshot()) != self._state:  # polls far outnumber presses
             self._state = state
             self._values = [_VALUES[self._bank.level(pin)] for pin in self._lines]

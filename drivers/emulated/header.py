@@ -46,6 +46,11 @@ class Header:
         """Press or release a button between the pin and ground."""
         self._bank.grounded[pin] = low
 
+    @property
+    def reads(self) -> int:
+        """How often any process has read its inputs, modulo 256."""
+        return self._bank.reads[0]
+
     def edges(self, pin: int) -> EdgeTrain:
         """Where a device in this process drives the pin."""
         return self._bank.edges[pin]

@@ -31,8 +31,10 @@ class PinBank:
         self.edges = [EdgeTrain(pin) for pin in range(PINS)]
         self._path = path
         self._claims: dict[int, BinaryIO | None] = {}
-        memory = memoryview(bytearray(4 * PINS) if path is None else _share(path, 4 * PINS))
-        self.snapshot = memory.tobytes
+        size = 4 * PINS + 1
+        memory = memoryview(bytearray(size) if path is None else _share(path, size))
+        self.snapshot = memory[:-1].tobytes
+        self.reads = memory[-1:]  # one more byte, which counts the reads of inputs modulo 256
         self.is_output, self.latch, self.pull, self.grounded = (
             memory[table * PINS : (table + 1) * PINS] for table in range(4)
         )

@@ -13,7 +13,8 @@ import numpy as np
 
 from appliance.analysis.screening.analyse import analyse
 from appliance.readers.read import read_recording
-from tests.engine.live_box import PATIENCE_S, LiveBox, wait_for
+from tests.engine.live_box import LiveBox
+from tests.real_time import PATIENCE_S, wait_for
 
 VICTIMS = (("main",), ("realtime",), ("realtime", "main"))
 

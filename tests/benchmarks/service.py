@@ -11,11 +11,10 @@ from pathlib import Path
 import numpy as np
 import psutil
 
+from tests.real_time import wait_for
 from tests.service.live import live_service
 from tests.sound_bench import RATE_HZ, sound_bench
 from tests.voice.languages import brief_english
-
-FRAME_BYTES = 4
 
 
 def start_to_ready_s(folder, sound):
@@ -29,10 +28,11 @@ def start_to_ready_s(folder, sound):
 
 
 def press_to_click_s(box, sound):
-    """Too long by the recorder's own lag."""
+    """Too long by the lag of the bench's pipe."""
     time.sleep(4)  # until the menu is silent
-    frame = (sound.folder / f"{sound.room}.raw").stat().st_size // FRAME_BYTES
+    frame = sound.played_frames
     box.press("next")
+    wait_for(lambda: sound.recorded(sound.room)[frame:].any())
     after = sound.recorded(sound.room)[frame:, 0]
     assert not after[0]
     return np.flatnonzero(after)[0] / RATE_HZ

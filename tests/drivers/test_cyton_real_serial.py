@@ -14,7 +14,7 @@ from drivers.cyton import Cyton, open_serial
 from drivers.emulated.cyton import EmulatedCyton
 from drivers.errors import DeviceFault
 from tests.drivers.rigs import RampScalp, joined, lost, microvolts, record
-from tests.sound_bench import real_time_priority
+from tests.real_time import real_time_priority
 
 
 class Dongle(threading.Thread):

@@ -3,41 +3,37 @@
 import os
 import subprocess
 import sys
-import time
 from contextlib import closing
 
 import numpy as np
 import pytest
 
 from drivers.alsa import open_alsa
-from drivers.clock import MonotonicClock
 from drivers.errors import DeviceFault
 from drivers.sound import CEILING, Sound, SoundOutput
-from tests.sound_bench import AGAIN_AFTER_A_STALL, real_time_priority, sound_bench
-
-pytestmark = AGAIN_AFTER_A_STALL
+from tests.sound_bench import sound_bench
 
 SPACING = 11025
 
 
 @pytest.fixture
 def bench():
-    with sound_bench() as bench, real_time_priority():
+    with sound_bench() as bench:
         yield bench
 
 
 @pytest.fixture
 def output(bench):
-    with closing(SoundOutput(open_alsa(bench.patient), MonotonicClock())) as output:
-        run(output, 0.3)
+    with closing(SoundOutput(open_alsa(bench.patient), bench)) as output:
+        run(bench, output, 0.3)
         yield output
 
 
-def run(output, duration_s):
-    played, until_s = [], time.monotonic() + duration_s
-    while time.monotonic() < until_s:
+def run(bench, output, duration_s):
+    played, until_s = [], bench.now() + duration_s
+    while bench.now() < until_s:
         played += output.pump()
-        time.sleep(0.007)
+        bench.sleep_until(bench.now() + 0.007)
     return played
 
 
@@ -52,9 +48,9 @@ def find(recording, frames):
 
 def test_sounds_arrive_bit_for_bit_to_the_frame_and_on_their_own_card(bench, output):
     sounds = [Sound(index * (SPACING + 1), noise(index), index) for index in range(6)]
-    start_s = time.monotonic() + 0.3
+    start_s = bench.now() + 0.3
     output.play(sounds, start_s)
-    played = run(output, 2)
+    played = run(bench, output, 2)
     recording = bench.recorded(bench.patient)
     starts = np.array([find(recording, sound.frames) for sound in sounds])
     assert list(starts - starts[0]) == [sound.offset_frames for sound in sounds]
@@ -62,15 +58,16 @@ def test_sounds_arrive_bit_for_bit_to_the_frame_and_on_their_own_card(bench, out
     assert [(sound.tag, sound.intact) for sound in played] == [(tag, True) for tag in range(6)]
     onsets_s = [sound.onset_s - start_s for sound in played]
     assert onsets_s == pytest.approx(np.arange(6) * 0.25, abs=0.015)
+    assert starts / 44100 == pytest.approx([sound.onset_s for sound in played], abs=0.015)
     assert not bench.recorded(bench.room).any()
 
 
 def test_an_underrun_is_recovered_and_marked(bench, output):
     sounds = [Sound(index * SPACING, noise(index), index) for index in range(8)]
     output.play(sounds)
-    played = run(output, 0.45)
-    time.sleep(0.5)
-    played += run(output, 1.4)
+    played = run(bench, output, 0.45)
+    bench.sleep_until(bench.now() + 0.5)
+    played += run(bench, output, 1.4)
     recording = bench.recorded(bench.patient)
     starts = np.array([find(recording, sound.frames) for sound in sounds])
     intact = np.array([sound.intact for sound in played])
@@ -85,13 +82,13 @@ def test_an_underrun_is_recovered_and_marked(bench, output):
 
 def test_hush_cuts_the_sound_and_the_next_follows_whole(bench, output):
     long, short = noise(1, 88200), noise(2)
-    start_s = time.monotonic() + 0.2
+    start_s = bench.now() + 0.2
     output.play([Sound(0, long, 1)], start_s)
-    run(output, 0.5)
-    hushed_s = time.monotonic()
+    run(bench, output, 0.5)
+    hushed_s = bench.now()
     output.stop()
     output.play([Sound(0, short, 2)])
-    assert [(sound.tag, sound.intact) for sound in run(output, 0.5)] == [(2, True)]
+    assert [(sound.tag, sound.intact) for sound in run(bench, output, 0.5)] == [(2, True)]
     recording = bench.recorded(bench.patient)
     first, second = find(recording, long[:100]), find(recording, short)
     assert 0 <= first < second
@@ -103,7 +100,7 @@ def test_hush_cuts_the_sound_and_the_next_follows_whole(bench, output):
 def test_a_card_that_vanishes_is_one_line(bench, output, capfd):
     bench.unplug()
     with pytest.raises(DeviceFault, match="'patient' is gone"):
-        run(output, 2)
+        run(bench, output, 2)
     with pytest.raises(DeviceFault, match="cannot open sound card 'room'"):
         open_alsa(bench.room)
     assert capfd.readouterr().err == ""

@@ -13,16 +13,8 @@ from appliance.settings.settings import Settings
 from appliance.store.store import Store
 from drivers.clock import MonotonicClock
 from drivers.emulated.header import Header
+from tests.real_time import wait_for
 from tests.sessions import outputs_on
-
-PATIENCE_S = 30
-
-
-def wait_for(condition):
-    end_s = time.monotonic() + PATIENCE_S
-    while not condition():
-        assert time.monotonic() < end_s, "it never happened"
-        time.sleep(0.002)
 
 
 class LiveBox:

@@ -10,8 +10,9 @@ from appliance.analysis.screening.result import Finding
 from appliance.cli.session_setup import Setup
 from appliance.engine.realtime import LEASE_S
 from appliance.readers.read import read_recording
-from tests.engine.live_box import PATIENCE_S, LiveBox, wait_for
+from tests.engine.live_box import LiveBox
 from tests.engine.tapping import record_taps
+from tests.real_time import PATIENCE_S, wait_for
 
 
 @pytest.fixture

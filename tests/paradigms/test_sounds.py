@@ -1,6 +1,7 @@
 """What reaches the headphones, measured from a recording of real ALSA."""
 
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -15,7 +16,7 @@ from appliance.tasks.shared.cues import play
 from appliance.voice.clips import load_clips
 from appliance.voice.stimuli import equally_loud_db, frames_of, wave_of
 from tests.sessions import settings_file
-from tests.sound_bench import RATE_HZ, real_time_priority, sound_bench
+from tests.sound_bench import PERIOD_S, RATE_HZ, sound_bench
 
 FULL_SCALE_DB = 90
 AT_70_PHON_DB = {297: 74.6, 396: 72.7, 1900: 71.0, 2640: 67.4}  # ISO 226:2003
@@ -28,9 +29,13 @@ TOML = '[sound]\npatient_device = "patient"\nroom_device = "room"\n'
 def heard(tmp_path_factory):
     """For each case: a sequence's stimuli, their frames as recorded, and all that is left."""
     folder = tmp_path_factory.mktemp("sounds")
-    setup = Setup(folder, "absent", realtime=True, settings_path=settings_file(folder, TOML))
+    setup = Setup(folder, "absent", settings_path=settings_file(folder, TOML))
     cases = {}
-    with sound_bench() as bench, real_time_priority(), setup.session(real_sound=True) as session:
+    with (
+        sound_bench() as bench,
+        patch("appliance.simulation.bench.VirtualClock", lambda: bench),
+        setup.session(real_sound=True) as session,
+    ):
         for name, ear in CASES:
             paradigm = PARADIGMS[name]
             design = replace(paradigm.design, sequences=1)
@@ -42,14 +47,12 @@ def heard(tmp_path_factory):
 
 
 def record(session, bench, block):
-    """Played again if the box itself reports a gap: the machine stalled."""
-    for _ in range(3):
-        before, played = len(bench.recorded(bench.patient)), []
-        with session.box.observed_by(lambda report, played=played: played.extend(report.played)):
-            play(session, replace(block, lead_in=()))
-            session.box.finish_playing()
-        if all(sound.intact for sound in played):
-            break
+    before, played = bench.played_frames, []
+    with session.box.observed_by(lambda report: played.extend(report.played)):
+        play(session, replace(block, lead_in=()))
+        session.box.finish_playing()
+    assert [sound.intact for sound in played] == [True] * len(block.stimuli)
+    bench.sleep_until(bench.now() + 2 * PERIOD_S)  # the end may still be in the pipe
     return bench.recorded(bench.patient)[before:]
 
 

@@ -9,23 +9,34 @@ import threading
 import time
 from contextlib import ExitStack, contextmanager
 
+import psutil
+
+from appliance.engine import realtime
+from appliance.engine.device_loop import TICK_S
+from appliance.engine.panel import RELEASE_S
 from appliance.settings.settings import Settings
 from drivers.clock import MonotonicClock
 from drivers.emulated.header import Header
+from tests.real_time import real_time_priority, wait_for
 from tests.sessions import outputs_on, settings_file
-from tests.sound_bench import real_time_priority
 
 PINS = Settings().pins
 SOUND = '[sound]\npatient_device = "patient"\nroom_device = "room"\n'
 PATIENCE_S = 180
-PRESS_AGAIN_S = 20
+DEBOUNCE_READS = round(RELEASE_S / TICK_S) + 3  # one may be under way, and one starts the count
 
 
 class LiveService:
     def __init__(self, process, header, systemd):
         self.process, self.header, self._systemd = process, header, systemd
-        self._lines, self._spoke = queue.SimpleQueue(), threading.Event()
-        threading.Thread(target=self._read, daemon=True).start()
+        self._lines = queue.SimpleQueue()
+        self._reader = threading.Thread(target=self._read, daemon=True)
+        self._reader.start()
+
+    def close(self):
+        self.process.terminate()
+        self.process.wait()
+        self._reader.join()
 
     def notification(self):
         return self._systemd.recv(100).decode()
@@ -47,16 +58,11 @@ class LiveService:
                 yield time.monotonic()
             finally:
                 self.header.pull_low(PINS.buttons[button], False)
-                time.sleep(0.15)
+        self._wait_until_debounced()
 
     def press(self, button):
-        """Until the box speaks: a crowded machine can sleep through a short press or release."""
-        self._spoke.clear()
-        for _ in range(PATIENCE_S // PRESS_AGAIN_S):
-            with self.holding(button):
-                if self._spoke.wait(PRESS_AGAIN_S):
-                    return
-        raise AssertionError(f"the box never answered {button}")
+        with self.holding(button):
+            self._wait_until_debounced()
 
     def choose(self, words, offered=""):
         while words not in offered.lower():
@@ -69,15 +75,30 @@ class LiveService:
         return outputs_on(self.header, PINS)
 
     def wait_for_outputs(self, on):
-        end_s = time.monotonic() + PATIENCE_S
-        while bool(self.outputs_on) != on:
-            assert time.monotonic() < end_s
-            time.sleep(0.001)
+        wait_for(lambda: bool(self.outputs_on) == on, patience_s=PATIENCE_S)
+
+    def real_time_pid(self):
+        def found():
+            children = psutil.Process(self.process.pid).children()
+            return [each.pid for each in children if realtime.__name__ in each.cmdline()]
+
+        wait_for(found, "the real-time process never started", PATIENCE_S)
+        return found()[0]
+
+    def _wait_until_debounced(self):
+        """By the box's reads of its buttons: a stalled box sleeps through any span of time."""
+        before = self.header.reads
+
+        def seen():
+            ended = self.process.poll() is not None
+            return ended or (self.header.reads - before) % 256 >= DEBOUNCE_READS
+
+        wait_for(seen, "the box stopped reading its buttons")
 
     def _read(self):
-        for line in self.process.stdout:
-            self._spoke.set()
-            self._lines.put(line)
+        with self.process.stdout as lines:
+            for line in lines:
+                self._lines.put(line)
         self._lines.put("")
 
 
@@ -97,6 +118,7 @@ def live_service(folder, sound, toml, *arguments, **environment):
         process = subprocess.Popen(
             command, env=os.environ | environment, stdout=subprocess.PIPE, text=True
         )
-        stack.callback(process.wait)
-        stack.callback(process.terminate)
-        yield LiveService(process, Header(MonotonicClock(), folder / "pins"), systemd)
+        box = LiveService(process, Header(MonotonicClock(), folder / "pins"), systemd)
+        stack.callback(box.close)
+        with sound.on_the_real_clock(box.real_time_pid()):
+            yield box

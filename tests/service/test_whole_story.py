@@ -10,13 +10,12 @@ from appliance.voice.clips import load_clips
 from tests.service.hearing import heard_at_s
 from tests.service.live import PATIENCE_S, PINS, live_service
 from tests.sessions import bedside_json
-from tests.sound_bench import AGAIN_AFTER_A_STALL, sound_bench
+from tests.sound_bench import sound_bench
 from tests.voice.languages import brief_english
 
 SHORTEST = "[paradigms.tactile-2]\nsequences = 1\nsoa_ms = 150\nstimulus_ms = 50\n"
 
 
-@AGAIN_AFTER_A_STALL
 def test_power_on_loose_electrode_screen_question_stop_and_shutdown(capsys, tmp_path):
     data, language = tmp_path / "data", brief_english(tmp_path / "brief")
     clips, toml = load_clips(language), f'language = "{language}"\n{SHORTEST}'
