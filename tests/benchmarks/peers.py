@@ -9,6 +9,7 @@ import resource
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import click
@@ -33,6 +34,15 @@ from tests.real_data import DATA, patient_runs
 
 FEW_PERMUTATIONS = 200  # enough to tell whether p <= 0.05
 CHECKOUT = Path(__file__).parents[2]
+TIMER = """
+import contextlib, io, sys, time
+from appliance.cli.main import run
+for line in sys.stdin:
+    start = time.process_time()
+    with contextlib.redirect_stdout(io.StringIO()):
+        assert run(["analyse", "--each", line.strip()]) == 0
+    print(time.process_time() - start, flush=True)
+"""
 
 
 def seconds(work, repeats=1):
@@ -126,39 +136,45 @@ def compare_speed(recording, speller):
     theirs = seconds(lambda: peers.toeplitz_lda(cut, is_target), 20)
     line("Fitting the decoder", ours, "toeplitzlda", theirs)
 
-    each, one = _analyse_seconds(CHECKOUT)
-    line("analyse --each, per file", each, "MNE's 10,000 alone", cluster)
-    print(f"analyse, one file with start-up: {one:.2f} s")
+    with _analyser(CHECKOUT) as analyse_seconds:
+        ours = np.mean([analyse_seconds(path) for path in patient_runs() * 3])
+    line("analyse --each, per file", ours, "MNE's 10,000 alone", cluster)
+    print(f"analyse, one file with start-up: {_command_seconds(patient_runs()[0]):.2f} s")
 
 
-def compare_checkouts(earlier, rounds=5):
-    """Time both checkouts in turn, so that they meet the same load on the machine."""
-    checkouts = earlier, CHECKOUT
-    for checkout in checkouts:
-        _command_seconds(checkout, patient_runs()[:1])  # fills its cache of compiled kernels
-    times = np.array([[_analyse_seconds(each) for each in checkouts] for _ in range(rounds)])
-    for work, (then, now) in zip(("per file", "one file with start-up"), times.T, strict=True):
-        saved = 1 - now / then
-        print(
-            f"analyse --each, {work}: earlier {np.median(then):.3f} s, now {np.median(now):.3f} s,"
-            f" {np.median(saved):.0%} less ({saved.min():.0%} to {saved.max():.0%})"
-        )
+def compare_checkouts(earlier, rounds=10):
+    """Give both checkouts each file in turn, so that they meet the same load on the machine."""
+    with _analyser(earlier) as then, _analyser(CHECKOUT) as now:
+        pairs = [[(then(path), now(path)) for path in patient_runs()] for _ in range(rounds)]
+    before, after = np.mean(pairs, axis=1).T
+    saved = 1 - after / before
+    print(
+        f"analyse --each, per file: earlier {before.mean():.3f} s, now {after.mean():.3f} s,"
+        f" {1 - after.sum() / before.sum():.0%} less"
+        f" ({saved.min():.0%} to {saved.max():.0%} in {rounds} rounds)"
+    )
 
 
-def _analyse_seconds(checkout):
-    """The time that each further file takes, and that of one file with the start-up."""
-    paths = patient_runs() * 3
-    one = _command_seconds(checkout, paths[:1])
-    return (_command_seconds(checkout, paths) - one) / (len(paths) - 1), one
+@contextmanager
+def _analyser(checkout):
+    """Start a checkout's command, and give a function that times it on one file."""
+    env = os.environ | {"PYTHONPATH": str(checkout), "OPENBLAS_NUM_THREADS": "1"}
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", TIMER], cwd=checkout, env=env, **pipes) as child:
+
+        def analyse_seconds(path):
+            print(path.resolve(), file=child.stdin, flush=True)
+            return float(child.stdout.readline())
+
+        analyse_seconds(patient_runs()[0])  # the first file also pays for the start-up
+        yield analyse_seconds
 
 
-def _command_seconds(checkout, paths):
+def _command_seconds(path):
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     program = "from appliance.cli.main import main; main()"
-    files = [path.resolve() for path in paths]
-    command = [sys.executable, "-c", program, "analyse", "--each", "--json", *files]
-    env = os.environ | {"PYTHONPATH": str(checkout)}
-    subprocess.run(command, check=True, capture_output=True, cwd=checkout, env=env)
+    command = [sys.executable, "-c", program, "analyse", "--each", "--json", path]
+    subprocess.run(command, check=True, capture_output=True)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
