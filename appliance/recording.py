@@ -1,6 +1,7 @@
 """A recording in memory, whichever file it came from."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import IntEnum, StrEnum
 from typing import Any
 
@@ -25,6 +26,11 @@ class Role(IntEnum):
     RARE = 3  # rare, in a block with no cue, such as a question
 
 
+def options_in(label: str) -> set[str]:
+    """The options of a set: "a+b+c" stands for a, b and c."""
+    return {name.strip() for name in label.split("+")} - {""}
+
+
 @dataclass(frozen=True)
 class Stimuli:
     """One row for each stimulus, in order of onset."""
@@ -33,14 +39,45 @@ class Stimuli:
     role: NDArray[np.int8]  # (n,) values of Role
     option: NDArray[np.int8]  # (n,) index into `options`; NO_OPTION for a filler or if unknown
     block: NDArray[np.int32]  # (n,) counted from 0
-    options: tuple[str, ...] = ()  # in alphabetical order, such as ("left", "right")
+    # In alphabetical order, such as ("left", "right"). Each may be a set, such as "a+b+c".
+    options: tuple[str, ...] = ()
+    named_cues: Mapping[int, str] = field(default_factory=dict)  # by block, from `block/<cue>`
 
     def __len__(self) -> int:
         return len(self.onset_s)
 
     def only(self, rows: NDArray[np.bool_] | NDArray[np.intp]) -> "Stimuli":
         columns = self.onset_s[rows], self.role[rows], self.option[rows], self.block[rows]
-        return Stimuli(*columns, self.options)
+        return Stimuli(*columns, self.options, self.named_cues)
+
+    def single_options(self) -> tuple[str, ...]:
+        """Every option that one of these stimuli stands for, in alphabetical order."""
+        sets = (self.options[index] for index in np.unique(self.option) if index != NO_OPTION)
+        return tuple(sorted({name for each in sets for name in options_in(each)}))
+
+    def stand_for(self, options: Sequence[str]) -> NDArray[np.bool_]:
+        """(n, options) whether each stimulus stands for each of these single options."""
+        sets = [*map(options_in, self.options), set()]  # NO_OPTION picks the last
+        return np.array([[name in each for name in options] for each in sets], bool)[self.option]
+
+    def blocks(self) -> Iterator["Stimuli"]:
+        """The stimuli of each block in turn."""
+        starts = np.flatnonzero(np.diff(self.block)) + 1
+        return (self.only(rows) for rows in np.split(np.arange(len(self)), starts) if len(rows))
+
+    def cue(self) -> str | None:
+        """The cued option of one block: as it is named, or else the one that all targets share."""
+        if named := self.named_cues.get(int(self.block[0])):
+            return named
+        options, targets = self.single_options(), self.role == Role.TARGET
+        members = self.stand_for(options)
+        fits = members[targets].all(axis=0) & ~members[self.role == Role.IGNORED].any(axis=0)
+        return options[fits.argmax()] if targets.any() and fits.sum() == 1 else None
+
+    def without_cues(self) -> "Stimuli":
+        """As they would be labelled if no block had been cued."""
+        role = np.where(self.role == Role.STANDARD, Role.STANDARD, Role.RARE).astype(np.int8)
+        return replace(self, role=role, named_cues={})
 
 
 class Outcome(StrEnum):

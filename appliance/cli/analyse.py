@@ -8,10 +8,10 @@ import click
 
 from appliance.analysis.screening.analyse import analyse
 from appliance.analysis.screening.pooling import pool
-from appliance.cli.options import PATH, json_option
+from appliance.cli.options import PATH, json_option, reading_options
 from appliance.cli.output import BAD_INPUT, Output, complain
 from appliance.errors import BadInput
-from appliance.readers.read import Hints, parse_events, read_recording
+from appliance.readers.read import Hints, read_recording
 from appliance.recording import Recording
 from appliance.report import wording
 
@@ -19,13 +19,7 @@ from appliance.report import wording
 @click.command("analyse")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True, type=PATH)
 @click.option("--each", is_flag=True, help="Analyse each file alone, and print a JSON line for it.")
-@click.option(
-    "--events",
-    metavar="ROLE=CODE,...",
-    help="What the event codes mean, such as target=2,ignored=1,standard=-1.",
-)
-@click.option("--rate", type=float, metavar="HZ", help="The sampling rate, if no file states it.")
-@click.option("--unit", metavar="V|mV|uV", help="The unit of the samples.")
+@reading_options
 @click.option(
     "--report",
     type=PATH,
@@ -39,11 +33,9 @@ from appliance.report import wording
 )
 @json_option
 def command(
+    hints: Hints,
     files: tuple[Path, ...],
     each: bool,
-    events: str | None,
-    rate: float | None,
-    unit: str | None,
     report: Path | None,
     published: bool,
     as_json: bool,
@@ -53,7 +45,6 @@ def command(
     Reads Bedside's own runs, EDF, BDF, BrainVision, g.tec's MATLAB files, OpenBCI's text files
     and CSV.
     """
-    hints = Hints({} if events is None else parse_events(events), rate, unit)
     output = Output(as_json or each)
     groups = [[file] for file in files] if each else [list(files)]
     reports = _report_paths(report, len(groups), files)

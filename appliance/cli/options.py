@@ -10,6 +10,7 @@ import click
 
 from appliance.cli.output import Output
 from appliance.errors import BadInput
+from appliance.readers.hints import Hints, parse_events
 from appliance.store.store import Store, default_data_folder
 
 PATH = click.Path(path_type=Path)
@@ -101,3 +102,22 @@ record_options = grouped(Records, patient_option, data_option, _simulated_option
 
 def title(store: Store, patient: str) -> str:
     return f"{patient} (simulated)" if store.simulated else patient
+
+
+def reading_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options that say how to read a recording, as a first argument: Hints."""
+
+    @click.option(
+        "--events",
+        metavar="ROLE=CODE,...",
+        help="What the event codes mean, such as target=2,ignored=1,standard=-1.",
+    )
+    @click.option(
+        "--rate", type=float, metavar="HZ", help="The sampling rate, if no file states it."
+    )
+    @click.option("--unit", metavar="V|mV|uV", help="The unit of the samples.")
+    @wraps(command)
+    def with_hints(events: str | None, rate: float | None, unit: str | None, **others: Any) -> None:
+        command(Hints({} if events is None else parse_events(events), rate, unit), **others)
+
+    return with_hints

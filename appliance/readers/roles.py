@@ -39,7 +39,7 @@ def _from_flag(counts: Counter[str], flag: Mapping[str, str]) -> dict[str, str]:
 
 
 def _without_flag(counts: Counter[str]) -> tuple[dict[str, str], list[str]]:
-    words = {code: code for code in counts if role_of(code) not in (None, Role.RARE)}
+    words = {code: code for code in counts if _is_label(code)}
     roles = {role_of(code) for code in words}
     # A text that occurs once, such as "Recording starts", is a remark.
     codes = [
@@ -47,7 +47,7 @@ def _without_flag(counts: Counter[str]) -> tuple[dict[str, str], list[str]]:
         for code, count in counts.most_common()
         if count > 1 or code in words or code.lstrip("-").isdigit()
     ]
-    if Role.TARGET in roles and len(roles) > 1 and codes[0] in words:
+    if (Role.RARE in roles or (Role.TARGET in roles and len(roles) > 1)) and codes[0] in words:
         return words, []
     if set(codes) == set(GTEC_CODES) and codes[0] == "-1":
         return GTEC_CODES, ["Event codes read as g.tec's: 2 target, 1 ignored, -1 standard."]
@@ -59,6 +59,12 @@ def _without_flag(counts: Counter[str]) -> tuple[dict[str, str], list[str]]:
     raise BadInput(
         f"its event codes are unclear: {_listed(counts)}; name them as in {EVENTS_EXAMPLE}"
     )
+
+
+def _is_label(code: str) -> bool:
+    """Whether it is one of our labels. Without an option, "rare" is other people's for a target."""
+    stimulus = parse_stimulus_label(code)
+    return stimulus is not None and stimulus != (Role.RARE, None)
 
 
 def _listed(counts: Counter[str]) -> str:

@@ -59,12 +59,14 @@ def build_stimuli(labelled: _Coded, events: Sequence[Event]) -> Stimuli:
         raise BadInput(f"its events name {len(options)} sides; the limit is {MAX_OPTIONS}")
     index = {option: number for number, option in enumerate(options)}
     onset_s = np.array([row[0] for row in rows], np.float64)
+    block, named_cues = _blocks(onset_s, events)
     return Stimuli(
         onset_s=onset_s,
         role=np.array([row[1] for row in rows], np.int8),
         option=np.array([index[row[2]] if row[2] else NO_OPTION for row in rows], np.int8),
-        block=_blocks(onset_s, events),
+        block=block,
         options=tuple(options),
+        named_cues=named_cues,
     )
 
 
@@ -108,14 +110,21 @@ def _is_block(code: str) -> bool:
     return code.partition("/")[0] == BLOCK
 
 
-def _blocks(onset_s: NDArray[np.float64], events: Sequence[Event]) -> NDArray[np.int32]:
+def _blocks(
+    onset_s: NDArray[np.float64], events: Sequence[Event]
+) -> tuple[NDArray[np.int32], dict[int, str]]:
+    """Each stimulus's block, and the cue of each block whose event names one."""
     spell = cache(code_of)
-    starts_s = sorted(event.onset_s for event in events if _is_block(spell(event.label)))
-    if starts_s:
-        block = np.searchsorted(starts_s, onset_s, side="right")
+    starts = sorted((e.onset_s, code) for e in events if _is_block(code := spell(e.label)))
+    if starts:
+        started = np.searchsorted([start_s for start_s, _ in starts], onset_s, side="right")
     else:
-        block = np.cumsum(np.diff(onset_s, prepend=onset_s[:1]) > BLOCK_PAUSE_S + 1e-9)
-    return np.unique(block, return_inverse=True)[1].astype(np.int32)
+        started = np.cumsum(np.diff(onset_s, prepend=onset_s[:1]) > BLOCK_PAUSE_S + 1e-9)
+    used, block = np.unique(started, return_inverse=True)
+    cues = {n + 1: code.partition("/")[2].strip() for n, (_, code) in enumerate(starts)}
+    return block.astype(np.int32), {
+        at: cues[n] for at, n in enumerate(used.tolist()) if cues.get(n)
+    }
 
 
 def _is_void(onset_s: NDArray[np.float64], events: Sequence[Event]) -> NDArray[np.bool_]:

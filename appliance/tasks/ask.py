@@ -9,7 +9,7 @@ import numpy as np
 from appliance.analysis.selection.checks import Score, score
 from appliance.analysis.selection.decoder import Decoder
 from appliance.analysis.selection.question import ANSWERS, NONE, Asking, Reply
-from appliance.analysis.selection.stopping import Question, Rule, Verdict
+from appliance.analysis.selection.stopping import Choice, Chooser, Rule
 from appliance.engine.messages import Press
 from appliance.errors import Stopped
 from appliance.paradigms.registry import PARADIGMS
@@ -146,12 +146,12 @@ def ask(session: Session, paradigm: Paradigm, decoder: Decoder, truth: str | Non
     with session.recording(Task.QUESTION, paradigm.name, rule.longest_s + SPEECH_S) as run:
         asking = Asking(decoder, rule, yes, run.recorder.samples, truth, switch)
         run.details |= asking.as_json()
-        question = Question(decoder, RATE_HZ, rule, asking.first_sample)
-        run.recorder.followers.append(question)
+        chooser = Chooser(decoder, RATE_HZ, rule, asking.first_sample)
+        run.recorder.followers.append(chooser)
         _instruct(session, paradigm, yes)
         _load_replies(session)
-        verdict = listen(session, run, question, paradigm.draw_block(run.rng, design, None))
-        reply = asking.reply(verdict, simulated=bool(session.simulated))
+        choice = listen(session, run, chooser, paradigm.draw_block(run.rng, design, None))
+        reply = asking.reply(choice, simulated=bool(session.simulated))
         try:
             _tell(session, reply)  # before the file is closed, which is slow on a memory card
         except Stopped as error:
@@ -163,15 +163,15 @@ def ask(session: Session, paradigm: Paradigm, decoder: Decoder, truth: str | Non
     return reply
 
 
-def listen(session: Session, run: Run, question: Question, block: Block) -> Verdict:
-    """Play a block until the question, one of the recorder's followers, has its verdict."""
+def listen(session: Session, run: Run, chooser: Chooser, block: Block) -> Choice:
+    """Play a block until the chooser, one of the recorder's followers, has its choice."""
     box = session.box
     start_block(session, run, block)
-    box.wait_until(lambda: question.verdict or not box.playing)
-    box.wait_until(lambda: question.verdict, SETTLE_S)
+    box.wait_until(lambda: chooser.choice or not box.playing)
+    box.wait_until(lambda: chooser.choice, SETTLE_S)
     box.stop_outputs()
-    run.recorder.followers.remove(question)
-    return question.close()
+    run.recorder.followers.remove(chooser)
+    return chooser.close()
 
 
 def lasting(paradigm: Paradigm, design: Design, seconds: float) -> Design:

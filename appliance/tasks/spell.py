@@ -8,7 +8,7 @@ from typing import Any
 
 from appliance.analysis.selection.draft import Draft, Ending
 from appliance.analysis.selection.spelling_scores import TrainingScore, score_training
-from appliance.analysis.selection.stopping import Question, Rule, Verdict
+from appliance.analysis.selection.stopping import Choice, Chooser, Rule
 from appliance.analysis.selection.transcript import Spelling, Transcript
 from appliance.errors import Stopped
 from appliance.paradigms.letter_table import (
@@ -32,9 +32,6 @@ from appliance.tasks.shared.session import Run, Session
 from drivers.amplifier import RATE_HZ
 
 MOST_SEQUENCES = 30  # for one number; to begin again would throw the evidence away
-# Unlike an answer, a wrong number is heard and can be undone. So a number is held back only
-# while it is clearly likelier that two are being counted.
-OVER_SEVERAL = 0.25
 AFTER_NUMBERS_S = 0.4  # or what is said next would run into the last of them
 THINKING_S = 2.5  # to work out the next letter's row
 LONGEST_S = 3600.0
@@ -59,7 +56,7 @@ def spell(
 
 def rule_of(session: Session) -> Rule:
     sequence_s = len(NUMBERS) * design_of(session, SPELLER).soa_ms / 1000
-    return Rule(longest_s=MOST_SEQUENCES * sequence_s, over_several=OVER_SEVERAL)
+    return Rule.among(len(NUMBERS), MOST_SEQUENCES * sequence_s)
 
 
 def take_text(session: Session, spelling: Spelling, training: dict[str, Any] | None) -> Transcript:
@@ -95,19 +92,19 @@ def _take_dictation(session: Session, run: Run, spelling: Spelling, draft: Draft
     while not draft.ending:
         if not draft.row and run.recorder.samples > LONGEST_S * RATE_HZ:
             return Ending.TIME
-        verdict = _choose_number(session, run, spelling, draft)
-        if symbol := draft.take(verdict):
+        choice = _choose_number(session, run, spelling, draft)
+        if symbol := draft.take(choice):
             run.recorder.mark(f"spelt/{symbol}", session.box.now_s)  # it outlives a power cut
         session.box.wait(AFTER_NUMBERS_S)
         if symbol:
             _tell_both(session, f"symbol.{symbol}", *_after(symbol, draft.text))
         elif not draft.ending:
-            _prepare_next(session, draft, verdict)
+            _prepare_next(session, draft, choice)
     return draft.ending
 
 
-def _prepare_next(session: Session, draft: Draft, verdict: Verdict) -> None:
-    if verdict.option is None:
+def _prepare_next(session: Session, draft: Draft, choice: Choice) -> None:
+    if choice.option is None:
         _tell_both(session, "cue.no_letter")
     elif not draft.row:
         _tell_both(session, "cue.other_row")
@@ -115,18 +112,18 @@ def _prepare_next(session: Session, draft: Draft, verdict: Verdict) -> None:
         session.speaker.tell_patient(f"row.{draft.row}")
 
 
-def _choose_number(session: Session, run: Run, spelling: Spelling, draft: Draft) -> Verdict:
+def _choose_number(session: Session, run: Run, spelling: Spelling, draft: Draft) -> Choice:
     first_sample = run.recorder.samples
-    question = Question(spelling.decoder, RATE_HZ, spelling.rule_for(draft), first_sample)
-    run.recorder.followers.append(question)
+    chooser = Chooser(spelling.decoder, RATE_HZ, spelling.rule_for(draft), first_sample)
+    run.recorder.followers.append(chooser)
     if not draft.row:
         session.box.wait(THINKING_S / session.profile.pace)
     session.speaker.tell_patient("cue.which_place" if draft.row else "cue.which_row")
     session.box.wait(AFTER_CUE_S)
     design = replace(design_of(session, SPELLER), sequences=MOST_SEQUENCES)
-    verdict = listen(session, run, question, SPELLER.draw_block(run.rng, design, None))
+    choice = listen(session, run, chooser, SPELLER.draw_block(run.rng, design, None))
     spelling.spans.append((first_sample, run.recorder.samples))
-    return verdict
+    return choice
 
 
 def _after(symbol: str, text: str) -> list[str]:

@@ -13,7 +13,7 @@ import click
 from appliance.analysis.screening.analyse import analyse
 from appliance.analysis.screening.result import Finding
 from appliance.analysis.selection.checks import is_confirmed
-from appliance.analysis.selection.stopping import Rule, Verdict, decide
+from appliance.analysis.selection.stopping import Choice, Rule, decide
 from appliance.analysis.selection.training import train
 from appliance.readers.read import read_eeg
 from appliance.simulation.background import on_grid
@@ -22,12 +22,12 @@ from appliance.tasks.ask import ANSWERING
 from appliance.tasks.shared.decoders import CONFIRMING_BLOCKS
 from tests.benchmarks.answers_cases import Person, Tally
 
-NOT_ASKED = Verdict(None, Rule().longest_s, None)
+NOT_ASKED = Choice(None, Rule().longest_s)
 CASES = ("answers", "neither", "absent", "fallen", "both", "one-sided", "confirm")
 
 
 def ask(person, decoder, case):
-    """The verdict, and the option that was meant."""
+    """The choice, and the option that was meant."""
     day, options = 1 + CASES.index(case), person.options
     meant = options[person.seed % 2] if case == "answers" else None
     fallible = (*options, None) if "left" in options else options

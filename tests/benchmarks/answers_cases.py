@@ -19,11 +19,11 @@ class Tally:
     wrong: int = 0
     seconds: list[float] = field(default_factory=list)  # of every question, answered or not
 
-    def add(self, verdict, meant):
-        self.seconds.append(verdict.seconds)
-        if verdict.option is not None:
-            self.right += verdict.option == meant
-            self.wrong += verdict.option != meant
+    def add(self, choice, meant):
+        self.seconds.append(choice.seconds)
+        if choice.option is not None:
+            self.right += choice.option == meant
+            self.wrong += choice.option != meant
 
     def __str__(self):
         asked, answered = len(self.seconds), self.right + self.wrong

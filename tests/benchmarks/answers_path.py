@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 import numpy as np
 
-from appliance.analysis.selection.stopping import Rule, Verdict, decide
+from appliance.analysis.selection.stopping import Choice, Rule, decide
 from appliance.analysis.selection.training import train
 from appliance.cli.session_setup import Setup
 from appliance.engine.messages import ActOnHardware
@@ -76,7 +76,7 @@ def compare(setup, people):
             decoder = train([person.cued_blocks()])
             for day, thought in enumerate(("yes", "no", "yes", "no", None), start=1):
                 reply, side = put(session, thought), THOUGHTS[thought]
-                whole = Verdict(THOUGHTS.get(reply.answer), reply.seconds, None)
+                whole = Choice(THOUGHTS.get(reply.answer), reply.seconds)
                 quick = decide(decoder, person.question(day, [side] if side else []), Rule())
                 tallies["whole", bool(side)].add(whole, side)
                 tallies["quick", bool(side)].add(quick, side)

@@ -20,7 +20,7 @@ def pool(recordings: Iterable[Recording]) -> list[Recording]:
     kept: list[Recording] = []
     for recording in recordings:
         _require_screen(recording)
-        twin = next((at for at, other in enumerate(kept) if _is_same_run(other, recording)), None)
+        twin = next((at for at, other in enumerate(kept) if is_same_run(other, recording)), None)
         if twin is None:
             kept.append(recording)
         else:
@@ -43,11 +43,11 @@ def _require_screen(recording: Recording) -> None:
         )
 
 
-def _is_same_run(first: Recording, second: Recording) -> bool:
+def is_same_run(first: Recording, second: Recording) -> bool:
     """The same stimuli with the same EEG around them. One of the two may have been cut short."""
     count = min(len(first.stimuli), len(second.stimuli), _PROBES)
-    roles = first.stimuli.role[:count], second.stimuli.role[:count]
-    if count < _FEWEST_PROBES or not np.array_equal(*roles):
+    rare = (each.stimuli.role[:count] != Role.STANDARD for each in (first, second))
+    if count < _FEWEST_PROBES or not np.array_equal(*rare):
         return False
     ranks = [_steps_uv(recording, count).argsort().argsort() for recording in (first, second)]
     return bool(np.asarray(np.corrcoef(ranks))[0, 1] > _ALIKE)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from appliance.analysis.selection.decoder import Decoder
-from appliance.analysis.selection.grid import GrowingEeg
-from appliance.analysis.selection.likelihood import Scales
-from appliance.recording import Recording, Role
+from appliance.analysis.selection.likelihood import Likelihood
+from appliance.analysis.signal.front_end import EegStream
+from appliance.recording import Recording, Role, Stimuli
 
 CONFIRMING_ODDS = 100.0
 GUESSING_LEVEL = 0.05
@@ -20,19 +20,15 @@ def is_confirmed(decoder: Decoder, recording: Recording) -> bool:
     """Whether cued blocks bear the decoder out, and speak for each cued option on its own."""
     decoder.check_fits(recording)
     stimuli = recording.stimuli
-    if stimuli.options != decoder.options or Role.TARGET not in stimuli.role:
+    if stimuli.single_options() != decoder.options or Role.TARGET not in stimuli.role:
         return False
-    scales, eeg = Scales(decoder), GrowingEeg(recording.rate_hz, decoder.used)
-    eeg.add(recording.eeg_uv)
+    likelihood, eeg = Likelihood(decoder), EegStream.of(recording, decoder.front_end)
     by_cue: dict[int, list[float]] = {}
     margins = []
-    for block in np.unique(stimuli.block[stimuli.role == Role.TARGET]):
-        part = stimuli.only(stimuli.block == block)
-        cue = int(part.option[part.role == Role.TARGET][0])
-        weighing = scales.weigh(eeg, part)
-        over_others = weighing.support[cue] - np.delete(weighing.support, cue).max()
-        margins.append((weighing.over_neither[cue], over_others))
-        by_cue.setdefault(cue, []).append(over_others)
+    for block in filter(Stimuli.cue, stimuli.blocks()):
+        cue, evidence = decoder.options.index(str(block.cue())), likelihood.evidence(eeg, block)
+        margins.append((evidence.over_none_and_several(cue)[0], evidence.lead_of(cue)))
+        by_cue.setdefault(cue, []).append(evidence.lead_of(cue))
     each_holds = all(sum(logs) > 0 for logs in by_cue.values())
     return each_holds and bool(np.sum(margins, axis=0).min() >= np.log(CONFIRMING_ODDS))
 

@@ -6,7 +6,7 @@ from string import ascii_lowercase
 
 import numpy as np
 
-from appliance.analysis.selection.stopping import Verdict
+from appliance.analysis.selection.stopping import Choice
 from appliance.paradigms.letter_table import (
     END,
     NUMBERS,
@@ -44,10 +44,10 @@ class Draft:
             return Ending.END
         return Ending.UNCLEAR if self.tries[-MOST_MISSES:] == [None] * MOST_MISSES else None
 
-    def take(self, verdict: Verdict) -> str | None:
+    def take(self, choice: Choice) -> str | None:
         """The symbol, if this number completes one. A row is kept while its place is unclear."""
-        self.dropped.update(verdict.weighing.dropped if verdict.weighing else ())
-        number, symbol = verdict.option, None
+        self.dropped.update(choice.dropped)
+        number, symbol = choice.option, None
         if number and not self.row:
             self.row = number
             return None

@@ -1,135 +1,152 @@
-"""Weighs a stretch of EEG: how much better does attention to each option explain it?
+"""Says how much better attention to each option explains a stretch of EEG.
 
-The EEG is fitted as a sum of the learnt responses, each with a gain. A hypothesis says what the
-gains should be, give or take, and its likelihood has a closed form.
+The EEG is fitted as a sum of the learnt responses, each with a gain. Attention to an option adds
+its wave to every stimulus that stands for it, so a letter's row and column count together. A
+hypothesis says what the gains should be, give or take, and its likelihood has a closed form.
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.analysis.selection.decoder import Decoder
-from appliance.analysis.selection.grid import GRID_HZ, GrowingEeg, onset_design
-from appliance.analysis.selection.noise import LAGS, Whitener, of_channels
-from appliance.recording import NO_OPTION, Stimuli
+from appliance.analysis.selection.decoder import Decoder, attention_gains, kinds_of, onset_pulses
+from appliance.analysis.signal.front_end import EegStream
+from appliance.analysis.signal.health import still_good
+from appliance.analysis.signal.whitening import Whitener
+from appliance.recording import Stimuli
 
-LOOK_AFTER_S = 0.75  # from a stimulus until its response has run out
+RUN_OUT_S = 0.75  # from a stimulus until its response has run out
 # An option's own response may have faded or gone: the patient dozes, or its tactor fell off.
 OWN_GAINS = (1.0, 0.5, 0.0)
 OWN_SPREAD = 0.2
 OTHER_SPREAD = 0.7  # of the responses to all other stimuli, of which little is assumed
-NOISY_RATIO = 3.0  # a channel's growth since the screen, against that of the median channel
-FLAT_RATIO = 0.02  # of its size in the screen
 
 
 @dataclass(frozen=True)
-class Weighing:
-    """Log likelihood ratios for attention to each option, (options,) each."""
+class Evidence:
+    """Log likelihood ratios for attention to each option.
 
-    over_neither: NDArray[np.float64]  # against the likeliest way of attending to none
-    over_several: NDArray[np.float64]  # against attending to another option as well
-    support: NDArray[np.float64]  # against a common baseline: only their differences count
-    dropped: tuple[str, ...]  # channels that were good in the screen and are not now
+    The sources are attention to each option, each option's own response, and all other responses.
+    """
+
+    gram: NDArray[np.float64]  # (sources, sources) their products, in units of the noise
+    cross: NDArray[np.float64]  # (sources,) their products with the EEG
+    doubt: float = 0.0  # the variance of the gain of an attention wave
+    dropped: tuple[str, ...] = ()  # channels that were good in training and are not now
+    rival_spread: float = OWN_SPREAD  # of the own response of an option that may be counted too
+
+    @property
+    def support(self) -> NDArray[np.float64]:
+        """(options,) against a common baseline: only their differences count."""
+        neither, each = self._gains()
+        return self._log_likelihood(neither + each, np.full(len(each) + 1, OWN_SPREAD))
+
+    def lead_of(self, option: int) -> float:
+        """Against the best of the other options."""
+        support = self.support
+        return float(support[option] - np.delete(support, option).max())
+
+    def over_none_and_several(self, option: int) -> tuple[float, float]:
+        """Against the likeliest way of attending to none, and of attending to another as well."""
+        neither, each = self._gains()
+        faded, spread = np.tile(neither, (len(OWN_GAINS), 1)), np.full(len(each) + 1, OTHER_SPREAD)
+        faded[:, len(each) + option], spread[option] = OWN_GAINS, OWN_SPREAD
+        attends = neither + each[option]
+        over_none = self._log_likelihood(np.vstack([attends, faded]), spread)
+        spread[:-1], spread[option] = self.rival_spread, OWN_SPREAD
+        several = np.vstack([attends, attends + np.delete(each, option, axis=0)])
+        over_several = self._log_likelihood(several, spread)
+        return over_none[0] - over_none[1:].max(), over_several[0] - over_several[1:].max()
+
+    def _gains(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """(sources,) without attention, and (options, sources) what attention to each adds."""
+        count = len(self.cross) // 2
+        return np.r_[np.zeros(count), np.ones(count + 1)], np.eye(count, len(self.cross))
+
+    def _log_likelihood(
+        self, gains: NDArray[np.float64], own_spread: NDArray[np.float64]
+    ) -> NDArray[np.float64]:
+        """(hypotheses,) for (hypotheses, sources) gains, give or take their spread."""
+        gram, variance = self.gram, np.r_[np.full(len(own_spread) - 1, self.doubt), own_spread**2]
+        seen = np.linalg.solve(np.eye(len(gram)) + gram * variance, np.c_[gram, self.cross])
+        return np.asarray(gains @ seen[:, -1] - ((gains @ seen[:, :-1]) * gains).sum(axis=1) / 2)
 
 
-class Scales:
-    def __init__(self, decoder: Decoder) -> None:
-        self._decoder = decoder
+class Likelihood:
+    """Holds EEG against a decoder, for a choice among `options`: by default the decoder's own."""
+
+    def __init__(self, decoder: Decoder, options: tuple[str, ...] | None = None) -> None:
+        self._decoder, self.options = decoder, decoder.options if options is None else options
         self._usual_uv = np.linalg.norm(decoder.noise_root[: decoder.used.sum()], axis=1)
-        self._models: dict[bytes, _Model] = {}  # by the channels that are kept
+        self._whiteners: dict[bytes, Whitener] = {}  # by the channels that are kept
 
-    def weigh(self, eeg: GrowingEeg, stimuli: Stimuli) -> Weighing:
-        """The EEG from the first of these stimuli until the response to the last has run out."""
-        decoder, count = self._decoder, len(self._decoder.options)
-        start_s = stimuli.onset_s[0] - LAGS / GRID_HZ  # whitening needs a run-up
-        eeg_uv = eeg.between(start_s, stimuli.onset_s[-1] + LOOK_AFTER_S)
-        kept = _sound_channels(eeg_uv / self._usual_uv)
+    def evidence(self, eeg: EegStream, stimuli: Stimuli, after_s: float = RUN_OUT_S) -> Evidence:
+        """From the EEG between the first of these stimuli and `after_s` past the last."""
+        decoder, front_end, count = self._decoder, self._decoder.front_end, len(self.options)
+        start_s = stimuli.onset_s[0] - (front_end.lags + 1) / front_end.grid_hz  # for the whitener
+        eeg_uv = eeg.between(start_s, stimuli.onset_s[-1] + after_s)[:, decoder.used]
+        kept = still_good(eeg_uv, front_end.grid_hz, self._usual_uv)
         dropped = tuple(np.array(decoder.channels)[decoder.used][~kept].tolist())
         if kept.sum() <= len(kept) / 2:
-            return Weighing(np.zeros(count), np.zeros(count), np.zeros(count), dropped)
-        if kept.tobytes() not in self._models:
-            self._models[kept.tobytes()] = _Model(decoder, kept)
-        model = self._models[kept.tobytes()]
-        white, weights = model.whitener.eeg(eeg_uv[:, kept])
-        expected = model.expected(replace(stimuli, onset_s=stimuli.onset_s - start_s), len(white))
-        white, expected = white * np.sqrt(weights)[:, None], expected * np.sqrt(weights)[:, None]
+            return Evidence(np.zeros((2 * count + 1,) * 2), np.zeros(2 * count + 1), 0.0, dropped)
+
+        whitener = self._whitener(kept)
+        attention = whitener.response(decoder.attention_uv[..., kept])
+        own = whitener.response(decoder.own_uv[..., kept])
+        white, weights = whitener.eeg(eeg_uv[:, kept])
+        scale = np.sqrt(weights / min(front_end.loud_power, 1))  # 1 at the usual power
+        stimuli = replace(stimuli, onset_s=stimuli.onset_s - start_s)
+        white, expected = white * scale, self._expected(stimuli, len(white), attention, own) * scale
         flat = expected.reshape(len(expected), -1)
         gram, cross = flat @ flat.T, flat @ white.ravel()
-        gains = np.linalg.solve(gram + np.eye(len(gram)), cross)
-        noise = _noise_along(expected[:count], white - (gains @ flat).reshape(white.shape))
-        return Weighing(*_ratios(gram / noise, cross / noise, count, model.doubt), dropped)
+        # Noise is what the likeliest option leaves. Were all fitted, they would explain much of it.
+        fitted = np.ones(len(gram), bool)
+        if decoder.format > 1:
+            fitted[:count] = np.arange(count) == Evidence(gram, cross).support.argmax()
+        gains = np.linalg.solve(gram[fitted][:, fitted] + np.eye(fitted.sum()), cross[fitted])
+        noise = _noise_along(expected[:count], white - (gains @ flat[fitted]).reshape(white.shape))
+        # What was learnt is itself off by the noise of the training's mean response.
+        doubt = 1 / max(decoder.examples * np.square(attention[1]).sum(), 1e-9)
+        rival_spread = OWN_SPREAD if decoder.format > 1 else OTHER_SPREAD
+        return Evidence(gram / noise, cross / noise, doubt, dropped, rival_spread)
 
+    def _whitener(self, kept: NDArray[np.bool_]) -> Whitener:
+        if kept.tobytes() not in self._whiteners:
+            root = self._decoder.noise_root[np.tile(kept, self._decoder.front_end.lags + 1)]
+            self._whiteners[kept.tobytes()] = Whitener(root @ root.T, self._decoder.front_end)
+        return self._whiteners[kept.tobytes()]
 
-class _Model:
-    """A decoder's responses, as they show in the white signal of some of its channels."""
+    def _expected(
+        self, stimuli: Stimuli, steps: int, attention: NDArray[np.float64], own: NDArray[np.float64]
+    ) -> NDArray[np.float64]:
+        """(sources, steps, channels) the white signal of each source of `Evidence`."""
+        decoder, count = self._decoder, len(self.options)
 
-    def __init__(self, decoder: Decoder, kept: NDArray[np.bool_]) -> None:
-        self.whitener = Whitener.of(of_channels(decoder.noise_root @ decoder.noise_root.T, kept))
-        self._kinds, self._options = decoder.kinds, len(decoder.options)
-        self._own = [self.whitener.response(uv[:, kept]) for uv in decoder.own_uv]
-        self._attention = [self.whitener.response(uv[:, kept]) for uv in decoder.attention_uv]
-        # What was learnt is itself off by the noise of the screen's mean response.
-        self.doubt = 1 / max(decoder.examples * np.square(self._attention[1]).sum(), 1e-9)
+        def summed(groups: NDArray[Any], response: NDArray[np.float64]) -> NDArray[np.float64]:
+            pulses = onset_pulses(stimuli.onset_s, groups, steps, decoder.front_end)
+            return np.asarray(np.ascontiguousarray(pulses) @ response)
 
-    def expected(self, stimuli: Stimuli, steps: int) -> NDArray[np.float64]:
-        """(sources, steps, channels): attention to each option, each option itself, the fillers."""
-        expected = np.zeros((2 * self._options + 1, steps, self._own[0].shape[1]))
-        for kind, own in zip(self._kinds, self._own, strict=True):
-            design = onset_design(stimuli.onset_s[kind.among(stimuli)], steps)
-            if kind.option == NO_OPTION:
-                expected[-1] += design @ own
-            else:
-                expected[kind.option] += design @ self._attention[kind.rare]
-                expected[self._options + kind.option] += design @ own
+        expected = np.zeros((2 * count + 1, steps, own.shape[2]))
+        gains = attention_gains(stimuli, self.options, decoder.recovery_s)
+        for groups, response in zip(gains, attention, strict=True):
+            if groups.any():
+                expected[:count] += summed(groups, response)
+        of_kind = (kinds_of(stimuli, decoder.options)[:, None] == decoder.kinds).all(axis=2)
+        for kind, signal in zip(decoder.kinds, summed(of_kind, own), strict=True):
+            name = decoder.options[kind.option] if kind.option >= 0 else None
+            expected[count + self.options.index(name) if name in self.options else -1] += signal
         return expected
-
-
-def _sound_channels(relative: NDArray[np.float64]) -> NDArray[np.bool_]:
-    """(channels,) from (steps, channels) in units of each channel's size in the screen."""
-    whole = relative[~np.isnan(relative).all(axis=1)]
-    seconds = np.nan_to_num(whole[len(whole) % GRID_HZ :]).reshape(-1, GRID_HZ, whole.shape[1])
-    if not len(seconds):
-        return np.ones(whole.shape[1], bool)
-    power = np.square(seconds).mean(axis=1)
-    size = np.sqrt(power.mean(axis=0))
-    alive = power.min(axis=0) > FLAT_RATIO**2
-    return np.asarray(alive & (size < NOISY_RATIO * max(1.0, float(np.median(size)))))
 
 
 def _noise_along(expected: NDArray[np.float64], residual: NDArray[np.float64]) -> float:
     """How much more than white noise the residual resembles these signals, over all time shifts.
 
-    Noise that the screen did not have may be strong just where the attention wave lies.
+    Noise that training did not have may be strong just where the attention wave lies.
     """
     length = -(-len(residual) // 64) * 64  # quick to transform
     spectra = np.fft.rfft(expected, length, axis=1)
     matches = np.einsum("ofc,fc->of", spectra, np.fft.rfft(residual, length, axis=0).conj())
     by_white_noise = len(residual) * np.vdot(spectra, spectra).real
     return max(1.0, float(np.vdot(matches, matches).real / max(by_white_noise, 1e-12)))
-
-
-def _ratios(
-    gram: NDArray[np.float64], cross: NDArray[np.float64], count: int, doubt: float
-) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
-    def log_likelihood(
-        gains: NDArray[np.float64], spread: NDArray[np.float64]
-    ) -> NDArray[np.float64]:
-        """(hypotheses,) for (hypotheses, sources) gains, give or take (sources,)."""
-        seen = np.linalg.solve(np.eye(len(gram)) + gram * spread**2, np.c_[gram, cross])
-        return np.asarray(gains @ seen[:, -1] - ((gains @ seen[:, :-1]) * gains).sum(axis=1) / 2)
-
-    neither = np.r_[np.zeros(count), np.ones(count + 1)]
-    each = np.eye(count, len(gram))
-    loose = np.r_[np.full(count, np.sqrt(doubt)), np.full(count + 1, OTHER_SPREAD)]
-    over_neither, over_several = np.empty(count), np.empty(count)
-    for option in range(count):
-        spread, faded = loose.copy(), np.tile(neither, (len(OWN_GAINS), 1))
-        spread[count + option], faded[:, count + option] = OWN_SPREAD, OWN_GAINS
-        attends = neither + each[option]
-        several = attends + np.delete(each, option, axis=0)
-        logs = log_likelihood(np.vstack([attends, faded, several]), spread)
-        over_neither[option] = logs[0] - logs[1 : 1 + len(faded)].max()
-        over_several[option] = logs[0] - logs[1 + len(faded) :].max()
-    usual = np.r_[loose[:count], np.full(count + 1, OWN_SPREAD)]
-    return over_neither, over_several, log_likelihood(neither + each, usual)

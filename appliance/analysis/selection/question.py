@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from appliance.analysis.selection.decoder import Decoder
-from appliance.analysis.selection.stopping import Rule, Verdict, decide
+from appliance.analysis.selection.stopping import Choice, Rule, decide
 from appliance.errors import BadInput
 from appliance.readers.read import read_recording
 from appliance.recording import Outcome
@@ -58,12 +58,11 @@ class Asking:
             raise BadInput("the meaning of its options is damaged")
         return asking
 
-    def reply(self, verdict: Verdict, *, simulated: bool) -> Reply:
-        answer = NONE if verdict.option is None else "yes" if verdict.option == self.yes else "no"
-        dropped = verdict.weighing.dropped if verdict.weighing else ()
+    def reply(self, choice: Choice, *, simulated: bool) -> Reply:
+        answer = NONE if choice.option is None else "yes" if choice.option == self.yes else "no"
         reason = "unclear" if answer == NONE else None
-        seconds, switched = round(verdict.seconds, 2), self.switch and answer == "yes"
-        return Reply(answer, seconds, simulated, reason, self.truth, switched, dropped)
+        seconds, switched = round(choice.seconds, 2), self.switch and answer == "yes"
+        return Reply(answer, seconds, simulated, reason, self.truth, switched, choice.dropped)
 
 
 def replay(path: Path) -> Reply:
@@ -80,5 +79,6 @@ def replay(path: Path) -> Reply:
         asking = Asking.from_json(recording.run.details)
     except BadInput as error:
         raise BadInput(f"{recording.name}: {error}") from error
-    verdict = decide(asking.decoder, recording, asking.rule, first_sample=asking.first_sample)
-    return replace(asking.reply(verdict, simulated=recording.simulated), recording=str(path))
+    asking.decoder.check_fits(recording)
+    choice = decide(asking.decoder, recording, asking.rule, slice(asking.first_sample, None))
+    return replace(asking.reply(choice, simulated=recording.simulated), recording=str(path))

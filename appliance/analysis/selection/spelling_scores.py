@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from appliance.analysis.selection.decoder import Decoder
-from appliance.analysis.selection.grid import GrowingEeg
-from appliance.analysis.selection.likelihood import Scales
+from appliance.analysis.selection.likelihood import Likelihood
 from appliance.analysis.selection.training import train
+from appliance.analysis.signal.front_end import EegStream
 from appliance.paradigms.letter_table import NUMBERS
-from appliance.recording import Recording, Role
+from appliance.recording import Recording
 
 USABLE_ACCURACY = 0.7  # the usual floor for communication
 TRAINING_LETTERS = 25
@@ -81,15 +81,15 @@ def score_numbers(right: NDArray[np.bool_], sequence_s: float) -> TrainingScore:
 
 def _right(decoder: Decoder, recording: Recording) -> NDArray[np.bool_]:
     """(blocks, sequences heard): whether the cued number was ahead of all others."""
-    scales, eeg = Scales(decoder), GrowingEeg(recording.rate_hz, decoder.used)
-    eeg.add(recording.eeg_uv)
-    stimuli, right = recording.stimuli, []
-    for block in np.unique(stimuli.block):
-        rows = np.flatnonzero(stimuli.block == block)
-        cue = stimuli.option[rows][stimuli.role[rows] == Role.TARGET][0]
-        ends = range(len(NUMBERS), len(rows) + 1, len(NUMBERS))
-        supports = (scales.weigh(eeg, stimuli.only(rows[:end])).support for end in ends)
-        right.append([each[cue] > np.delete(each, cue).max() for each in supports])
+    likelihood, eeg = Likelihood(decoder), EegStream.of(recording, decoder.front_end)
+    right = []
+    for block in recording.stimuli.blocks():
+        cue, ends = (
+            NUMBERS.index(str(block.cue())),
+            range(len(NUMBERS), len(block) + 1, len(NUMBERS)),
+        )
+        heard = (likelihood.evidence(eeg, block.only(np.arange(end))) for end in ends)
+        right.append([evidence.lead_of(cue) > 0 for evidence in heard])
     return np.array(right)
 
 

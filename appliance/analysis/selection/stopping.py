@@ -1,7 +1,6 @@
-"""Follows a question as it is recorded, and stops as soon as the evidence suffices."""
+"""The stopping rule: follow a block as it is recorded, and choose when the evidence suffices."""
 
 from bisect import insort
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -10,21 +9,30 @@ from numpy.typing import NDArray
 
 from appliance import labels
 from appliance.analysis.selection.decoder import Decoder
-from appliance.analysis.selection.grid import GrowingEeg
-from appliance.analysis.selection.likelihood import LOOK_AFTER_S, Scales, Weighing
+from appliance.analysis.selection.likelihood import RUN_OUT_S, Evidence, Likelihood
+from appliance.analysis.signal.front_end import EegStream
 from appliance.recording import NO_OPTION, Event, Recording, Role, Stimuli
 
-FIRST_LOOK_S = 4.0  # until then, too little is known of the noise
+AFTER_S = 0.15  # the EEG is weighed up to here: the next stimulus has evoked nothing yet
+# From one weighing to the next. Each takes all the EEG so far, so a growing gap keeps the total
+# cost in proportion to the time.
+GAP_S, GAP_SHARE = 0.2, 0.025
+_FORMAT_1 = {"caution": 0.0, "fixed_start_s": 4.0}
 
 
 @dataclass(frozen=True)
 class Rule:
-    """The odds that an answer needs, and how long to wait for them."""
+    """The odds that a choice needs, and how long to wait for them."""
 
     longest_s: float = 60.0
     over_neither: float = 10.0
     over_others: float = 30.0
-    over_several: float = 8.0  # a patient who mistook the instruction may count both sides
+    over_several: float = 8.0  # a patient who mistook the instruction may count two options
+    # One odd epoch can outweigh a few, so the log odds needed are 1 + caution / n times larger
+    # while the option has had only n rare stimuli.
+    caution: float = 2.0
+    # Rules of format 1 began at a fixed time, and waited for each rare stimulus to run out.
+    fixed_start_s: float = 0.0
     prior: tuple[float, ...] | None = None  # of each option; None if they are equally likely
 
     def __post_init__(self) -> None:
@@ -32,108 +40,127 @@ class Rule:
             raise ValueError("odds must be positive")
 
     @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> Self:
-        """Without the prior, which belongs to one choice."""
-        numbers = {key: float(value) for key, value in stored.items() if key != "prior"}
-        return cls(prior=None, **numbers)
+    def among(cls, options: int, longest_s: float) -> Self:
+        """The rule for so many options. With more of them, counting any one pair is less likely."""
+        return cls(longest_s, over_several=cls.over_several / max(options - 1, 1) ** 2)
 
-    def choice(self, weighing: Weighing) -> int | None:
-        prior = np.ones(len(weighing.support)) if self.prior is None else np.array(self.prior)
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Self:
+        """Read a stored rule without its prior, which belongs to one choice."""
+        numbers = {key: float(value) for key, value in stored.items() if key != "prior"}
+        return cls(prior=None, **_FORMAT_1 | numbers)
+
+    def option_chosen(self, evidence: Evidence, seen: NDArray[np.integer]) -> int | None:
+        """The option that has the odds, if any. `seen` is (options,) rare stimuli so far."""
+        prior = np.ones(len(seen)) if self.prior is None else np.array(self.prior)
         log_prior = np.log(np.maximum(prior / prior.sum(), 1e-300))
-        support = weighing.support + log_prior
+        support = evidence.support + log_prior
         best = int(support.argmax())
-        clear = (
-            weighing.over_neither[best] + log_prior[best] >= np.log(self.over_neither)
-            and support[best] - np.logaddexp.reduce(np.delete(support, best))
-            >= np.log(self.over_others)
-            and weighing.over_several[best] >= np.log(self.over_several)
-        )
-        return best if clear else None
+        needed = np.log([self.over_neither, self.over_others])
+        needed *= 1 + self.caution / max(seen[best], 1)
+        if support[best] - np.logaddexp.reduce(np.delete(support, best)) < needed[1]:
+            return None
+        over_none, over_several = evidence.over_none_and_several(best)
+        attends = over_none + log_prior[best] >= needed[0]
+        return best if attends and over_several >= np.log(self.over_several) else None
 
 
 @dataclass(frozen=True)
-class Verdict:
-    option: str | None  # None for no clear answer
+class Choice:
+    option: str | None  # None if there was no clear choice
     seconds: float  # from the first stimulus to the last sample that was needed
-    weighing: Weighing | None  # at the last look
+    dropped: tuple[str, ...] = ()  # channels that were left out at the end
 
 
-class Question:
-    """A follower of the recorder. What it decides does not depend on how the EEG was chunked."""
+class Chooser:
+    """Makes one choice, as a follower of the recorder. How the EEG is chunked plays no part."""
 
-    def __init__(self, decoder: Decoder, rate_hz: float, rule: Rule, first_sample: int = 0) -> None:
-        self.verdict: Verdict | None = None
-        self._options, self._rule = decoder.options, rule
-        self._scales = Scales(decoder)
-        self._eeg = GrowingEeg(rate_hz, decoder.used, first_sample)
-        self._stimuli: list[tuple[float, Role, int]] = []
-        self._looks_s: list[float] = []  # onsets of the rare stimuli that are still to be weighed
-        self._weighing: Weighing | None = None
-
-    def add_eeg(self, eeg_uv: NDArray[np.floating]) -> None:
-        self._eeg.add(eeg_uv)
-        self._look_if_due()
+    def __init__(
+        self,
+        decoder: Decoder,
+        rate_hz: float,
+        rule: Rule,
+        first_sample: int = 0,
+        options: tuple[str, ...] | None = None,
+    ) -> None:
+        self.choice: Choice | None = None
+        self._rule, self._likelihood = rule, Likelihood(decoder, options)
+        self._eeg = EegStream(decoder.front_end, rate_hz, first_sample)
+        self._sets: dict[str, int] = {}  # the labels so far, each with its number
+        self._stimuli: list[tuple[float, bool, int]] = []  # onset, whether it is rare, and its set
+        self._done = 0  # stimuli that have been weighed or passed over
+        self._due_s = rule.fixed_start_s
+        self._dropped: tuple[str, ...] = ()
 
     def add_event(self, event: Event) -> None:
         if event.label == labels.BROKEN_SOUND:
             self._eeg.blank(event.onset_s, event.onset_s + event.duration_s)
         if found := labels.parse_stimulus_label(event.label):
-            role, name = found
-            option = self._options.index(name) if name else NO_OPTION
-            insort(self._stimuli, (event.onset_s, role, option))
-            in_time = FIRST_LOOK_S <= self._seconds(event.onset_s) <= self._rule.longest_s
-            if in_time and role is not Role.STANDARD:
-                insort(self._looks_s, event.onset_s)
-            self._look_if_due()
+            self.add_stimulus(event.onset_s, *found)
 
-    def close(self) -> Verdict:
-        """No more is coming."""
-        if self.verdict is None:
-            seconds = self._seconds(self._stimuli[-1][0]) if self._stimuli else 0.0
-            self.verdict = Verdict(None, min(seconds, self._rule.longest_s), self._weighing)
-        return self.verdict
+    def add_stimulus(self, onset_s: float, role: Role, label: str | None) -> None:
+        """Of the role, only whether it is rare is kept, so no cue can reach the choice."""
+        number = self._sets.setdefault(label, len(self._sets)) if label else NO_OPTION
+        insort(self._stimuli, (onset_s, role != Role.STANDARD, number))
 
-    def _seconds(self, onset_s: float) -> float:
-        """How long the question has lasted at the look after this onset."""
-        return onset_s + LOOK_AFTER_S - self._stimuli[0][0]
-
-    def _look_if_due(self) -> None:
-        while self._looks_s and not self.verdict:
-            if self._looks_s[0] + LOOK_AFTER_S > self._eeg.end_s:
-                return
-            self._look(self._looks_s.pop(0))
+    def add_eeg(self, eeg_uv: NDArray[np.floating]) -> None:
+        self._eeg.add(eeg_uv)
+        fixed = bool(self._rule.fixed_start_s)
+        after_s = RUN_OUT_S if fixed else AFTER_S
+        while self._done < len(self._stimuli):
+            onset_s, rare, _ = self._stimuli[self._done]
+            seconds = self._seconds(self._done, after_s)
+            if onset_s + after_s > self._eeg.end_s:
+                break
+            if seconds >= self._due_s and (rare or not fixed):
+                self._weigh(self._done, after_s)
+                self._due_s = seconds + (0 if fixed else max(GAP_S, GAP_SHARE * seconds))
+            self._done += 1
         if self._stimuli and self._eeg.end_s - self._stimuli[0][0] >= self._rule.longest_s:
-            self.close()
+            self._give_up()
 
-    def _look(self, last_onset_s: float) -> None:
-        # Later stimuli are left out: whether they have been reported yet is a matter of chance.
-        known = (row for row in self._stimuli if row[0] <= last_onset_s)
-        onset_s, role, option = map(np.array, zip(*known, strict=True))
-        stimuli = Stimuli(onset_s, role, option, np.zeros(len(role), np.int32))
-        self._weighing = self._scales.weigh(self._eeg, stimuli)
-        if (choice := self._rule.choice(self._weighing)) is not None:
-            seconds = self._seconds(last_onset_s)
-            self.verdict = Verdict(self._options[choice], seconds, self._weighing)
+    def close(self) -> Choice:
+        """No more is coming: weigh the whole block, with the last response."""
+        if self._stimuli and not self._rule.fixed_start_s:
+            self._weigh(len(self._stimuli) - 1, RUN_OUT_S)
+        return self._give_up()
+
+    def _give_up(self) -> Choice:
+        seconds = self._seconds(-1, RUN_OUT_S) if self._stimuli else 0.0
+        none = Choice(None, min(seconds, self._rule.longest_s), self._dropped)
+        self.choice = self.choice or none
+        return self.choice
+
+    def _seconds(self, last: int, after_s: float) -> float:
+        return self._stimuli[last][0] + after_s - self._stimuli[0][0]
+
+    def _weigh(self, last: int, after_s: float) -> None:
+        """Later stimuli are left out: whether they have been reported yet is a matter of chance."""
+        options = self._likelihood.options
+        too_late = self._seconds(last, RUN_OUT_S) > self._rule.longest_s
+        if self.choice or too_late or len(options) < 2:
+            return
+        onset_s, rare, number = map(np.array, zip(*self._stimuli[: last + 1], strict=True))
+        role = np.where(rare, Role.RARE, Role.STANDARD)
+        stimuli = Stimuli(onset_s, role, number, np.zeros_like(number), tuple(self._sets))
+        evidence = self._likelihood.evidence(self._eeg, stimuli, after_s)
+        self._dropped = evidence.dropped
+        best = self._rule.option_chosen(evidence, stimuli.stand_for(options)[rare].sum(axis=0))
+        if best is not None:
+            self.choice = Choice(options[best], self._seconds(last, after_s), self._dropped)
 
 
 def decide(
     decoder: Decoder,
     recording: Recording,
     rule: Rule,
-    block: int | None = None,
-    first_sample: int = 0,
-) -> Verdict:
-    """What a Question made at `first_sample` decided, or would have, on one block or on all."""
-    decoder.check_fits(recording)
-    question = Question(decoder, recording.rate_hz, rule, first_sample)
-    for event in _events(recording.stimuli, block):
-        question.add_event(event)
-    question.add_eeg(recording.eeg_uv[first_sample:])
-    return question.close()
-
-
-def _events(stimuli: Stimuli, block: int | None) -> Iterator[Event]:
-    for row in range(len(stimuli)) if block is None else np.flatnonzero(stimuli.block == block):
-        option = None if stimuli.option[row] == NO_OPTION else stimuli.options[stimuli.option[row]]
-        label = labels.stimulus_label(Role(stimuli.role[row]), option)
-        yield Event(float(stimuli.onset_s[row]), 0.0, label)
+    samples: slice = slice(0, None),
+    options: tuple[str, ...] | None = None,
+) -> Choice:
+    """Choose from a recording's stimuli, as a Chooser that followed those samples did."""
+    chooser = Chooser(decoder, recording.rate_hz, rule, samples.start, options)
+    stimuli, sets = recording.stimuli, (*recording.stimuli.options, None)  # NO_OPTION is the last
+    for row, onset_s in enumerate(stimuli.onset_s.tolist()):
+        chooser.add_stimulus(onset_s, stimuli.role[row], sets[stimuli.option[row]])
+    chooser.add_eeg(recording.eeg_uv[samples])
+    return chooser.close()

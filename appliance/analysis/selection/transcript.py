@@ -8,7 +8,7 @@ from typing import Any, Self
 from appliance.analysis.selection.decoder import Decoder
 from appliance.analysis.selection.draft import Draft, Ending, letter_prior
 from appliance.analysis.selection.spelling_scores import bits_per_minute
-from appliance.analysis.selection.stopping import Rule, Verdict, decide
+from appliance.analysis.selection.stopping import Choice, Rule, decide
 from appliance.errors import BadInput
 from appliance.paradigms.letter_table import NUMBERS, SYMBOLS
 from appliance.readers.read import read_recording
@@ -95,6 +95,7 @@ def replay(path: Path) -> Transcript:
         spelling = Spelling.from_json(recording.run.details)
     except BadInput as error:
         raise BadInput(f"{recording.name}: {error}") from error
+    spelling.decoder.check_fits(recording)
     draft = Draft()
     for span in spelling.spans:
         draft.take(_choice(spelling, draft, recording, span))
@@ -106,10 +107,10 @@ def replay(path: Path) -> Transcript:
 
 def _choice(
     spelling: Spelling, draft: Draft, recording: Recording, span: tuple[int, int]
-) -> Verdict:
+) -> Choice:
     (start, end), stimuli = span, recording.stimuli
     blocks = stimuli.block[stimuli.onset_s * recording.rate_hz >= start]
     if not len(blocks) or end > len(recording.eeg_uv):
         raise BadInput(f"{recording.name}: is shorter than the list of its choices")
-    so_far = replace(recording, eeg_uv=recording.eeg_uv[:end])
-    return decide(spelling.decoder, so_far, spelling.rule_for(draft), int(blocks[0]), start)
+    block = replace(recording, stimuli=stimuli.only(stimuli.block == blocks[0]))
+    return decide(spelling.decoder, block, spelling.rule_for(draft), slice(start, end))

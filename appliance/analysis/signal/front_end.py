@@ -1,12 +1,14 @@
 """The filter and the time grid through which the screen's tests and the decoder see the EEG."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from appliance.core.epochs import cut_epochs
 from appliance.core.filter import BandPass
+from appliance.recording import Recording
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,18 @@ class FrontEnd:
     power_steps: int = 33  # the length of the window in which noise is judged
     loud_power: float = 1.5  # times the usual; beyond it, weight falls as 1 / power
     own_share: float = 0.5  # how far a channel is weighted by its own noise, not by that of all
+
+    def __post_init__(self) -> None:
+        (low_hz, high_hz), counts = self.band_hz, (self.grid_hz, self.lags, self.power_steps)
+        shares = (
+            *self.ridge,
+            self.own_share,
+            self.loud_power / 10,
+            2 * high_hz / max(counts[0], 1),
+        )
+        in_range = all(2 < n <= 64 for n in counts) and all(0 <= n <= 1 for n in shares)
+        if not (in_range and 0 < low_hz < high_hz and self.loud_power):
+            raise ValueError("no front end has such numbers")
 
     def band_pass(self, rate_hz: float, channels: int) -> BandPass:
         return BandPass(*self.band_hz, rate_hz, channels)
@@ -43,6 +57,12 @@ class EegStream:
         self._chunks: list[NDArray[np.floating]] = []
         self._samples = self._chunks_done = 0
         self._blanks: list[slice] = []
+
+    @classmethod
+    def of(cls, recording: Recording, front_end: FrontEnd) -> Self:
+        stream = cls(front_end, recording.rate_hz)
+        stream.add(recording.eeg_uv)
+        return stream
 
     @property
     def end_s(self) -> float:

@@ -58,7 +58,7 @@ def lag_covariance(eeg_uv: NDArray[np.float64]) -> NDArray[np.float64] | None:
     `eeg_uv` is (steps, channels), filtered, with NaN where it is missing.
     """
     rows = lagged(eeg_uv, FRONT_END.lags + 1, np.nan)
-    missing = np.isnan(rows).any(axis=1)
+    missing = np.asarray(np.isnan(rows).any(axis=1))
     rows[missing] = 0
     if not rows.any():
         return None
@@ -88,7 +88,7 @@ def _weights(
     A weight is 1 if it is quiet nearby, less if it is loud, and 0 in a gap. The usual power is 1,
     or else, `by_median`, that of this stretch.
     """
-    known = np.isfinite(errors).all(axis=1)
+    known = np.asarray(np.isfinite(errors).all(axis=1))
     errors, window = np.where(known[:, None], errors, 0), np.hanning(front_end.power_steps)
 
     def nearby(series: NDArray[np.float64]) -> NDArray[np.float64]:

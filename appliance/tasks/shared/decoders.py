@@ -6,7 +6,7 @@ from typing import Any
 
 from appliance.analysis.screening.result import Finding
 from appliance.analysis.selection.checks import is_confirmed
-from appliance.analysis.selection.decoder import Decoder
+from appliance.analysis.selection.decoder import FORMAT, Decoder
 from appliance.analysis.selection.training import train
 from appliance.core.warm_up import warm_up
 from appliance.errors import BadInput
@@ -82,7 +82,8 @@ def _stored_or_trained(
     stored = session.store.load_document(session.patient, name) or {}
     if stored.get("screens") == sources:
         with suppress(BadInput):  # it can be learnt again
-            return Decoder.from_json(stored.get("decoder"))
+            if (decoder := Decoder.from_json(stored.get("decoder"))).format == FORMAT:
+                return decoder
     decoder = train([*_agreeing(screens), *(read_recording(run.path) for run in words)])
     content = {"screens": sources, "decoder": decoder.as_json()}
     session.store.save_document(session.patient, name, content)

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from appliance.analysis.selection.grid import GRID_HZ
-from appliance.analysis.selection.likelihood import Weighing
-from appliance.analysis.selection.stopping import Question, Rule, decide
+from appliance.analysis.selection.stopping import Chooser, Rule, decide
 from appliance.analysis.selection.training import train
+from appliance.analysis.signal.front_end import FRONT_END
 from appliance.labels import stimulus_label
 from appliance.readers.read import read_recording
 from appliance.recording import NO_OPTION, Event, Role
+from tests.analysis.selection.made_up import evidence_of
 from tests.benchmarks.answers_cases import Person
 from tests.benchmarks.answers_real import tallies
 
@@ -34,7 +34,7 @@ def changed(recording, rows, columns, added_uv):
 
 def with_waves(recording, onsets_s, wave_uv):
     """`wave_uv` is (steps, channels), on the decoder's grid."""
-    eeg_uv, steps_s = recording.eeg_uv.copy(), np.arange(len(wave_uv)) / GRID_HZ
+    eeg_uv, steps_s = recording.eeg_uv.copy(), np.arange(len(wave_uv)) / FRONT_END.grid_hz
     times_s = np.arange(0, steps_s[-1], 1 / recording.rate_hz)
     wave_uv = np.column_stack([np.interp(times_s, steps_s, column) for column in wave_uv.T])
     for start in (onsets_s * recording.rate_hz).astype(int):
@@ -60,13 +60,13 @@ def test_whoever_does_not_single_out_a_side_is_rarely_answered(person, decoder):
         {"unfelt": [None]},
         {"counts": ["right"], "unfelt": ["right"]},
     ]
-    verdicts = [
+    choices = [
         decide(decoder, person.question(day, **scene), Rule())
         for day, scene in enumerate(scenes * 2, start=3)
     ]
-    unanswered = [verdict for verdict in verdicts if verdict.option is None]
+    unanswered = [choice for choice in choices if choice.option is None]
     assert len(unanswered) >= 12  # of 14; at the allowed 5 %, fewer come 3 times in 100
-    assert {verdict.seconds for verdict in unanswered} == {60}
+    assert {choice.seconds for choice in unanswered} == {60}
 
 
 def test_a_side_that_always_evokes_more_is_not_taken_for_the_counted_one(person, screen, decoder):
@@ -80,16 +80,16 @@ def test_a_side_that_always_evokes_more_is_not_taken_for_the_counted_one(person,
 
 
 def test_an_answer_needs_nothing_after_its_last_epoch(decoder, means_left):
-    verdict = decide(decoder, means_left, Rule())
-    end = int((means_left.stimuli.onset_s[0] + verdict.seconds) * means_left.rate_hz) + 3
+    choice = decide(decoder, means_left, Rule())
+    end = int((means_left.stimuli.onset_s[0] + choice.seconds) * means_left.rate_hz) + 3
     again = decide(decoder, replace(means_left, eeg_uv=means_left.eeg_uv[:end]), Rule())
-    assert (again.option, again.seconds) == ("left", verdict.seconds)
+    assert (again.option, again.seconds) == ("left", choice.seconds)
 
 
 @pytest.mark.parametrize("chunk", [1, 7, 100])
-def test_the_verdict_does_not_depend_on_how_the_eeg_arrives(decoder, means_left, chunk):
+def test_the_choice_does_not_depend_on_how_the_eeg_arrives(decoder, means_left, chunk):
     stimuli, rate_hz = means_left.stimuli, means_left.rate_hz
-    question, told = Question(decoder, rate_hz, Rule()), 0
+    question, told = Chooser(decoder, rate_hz, Rule()), 0
     for start in range(0, len(means_left.eeg_uv), chunk):
         while stimuli.onset_s[told] + 0.1 < (start + chunk) / rate_hz:
             option = stimuli.option[told]
@@ -98,17 +98,15 @@ def test_the_verdict_does_not_depend_on_how_the_eeg_arrives(decoder, means_left,
             question.add_event(Event(stimuli.onset_s[told], 0.1, label))
             told += 1
         question.add_eeg(means_left.eeg_uv[start : start + chunk])
-        if question.verdict:
+        if question.choice:
             break
-    live, whole = question.close(), decide(decoder, means_left, Rule())
-    assert (live.option, live.seconds) == (whole.option, whole.seconds)
-    np.testing.assert_allclose(live.weighing.support, whole.weighing.support, rtol=1e-9)
+    assert question.close() == decide(decoder, means_left, Rule())
 
 
 def test_a_loose_electrode_is_left_out_and_named(decoder, means_left):
     noise_uv = np.random.default_rng(0).normal(0, 500, len(means_left.eeg_uv))
-    verdict = decide(decoder, changed(means_left, slice(None), 1, noise_uv), Rule())
-    assert (verdict.option, verdict.weighing.dropped) == ("left", ("C3",))
+    choice = decide(decoder, changed(means_left, slice(None), 1, noise_uv), Rule())
+    assert (choice.option, choice.dropped) == ("left", ("C3",))
 
 
 def test_lost_samples_do_not_prevent_an_answer(decoder, means_left):
@@ -129,11 +127,18 @@ def test_a_jolt_that_looks_like_a_huge_response_is_no_answer(decoder, means_noth
 
 
 def test_a_prior_tips_a_close_call_but_never_answers_by_itself():
-    close = Weighing(np.array([3.0, 0, 0]), np.full(3, 5.0), np.array([3.0, 0, 0]), ())
-    silent = Weighing(np.zeros(3), np.full(3, 5.0), np.zeros(3), ())
-    assert Rule().choice(close) is None
-    assert Rule(prior=(0.8, 0.1, 0.1)).choice(close) == 0
-    assert Rule(prior=(1, 0, 0)).choice(silent) is None
+    close, silent = evidence_of([3, -3, -3]), evidence_of([0, 0, 0])
+    seen = np.full(3, 1000)
+    assert Rule().option_chosen(close, seen) is None
+    assert Rule(prior=(0.8, 0.1, 0.1)).option_chosen(close, seen) == 0
+    assert Rule(prior=(1, 0, 0)).option_chosen(silent, seen) is None
+
+
+def test_the_first_few_stimuli_need_stronger_evidence_than_later_ones():
+    fair, overwhelming = evidence_of([5, -5]), evidence_of([20, -20])
+    assert Rule().option_chosen(fair, np.array([1, 1])) is None
+    assert Rule().option_chosen(fair, np.array([20, 20])) == 0
+    assert Rule().option_chosen(overwhelming, np.array([1, 1])) == 0
 
 
 def test_real_eeg_is_answered_rightly_and_not_when_neither_is_attended(data):

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy.stats import fisher_exact
 
 from appliance.analysis.selection.checks import is_confirmed, score
-from appliance.analysis.selection.decoder import Decoder
+from appliance.analysis.selection.decoder import FORMAT, Decoder
 from appliance.analysis.selection.question import replay
 from appliance.analysis.selection.stopping import Rule, decide
 from appliance.analysis.selection.training import train
@@ -45,7 +45,7 @@ def test_nothing_is_learnt_without_cues(person):
 
 def test_a_stored_decoder_comes_back_unchanged(decoder):
     stored = json.loads(json.dumps(decoder.as_json()))
-    assert Decoder.from_json(stored).as_json() == stored
+    assert Decoder.from_json(stored).as_json() == decoder.as_json()
 
 
 @given(data=st.data(), value=JSON_VALUES)
@@ -62,7 +62,7 @@ def test_a_damaged_decoder_is_refused_or_harmless(decoder, data, value):
 
 def test_a_decoder_of_a_newer_format_is_refused(decoder):
     with pytest.raises(BadInput, match="newer Bedside"):
-        Decoder.from_json(decoder.as_json() | {"format": 2})
+        Decoder.from_json(decoder.as_json() | {"format": FORMAT + 1})
 
 
 def test_the_first_format_still_opens_and_replays_to_what_was_spoken():

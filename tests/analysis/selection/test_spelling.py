@@ -10,15 +10,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from appliance.analysis.selection.draft import Draft, Ending, letter_prior
-from appliance.analysis.selection.likelihood import Weighing
 from appliance.analysis.selection.spelling_scores import bits_per_minute, score_numbers
-from appliance.analysis.selection.stopping import Rule, Verdict
+from appliance.analysis.selection.stopping import Choice, Rule
 from appliance.paradigms.letter_table import NUMBERS, ROWS, SYMBOLS, next_symbol, numbers_of
 from appliance.paradigms.speller import SPELLER
 from appliance.voice.catalogue import load_catalogue
+from tests.analysis.selection.made_up import evidence_of
 
 texts = st.text("ABCDEFGHIJKLMNOPQRSTUVWXYZ ", max_size=12)
 log_odds = st.lists(st.floats(-20, 20), min_size=6, max_size=6).map(np.array)
+SEEN = np.full(6, 30)
 rows = st.sampled_from([None, *NUMBERS])
 
 
@@ -26,7 +27,7 @@ def counted(numbers, draft=None):
     """A dash is no clear number."""
     draft = draft or Draft()
     for number in "".join(numbers).replace(" ", ""):
-        draft.take(Verdict(None if number == "-" else number, 0.0, None))
+        draft.take(Choice(None if number == "-" else number, 0.0))
     return draft
 
 
@@ -94,18 +95,18 @@ def test_the_prior_favours_common_letters():
     assert all(sum(letter_prior(row)) == pytest.approx(1) for row in (None, *NUMBERS))
 
 
-@given(rows, log_odds, log_odds)
-def test_the_prior_never_chooses_what_the_eeg_does_not_favour(row, over_neither, support):
-    weighing = Weighing(over_neither, np.full(6, 9.0), support, ())
-    if (choice := Rule(prior=letter_prior(row)).choice(weighing)) is not None:
-        assert over_neither[choice] > np.log(Rule().over_neither)
-        assert support[choice] - np.delete(support, choice).max() > np.log(4)
+@given(rows, log_odds)
+def test_the_prior_never_chooses_what_the_eeg_does_not_favour(row, support):
+    best = Rule(prior=letter_prior(row)).option_chosen(evidence_of(support), SEEN)
+    if best is not None:
+        assert support[best] > np.log(Rule().over_neither)
+        assert support[best] - np.delete(support, best).max() > np.log(4)
 
 
 def test_the_prior_settles_a_close_call():
-    support = np.array([-9, -9, -9, -9, 3.0, 0])
-    weighing = Weighing(np.full(6, 9.0), np.full(6, 9.0), support, ())
-    assert (Rule().choice(weighing), Rule(prior=letter_prior("1")).choice(weighing)) == (None, 4)
+    close, rule = evidence_of([-9, -9, -9, -9, 4, 0.9]), Rule.among(6, 60)
+    assert rule.option_chosen(close, SEEN) is None
+    assert replace(rule, prior=letter_prior("1")).option_chosen(close, SEEN) == 4
 
 
 def test_bits_per_minute():

@@ -1,0 +1,83 @@
+"""Chooses in each block of a recording from elsewhere, with the code that the box uses live."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from appliance.analysis.screening.pooling import is_same_run
+from appliance.analysis.selection.decoder import Decoder
+from appliance.analysis.selection.stopping import Rule, decide
+from appliance.analysis.selection.training import train
+from appliance.analysis.signal.montage import matching_columns
+from appliance.errors import BadInput
+from appliance.recording import Recording, Role
+
+MOST_CHANNELS = 64
+MOST_OPTIONS = 100
+LONGEST_BLOCK_S = 600.0  # no choice is waited for longer
+RATE_TOLERANCE = 0.005  # another rate means another amplifier, with its own delay
+BEFORE_S, AFTER_S = 3.0, 1.0  # of a block: for the filter to settle, and for the last response
+
+
+@dataclass(frozen=True)
+class Decoded:
+    block: int  # from 1
+    choice: str | None
+    truth: str | None  # the block's cue
+    seconds: float
+    bad_channels: tuple[str, ...]
+    simulated: bool
+
+
+def learn_for(recording: Recording, training: Sequence[Recording]) -> Decoder:
+    """Train a decoder with the channels of `recording`. Raises BadInput if the files do not fit."""
+    kept: list[Recording] = []
+    _check_decodable(recording)
+    for each in training:
+        _check_decodable(each)
+        columns = matching_columns([recording, each], "; train on the same electrodes")[1]
+        if abs(each.rate_hz / recording.rate_hz - 1) > RATE_TOLERANCE:
+            raise BadInput(
+                f"{recording.name} and {each.name} have different sampling rates "
+                f"({recording.rate_hz:g} and {each.rate_hz:g} Hz); train on the same amplifier"
+            )
+        if is_same_run(each, recording):
+            raise BadInput(
+                f"{each.name} is the same run as {recording.name}, so its cues would be seen; "
+                "train on another"
+            )
+        if not any(is_same_run(each, other) for other in kept):  # a copy teaches nothing
+            kept.append(replace(each, eeg_uv=each.eeg_uv[:, columns], channels=recording.channels))
+    return train(kept)
+
+
+def decode_blocks(decoder: Decoder, recording: Recording) -> Iterator[Decoded]:
+    """Choose among the options of each block. Its cue is only reported."""
+    unused = [name for name, used in zip(decoder.channels, decoder.used, strict=True) if not used]
+    for number, block in enumerate(recording.stimuli.blocks(), start=1):
+        options, span_s = block.single_options(), block.onset_s[[0, -1]] + (-BEFORE_S, AFTER_S)
+        samples = slice(*(max(0, int(at_s * recording.rate_hz)) for at_s in span_s))
+        rule, blind = Rule.among(len(options), LONGEST_BLOCK_S), block.without_cues()
+        choice = decide(decoder, replace(recording, stimuli=blind), rule, samples, options)
+        left_out, seconds = (*unused, *choice.dropped), round(choice.seconds, 2)
+        yield Decoded(number, choice.option, block.cue(), seconds, left_out, recording.simulated)
+
+
+def _check_decodable(recording: Recording) -> None:
+    stimuli = recording.stimuli
+    rare = stimuli.only(stimuli.role != Role.STANDARD)
+    if len(rare.single_options()) < 2:
+        raise BadInput(
+            f"{recording.name}: its events name no options to choose among; they need labels "
+            "such as target/a, ignored/b+c or rare/d"
+        )
+    if Role.TARGET in rare.role and Role.IGNORED not in rare.role:
+        raise BadInput(
+            f"{recording.name}: only its cued options have rare stimuli, which would give the "
+            "cues away; those of the others need the label ignored/..."
+        )
+    for what, count, most in (
+        ("channels", len(recording.channels), MOST_CHANNELS),
+        ("options", len(stimuli.single_options()), MOST_OPTIONS),
+    ):
+        if count > most:
+            raise BadInput(f"{recording.name}: has {count} {what}; decode takes {most} at most")
