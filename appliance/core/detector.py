@@ -66,7 +66,8 @@ class Detector:
         if self._shifts is not None:  # the rows that remain are the hint's
             each = np.concatenate([each, each + projected + self._shifts]) - log(2)
         best = each.max(axis=0)
-        return np.asarray(best + np.log(np.exp(each - best).sum(axis=0)))
+        each -= best
+        return np.asarray(best + np.log(np.exp(each, out=each).sum(axis=0)))
 
 
 def _scaled(bases: Floats, noise: Floats) -> tuple[Floats, Floats]:

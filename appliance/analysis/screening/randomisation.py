@@ -37,11 +37,11 @@ def marked_against_rest(
         # The marks are fewer than the features, so it is quicker to keep each sum as marks times
         # a basis. A group has a fixed number of marks, so its first follows from the rest.
         basis = (scores - scores[~free][np.cumsum(~free) - 1])[free]
-        sums = np.concatenate(list(permutations.orders())).compress(free, 1).astype(np.float32)
+        sums = np.concatenate([batch[:, free] for batch in permutations.orders()], dtype=np.float32)
     else:
         basis = np.eye(scores.shape[1], dtype=np.float32)
         sums = np.concatenate([sum_marked(batch, scores) for batch in permutations.orders()])
-    sums -= sums.mean(axis=0)
+    sums -= np.full(len(sums), 1 / len(sums), np.float32) @ sums  # quicker than `mean`
     noise = basis.T @ (sums.T @ sums).astype(np.float64) @ basis / len(sums)
     return _ranked(Detector(hypotheses, noise, hint)(sums, basis), inexact_because)
 

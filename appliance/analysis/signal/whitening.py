@@ -17,7 +17,7 @@ class Whitener:
     """The filter that leaves only what the autoregression cannot predict, at unit variance."""
 
     def __init__(self, covariance: NDArray[np.float64], front_end: FrontEnd = FRONT_END) -> None:
-        """`covariance` is that of `lagged` EEG: square, of (lags + 1) * channels."""
+        """`covariance` is of a step with those before it: square, of (lags + 1) * channels."""
         self._front_end, self._length = front_end, front_end.lags + 1
         channels, variance = len(covariance) // self._length, covariance.diagonal()
         own, least = front_end.ridge
@@ -34,14 +34,15 @@ class Whitener:
         self, eeg_uv: NDArray[np.float64], *, by_median: bool = False
     ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Whiten (steps, channels), and give each value a weight; see `_weights`."""
-        white = lagged(eeg_uv, self._length, np.nan) @ self._taps
+        white = self.response(eeg_uv)
+        white[: self._front_end.lags] = np.nan  # they have no past
         return _weights(white, self._front_end, by_median=by_median)
 
     def response(self, response_uv: NDArray[np.float64]) -> NDArray[np.float64]:
         """A response (..., steps, channels) as it shows in the white signal."""
         steps, white = response_uv.shape[-2], np.zeros(response_uv.shape)
         for lag, tap in enumerate(np.split(self._taps, self._length)):
-            white[..., lag:, :] += response_uv[..., : steps - lag, :] @ tap
+            white[..., lag:, :] += response_uv[..., : max(steps - lag, 0), :] @ tap
         return white
 
     def matched(self, white: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -57,25 +58,27 @@ def lag_covariance(eeg_uv: NDArray[np.float64]) -> NDArray[np.float64] | None:
 
     `eeg_uv` is (steps, channels), filtered, with NaN where it is missing.
     """
-    rows = lagged(eeg_uv, FRONT_END.lags + 1, np.nan)
-    missing = np.asarray(np.isnan(rows).any(axis=1))
+    rows = _lagged(eeg_uv, FRONT_END.lags + 1)
+    missing = np.isnan(rows @ np.ones(rows.shape[1]))
     rows[missing] = 0
     if not rows.any():
         return None
 
-    def weighted(weights: NDArray[np.float64]) -> NDArray[np.float64]:
+    def weighted(rows: NDArray[np.floating], weights: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Overwrites the rows, to spare a copy of the largest array."""
         least = weights.min(axis=1)
-        scaled = rows * np.sqrt(least / least.sum())[:, None]
-        return np.asarray(scaled.T @ scaled)
+        rows *= np.sqrt(least / least.sum())[:, None].astype(rows.dtype)
+        return np.asarray(rows.T @ rows, np.float64)
 
-    rough = _weights(np.where(missing[:, None], np.nan, eeg_uv), FRONT_END, by_median=True)[1]
-    return weighted(Whitener(weighted(rough)).eeg(eeg_uv, by_median=True)[1])
+    by_size = _weights(np.where(missing[:, None], np.nan, eeg_uv), FRONT_END, by_median=True)[1]
+    rough = Whitener(weighted(rows.astype(np.float32), by_size))  # it only finds the artefacts
+    return weighted(rows, rough.eeg(eeg_uv, by_median=True)[1])
 
 
-def lagged(series: NDArray[np.float64], length: int, fill: float) -> NDArray[np.float64]:
+def _lagged(series: NDArray[np.float64], length: int) -> NDArray[np.float64]:
     """(steps, length * columns): each row of (steps, columns), then the rows before it."""
     steps, columns = series.shape
-    backwards = np.full((steps + length - 1, columns), fill)
+    backwards = np.full((steps + length - 1, columns), np.nan)
     backwards[:steps] = series[::-1]
     return as_strided(backwards, (steps, length * columns), backwards.strides)[::-1].copy()
 
@@ -98,6 +101,6 @@ def _weights(
         return power / max(median(power[known]), 1e-12) if by_median else power
 
     seen = np.maximum(nearby(known.astype(np.float64)), 1e-9)
-    own = np.array([relative(nearby(error**2) / seen) for error in errors.T])
+    own = np.array([relative(nearby(power) / seen) for power in np.square(errors.T, order="C")])
     power = front_end.own_share * own + (1 - front_end.own_share) * relative(own.mean(axis=0))
     return errors, np.asarray(known / np.maximum(power / front_end.loud_power, 1)).T
