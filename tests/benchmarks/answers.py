@@ -84,7 +84,7 @@ class Figures:
 @click.option("--cases", default="answers,neither,absent,fallen", help=",".join(CASES))
 @click.option("--sequences", type=int, help="In each block of the screen.")
 @click.option("--background", type=Path, multiple=True, help="Real noise; several take turns.")
-@click.option("--seed", default=0)
+@click.option("--seed", default=100_000)
 def main(people, patient, paradigm, cases, sequences, background, seed):
     noises = [on_grid(each.eeg_uv, each.rate_hz) for each in map(read_eeg, background)] or [None]
     figures = Figures(cases.split(","))

@@ -39,12 +39,12 @@ def called(patient, people, visits):
     return follows.T.reshape(2, len(people), visits)
 
 
-def false_findings(people):
+def false_findings(people, seed):
     """A line after each batch, since it takes minutes."""
     batches = []
     for first in range(0, people, BATCH):
         done = min(first + BATCH, people)
-        batches.append(called("one-sided", range(first, done), visits=10))
+        batches.append(called("one-sided", range(seed + first, seed + done), visits=10))
         single, verdict = np.concatenate(batches, axis=1)
         print(
             f"one-sided, 10 visits: {verdict.any(axis=1).sum()} of {done} ever called followers "
@@ -54,10 +54,10 @@ def false_findings(people):
         )
 
 
-def weak_follower(people, share):
+def weak_follower(people, share, seed):
     weak = replace(PATIENTS["follower"], attention_uv=share * ATTENTION_UV)
     with patch.dict(PATIENTS, weak=weak):
-        single, verdict = called("weak", range(people), visits=5)
+        single, verdict = called("weak", range(seed, seed + people), visits=5)
     by_visit = " ".join(f"{share:.0%}" for share in verdict.mean(axis=0))
     print(
         f"{people} followers at {share:.0%} of the wave: found in {single.mean():.0%} of single "
@@ -69,11 +69,12 @@ def weak_follower(people, share):
 @click.option("--only", type=click.Choice(["false", "weak"]))
 @click.option("--people", default=200)
 @click.option("--share", default=0.4, help="The weak follower's wave, against a follower's.")
-def main(only, people, share):
+@click.option("--seed", default=50_000)
+def main(only, people, share, seed):
     if only in (None, "weak"):
-        weak_follower(people, share)
+        weak_follower(people, share, seed)
     if only in (None, "false"):
-        false_findings(people)
+        false_findings(people, seed)
 
 
 if __name__ == "__main__":

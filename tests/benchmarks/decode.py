@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections import defaultdict
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -39,16 +40,17 @@ def ours(recording, training):
         yield Choice(block.choice, block.seconds), block.truth
 
 
-def peer(recording, training):
-    """Scores are taken as normal, with the means and spread of left-out training blocks."""
+def peer(recording, training, *, leave_out):
+    """Scores are taken as normal, with the means and spread of the training blocks' scores."""
     usable = np.isin(training.stimuli.role, (Role.TARGET, Role.IGNORED))
     epochs, stimuli = _epochs(training)[usable], training.stimuli.only(usable)
-    is_target, held_out = stimuli.role == Role.TARGET, np.zeros(len(stimuli))
+    is_target, known = stimuli.role == Role.TARGET, np.zeros(len(stimuli))
     for block in np.unique(stimuli.block):
-        rest = stimuli.block != block
-        held_out[~rest] = peers.toeplitz_lda(epochs[rest], is_target[rest])(epochs[~rest])
-    other, target = held_out[~is_target].mean(), held_out[is_target].mean()
-    variance = (held_out - np.where(is_target, target, other)).var()
+        own = stimuli.block == block
+        taught = ~(own & leave_out)
+        known[own] = peers.toeplitz_lda(epochs[taught], is_target[taught])(epochs[own])
+    other, target = known[~is_target].mean(), known[is_target].mean()
+    variance = (known - np.where(is_target, target, other)).var()
     scores = peers.toeplitz_lda(epochs, is_target)(_epochs(recording))
     log_odds = (target - other) / variance * (scores - (target + other) / 2)
     for block in recording.stimuli.blocks():
@@ -71,14 +73,19 @@ def _bridged(eeg_uv):
 
 
 def compare():
-    for kind, (name, method) in product(("panel", "grid"), (("Bedside", ours), ("peer", peer))):
+    methods = {
+        "Bedside": ours,
+        "peer": partial(peer, leave_out=False),
+        "peer, left-out scores": partial(peer, leave_out=True),
+    }
+    for kind, (name, method) in product(("panel", "grid"), methods.items()):
         tallies = defaultdict(Tally)
         for person, recording, training in sittings(kind):
             for choice, cue in method(recording, training):
                 for who in (person, "all"):
                     tallies["cued" if cue else "idle", who].add(choice, cue)
         for (case, who), tally in sorted(tallies.items()):
-            print(f"{kind} {name:<8}{case} {who:<4}{tally}, mean {np.mean(tally.seconds):.1f} s")
+            print(f"{kind} {name:<22}{case} {who:<4}{tally}, mean {np.mean(tally.seconds):.1f} s")
 
 
 def cost(folder):

@@ -1,15 +1,15 @@
-"""How well simulated people spell: `python -m tests.benchmarks.spelling [PEOPLE] [PATIENT]`.
+"""How well simulated people spell.
 
 Training is simulated without the devices, and with the noise of other days. Spelling runs on the
 emulated devices, speech and all.
 """
 
-import sys
 import tempfile
 from contextlib import redirect_stdout
 from io import StringIO
 from pathlib import Path
 
+import click
 import numpy as np
 
 from appliance.analysis.screening.analyse import analyse
@@ -44,14 +44,14 @@ def spelt(patient, person, decoder, goal):
 
 def spellers(patient, people):
     scores, runs, idle = [], [], []
-    for person in range(people):
+    for person in people:
         if ready := opened(patient, person):
             scores.append(ready[1])
             runs.append(told := spelt(patient, person, ready[0], WORDS[person % len(WORDS)]))
             print(f"  {person}: {told.text!r} in {told.seconds:.0f} s, {told.accuracy}", flush=True)
             if person % 4 == 3:
                 idle.append(spelt(patient, person, ready[0], ""))
-    print(f"{patient}: spelling opened for {len(runs)} of {people}")
+    print(f"{patient}: spelling opened for {len(runs)} of {len(people)}")
     if not runs:
         return
     letters = sum(a == b for run in runs for a, b in zip(run.text, run.known, strict=False))
@@ -76,12 +76,19 @@ def spellers(patient, people):
 
 def others(people):
     for patient in ("passive", "absent"):
-        count = sum(bool(opened(patient, person)) for person in range(people))
-        print(f"{patient}: spelling opened for {count} of {people}")
+        count = sum(bool(opened(patient, person)) for person in people)
+        print(f"{patient}: spelling opened for {count} of {len(people)}")
+
+
+@click.command(help=__doc__)
+@click.argument("count", default=12)
+@click.argument("patient", required=False)
+@click.option("--seed", default=60_000)
+def main(count, patient, seed):
+    spellers(patient or "follower", range(seed, seed + count))
+    if not patient:
+        others(range(seed, seed + GATE_TRIES * count))
 
 
 if __name__ == "__main__":
-    count = int(sys.argv[1]) if sys.argv[1:] else 12
-    spellers(sys.argv[2] if sys.argv[2:] else "follower", count)
-    if not sys.argv[2:]:
-        others(GATE_TRIES * count)
+    main()
