@@ -4,7 +4,7 @@ Stored results are interpreted here and nowhere else. A value that is damaged re
 that it cannot hide the rest of its run.
 """
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from enum import StrEnum
 from functools import cached_property
 from typing import Any, TypeVar
@@ -40,6 +40,19 @@ class StoredScore:
 
 
 @dataclass(frozen=True)
+class TrainingScore:
+    """As in the published speller: a fixed number of sequences, no prior, and a forced choice."""
+
+    confirmed: bool  # whether enough numbers were right to open spelling
+    accuracy: float  # of letters, with all sequences
+    sequences_to_70: int | None  # None if they never got there
+    bits_per_minute: float  # over the time of the stimuli
+
+    def figures(self) -> dict[str, Any]:
+        return {name: value for name, value in asdict(self).items() if name != "confirmed"}
+
+
+@dataclass(frozen=True)
 class StoredResult:
     """What a run found. A field is None where the run's task does not give it."""
 
@@ -51,6 +64,7 @@ class StoredResult:
     answer: str | None = None  # yes, no or none for a question; the text for spelling
     truth: str | None = None
     score: StoredScore | None = None
+    training: TrainingScore | None = None
     bad_channels: tuple[str, ...] | None = None
 
 
@@ -76,6 +90,7 @@ class IndexedRun(StoredRun):
             answer=_as(str, content.get("answer", content.get("text"))),
             truth=content["truth"] if content.get("truth") in ("yes", "no") else None,
             score=_score(_as(dict, content.get("check")) or {}),
+            training=_training(content),
             bad_channels=tuple(map(str, left_out)) if "bad_channels" in content else None,
         )
 
@@ -106,3 +121,15 @@ def _score(stored: dict[str, Any]) -> StoredScore | None:
     if (beats := _as(bool, stored.get("beats_guessing"))) is None:
         return None
     return StoredScore(beats, _as(int, stored.get("right")), _as(int, stored.get("answered")))
+
+
+def _training(stored: dict[str, Any]) -> TrainingScore | None:
+    match stored:
+        case {
+            "confirmed": bool(confirmed),
+            "accuracy": float(accuracy),
+            "sequences_to_70": int() | None as sequences,
+            "bits_per_minute": float(rate),
+        }:
+            return TrainingScore(confirmed, accuracy, sequences, rate)
+    return None

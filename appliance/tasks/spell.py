@@ -7,7 +7,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from appliance.analysis.selection.draft import Draft, Ending
-from appliance.analysis.selection.spelling_scores import TrainingScore, score_training
+from appliance.analysis.selection.spelling_scores import score_training
 from appliance.analysis.selection.stopping import Choice, Chooser, Rule
 from appliance.analysis.selection.transcript import Spelling, Transcript
 from appliance.errors import Stopped
@@ -21,7 +21,7 @@ from appliance.paradigms.letter_table import (
 )
 from appliance.paradigms.speller import SPELLER
 from appliance.readers.read import read_recording
-from appliance.store.index import Task, read_index
+from appliance.store.index import Task, TrainingScore, read_index
 from appliance.store.store import StoredRun
 from appliance.tasks.ask import listen
 from appliance.tasks.screen import analyse_screen, save_report
@@ -156,13 +156,12 @@ def _tell_both(session: Session, *prompts: str) -> None:
 
 def train_if_needed(session: Session) -> dict[str, Any] | None:
     """Run whichever step has not been passed yet. The words' figures, or None if a step failed."""
-    if (decoder_is_stale(session) or not passed_screens(session, SPELLER)) and not _passes_screen(
-        session
-    ):
+    needs_screen = decoder_is_stale(session) or not passed_screens(session, SPELLER)
+    if needs_screen and not _passes_screen(session):
         return None
     screen = passed_screens(session, SPELLER)[-1]
     for words in reversed(passed_screens(session, SPELLER, Task.TRAINING)):
-        if words.number > screen.number and (score := TrainingScore.of(words.result)):
+        if words.number > screen.number and (score := words.found.training):
             return score.figures()
     score = _train_on_words(session, screen)
     return score.figures() if score.confirmed else None

@@ -9,8 +9,8 @@ from appliance.analysis.selection.stopping import Choice, Rule, decide
 from appliance.errors import BadInput
 from appliance.readers.read import read_recording
 from appliance.recording import Outcome
+from appliance.store.index import Task
 
-TASK = "question"
 NONE = "none"
 ANSWERS = ("yes", "no", NONE)
 
@@ -68,7 +68,7 @@ class Asking:
 def replay(path: Path) -> Reply:
     """Decode a stored question again from its EEG."""
     recording = read_recording(path)
-    if recording.run is None or recording.run.task != TASK:
+    if recording.run is None or recording.run.task != Task.QUESTION:
         raise BadInput(
             f"{recording.name}: is not a question of Bedside's, with its .json beside it"
         )

@@ -1,8 +1,7 @@
 """The figures by which spellers are compared, and the training words scored by them."""
 
 import math
-from dataclasses import asdict, dataclass, replace
-from typing import Any, Self
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +12,7 @@ from appliance.analysis.selection.training import train
 from appliance.analysis.signal.front_end import EegStream
 from appliance.paradigms.letter_table import NUMBERS
 from appliance.recording import Recording
+from appliance.store.index import TrainingScore
 
 USABLE_ACCURACY = 0.7  # the usual floor for communication
 TRAINING_LETTERS = 25
@@ -28,31 +28,6 @@ def bits_per_minute(accuracy: float, symbols: int, seconds_each: float) -> float
     bits = math.log2(symbols) + accuracy * math.log2(accuracy)
     bits += wrong * math.log2(wrong / (symbols - 1)) if wrong else 0.0
     return round(bits * 60 / seconds_each, 2)
-
-
-@dataclass(frozen=True)
-class TrainingScore:
-    """As in the published study: a fixed number of sequences, no prior, and a forced choice."""
-
-    confirmed: bool  # whether enough numbers were right to open spelling
-    accuracy: float  # of letters, with all sequences
-    sequences_to_70: int | None  # None if they never got there
-    bits_per_minute: float  # over the time of the stimuli
-
-    @classmethod
-    def of(cls, stored: dict[str, Any] | None) -> Self | None:
-        match stored:
-            case {
-                "confirmed": bool(confirmed),
-                "accuracy": float(accuracy),
-                "sequences_to_70": int() | None as sequences,
-                "bits_per_minute": float(rate),
-            }:
-                return cls(confirmed, accuracy, sequences, rate)
-        return None
-
-    def figures(self) -> dict[str, Any]:
-        return {name: value for name, value in asdict(self).items() if name != "confirmed"}
 
 
 def score_training(screen: Recording, words: Recording) -> TrainingScore:
@@ -84,10 +59,8 @@ def _right(decoder: Decoder, recording: Recording) -> NDArray[np.bool_]:
     likelihood, eeg = Likelihood(decoder), EegStream.of(recording, decoder.front_end)
     right = []
     for block in recording.stimuli.blocks():
-        cue, ends = (
-            NUMBERS.index(str(block.cue())),
-            range(len(NUMBERS), len(block) + 1, len(NUMBERS)),
-        )
+        cue = NUMBERS.index(str(block.cue()))
+        ends = range(len(NUMBERS), len(block) + 1, len(NUMBERS))
         heard = (likelihood.evidence(eeg, block.only(np.arange(end))) for end in ends)
         right.append([evidence.lead_of(cue) > 0 for evidence in heard])
     return np.array(right)

@@ -13,8 +13,7 @@ from appliance.errors import BadInput
 from appliance.paradigms.letter_table import NUMBERS, SYMBOLS
 from appliance.readers.read import read_recording
 from appliance.recording import Recording
-
-TASK = "spell"
+from appliance.store.index import Task
 
 
 @dataclass(frozen=True)
@@ -87,7 +86,7 @@ class Spelling:
 def replay(path: Path) -> Transcript:
     """Decode a stored spelling run again from its EEG."""
     recording = read_recording(path)
-    if recording.run is None or recording.run.task != TASK:
+    if recording.run is None or recording.run.task != Task.SPELL:
         raise BadInput(f"{recording.name}: is not a spelling run, with its .json beside it")
     if "decoder" not in recording.run.details:
         raise BadInput(f"{recording.name}: was cut off; its spelt/ events hold what was chosen")
