@@ -1,39 +1,22 @@
 """Chords, and once in each sequence of five their lowest tone alone (Halder et al. 2013)."""
 
-import numpy as np
+from functools import partial
 
-from appliance.paradigms.schedule import (
-    Block,
-    Design,
-    Paradigm,
-    Stimulus,
-    Study,
-    Tone,
-    shuffled_sequences,
-)
+from appliance.paradigms.schedule import Design, Paradigm, Study, Tone, draw_shuffled
 
 PITCHES_HZ = {"chord": (517, 646, 775), "tone": (517,)}
 SEQUENCE = ("tone", *["chord"] * 4)
 
 
-def draw_block(rng: np.random.Generator, design: Design, cue: str | None) -> Block:
-    stimuli = tuple(
-        Stimulus(
-            onset_s=slot * design.soa_ms / 1000,
-            signal=Tone(PITCHES_HZ[sound], design.stimulus_ms / 1000),
-            option=sound if sound == "tone" else None,
-            rare=sound == "tone",
-        )
-        for slot, sound in enumerate(shuffled_sequences(rng, SEQUENCE, design.sequences))
-    )
-    return Block(cue, stimuli)
+def _sound(name: str, duration_s: float) -> Tone:
+    return Tone(PITCHES_HZ[name], duration_s)
 
 
 ODDBALL = Paradigm(
     name="oddball",
     options=("tone",),
     design=Design(blocks=12, sequences=6, soa_ms=960, stimulus_ms=160),
-    draw_block=draw_block,
+    draw_block=partial(draw_shuffled, _sound, SEQUENCE, ["tone"]),
     study=Study(blocks=3, sequences=20),
     shuffled_in=len(SEQUENCE),
     has_rival=False,

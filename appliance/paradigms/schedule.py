@@ -3,7 +3,7 @@
 A block is a run of sequences, each drawn by itself. The odd-stimulus test relies on that.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -89,10 +89,29 @@ class Paradigm:
         return replace(design, blocks=study.blocks, sequences=study.sequences, published=True)
 
 
-def shuffled_sequences(
-    rng: np.random.Generator, sequence: tuple[str, ...], count: int
-) -> list[str]:
-    return [sequence[index] for _ in range(count) for index in rng.permutation(len(sequence))]
+def draw_shuffled(
+    signal_of: Callable[[str, float], Touch | Tone],
+    sequence: tuple[str, ...],
+    rare: Collection[str],
+    rng: np.random.Generator,
+    design: Design,
+    cue: str | None,
+) -> Block:
+    """Draw a block of shuffled sequences. The `rare` names are options, and the rest fillers.
+
+    `signal_of` makes the signal from a name and a duration in seconds.
+    """
+    names = [name for _ in range(design.sequences) for name in rng.permutation(sequence).tolist()]
+    stimuli = tuple(
+        Stimulus(
+            onset_s=slot * design.soa_ms / 1000,
+            signal=signal_of(name, design.stimulus_ms / 1000),
+            option=name if name in rare else None,
+            rare=name in rare,
+        )
+        for slot, name in enumerate(names)
+    )
+    return Block(cue, stimuli)
 
 
 def draw_cues(rng: np.random.Generator, options: tuple[str, ...], blocks: int) -> list[str]:

@@ -1,47 +1,18 @@
 """The touch paradigms: sequences of taps, in random order, on two sides and a distractor."""
 
-from collections.abc import Collection
 from functools import partial
 
 import numpy as np
 
-from appliance.paradigms.schedule import (
-    Block,
-    Design,
-    Paradigm,
-    Stimulus,
-    Study,
-    Touch,
-    shuffled_sequences,
-)
+from appliance.paradigms.schedule import Block, Design, Paradigm, Study, Touch, draw_shuffled
 
 SIDES = ("left", "right")
 DISTRACTOR = "distractor"
 
 
-def _draw_taps(
-    sequence: tuple[str, ...],
-    rare: Collection[str],
-    rng: np.random.Generator,
-    design: Design,
-    cue: str | None,
-) -> Block:
-    """Shuffle each sequence of tactors. Taps on the `rare` ones are options, the rest fillers."""
-    stimuli = tuple(
-        Stimulus(
-            onset_s=slot * design.soa_ms / 1000,
-            signal=Touch(tactor, design.stimulus_ms / 1000),
-            option=tactor if tactor in rare else None,
-            rare=tactor in rare,
-        )
-        for slot, tactor in enumerate(shuffled_sequences(rng, sequence, design.sequences))
-    )
-    return Block(cue, stimuli)
-
-
 def _draw_two_sides(rng: np.random.Generator, design: Design, cue: str | None) -> Block:
     counted, other = SIDES if cue == SIDES[0] else SIDES[::-1]
-    return _draw_taps((counted, *[other] * 7), [counted], rng, design, cue)
+    return draw_shuffled(Touch, (counted, *[other] * 7), [counted], rng, design, cue)
 
 
 # In each sequence of eight, one tap on each side and six on the distractor.
@@ -49,7 +20,7 @@ TACTILE_3 = Paradigm(
     name="tactile-3",
     options=SIDES,
     design=Design(blocks=12, sequences=8, soa_ms=300, stimulus_ms=100),
-    draw_block=partial(_draw_taps, (*SIDES, *[DISTRACTOR] * 6), SIDES),
+    draw_block=partial(draw_shuffled, Touch, (*SIDES, *[DISTRACTOR] * 6), SIDES),
     study=Study(blocks=4, sequences=15),
     shuffled_in=8,
     tactors=(*SIDES, DISTRACTOR),
@@ -73,7 +44,7 @@ TACTILE_FAST = Paradigm(
     name="tactile-fast",
     options=SIDES,
     design=Design(blocks=12, sequences=12, soa_ms=150, stimulus_ms=110),
-    draw_block=partial(_draw_taps, (*SIDES, *[DISTRACTOR] * 8), SIDES),
+    draw_block=partial(draw_shuffled, Touch, (*SIDES, *[DISTRACTOR] * 8), SIDES),
     study=Study(blocks=5, sequences=30, cues=("left", "left", "right", "left", "right")),
     shuffled_in=10,
     tactors=(*SIDES, DISTRACTOR),
