@@ -3,9 +3,11 @@
 from appliance.recording import Role
 
 BLOCK = "block"  # "block" or "block/<cued option>", just before the block's first stimulus
+END = "end"  # the last event is "end/<outcome>"
 ERROR_SHARES = "look"  # "look/<paradigm>/<key>/<number>", for a run with several chances
 LOST = "BAD_lost"  # spans samples that never arrived
 BROKEN_SOUND = "BAD_sound"  # spans a gap in the patient's sound
+PADDING = "BAD_padding"  # spans the samples that only fill up the file
 VOID_BLOCK = "BAD_block"  # spans a block that was broken off or repeated; its stimuli do not count
 
 

@@ -13,6 +13,7 @@ from appliance.analysis.screening import analyse as _screen
 from appliance.analysis.screening.pooling import pool as _pool
 from appliance.errors import BadInput
 from appliance.readers import read as _read
+from appliance.readers.hints import Hints as _Hints
 from appliance.readers.hints import labels_by_code as _labels_by_code
 from appliance.recording import Recording as _Recording
 
@@ -60,7 +61,7 @@ def analyse(
     """
     if not recordings:
         raise BadInput("give at least one recording")
-    hints = _read.Hints(_labels(events), rate_hz, unit)
+    hints = _Hints(_labels(events), rate_hz, unit)
     return _analysed(
         _read.read_recording(Path(recording), hints)
         if isinstance(recording, str | os.PathLike)
@@ -83,7 +84,7 @@ def analyse_array(
     Onsets count from the first sample. NaN marks a missing value. The array is not changed.
     """
     stimuli = zip(onsets_s, codes, strict=True)
-    hints = _read.Hints(_labels(events))
+    hints = _Hints(_labels(events))
     return _analysed([_read.recording_from_array(eeg_uv, rate_hz, channels, stimuli, hints)])
 
 

@@ -54,29 +54,19 @@ class Ads1299:
     series_ohm = 0.0  # depends on the board, and is small beside an electrode's
 
     def __init__(
-        self,
-        spi: Any,
-        drdy: FallingEdges,
-        clock: Clock,
-        *,
-        speed_hz: int = 2_000_000,
-        channels: int | None = None,
+        self, spi: Any, drdy: FallingEdges, clock: Clock, *, speed_hz: int = 2_000_000
     ) -> None:
         self._spi, self._drdy, self._clock, self._speed_hz = spi, drdy, clock, speed_hz
         self._counter: EdgeCounter | None = None  # None while stopped
         self._edges = 0
         try:
             chip_id = self._identify()
-            self._fitted = registers.CHANNELS_BY_ID[chip_id & registers.ID_MASK]
-            self.channels = self._fitted if channels is None else channels
-            if not 1 <= self.channels <= self._fitted:
-                raise _fault(f"The ADS1299 has {self._fitted} channels, not {channels}.")
         except DeviceFault:
             self.close()
             raise
-        self.description = f"ADS1299 on SPI, {self._fitted} channels, ID 0x{chip_id:02X}"
-        # A tuple, because spidev overwrites a list with EEG that the chip would then obey.
-        self._read_frame = (RDATA,) + (0,) * (3 + 3 * self._fitted)
+        self.channels = registers.CHANNELS_BY_ID[chip_id & registers.ID_MASK]
+        self.description = f"ADS1299 on SPI, {self.channels} channels, ID 0x{chip_id:02X}"
+        self._read_frame = (RDATA,) + (0,) * (3 + 3 * self.channels)
         self._forget_samples()
 
     def start(self, mode: Mode) -> None:
@@ -150,10 +140,7 @@ class Ads1299:
 
     def _fetch(self, counter: EdgeCounter) -> float:
         """Read a frame and keep it if no newer one can have replaced it. Returns the time."""
-        try:
-            frame = self._spi.xfer2(self._read_frame, self._speed_hz, CS_HOLD_US)
-        except OSError as error:
-            raise _bus_failed(error) from None
+        frame = self._send(*self._read_frame)
         self._fetched_s = now_s = self._clock.now()
         if now_s - counter.ready_s < FRESH_S:
             self._frames.extend(frame)
@@ -187,7 +174,7 @@ class Ads1299:
 
     def _configure(self, mode: Mode) -> None:
         self._mode = mode
-        self._wanted = registers.settings(mode, self.channels, self._fitted)
+        self._wanted = registers.settings(mode, self.channels)
         if not self._read_registers()[registers.CONFIG3] & registers.REFERENCE_ON:
             self._write(registers.CONFIG3, self._wanted[registers.CONFIG3])
             self._pause(REFERENCE_START_S)
@@ -231,6 +218,7 @@ class Ads1299:
         self._send(WREG | address, 0, value)
 
     def _send(self, *command: int) -> Sequence[int]:
+        """The command is a tuple: spidev overwrites a list with EEG that the chip would obey."""
         try:
             reply: Sequence[int] = self._spi.xfer2(command, self._speed_hz, CS_HOLD_US)
         except OSError as error:

@@ -12,12 +12,11 @@ ID_MASK = 0x1F  # the rest is the revision
 REFERENCE_ON = 0x80  # in CONFIG3
 
 _GAIN_24 = 0x60
-_POWERED_DOWN = 0x81
 _INPUT = {Mode.EEG: 0, Mode.IMPEDANCE: 0, Mode.SHORTED: 1, Mode.TEST_SIGNAL: 5}
 
 
-def settings(mode: Mode, channels: int, fitted: int) -> dict[int, int]:
-    """Values by address, for the first `channels` of a chip that has `fitted`."""
+def settings(mode: Mode, channels: int) -> dict[int, int]:
+    """Values by address, for a chip with so many channels."""
     on_scalp = mode in (Mode.EEG, Mode.IMPEDANCE)
     electrodes = (1 << channels) - 1 if on_scalp else 0
     values = {
@@ -33,8 +32,8 @@ def settings(mode: Mode, channels: int, fitted: int) -> dict[int, int]:
         MISC1: 0x20 if on_scalp else 0x00,  # one reference for all, on SRB1
         CONFIG4: 0x02 if mode is Mode.EEG else 0x00,  # lead-off flags need the steady current
     }
-    for channel in range(fitted):
-        values[CH1SET + channel] = _GAIN_24 | _INPUT[mode] if channel < channels else _POWERED_DOWN
+    for channel in range(channels):
+        values[CH1SET + channel] = _GAIN_24 | _INPUT[mode]
     return values
 
 

@@ -11,7 +11,8 @@ from appliance.analysis.screening.pooling import pool
 from appliance.cli.options import PATH, json_option, reading_options
 from appliance.cli.output import BAD_INPUT, Output, complain
 from appliance.errors import BadInput
-from appliance.readers.read import Hints, read_recording
+from appliance.readers.hints import Hints
+from appliance.readers.read import read_recording
 from appliance.recording import Recording
 from appliance.report import wording
 

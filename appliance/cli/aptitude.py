@@ -4,9 +4,7 @@ import click
 
 from appliance.cli.screen import print_result
 from appliance.cli.session_setup import Setup, device_options
-from appliance.service.controller import (
-    Do,
-)
+from appliance.service.controller import Do
 
 
 @click.command("aptitude")

@@ -12,9 +12,7 @@ from appliance.cli.output import Output
 from appliance.cli.session_setup import Setup, device_options
 from appliance.errors import BadInput
 from appliance.report.wording import SIMULATED
-from appliance.service.controller import (
-    Ask,
-)
+from appliance.service.controller import Ask
 from appliance.simulation.caregiver import think
 from appliance.simulation.script import THOUGHTS
 from appliance.tasks.ask import ANSWERING, KNOWN_QUESTIONS, KnownAnswers, can_beat_guessing

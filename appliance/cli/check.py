@@ -10,11 +10,10 @@ from appliance.cli.options import PATH
 from appliance.cli.output import Output
 from appliance.cli.session_setup import Setup, device_options
 from appliance.errors import BadInput
-from appliance.readers.read import Hints, read_eeg
+from appliance.readers.hints import Hints
+from appliance.readers.read import read_eeg
 from appliance.report.wording import SIMULATED
-from appliance.service.controller import (
-    Do,
-)
+from appliance.service.controller import Do
 
 _ADVICE = {
     "lead-off": "it is off the skin or unplugged; put it back",

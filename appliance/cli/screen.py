@@ -7,10 +7,7 @@ from appliance.cli.session_setup import Setup, device_options
 from appliance.errors import BadInput
 from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS
 from appliance.report import wording
-from appliance.service.controller import (
-    Do,
-    RunScreen,
-)
+from appliance.service.controller import Do, RunScreen
 from appliance.tasks.first_visit import Visit
 from appliance.tasks.screen import Screen
 

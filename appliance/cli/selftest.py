@@ -9,9 +9,7 @@ from appliance.cli.session_setup import Setup, device_options
 from appliance.engine.messages import ActOnHardware
 from appliance.maintenance.selftest import Check, State
 from appliance.report.wording import SIMULATED
-from appliance.service.controller import (
-    Do,
-)
+from appliance.service.controller import Do
 from appliance.simulation.caregiver import attend_selftest
 
 

@@ -22,9 +22,7 @@ from appliance.engine.link import LocalLink
 from appliance.engine.messages import ActOnHardware
 from appliance.errors import BadInput
 from appliance.readers.text import quoted
-from appliance.service.controller import (
-    Finished,
-)
+from appliance.service.controller import Finished
 from appliance.service.loop import Service, fault_prompt, say_fatal_error
 from appliance.service.saved_state import starting_patient
 from appliance.service.systemd import Systemd

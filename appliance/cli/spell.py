@@ -13,9 +13,7 @@ from appliance.cli.output import Output
 from appliance.cli.session_setup import Setup, device_options
 from appliance.errors import BadInput
 from appliance.report.wording import SIMULATED
-from appliance.service.controller import (
-    Spell,
-)
+from appliance.service.controller import Spell
 from appliance.simulation.caregiver import think_of_text
 
 USUAL_THOUGHT = "FRIENDSHIP"

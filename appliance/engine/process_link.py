@@ -40,7 +40,7 @@ class ProcessLink:
         self._sending = threading.Lock()
         self._reports: queue.SimpleQueue[Report] = queue.SimpleQueue()
         self._fault: DeviceFault | None = None  # set once the process is gone
-        self._fatal_errors_spoken: DeviceFault | None = None
+        self._reported_fault: DeviceFault | None = None
         self._heartbeat_s = 0.0
         self._put(open_hardware)
         self._guard = threading.Thread(target=self._stand_guard, name="guard", daemon=True)
@@ -81,7 +81,7 @@ class ProcessLink:
         # Its pins are free now, but they keep their levels until someone drives them low.
         with suppress(DeviceFault):
             self._open_hardware().outputs().close()
-        self._fault = self._fatal_errors_spoken or DeviceFault(Device.TIMING, cause)
+        self._fault = self._reported_fault or DeviceFault(Device.TIMING, cause)
         self._reports.put(Report(time.monotonic(), fault=self._fault))
 
     def _relay_reports(self) -> None:
@@ -94,7 +94,7 @@ class ProcessLink:
             checked_s = time.monotonic()
             for report in self._channel.get():
                 deadline_s = time.monotonic() + HANG_S + report.quiet_for_s
-                self._fatal_errors_spoken = report.fault
+                self._reported_fault = report.fault
                 self._reports.put(report)
             if checked_s > deadline_s:
                 return

@@ -20,20 +20,11 @@ from appliance.readers.formats.mne_raw import source_from_raw
 from appliance.readers.formats.own_run import read_edf_or_own_run
 from appliance.readers.formats.table import read_table
 from appliance.readers.gaps import blank_bad_spans
-from appliance.readers.hints import Hints, parse_events
+from appliance.readers.hints import Hints
 from appliance.readers.source import Source
 from appliance.readers.stimuli import build_stimuli, find_stimuli
 from appliance.readers.units import scale_to_microvolts
 from appliance.recording import Event, Recording
-
-__all__ = [
-    "Hints",
-    "parse_events",
-    "read_eeg",
-    "read_recording",
-    "recording_from_array",
-    "recording_from_raw",
-]
 
 _NO_HINTS = Hints()
 _BINARY_FORMATS = {".edf": "an EDF", ".bdf": "a BDF", ".mat": "a MATLAB (version 5 or later)"}

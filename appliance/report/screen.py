@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from markupsafe import Markup
-from numpy.typing import NDArray
 
-from appliance.analysis.screening.result import Evidence, Finding, Result
+from appliance.analysis.screening.result import Evidence, Finding, Result, Wave
 from appliance.analysis.signal.health import ChannelState
 from appliance.recording import Role
 from appliance.report import wording
@@ -46,14 +45,6 @@ _BINS = 48
 
 
 @dataclass(frozen=True)
-class Trace:
-    times_s: NDArray[np.float64]  # (times,)
-    mean_uv: NDArray[np.float64]  # (times,)
-    error_uv: NDArray[np.float64]  # (times,) standard error
-    epochs: int
-
-
-@dataclass(frozen=True)
 class Electrode:
     column: int
     name: str
@@ -74,14 +65,15 @@ def shown_electrode(result: Result) -> Electrode | None:
     return Electrode(column, channels[column].name, None if sites[column] == "cz" else why)
 
 
-def traces_at(result: Result, column: int) -> dict[Role, Trace]:
+def traces_at(result: Result, column: int) -> dict[Role, Wave]:
+    """The waves at one electrode, so that each array is (times,)."""
     return {
-        role: Trace(wave.times_s, wave.mean_uv[:, column], wave.error_uv[:, column], wave.epochs)
+        role: Wave(wave.times_s, wave.mean_uv[:, column], wave.error_uv[:, column], wave.epochs)
         for role, wave in result.waves.items()
     }
 
 
-def rare_minus_frequent(traces: Mapping[Role, Trace]) -> Trace | None:
+def rare_minus_frequent(traces: Mapping[Role, Wave]) -> Wave | None:
     rare = [trace for role, trace in traces.items() if role != Role.STANDARD]
     if not rare or Role.STANDARD not in traces:
         return None
@@ -89,14 +81,14 @@ def rare_minus_frequent(traces: Mapping[Role, Trace]) -> Trace | None:
     return _weighted_sum([*((t.epochs / epochs, t) for t in rare), (-1, traces[Role.STANDARD])])
 
 
-def cued_minus_uncued(traces: Mapping[Role, Trace]) -> Trace | None:
+def cued_minus_uncued(traces: Mapping[Role, Wave]) -> Wave | None:
     if Role.TARGET not in traces or Role.IGNORED not in traces:
         return None
     return _weighted_sum([(1, traces[Role.TARGET]), (-1, traces[Role.IGNORED])])
 
 
-def _weighted_sum(terms: list[tuple[float, Trace]]) -> Trace:
-    return Trace(
+def _weighted_sum(terms: list[tuple[float, Wave]]) -> Wave:
+    return Wave(
         terms[0][1].times_s,
         np.sum([weight * trace.mean_uv for weight, trace in terms], axis=0),
         np.sqrt(np.sum([(weight * trace.error_uv) ** 2 for weight, trace in terms], axis=0)),
@@ -142,7 +134,7 @@ def write_report(
     )
 
 
-def _panels(result: Result, waves: Mapping[Role, Trace]) -> list[Panel]:
+def _panels(result: Result, waves: Mapping[Role, Wave]) -> list[Panel]:
     differences = {
         "Rare minus frequent": rare_minus_frequent(waves),
         "Cued minus uncued": cued_minus_uncued(waves),
@@ -159,7 +151,7 @@ def _panels(result: Result, waves: Mapping[Role, Trace]) -> list[Panel]:
     ]
 
 
-def responses(traces: Mapping[Role, Trace]) -> Markup:
+def responses(traces: Mapping[Role, Wave]) -> Markup:
     def draw(axes: "Axes") -> None:
         for role, (name, colour, dashes, width) in _LINES.items():
             if trace := traces.get(role):
@@ -171,7 +163,7 @@ def responses(traces: Mapping[Role, Trace]) -> Markup:
     return svg(draw, "Average response to each kind of stimulus", FULL_MM, 58)
 
 
-def difference(trace: Trace, name: str, limit_uv: float) -> Markup:
+def difference(trace: Wave, name: str, limit_uv: float) -> Markup:
     def draw(axes: "Axes") -> None:
         _line(axes, trace, ACCENT, "solid", 1.6, name)
         _time_axes(axes, trace, limit_uv, step_ms=200)
@@ -206,19 +198,19 @@ def redraws(evidence: Evidence, level: float, name: str) -> Markup:
     return svg(draw, f"This recording among the redraws: {name}", HALF_MM, 42)
 
 
-def reach_uv(*traces: Trace) -> float:
+def reach_uv(*traces: Wave) -> float:
     """A limit for the axis that holds all of these, with their bands."""
     reach = np.concatenate([np.abs(trace.mean_uv) + trace.error_uv for trace in traces])
     return 1.1 * float(reach[np.isfinite(reach)].max(initial=1))
 
 
-def _line(axes: "Axes", trace: Trace, colour: str, dashes: str, width: float, name: str) -> None:
+def _line(axes: "Axes", trace: Wave, colour: str, dashes: str, width: float, name: str) -> None:
     times_ms, mean, error = trace.times_s * 1000, trace.mean_uv, trace.error_uv
     axes.fill_between(times_ms, mean - error, mean + error, color=colour, alpha=0.16, linewidth=0)
     axes.plot(times_ms, mean, color=colour, linestyle=dashes, linewidth=width, label=name)
 
 
-def _time_axes(axes: "Axes", trace: Trace, limit_uv: float, step_ms: int) -> None:
+def _time_axes(axes: "Axes", trace: Wave, limit_uv: float, step_ms: int) -> None:
     first_ms, last_ms = trace.times_s[[0, -1]] * 1000
     axes.axhline(0, color=PALE, linewidth=0.7, zorder=0)
     axes.axvline(0, color=PALE, linewidth=0.7, zorder=0)

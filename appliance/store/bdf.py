@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from appliance.errors import BadInput
+from appliance.labels import PADDING
 from appliance.recording import Event
 from appliance.store.atomic import claim, storage_faults
 
@@ -30,7 +31,6 @@ _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT",
 _CHANNEL_NAME = re.compile(r'(?![ =+@"-])[ -~]{1,16}(?<! )')
 _ANNOTATION = re.compile(rb"([+-][\d.]+)(?:\x15([\d.]+))?\x14([^\x14\x00]+)\x14\x00")
 
-PADDING = "BAD_padding"  # spans the samples that only fill up the file
 _LONGEST_OVERHANG_S = 60  # how far the file is padded to reach an event after its last sample
 
 
@@ -202,8 +202,9 @@ class BdfWriter:
             raise ValueError(f"expected {self._shape.channels} channels, got {codes.shape}")
         self._waiting_codes += codes.astype(np.int32, copy=False).tobytes()
         self._samples += len(codes)
-        while self._samples >= (self._records + 1) * self._shape.rate_hz:
-            self._write_record()
+        if len(codes):
+            self._last_sample = codes[-1:].astype(np.int32)
+        self._write_full_records()
 
     def add_event(self, event: Event) -> None:
         waiting = (event.onset_s, len(self.events), encode_event(event))
@@ -212,8 +213,7 @@ class BdfWriter:
 
     def pad(self) -> None:
         """Write all that waits, repeating the last sample until every event lies in the file."""
-        while self._samples >= (self._records + 1) * self._shape.rate_hz:
-            self._write_record()
+        self._write_full_records()
         end_s = self.seconds
         latest_s = max((event.onset_s + event.duration_s for event in self.events), default=0)
         records = math.floor(min(max(latest_s, end_s), end_s + _LONGEST_OVERHANG_S)) + 1
@@ -225,15 +225,16 @@ class BdfWriter:
         self._waiting_events = [
             (-math.inf, order, text) for order, text in enumerate([encode_event(padding), *waiting])
         ]
-        if self._waiting_codes:
-            codes = np.frombuffer(bytes(self._waiting_codes), np.int32)
-            self._last_sample = codes.reshape(-1, self._shape.channels)[-1:]
         missing = records * self._shape.rate_hz - self._samples
         self.add_samples(self._last_sample.repeat(missing, axis=0))
 
     def close(self) -> None:
         with storage_faults(self._path), self._file:
             self._sync()
+
+    def _write_full_records(self) -> None:
+        while self._samples >= (self._records + 1) * self._shape.rate_hz:
+            self._write_record()
 
     def _write_record(self) -> None:
         size = 4 * self._shape.channels * self._shape.rate_hz
@@ -256,7 +257,6 @@ class BdfWriter:
                     self._file.truncate(end)
                 raise
         self._records += 1
-        self._last_sample = codes[-1:]
         del self._waiting_codes[:size]
 
     def _take_due_events(self, room: int) -> list[tuple[float, int, bytes]]:

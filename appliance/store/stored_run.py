@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from appliance.errors import BadInput, StorageFault
+from appliance.labels import END
 from appliance.recording import CUT_SHORT, Event, Outcome, RunInfo
 from appliance.store import bdf, bids, documents, run_info
 from appliance.store.atomic import is_claimed, make_folder, storage_faults, write_json, write_text
@@ -21,7 +22,6 @@ from appliance.store.run_info import RunEntry
 RESERVE_BYTES = 512 * 1024  # held back during a run, so that it can be closed on a full disk
 DERIVED = "derivatives/bedside"
 RUN_FILES = ("channels.tsv", "events.tsv", "eeg.bdf", "eeg.json")
-END = "end"  # the last event is "end/<outcome>"
 
 
 def derived_folder(dataset: Path, patient: str) -> Path:

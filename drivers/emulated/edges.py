@@ -1,18 +1,17 @@
 """A steady train of falling edges on one pin, and the kernel's queue of them."""
 
 from collections import deque
+from dataclasses import dataclass
 from math import inf
 
 QUEUE_LENGTH = 16
 
 
+@dataclass(slots=True)
 class EdgeEvent:
-    __slots__ = ("line_offset", "line_seqno", "timestamp_ns")
-
-    def __init__(self, timestamp_ns: int, line_offset: int, line_seqno: int) -> None:
-        self.timestamp_ns = timestamp_ns
-        self.line_offset = line_offset
-        self.line_seqno = line_seqno
+    timestamp_ns: int
+    line_offset: int
+    line_seqno: int
 
 
 class EdgeTrain:

@@ -29,20 +29,10 @@ def test_the_id_tells_the_channels(channels, chip_id):
     assert amplifier.description.endswith(f"{channels} channels, ID 0x{chip_id}")
 
 
-def test_unused_channels_are_powered_down_and_shorted():
-    rig = AdsRig().start(channels=3)
-    assert rig.run(0.1).codes.shape[1] == 3
-    assert rig.board.registers[0x05:0x0D] == b"\x60" * 3 + b"\x81" * 5
-
-
-@pytest.mark.parametrize(
-    ("options", "cause"),
-    [({"channels": 8}, "has 4 channels, not 8"), ({"speed_hz": 8_000_000}, "limit is 4000000 Hz")],
-)
-def test_wiring_that_the_chip_cannot_serve_is_refused_and_frees_the_pin(options, cause):
+def test_a_speed_that_the_chip_cannot_serve_is_refused_and_frees_the_pin():
     rig = AdsRig(channels=4)
-    with pytest.raises(DeviceFault, match=cause):
-        rig.open(**options)
+    with pytest.raises(DeviceFault, match="limit is 4000000 Hz"):
+        rig.open(speed_hz=8_000_000)
     assert rig.open().channels == 4
 
 

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from appliance.errors import BadInput
-from appliance.readers.read import Hints, parse_events, read_recording, recording_from_array
+from appliance.readers.hints import Hints, parse_events
+from appliance.readers.read import read_recording, recording_from_array
 from appliance.recording import Event, Role
 from tests.readers import forms
 

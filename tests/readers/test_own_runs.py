@@ -3,7 +3,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from appliance.readers.read import Hints, parse_events, read_recording
+from appliance.readers.hints import Hints, parse_events
+from appliance.readers.read import read_recording
 from appliance.recording import NO_OPTION, Event, Outcome, Role
 from appliance.store.store import Store
 from tests.store import store_runs

@@ -37,10 +37,6 @@ class Features:
     def clean(self) -> NDArray[np.bool_]:
         return self.weights >= CLEAN_WEIGHT
 
-    def epochs(self, rows: NDArray[np.bool_]) -> NDArray[np.float64]:
-        """(rows, times, sources) for the decoder."""
-        return _cut(self.white, self.stimuli.onset_s[rows], EPOCH_S)
-
 
 def sources(signals: Sequence[Signal]) -> NDArray[np.float64]:
     """(channels, sources): the channels themselves, or a large montage's principal components."""

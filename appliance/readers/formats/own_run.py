@@ -4,15 +4,13 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from appliance.labels import ERROR_SHARES
+from appliance.labels import END, ERROR_SHARES, PADDING
 from appliance.readers.formats.edf import read_edf
 from appliance.readers.formats.edf_layout import BDF_MAGIC, recording_words
 from appliance.readers.source import Source
 from appliance.recording import CUT_SHORT, Outcome, RunInfo
 from appliance.store.run_info import read_run_info
 
-_COMPLETE = "end/complete"
-_PADDING = "BAD_padding"  # fills the last record
 _SHARES_EVENT = re.compile(rf"{ERROR_SHARES}/([\w-]+)/(\w+)/([0-9]{{1,10}}(?:\.[0-9]+)?)")
 
 # Without its sidecar, nothing is known of how a run was drawn.
@@ -35,7 +33,7 @@ def read_edf_or_own_run(path: Path, header: bytes) -> Source:
     source = read_edf(path, is_own=is_own)
     source.simulated = "SIMULATED" in words or (run is not None and run.simulated is not None)
     if is_own:
-        is_complete = any(event.label == _COMPLETE for event in source.events)
+        is_complete = any(event.label == f"{END}/{Outcome.COMPLETE}" for event in source.events)
         if run and run.outcome is Outcome.COMPLETE and not is_complete:
             run = replace(run, outcome=Outcome.FAULT, cause=CUT_SHORT)
         source.is_own = True
@@ -57,7 +55,7 @@ def _from_shares_events(source: Source) -> RunInfo | None:
 
 def _drop_padding(source: Source) -> None:
     for event in source.events:
-        if event.label == _PADDING and source.rate_hz:
+        if event.label == PADDING and source.rate_hz:
             start = round(event.onset_s * source.rate_hz)
             if round((event.onset_s + event.duration_s) * source.rate_hz) >= len(source.eeg) - 1:
                 source.eeg = source.eeg[: max(start, 0)]

@@ -1,6 +1,7 @@
 """Watches the signal during a run. It sees no cue and no stimulus, so it cannot bias a test."""
 
 from collections import deque
+from statistics import median_high
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,12 +42,8 @@ class SignalWatch:
         if not attached.size:
             return
         slow_uv = attached.reshape(-1, _TENTH, attached.shape[1]).mean(axis=1) * MICROVOLTS_PER_CODE
-        swing_uv = _middle(np.ptp(slow_uv, axis=0).tolist())
+        swing_uv = median_high(np.ptp(slow_uv, axis=0).tolist())
         self._swings_uv.append(swing_uv)
-        moving = swing_uv > max(MOVEMENT_UV, MOVEMENT_RATIO * _middle(list(self._swings_uv)))
+        moving = swing_uv > max(MOVEMENT_UV, MOVEMENT_RATIO * median_high(self._swings_uv))
         self.moving_s += moving
         self.still_s = 0 if moving else self.still_s + 1
-
-
-def _middle(values: list[float]) -> float:
-    return sorted(values)[len(values) // 2]
