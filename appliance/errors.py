@@ -1,5 +1,8 @@
 """Errors that reach the user as one line."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class BadInput(ValueError):
     """A file, setting or argument that cannot be used. The message names the cause."""
@@ -15,3 +18,12 @@ class Stopped(Exception):
 
 class ShutdownAsked(Stopped):
     """STOP was held."""
+
+
+@contextmanager
+def blaming(place: str) -> Iterator[None]:
+    """Put a place, such as a file's name or a line, before the message of any BadInput within."""
+    try:
+        yield
+    except BadInput as error:
+        raise BadInput(f"{place}: {error}") from None

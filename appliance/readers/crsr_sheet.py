@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from appliance.errors import BadInput
+from appliance.errors import BadInput, blaming
 from appliance.readers.text import (
     HEAD_LINES,
     decode,
@@ -43,7 +43,7 @@ def read_sheet(
 ) -> list[Score]:
     """Read this patient's rows, or all if no column names patients. One bad row refuses all."""
     data = read_small_file(path, LARGEST_BYTES, "sheet of scores")
-    try:
+    with blaming(path.name):
         if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
             raise BadInput("is a workbook; save it as CSV")
         headings, rows = _table(decode(data))
@@ -51,8 +51,6 @@ def read_sheet(
             raise BadInput(f"does not say whose it is; put {patient} in its name or in a column")
         order = order or _stated_order(headings["date"]) or order_of(r["date"] for _, r in rows)
         return [_score(line, row, order) for line, row in rows if _is_of(patient, line, row)]
-    except BadInput as error:
-        raise BadInput(f"{path.name}: {error}") from None
 
 
 def _table(text: str) -> tuple[Row, list[tuple[int, Row]]]:
@@ -129,12 +127,10 @@ def _is_of(patient: str, line: int, row: Row) -> bool:
 
 
 def _score(line: int, row: Row, order: DateOrder | None) -> Score:
-    try:
+    with blaming(f"line {line}"):
         score = Score(parse_date(row["date"], order), tuple(_whole(row, name) for name in HIGHEST))
         if row.get("total") and _whole(row, "total") != score.total:
             raise BadInput(f"the total is {row['total']}, but the six scores make {score.total}")
-    except BadInput as error:
-        raise BadInput(f"line {line}: {error}") from None
     return score
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from appliance.errors import BadInput
+from appliance.errors import BadInput, blaming
 from appliance.labels import parse_stimulus_label, stimulus_label
 from appliance.readers.limits import check_rate
 from appliance.readers.text import fold, quoted
@@ -25,10 +25,8 @@ class Hints:
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None:
-            try:
+            with blaming("--rate"):
                 check_rate(self.rate_hz)
-            except BadInput as error:
-                raise BadInput(f"--rate: {error}") from None
         if self.unit is not None and parse_unit(self.unit) is None:
             raise BadInput(f"--unit must be V, mV or uV, not {quoted(self.unit)}")
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from appliance.errors import BadInput
+from appliance.errors import BadInput, blaming
 from appliance.readers import limits
 from appliance.readers.channels import tidy_names
 from appliance.readers.formats import brainvision
@@ -32,13 +32,13 @@ _BINARY_FORMATS = {".edf": "an EDF", ".bdf": "a BDF", ".mat": "a MATLAB (version
 
 def read_recording(path: Path, hints: Hints = _NO_HINTS) -> Recording:
     """The EEG and the stimuli in a file. Raises BadInput, which starts with the file's name."""
-    with _blaming(path.name or str(path)):
+    with _reading(path.name or str(path)):
         return _interpret(path.name, _read_source(path, hints), hints, with_stimuli=True)
 
 
 def read_eeg(path: Path, hints: Hints = _NO_HINTS) -> Recording:
     """As `read_recording`, but the file needs no events, and `stimuli` is empty."""
-    with _blaming(path.name or str(path)):
+    with _reading(path.name or str(path)):
         return _interpret(path.name, _read_source(path, hints), hints, with_stimuli=False)
 
 
@@ -50,29 +50,28 @@ def recording_from_array(
     hints: Hints = _NO_HINTS,
 ) -> Recording:
     """`eeg_uv` is (samples, channels), and is copied. A pair in `events` is (onset_s, code)."""
-    with _blaming("array"):
+    with _reading("array"):
         source = source_from_array(eeg_uv, rate_hz, channels, events)
         return _interpret("array", source, hints, with_stimuli=True)
 
 
 def recording_from_raw(raw: Any, hints: Hints = _NO_HINTS) -> Recording:
     """From an `mne.io.BaseRaw`, which is left as it is."""
-    with _blaming("Raw"):
+    with _reading("Raw"):
         return _interpret("Raw", source_from_raw(raw), hints, with_stimuli=True)
 
 
 @contextmanager
-def _blaming(name: str) -> Iterator[None]:
-    name = "".join(letter if letter.isprintable() else "?" for letter in name)
-    try:
-        with np.errstate(all="ignore"):  # absurd values end as NaN
-            yield
-    except BadInput as error:
-        raise BadInput(f"{name}: {error}") from None
-    except OSError as error:
-        raise BadInput(f"{name}: cannot be read: {error.strerror or error}") from None
-    except MemoryError:
-        raise BadInput(f"{name}: is too large for this computer's memory") from None
+def _reading(name: str) -> Iterator[None]:
+    """Refuse in one line, which starts with the name, whatever goes wrong in reading."""
+    with blaming("".join(letter if letter.isprintable() else "?" for letter in name)):
+        try:
+            with np.errstate(all="ignore"):  # absurd values end as NaN
+                yield
+        except OSError as error:
+            raise BadInput(f"cannot be read: {error.strerror or error}") from None
+        except MemoryError:
+            raise BadInput("is too large for this computer's memory") from None
 
 
 def _read_source(path: Path, hints: Hints) -> Source:

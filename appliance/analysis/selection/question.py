@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from appliance.analysis.selection.decoder import Decoder
 from appliance.analysis.selection.stopping import Choice, Rule, decide
-from appliance.errors import BadInput
+from appliance.errors import BadInput, blaming
 from appliance.readers.read import read_recording
 from appliance.recording import Outcome
 from appliance.store.index import Task
@@ -75,10 +75,8 @@ def replay(path: Path) -> Reply:
     if recording.run.outcome != Outcome.COMPLETE:
         cause = recording.run.cause or recording.run.outcome
         raise BadInput(f"{recording.name}: the question did not finish ({cause})")
-    try:
+    with blaming(recording.name):
         asking = Asking.from_json(recording.run.details)
-    except BadInput as error:
-        raise BadInput(f"{recording.name}: {error}") from error
     asking.decoder.check_fits(recording)
     choice = decide(asking.decoder, recording, asking.rule, slice(asking.first_sample, None))
     return replace(asking.reply(choice, simulated=recording.simulated), recording=str(path))

@@ -9,7 +9,7 @@ from appliance.analysis.selection.decoder import Decoder
 from appliance.analysis.selection.draft import Draft, Ending, letter_prior
 from appliance.analysis.selection.spelling_scores import bits_per_minute
 from appliance.analysis.selection.stopping import Choice, Rule, decide
-from appliance.errors import BadInput
+from appliance.errors import BadInput, blaming
 from appliance.paradigms.letter_table import NUMBERS, SYMBOLS
 from appliance.readers.read import read_recording
 from appliance.recording import Recording
@@ -90,10 +90,8 @@ def replay(path: Path) -> Transcript:
         raise BadInput(f"{recording.name}: is not a spelling run, with its .json beside it")
     if "decoder" not in recording.run.details:
         raise BadInput(f"{recording.name}: was cut off; its spelt/ events hold what was chosen")
-    try:
+    with blaming(recording.name):
         spelling = Spelling.from_json(recording.run.details)
-    except BadInput as error:
-        raise BadInput(f"{recording.name}: {error}") from error
     spelling.decoder.check_fits(recording)
     draft = Draft()
     for span in spelling.spans:
