@@ -14,7 +14,7 @@ from appliance.readers import limits
 from appliance.readers.channels import tidy_names
 from appliance.readers.formats import brainvision
 from appliance.readers.formats.arrays import source_from_array
-from appliance.readers.formats.edf_layout import BDF_MAGIC, EDF_MAGIC
+from appliance.readers.formats.edf import BDF_MAGIC, EDF_MAGIC
 from appliance.readers.formats.matlab import HDF5_MAGIC, MAT_MAGIC, read_matlab
 from appliance.readers.formats.mne_raw import source_from_raw
 from appliance.readers.formats.own_run import read_edf_or_own_run

@@ -8,7 +8,7 @@ from appliance.analysis.screening.analyse import analyse
 from appliance.readers.formats.edf import read_edf
 from appliance.readers.hints import Hints
 from appliance.readers.read import read_eeg, read_recording
-from appliance.readers.triggers import trigger_events
+from appliance.readers.stimuli import trigger_events
 from appliance.recording import Role
 from tests.readers import forms
 

@@ -1,9 +1,10 @@
-"""EDF, EDF+, BDF and BDF+."""
+"""EDF, EDF+, BDF and BDF+: the header, the annotations, and then the signals."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO
 
@@ -13,26 +14,156 @@ from numpy.typing import NDArray
 
 from appliance.errors import BadInput
 from appliance.readers import channels, limits
-from appliance.readers.formats.edf_annotations import Annotations
-from appliance.readers.formats.edf_layout import EdfLayout, header_text, read_layout
 from appliance.readers.gaps import LONGEST_GAP_S, open_gaps
 from appliance.readers.source import Source, Trigger
+from appliance.readers.text import decode, parse_number
 from appliance.readers.units import parse_unit
+from appliance.recording import Event
+
+EDF_MAGIC, BDF_MAGIC = b"0       ", b"\xffBIOSEMI"
+_FIXED_BYTES = _SIGNAL_BYTES = 256
+_RECORD_COUNT = slice(236, 244)
+_ANNOTATION_LABELS = (b"EDF Annotations", b"BDF Annotations")
+
+_SECONDS = rb"\d{1,12}(?:\.\d*)?(?:[eE]-\d{1,2})?"
+_TIMED_LIST = re.compile(rb"([+-]%s)(?:\x15(%s)?)?\x14(.*)" % (_SECONDS, _SECONDS), re.DOTALL)
 
 _PIECE_BYTES = 1 << 21  # edfio needs ten times a BDF file's size, so it gets the file in pieces
 
 _Signal = edfio.EdfSignal | edfio.BdfSignal
 
 
+@dataclass(frozen=True)
+class EdfLayout:
+    """The sizes in a header, checked before edfio is trusted with them."""
+
+    header: bytes
+    stated_records: int  # -1 while a recording is open
+    record_s: float
+    record_bytes: int
+    annotation_bytes: list[slice]  # where the annotation signals lie in each record
+
+    @property
+    def is_bdf(self) -> bool:
+        return self.header.startswith(BDF_MAGIC)
+
+    @property
+    def has_breaks(self) -> bool:
+        return self.header[192:197] in (b"EDF+D", b"BDF+D")
+
+    def header_for(self, records: int) -> bytes:
+        """The header of a file that holds just so many records."""
+        header = bytearray(self.header)
+        header[_RECORD_COUNT] = f"{records:<8}".encode()
+        return bytes(header)
+
+
+def recording_words(header: bytes) -> list[str]:
+    """The words of the recording field."""
+    return header[88:168].decode("latin-1").replace("_", " ").split()
+
+
+def _read_layout(file: BinaryIO) -> EdfLayout:
+    header = bytearray(file.read(_FIXED_BYTES))
+    if len(header) < _FIXED_BYTES:
+        raise BadInput("is cut off inside its header")
+    signals = _whole(header[252:256], "number of signals", least=1)
+    limits.check_size(0, signals)
+    header += file.read(signals * _SIGNAL_BYTES)
+    if len(header) < _FIXED_BYTES + signals * _SIGNAL_BYTES:
+        raise BadInput("is cut off inside its header")
+    if _whole(header[184:192], "header size", least=0) != len(header):
+        raise BadInput("its header is damaged: its size does not fit its number of signals")
+    _mend_numbers(header, signals)
+    record_s = parse_number(header[244:252].decode("latin-1"))
+    if record_s is None or not 0 < record_s < math.inf:
+        raise BadInput("has no EEG: its header gives its records no duration")
+    sample_bytes = 3 if header.startswith(BDF_MAGIC) else 2
+    record_bytes, annotation_bytes = 0, []
+    for signal in range(signals):
+        at = _FIXED_BYTES + 216 * signals + 8 * signal
+        size = sample_bytes * _whole(header[at : at + 8], "samples per record", least=1)
+        at = _FIXED_BYTES + 16 * signal
+        if header[at : at + 16].strip() in _ANNOTATION_LABELS:
+            annotation_bytes.append(slice(record_bytes, record_bytes + size))
+            header[at : at + 16] = _ANNOTATION_LABELS[sample_bytes == 3].ljust(16)
+        record_bytes += size
+    records = _whole(header[_RECORD_COUNT], "number of records", least=-1)
+    limits.check_size(records * record_bytes // sample_bytes // signals, signals)
+    return EdfLayout(bytes(header), records, record_s, record_bytes, annotation_bytes)
+
+
+def _header_text(field: str) -> str:
+    """A field that edfio read as Latin-1. EDF allows only ASCII, but "µV" comes in any encoding."""
+    return decode(field.encode("latin-1")).strip()
+
+
+def _mend_numbers(header: bytearray, signals: int) -> None:
+    """Some writers use decimal commas, or pad with zero bytes."""
+    header[:] = header.replace(b"\0", b" ")
+    ranges = slice(_FIXED_BYTES + 104 * signals, _FIXED_BYTES + 136 * signals)
+    for numbers in (slice(244, 252), ranges):
+        header[numbers] = header[numbers].replace(b",", b".")
+
+
+def _whole(field: bytearray, meaning: str, least: int) -> int:
+    try:
+        number = int(field.strip(b"\0 "))
+    except ValueError:
+        number = least - 1
+    if number < least:
+        raise BadInput(f"its header is damaged: no valid {meaning}")
+    return number
+
+
+class Annotations:
+    """Gathers the events and the start time of each record, on the file's own clock.
+
+    edfio gives no record's start time, and takes only UTF-8 texts.
+    """
+
+    def __init__(self, layout: EdfLayout) -> None:
+        self._layout = layout
+        self.events: list[Event] = []
+        self.record_starts_s: list[float] = []
+
+    def add(self, records: bytes) -> None:
+        if not self._layout.annotation_bytes:
+            return
+        for start in range(0, len(records), self._layout.record_bytes):
+            self._add_record(records[start : start + self._layout.record_bytes])
+
+    def _add_record(self, record: bytes) -> None:
+        start_s = None
+        for onset_s, duration_s, texts in self._timed_lists(record):
+            if start_s is None and not texts[0]:
+                start_s = onset_s
+            self.events += [Event(onset_s, duration_s, decode(text)) for text in texts if text]
+            limits.check_events(len(self.events))
+        if start_s is None:
+            starts = self.record_starts_s
+            start_s = starts[-1] + self._layout.record_s if starts else 0.0
+        self.record_starts_s.append(start_s)
+
+    def _timed_lists(self, record: bytes) -> Iterator[tuple[float, float, list[bytes]]]:
+        for signal in self._layout.annotation_bytes:
+            for item in filter(None, record[signal].rstrip(b"\0").split(b"\0")):
+                match = _TIMED_LIST.fullmatch(item)
+                if match is None:
+                    number = len(self.record_starts_s) + 1
+                    raise BadInput(f"the annotations of its record {number} are damaged")
+                yield float(match[1]), float(match[2] or 0), match[3].split(b"\x14")
+
+
 def read_edf(path: Path, *, is_own: bool = False) -> Source:
     """A run of Bedside's own is all EEG, and is read up to its last whole record."""
     with path.open("rb") as file:
-        layout = read_layout(file)
+        layout = _read_layout(file)
         records, torn_bytes = divmod(path.stat().st_size - len(layout.header), layout.record_bytes)
         if not is_own:
             _check_whole(layout, records, torn_bytes)
         signals = _parse(layout, b"")
-        labels = [header_text(signal.label) for signal in signals]
+        labels = [_header_text(signal.label) for signal in signals]
         coded = [] if is_own else [i for i, text in enumerate(labels) if channels.is_trigger(text)]
         eeg = list(range(len(signals))) if is_own else _pick_eeg(signals, labels)
         if not eeg:
@@ -45,7 +176,7 @@ def read_edf(path: Path, *, is_own: bool = False) -> Source:
         source = Source(
             limits.empty_eeg(records * per_record, len(eeg)),
             [labels[index] for index in eeg],
-            [parse_unit(header_text(signals[index].physical_dimension)) for index in eeg],
+            [parse_unit(_header_text(signals[index].physical_dimension)) for index in eeg],
             per_record / layout.record_s,
         )
         columns = {index: source.eeg[:, column] for column, index in enumerate(eeg)}
@@ -86,7 +217,7 @@ def _parse(layout: EdfLayout, records: bytes) -> Sequence[_Signal]:
 
 def _pick_eeg(signals: Sequence[_Signal], labels: list[str]) -> list[int]:
     def may_be_eeg(signal: _Signal, label: str) -> bool:
-        unit = header_text(signal.physical_dimension)
+        unit = _header_text(signal.physical_dimension)
         is_voltage = not unit or parse_unit(unit) is not None or channels.is_electrode(label)
         return is_voltage and signal.sampling_frequency >= min(limits.MIN_RATE_HZ, fastest_hz)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from appliance.errors import BadInput
 from appliance.readers import channels, limits
-from appliance.readers.formats.edf_layout import recording_words
+from appliance.readers.formats.edf import recording_words
 from appliance.readers.source import Source, Trigger
 from appliance.recording import Event
 

@@ -5,8 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from appliance.labels import END, ERROR_SHARES, PADDING
-from appliance.readers.formats.edf import read_edf
-from appliance.readers.formats.edf_layout import BDF_MAGIC, recording_words
+from appliance.readers.formats.edf import BDF_MAGIC, read_edf, recording_words
 from appliance.readers.source import Source
 from appliance.recording import CUT_SHORT, Outcome, RunInfo
 from appliance.store.run_info import read_run_info

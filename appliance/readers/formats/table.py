@@ -1,11 +1,15 @@
 """Text tables with one row for each sample: CSV of any dialect, and OpenBCI's text files."""
 
+import math
 import re
 import unicodedata
+import warnings
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 from statistics import mode
+from typing import TextIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +17,8 @@ from numpy.typing import NDArray
 from appliance.errors import BadInput
 from appliance.readers import channels, limits
 from appliance.readers.formats import openbci
-from appliance.readers.formats.table_rows import FIRST_WORD, RowParser, line_pieces
 from appliance.readers.formats.time_stamps import apply_time_stamps
+from appliance.readers.limits import MAX_LINE_LENGTH
 from appliance.readers.source import Source, Trigger
 from appliance.readers.text import (
     HEAD_LINES,
@@ -23,10 +27,16 @@ from appliance.readers.text import (
     fold,
     open_text,
     parse_number,
+    quoted,
     split_rows,
 )
-from appliance.readers.triggers import looks_like_codes
 from appliance.readers.units import parse_unit
+
+_FIRST_WORD = 2.0**40  # above any event code
+_PIECE_LENGTH = 1 << 20
+_NUMBER_START = re.compile(r"[\d+.-]")
+_SUMMARIES = {"total", "sum", "mean", "average"}
+_CLOCK = re.compile(r"(?<!\d)(\d{1,2}):(\d\d):(\d\d(?:[.,]\d+)?)")
 
 _TIME = re.compile(r"(\w+[ _])?(time|timestamp|zeit)s?(?![a-z]).*|t|s|ms|sec|secs|seconds")
 _COUNTER = re.compile(r"samples?([ _]?(index|number|no|nr|id))?|n|unnamed.*|unused")
@@ -35,6 +45,125 @@ _STATED_RATE = re.compile(
     r"(?:sampl(?:e|ing)[ _]?(?:rate|frequency)|\bfs|\bsrate)(?: ?[(\[]hz[)\]])?"
     r'[ =:,;"]{1,5}(\d{1,6}(?:[.,]\d{1,9})?) ?(khz)?'
 )
+
+
+def _line_pieces(file: TextIO) -> Iterator[list[str]]:
+    while text := file.read(_PIECE_LENGTH):
+        text += file.readline(MAX_LINE_LENGTH + 1)
+        if "\0" in text:
+            raise BadInput("is not EDF, BDF, MATLAB, BrainVision or a text table")
+        lines = text.removesuffix("\x1a").removesuffix("\n").split("\n")
+        if max(map(len, lines)) > MAX_LINE_LENGTH:
+            raise BadInput(
+                f"has a line of over {MAX_LINE_LENGTH:,} characters; each sample needs its own row"
+            )
+        yield lines
+
+
+def _clock_seconds(cell: str) -> float | None:
+    """The time of day in such as "2024-03-01 12:00:53.329"."""
+    clock = _CLOCK.search(cell)
+    if clock is None:
+        return None
+    return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
+
+
+class RowParser:
+    """Turns lines into numbers. A word in a column of events becomes a number in `words`."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        header: Sequence[str],
+        signals: list[int],
+        triggers: list[int],
+        clocks: list[int],
+    ) -> None:
+        self._layout, self._header = layout, header
+        self._columns = signals + triggers + clocks
+        self._triggers, self._clocks = triggers, clocks
+        self._least_width = max(signals + clocks) + 1
+        self._line = layout.first_row + 1
+        self._short_rows: list[int] = []  # the first two
+        self._last_row = 0
+        self.words: dict[str, float] = {}
+
+    def parse(self, lines: list[str]) -> NDArray[np.float64]:
+        """(rows, columns): the signals, then the triggers, then the clocks."""
+        values = self._parse_plain(lines)
+        if values is None:
+            values = self._parse_any(lines)
+        self._line += len(lines)
+        return values
+
+    def check_end(self) -> None:
+        if self._short_rows == [self._last_row]:
+            raise BadInput(f"is cut off in line {self._last_row}")
+
+    def _parse_plain(self, lines: list[str]) -> NDArray[np.float64] | None:
+        """The quick way, for rows of one width that hold just numbers."""
+        separator, text = self._layout.separator, "\n".join(lines)
+        if text.count(separator) != len(lines) * (len(self._header) - 1) or '"' in text:
+            return None
+        if self._layout.decimal_comma:
+            if "." in text:
+                return None
+            lines = text.replace(",", ".").split("\n")
+        try:
+            with warnings.catch_warnings(action="error"):
+                values = np.loadtxt(
+                    lines, delimiter=separator, usecols=self._columns, comments=None, ndmin=2
+                )
+        except (ValueError, UserWarning):
+            return None
+        self._last_row = self._line + len(lines) - 1
+        return values
+
+    def _parse_any(self, lines: list[str]) -> NDArray[np.float64]:
+        rows = [
+            (line, self._padded(line, cells))
+            for line, cells in split_rows(lines, self._layout.separator, self._line)
+            if not self._is_no_sample(cells)
+        ]
+        values = np.empty((len(rows), len(self._columns)))
+        for at, column in enumerate(self._columns):
+            values[:, at] = [self._number(line, cells[column], column) for line, cells in rows]
+        return values
+
+    def _is_no_sample(self, cells: list[str]) -> bool:
+        """A rule under the headings, the headings again where files were joined, or a footer."""
+        if not self._last_row and not "".join(cells).strip("-="):
+            return True
+        if _NUMBER_START.match(cells[0]):
+            return cells in self._layout.headings
+        is_prose = not any(cells[1:]) and len(self._header) > 1
+        return is_prose or fold(cells[0]) in _SUMMARIES or cells in self._layout.headings
+
+    def _padded(self, line: int, cells: list[str]) -> list[str]:
+        width = len(self._header)
+        if len(cells) < self._least_width:
+            raise BadInput(f"is cut off in line {line}: it has {len(cells)} of {width} columns")
+        if any(cells[width:]):
+            raise BadInput(f"line {line} has {len(cells)} columns, not {width}")
+        if len(cells) < width and len(self._short_rows) < 2:
+            self._short_rows.append(line)
+        self._last_row = line
+        return cells + [""] * (width - len(cells))
+
+    def _number(self, line: int, cell: str, column: int) -> float:
+        if not cell:
+            return math.nan
+        number = parse_number(cell, decimal_comma=self._layout.decimal_comma)
+        if number is not None:
+            return number
+        if column in self._triggers:
+            limits.check_events(len(self.words))
+            return self.words.setdefault(cell, _FIRST_WORD + len(self.words))
+        if column in self._clocks:
+            seconds = _clock_seconds(cell)
+            return math.nan if seconds is None else seconds
+        name = quoted(self._header[column]) if self._header[column] else column + 1
+        raise BadInput(f"line {line}, column {name}: {quoted(cell)} is not a number")
 
 
 @dataclass(frozen=True)
@@ -48,7 +177,7 @@ class _Columns:
 
 def read_table(path: Path, flag_hz: float | None) -> Source:
     with open_text(path) as file:
-        pieces = line_pieces(file)
+        pieces = _line_pieces(file)
         head = next(pieces, [])
         layout = find_layout(head)
         preamble, body = "\n".join(head[: layout.first_row]), head[layout.first_row :]
@@ -133,7 +262,7 @@ def _assemble(
     for column in columns.signals:
         # Event codes or a count under an unknown name must never be analysed as EEG.
         if not channels.is_electrode(names[column]):
-            if looks_like_codes(values(column)):
+            if _looks_like_codes(values(column)):
                 coded.append(column)
             elif _is_ramp(values(column)):
                 clocks.append(column)
@@ -156,13 +285,20 @@ def _assemble(
     return source, clock
 
 
+def _looks_like_codes(values: NDArray[np.floating]) -> bool:
+    """Whole numbers that change now and then, as no EEG does."""
+    values = np.nan_to_num(values)
+    changes = np.count_nonzero(np.diff(values))
+    return bool(0 < changes < len(values) / 4 and np.all(values == np.rint(values)))
+
+
 def _is_ramp(values: NDArray[np.float64]) -> bool:
     steps = np.diff(values)
     return len(steps) > 0 and bool(np.all(steps >= 0) and np.mean(steps > 0) > 0.1)
 
 
 def _trigger(name: str, values: NDArray[np.float64], words: dict[str, float]) -> Trigger:
-    if not words or not np.any(values >= FIRST_WORD):
+    if not words or not np.any(values >= _FIRST_WORD):
         return Trigger(name, values)
     is_event = np.isfinite(values) & (values != 0)
     codes, numbers = np.unique(values[is_event], return_inverse=True)
