@@ -11,11 +11,10 @@ from typing import Any
 import numpy as np
 
 from drivers import ads1299_registers as registers
-from drivers.amplifier import Mode, Samples
+from drivers.amplifier import FreezeWatch, Mode, Samples, decode, fault, no_samples
 from drivers.clock import Clock
-from drivers.codes import FreezeWatch, decode, no_samples
 from drivers.drdy import FRESH_S, EdgeCounter
-from drivers.errors import Device, DeviceFault
+from drivers.errors import DeviceFault
 from drivers.pins import FallingEdges
 
 RESET, START, STOP, SDATAC, RDATA, RREG, WREG = 0x06, 0x08, 0x0A, 0x11, 0x12, 0x20, 0x40
@@ -34,17 +33,17 @@ def open_spidev(bus: int, device: int) -> Any:
     try:
         import spidev
     except ImportError:
-        raise _fault("The spidev library is missing: install bedside[hardware].") from None
+        raise fault("The spidev library is missing: install bedside[hardware].") from None
     path = f"/dev/spidev{bus}.{device}"
     spi = spidev.SpiDev()
     try:
         spi.open(bus, device)
     except FileNotFoundError:
-        raise _fault(f"There is no {path}: put dtparam=spi=on in the Pi's config.txt.") from None
+        raise fault(f"There is no {path}: put dtparam=spi=on in the Pi's config.txt.") from None
     except PermissionError:
-        raise _fault(f"No permission to use {path}: add this user to the spi group.") from None
+        raise fault(f"No permission to use {path}: add this user to the spi group.") from None
     except OSError as error:
-        raise _fault(f"{path} cannot be opened: {error.strerror}.") from None
+        raise fault(f"{path} cannot be opened: {error.strerror}.") from None
     return spi
 
 
@@ -155,7 +154,7 @@ class Ads1299:
 
     def _identify(self) -> int:
         if not 0 < self._speed_hz <= FASTEST_HZ:
-            raise _fault(f"The SPI speed is {self._speed_hz} Hz; the limit is {FASTEST_HZ} Hz.")
+            raise fault(f"The SPI speed is {self._speed_hz} Hz; the limit is {FASTEST_HZ} Hz.")
         try:
             self._spi.mode = 1
             self._spi.max_speed_hz = self._speed_hz
@@ -167,7 +166,7 @@ class Ads1299:
         self._send(SDATAC)
         chip_id = self._read_registers()[registers.ID]
         if chip_id & registers.ID_MASK not in registers.CHANNELS_BY_ID:
-            raise _fault(
+            raise fault(
                 f"No ADS1299 answers on SPI (ID 0x{chip_id:02X}): check the board and its battery."
             )
         return chip_id
@@ -201,14 +200,14 @@ class Ads1299:
         self._send(SDATAC)
         found = self._read_registers()
         if not any(found):
-            return _fault("The ADS1299 sends only zeros: it is unplugged or has lost power.")
+            return fault("The ADS1299 sends only zeros: it is unplugged or has lost power.")
         if min(found) == 0xFF:
-            return _fault("The ADS1299 sends only ones: it is unplugged or has lost power.")
+            return fault("The ADS1299 sends only ones: it is unplugged or has lost power.")
         if found[registers.ID] & registers.ID_MASK not in registers.CHANNELS_BY_ID:
-            return _fault("The ADS1299 sends garbled frames: check its wiring.")
+            return fault("The ADS1299 sends garbled frames: check its wiring.")
         if not found[registers.CONFIG3] & registers.REFERENCE_ON:
-            return _fault("The ADS1299 reset itself: check its battery.")
-        return _fault(symptom)
+            return fault("The ADS1299 reset itself: check its battery.")
+        return fault(symptom)
 
     def _read_registers(self) -> bytes:
         count = registers.REGISTER_COUNT
@@ -229,9 +228,5 @@ class Ads1299:
         self._clock.sleep_until(self._clock.now() + seconds)
 
 
-def _fault(cause: str) -> DeviceFault:
-    return DeviceFault(Device.AMPLIFIER, cause)
-
-
 def _bus_failed(error: OSError) -> DeviceFault:
-    return _fault(f"The SPI bus failed: {error.strerror}.")
+    return fault(f"The SPI bus failed: {error.strerror}.")

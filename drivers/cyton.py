@@ -1,17 +1,27 @@
-"""An OpenBCI Cyton behind its USB radio dongle."""
+"""An OpenBCI Cyton behind its USB radio dongle: its packets, their place in time, its commands."""
 
 import errno
 import re
+from collections import deque
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from drivers.amplifier import FULL_SCALE_CODE, Mode, Samples
+from drivers.amplifier import FULL_SCALE_CODE, FreezeWatch, Mode, Samples, decode, fault, no_samples
 from drivers.clock import Clock
-from drivers.codes import FreezeWatch, decode, no_samples
-from drivers.cyton_packets import PACKET_BYTES, Numberer, Packet, Splitter
-from drivers.errors import Device, DeviceFault
+from drivers.drdy import LONGEST_PERIOD_S, PERIOD_S
+from drivers.errors import DeviceFault
+
+PACKET_BYTES = 33
+HEADER = 0xA0
+RUN = 3  # packets in a row that prove a boundary: header and footer bytes also occur in EEG
+
+WRAP = 256  # of the counter
+EARLY_S = 0.1
+LATE_S = 0.25
+CATCH_UP_S = 0.2  # a backlog drains well within this
+LONGEST_GAP_S = 8.0  # beyond it, the oscillator's tolerance could hide a wrap
 
 BAUD = 115_200
 WIRE_S = PACKET_BYTES * 10 / BAUD  # no packet arrives sooner after its conversion
@@ -29,6 +39,101 @@ _MODE_COMMANDS = {
 _NO_BOARD = "The Cyton does not answer: switch it to PC, check its battery and bring it nearer."
 
 
+class Packet(NamedTuple):
+    data: bytes
+    seen_s: float  # when its last byte was read
+
+
+class Splitter:
+    """There is no checksum, so a packet counts as whole only once the next one begins."""
+
+    def __init__(self) -> None:
+        self._buffer = b""
+        self._passed = 0  # bytes before the buffer
+        self._arrivals: deque[tuple[int, float]] = deque()  # bytes so far, and when
+        self._expected: int | None = None  # the next counter, while in step
+
+    def feed(self, data: bytes, now_s: float) -> list[Packet]:
+        self._buffer = buffer = self._buffer + data
+        self._arrivals.append((self._passed + len(buffer), now_s))
+        packets = []
+        at = 0
+        while at + PACKET_BYTES < len(buffer):
+            run = 1 if buffer[at + 1] == self._expected else RUN
+            if at + run * PACKET_BYTES >= len(buffer):
+                break
+            if _begins_run(buffer, at, run):
+                self._expected = (buffer[at + 1] + 1) % WRAP
+                at += PACKET_BYTES
+                packets.append(Packet(buffer[at - PACKET_BYTES : at], self._arrival_s(at)))
+            else:
+                self._expected = None
+                at += 1
+        self._arrival_s(at)
+        self._buffer = buffer[at:]
+        self._passed += at
+        return packets
+
+    def _arrival_s(self, end: int) -> float:
+        """When the buffer reached this length. Forgets earlier arrivals."""
+        while self._arrivals[0][0] < self._passed + end:
+            self._arrivals.popleft()
+        return self._arrivals[0][1]
+
+
+def _begins_run(buffer: bytes, at: int, run: int) -> bool:
+    for index in range(run):
+        start = at + index * PACKET_BYTES
+        if (
+            buffer[start] != HEADER
+            or buffer[start + 1] != (buffer[at + 1] + index) % WRAP
+            or buffer[start + PACKET_BYTES - 1] >> 4 != 0xC
+        ):
+            return False
+    return buffer[at + run * PACKET_BYTES] == HEADER
+
+
+class Numberer:
+    """Numbers packets by their counter, and by the host's clock where that may have wrapped.
+
+    A packet that is a second late may follow a gap of 256, or may only have waited for a busy
+    host. So late packets are held until any backlog has drained, and the newest decides.
+    """
+
+    def __init__(self, started_s: float) -> None:
+        self._number = -1
+        self._known = -1, started_s  # a recent number, and when it came at the latest
+        self._held: list[tuple[int, Packet]] = []
+
+    def add(self, packet: Packet) -> list[tuple[int, Packet]]:
+        """The packets whose numbers are now certain."""
+        self._number += (packet.data[1] - self._number - 1) % WRAP + 1
+        self._held.append((self._number, packet))
+        if not -EARLY_S < self._lateness_s(self._held[-1]) < LATE_S:
+            if packet.seen_s - self._held[0][1].seen_s < CATCH_UP_S:
+                return []
+            self._add_wraps()
+        certain, self._held = self._held, []
+        known_number, known_s = self._known
+        due_s = known_s + (self._number - known_number) * LONGEST_PERIOD_S
+        self._known = self._number, min(packet.seen_s, due_s)
+        return certain
+
+    def _lateness_s(self, numbered: tuple[int, Packet]) -> float:
+        (number, packet), (known_number, known_s) = numbered, self._known
+        return packet.seen_s - known_s - (number - known_number) * PERIOD_S
+
+    def _add_wraps(self) -> None:
+        newest = self._held[-1]
+        wraps = round(self._lateness_s(newest) / (WRAP * PERIOD_S))
+        self._number += wraps * WRAP
+        # The gap may lie anywhere among the others, so they are given up.
+        self._held = [(self._number, newest[1])]
+        fits = abs(self._lateness_s(self._held[0])) < LATE_S
+        if wraps < 1 or not fits or newest[1].seen_s - self._known[1] > LONGEST_GAP_S:
+            raise fault("The Cyton's sample counter does not fit the time that passed.")
+
+
 def open_serial(path: str) -> Any:
     import serial
 
@@ -41,7 +146,7 @@ def open_serial(path: str) -> Any:
             errno.EAGAIN: f"{path} is in use by another program.",
         }
         other = f"{path} cannot be opened as a serial port."
-        raise _fault(causes.get(getattr(error, "errno", 0), other)) from None
+        raise fault(causes.get(getattr(error, "errno", 0), other)) from None
 
 
 class Cyton:
@@ -89,7 +194,7 @@ class Cyton:
             if now_s >= until_s:
                 break
         if now_s - self._heard_s > SILENCE_S:
-            raise _fault("The Cyton stopped sending: check its battery and bring it nearer.")
+            raise fault("The Cyton stopped sending: check its battery and bring it nearer.")
 
     def take(self) -> Samples:
         if not self._packets:
@@ -120,9 +225,9 @@ class Cyton:
         banner = self._ask("v")
         chip = re.search(r"ADS1299 Device ID: (0x[0-9A-Fa-f]+)", banner)
         if not chip:
-            raise _fault(_NO_BOARD)
+            raise fault(_NO_BOARD)
         if int(chip[1], 16) & 0x1F != 0x1E:
-            raise _fault(f"The Cyton cannot find its ADS1299 (ID {chip[1]}): check its battery.")
+            raise fault(f"The Cyton cannot find its ADS1299 (ID {chip[1]}): check its battery.")
         version = re.search(r"Firmware: (v[0-9.]+)", banner)
         self._acknowledges = version is not None
         firmware = version[1] if version else "v1"
@@ -137,21 +242,21 @@ class Cyton:
             self._skip(QUIET_S)
             if not self._skip(QUIET_S):
                 return
-        raise _fault("The Cyton does not stop sending: switch it off and on.")
+        raise fault("The Cyton does not stop sending: switch it off and on.")
 
     def _configure(self, command: str) -> None:
         if not self._acknowledges:
             self._write(command)
             self._skip(QUIET_S)
         elif "Failure" in self._ask(command):
-            raise _fault(f"The Cyton refuses the command {command}: switch it off and on.")
+            raise fault(f"The Cyton refuses the command {command}: switch it off and on.")
 
     def _ask(self, command: str) -> str:
         self._write(command)
         reply, until_s = b"", self._clock.now() + REPLY_S
         while b"$$$" not in reply:
             if self._clock.now() >= until_s:
-                raise _fault(_NO_BOARD)
+                raise fault(_NO_BOARD)
             reply += self._read(until_s)
         return reply.decode("ascii", "replace")
 
@@ -183,9 +288,5 @@ class Cyton:
         return data
 
 
-def _fault(cause: str) -> DeviceFault:
-    return DeviceFault(Device.AMPLIFIER, cause)
-
-
 def _port_gone() -> DeviceFault:
-    return _fault("The Cyton's serial port is gone: plug its dongle back in.")
+    return fault("The Cyton's serial port is gone: plug its dongle back in.")

@@ -6,10 +6,8 @@ from math import inf
 import numpy as np
 
 from drivers.clock import Clock
-from drivers.emulated.board import Board
-from drivers.emulated.front_end import CONFIG1, GPIO, LOFF_STATN, LOFF_STATP, FrontEnd
+from drivers.emulated.front_end import CONFIG1, GPIO, LOFF_STATN, LOFF_STATP, Board, FrontEnd, Scalp
 from drivers.emulated.header import Header
-from drivers.emulated.scalp import Scalp
 from drivers.emulated.spidev import SpiDev
 
 WAKEUP, STANDBY, RESET, START, STOP = 0x02, 0x04, 0x06, 0x08, 0x0A

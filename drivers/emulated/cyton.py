@@ -4,7 +4,6 @@ import re
 from math import inf
 
 from drivers.clock import Clock
-from drivers.emulated.board import Board
 from drivers.emulated.front_end import (
     BIAS_SENSN,
     BIAS_SENSP,
@@ -14,9 +13,10 @@ from drivers.emulated.front_end import (
     LOFF,
     LOFF_SENSN,
     LOFF_SENSP,
+    Board,
     FrontEnd,
+    Scalp,
 )
-from drivers.emulated.scalp import Scalp
 from drivers.emulated.serial import SerialPort
 
 RESET_S = 0.65

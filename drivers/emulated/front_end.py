@@ -6,11 +6,10 @@ constant there fails a test.
 
 from dataclasses import dataclass
 from math import inf
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
-
-from drivers.emulated.scalp import Scalp
 
 ID, CONFIG1, CONFIG2, CONFIG3, LOFF, CH1SET = range(6)
 BIAS_SENSP, BIAS_SENSN, LOFF_SENSP, LOFF_SENSN, LOFF_FLIP, LOFF_STATP, LOFF_STATN = range(13, 20)
@@ -29,6 +28,18 @@ OPEN_OHM = 1e12
 LOOSE_BIAS_HUM_UV = 5.0  # that there is hum follows from the circuit; its size is a guess
 
 Floats = NDArray[np.float64]
+
+
+class Scalp(Protocol):
+    """What an emulated amplifier's electrodes touch."""
+
+    revision: int  # rises whenever what was foretold below no longer holds
+
+    def microvolts(self, times_s: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Electrode minus reference, (times, 8), for rising times up to a second from now."""
+
+    def impedance_ohm(self) -> NDArray[np.float64]:
+        """(8,) contact of each electrode; infinite where it is off."""
 
 
 @dataclass(frozen=True)
@@ -185,3 +196,17 @@ _CODE_BYTES = np.flatnonzero(np.arange(32) % 4)  # the low three of each four
 
 def _bits(register: int) -> NDArray[np.bool_]:
     return register >> np.arange(8) & 1 > 0
+
+
+class Board:
+    """What a bench can learn from either emulated amplifier, behind its driver's back."""
+
+    _chip: FrontEnd
+
+    @property
+    def registers(self) -> bytes:
+        return bytes(self._chip.registers)
+
+    def sample_time_s(self, number: int) -> float:
+        """The instant that sample `number` since the last start shows."""
+        return self._chip.sample_time_s(number)

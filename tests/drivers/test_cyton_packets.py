@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drivers.cyton_packets import Splitter
+from drivers.cyton import Splitter
 
 # EEG that is full of header and footer bytes, and may stand still as a railed channel does.
 BODIES = st.lists(st.sampled_from([0xA0, 0xC0, 0xC1, 0x00, 0xFF]), min_size=30, max_size=30)

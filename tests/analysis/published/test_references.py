@@ -23,7 +23,7 @@ from appliance.analysis.published import (
 from appliance.analysis.published.epochs import Recipe, binned, prepare
 from appliance.analysis.published.linear import two_classes
 from appliance.analysis.published.places import distances
-from appliance.analysis.published.stepwise import ENTER_P, REMOVE_P, stepwise
+from appliance.analysis.published.swlda import ENTER_P, REMOVE_P, stepwise
 from tests.analysis.published.made_up import MONTAGE, RATE_HZ, noise, with_p300
 
 RUN = with_p300(noise(sequences=12), peak_uv=5, at=["Cz", "CPz", "Pz"])
