@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from drivers.errors import Device, DeviceFault
-from drivers.pins import FallingEdges, Inputs, Outputs
+from drivers.errors import DeviceFault
+from drivers.pins import FallingEdges, Inputs, Outputs, fault
 
 # The chip's number differs between boards and kernels; its label does not.
 HEADER_LABELS = ("pinctrl-rp1", "pinctrl-bcm2711", "pinctrl-bcm2835")
@@ -16,7 +16,7 @@ def open_gpiod() -> "GpiodPins":
     try:
         import gpiod
     except ImportError:
-        raise _fault("The gpiod library is missing: install bedside[hardware].") from None
+        raise fault("The gpiod library is missing: install bedside[hardware].") from None
     return GpiodPins(gpiod)
 
 
@@ -25,7 +25,7 @@ class GpiodPins:
 
     def __init__(self, gpiod_module: Any, chip_paths: Sequence[str] | None = None) -> None:
         if not hasattr(gpiod_module, "request_lines"):
-            raise _fault("The gpiod library is too old: install version 2.")
+            raise fault("The gpiod library is too old: install version 2.")
         if chip_paths is None:
             chip_paths = sorted(map(str, Path("/dev").glob("gpiochip*")))
         self._gpiod = gpiod_module
@@ -65,7 +65,7 @@ class GpiodPins:
                 cause = f"No permission to use {path}: add this user to the gpio group."
             except OSError:
                 continue  # a stale link; the header may still be on another chip
-        raise _fault(cause)
+        raise fault(cause)
 
     def _claim(self, pins: Sequence[int], **settings: object) -> Any:
         if not pins:
@@ -76,7 +76,7 @@ class GpiodPins:
         except (OSError, ValueError) as error:
             busy = getattr(error, "errno", None) == errno.EBUSY and self._name_busy(pins)
             listed = ", ".join(map(str, pins))
-            raise _fault(busy or f"GPIO {listed} cannot be claimed: {error}.") from None
+            raise fault(busy or f"GPIO {listed} cannot be claimed: {error}.") from None
 
     def _name_busy(self, pins: Sequence[int]) -> str | None:
         with self._gpiod.Chip(self._path) as chip:
@@ -144,9 +144,5 @@ class _FallingEdges(_Claim):
         return newest.line_seqno, newest.timestamp_ns * 1e-9
 
 
-def _fault(cause: str) -> DeviceFault:
-    return DeviceFault(Device.PINS, cause)
-
-
 def _failed(error: OSError) -> DeviceFault:
-    return _fault(f"The GPIO chip failed: {error.strerror}.")
+    return fault(f"The GPIO chip failed: {error.strerror}.")

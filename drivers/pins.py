@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Protocol
 
+from drivers.errors import Device, DeviceFault
+
 
 class Outputs(Protocol):
     """Claimed low."""
@@ -27,3 +29,7 @@ class FallingEdges(Protocol):
         """The running number and kernel time (s) of the newest unseen edge, or None on time-out."""
 
     def close(self) -> None: ...
+
+
+def fault(cause: str) -> DeviceFault:
+    return DeviceFault(Device.PINS, cause)

@@ -7,16 +7,17 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
-from drivers.errors import Device, DeviceFault
+from drivers.errors import DeviceFault
+from drivers.pins import fault
 
 
 def open_rpi_gpio(pins: Sequence[int]) -> "RpiGpioOutputs":
     try:
         module = import_module("RPi.GPIO")
     except ImportError:
-        raise _fault("The RPi.GPIO library is missing: install rpi-lgpio.") from None
+        raise fault("The RPi.GPIO library is missing: install rpi-lgpio.") from None
     except (RuntimeError, OSError) as error:  # not a Pi; or lgpio cannot write where it is run
-        raise _fault(f"RPi.GPIO cannot start: {_reason(error)}.") from None
+        raise fault(f"RPi.GPIO cannot start: {_reason(error)}.") from None
     return RpiGpioOutputs(module, pins)
 
 
@@ -34,14 +35,14 @@ class RpiGpioOutputs:
             except Exception as error:
                 self.close()
                 advice = " On a Pi 5, install rpi-lgpio." if "SOC peripheral" in str(error) else ""
-                raise _fault(f"GPIO {pin} cannot be claimed: {_reason(error)}.{advice}") from None
+                raise fault(f"GPIO {pin} cannot be claimed: {_reason(error)}.{advice}") from None
             self._pins.append(pin)
 
     def set(self, pin: int, high: bool) -> None:
         try:
             self._gpio.output(pin, high)
         except Exception as error:
-            raise _fault(f"GPIO {pin} cannot be set: {_reason(error)}.") from None
+            raise fault(f"GPIO {pin} cannot be set: {_reason(error)}.") from None
 
     def close(self) -> None:
         """Leaves the pins driven low: `cleanup()` would let them float."""
@@ -50,15 +51,11 @@ class RpiGpioOutputs:
         for pin in pins:
             try:
                 self.set(pin, False)
-            except DeviceFault as fault:
-                faults.append(fault)
+            except DeviceFault as error:
+                faults.append(error)
         if faults:
             raise faults[0]
 
 
 def _reason(error: Exception) -> str:
     return str(error).strip("'.!")
-
-
-def _fault(cause: str) -> DeviceFault:
-    return DeviceFault(Device.PINS, cause)

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.engine.recorder import Follower
 from appliance.errors import BadInput
 from appliance.recording import Event
 from drivers.amplifier import RATE_HZ
@@ -44,15 +43,12 @@ class Outlets:
         # Two readings can be far apart on a busy machine; the closest pair is the true one.
         self.clock_offset_s: float = max(pylsl.local_clock() - time.monotonic() for _ in range(9))
 
-    def follower(self, host_time_s: Callable[[float], float]) -> Follower:
-        """For one run. `host_time_s` turns seconds into the recording into the host's time."""
-        return _Sender(self, host_time_s)
 
-
-class _Sender:
-    """Stamps are the times at the scalp and the skin, not the times of sending."""
+class Sender:
+    """Follows one run's recorder. Stamps are the times at the scalp and skin, not of sending."""
 
     def __init__(self, outlets: Outlets, host_time_s: Callable[[float], float]) -> None:
+        """`host_time_s` turns seconds into the recording into the host's time."""
         self._outlets, self._host_time_s = outlets, host_time_s
         self._samples = 0
         self._last_stamp_s = -np.inf

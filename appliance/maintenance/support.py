@@ -1,13 +1,12 @@
 """The support bundle on a stick: versions, self-test and logs, with nothing about any patient."""
 
+import io
 import json
-import os
 import platform
 import re
 import subprocess
 import zipfile
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -17,7 +16,7 @@ from appliance.maintenance.selftest import run_selftest
 from appliance.maintenance.sticks import find_sticks
 from appliance.maintenance.system import layout
 from appliance.settings.settings import Settings
-from appliance.store.atomic import storage_faults, sync_folder
+from appliance.store.atomic import storage_faults, write_bytes
 from appliance.store.run_info import software_version
 from appliance.tasks.shared.session import Session
 
@@ -64,24 +63,17 @@ def write_support_bundle(stick: Path, settings: Settings, selftest: list[dict[st
     with storage_faults(stick):
         names = (stick / f"bedside-support-{number}.zip" for number in count(1))
         path = next(name for name in names if not name.exists())
-        _write_zip(path, files)
+    write_bytes(path, _zipped(files))
     return path
 
 
-def _write_zip(path: Path, files: dict[str, str]) -> None:
-    try:
-        with path.open("xb") as file:
-            with zipfile.ZipFile(file, "w") as archive:
-                for name, text in files.items():
-                    # A bare ZipInfo is dated 1980; the box's clock may be earlier than ZIP allows.
-                    archive.writestr(zipfile.ZipInfo(name), text, zipfile.ZIP_DEFLATED)
-            file.flush()
-            os.fsync(file.fileno())
-        sync_folder(path.parent)
-    except OSError:
-        with suppress(OSError):
-            path.unlink()
-        raise
+def _zipped(files: dict[str, str]) -> bytes:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, text in files.items():
+            # A bare ZipInfo is dated 1980; the box's clock may be earlier than ZIP allows.
+            archive.writestr(zipfile.ZipInfo(name), text, zipfile.ZIP_DEFLATED)
+    return content.getvalue()
 
 
 def _log_lines() -> Iterator[str]:

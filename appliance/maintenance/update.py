@@ -73,9 +73,8 @@ def _is_wanted(session: Session, bundle: Bundle) -> bool:
     if bundle.version == running:
         session.speaker.say("update.same")
         return False
-    with (
-        session.box.buttons_locked()
-    ):  # an OK that was meant for the menu must not install anything
+    # An OK that was meant for the menu must not install anything.
+    with session.box.buttons_locked():
         session.speaker.say("update.found", *_spoken(session, bundle.version))
     wanted = _replies(session, "update.offer", Press.OK)
     if wanted and bundle.version < running:

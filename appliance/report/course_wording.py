@@ -1,7 +1,6 @@
 """A course in plain words, for the command line and the report alike."""
 
 from collections import Counter
-from dataclasses import dataclass
 
 from appliance.analysis.course.e_values import COURSE_LEVEL
 from appliance.analysis.course.verdict import Counted, Course, Entry, RunningEvidence
@@ -43,12 +42,6 @@ FINDINGS = {
 _ENDINGS = {Outcome.STOPPED: "Stopped", Outcome.FAULT: "Fault", Outcome.UNFINISHED: "Unfinished"}
 ANSWERS = {"yes": "Answered yes", "no": "Answered no", "none": "No clear answer"}
 _PARTS_OF_DAY = ("Night", "Morning", "Afternoon", "Evening")  # six hours each, from midnight
-
-
-@dataclass(frozen=True)
-class PartOfDay:
-    name: str
-    findings: Counter[Finding]
 
 
 def headline(course: Course) -> str:
@@ -123,13 +116,13 @@ def score_text(score: Score) -> str:
     return f"{score.day}  {score.category.label:<4}  total {score.total:>2}  ({subscores})"
 
 
-def parts_of_day(course: Course) -> list[PartOfDay]:
+def parts_of_day(course: Course) -> list[tuple[str, Counter[Finding]]]:
     """The findings of usable screens whose time is known, from the morning on."""
-    parts = [PartOfDay(name, Counter()) for name in _PARTS_OF_DAY]
+    found: dict[str, Counter[Finding]] = {name: Counter() for name in _PARTS_OF_DAY}
     for entry in course.entries:
         if entry.run and entry.run.date_trusted and entry.finding and entry.counted == Counted.YES:
-            parts[entry.run.started.hour // 6].findings[entry.finding] += 1
-    return [part for part in (*parts[1:], parts[0]) if part.findings]
+            found[_PARTS_OF_DAY[entry.run.started.hour // 6]][entry.finding] += 1
+    return [(name, found[name]) for name in (*_PARTS_OF_DAY[1:], _PARTS_OF_DAY[0]) if found[name]]
 
 
 def summary_lines(course: Course) -> list[str]:

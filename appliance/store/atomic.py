@@ -22,12 +22,16 @@ def storage_faults(path: Path) -> Iterator[None]:
 
 
 def write_text(path: Path, text: str, *, durable: bool = True) -> None:
+    write_bytes(path, text.encode(errors="backslashreplace"), durable=durable)
+
+
+def write_bytes(path: Path, content: bytes, *, durable: bool = True) -> None:
     """Replace a file in one step. With `durable` it also outlasts a power cut."""
     draft = path.with_name(f".{path.name}.{threading.get_native_id()}.tmp")
     with storage_faults(path):
         try:
             with draft.open("wb") as file:
-                file.write(text.encode(errors="backslashreplace"))
+                file.write(content)
                 if durable:
                     file.flush()
                     os.fsync(file.fileno())

@@ -51,7 +51,7 @@ class Bootstrap:
 
 def measure(runs: Sequence[Recording]) -> Bootstrap:
     epochs = prepare(runs, RECIPE)
-    columns, simulated = nearest(epochs.channels, *ELECTRODES)
+    columns, stand_ins = nearest(epochs.channels, *ELECTRODES)
     electrodes, eeg_uv = [epochs.channels[at] for at in columns], epochs.eeg_uv[:, :, columns]
     compared, notes = contrasts(epochs)
     rng = np.random.default_rng(0)
@@ -64,7 +64,7 @@ def measure(runs: Sequence[Recording]) -> Bootstrap:
             for component in components(bands_uv[..., at], epochs.times_s, name)
         ]
         comparisons.append(Comparison(contrast, bands_uv, found))
-    return Bootstrap(electrodes, epochs.times_s, comparisons, simulated + notes)
+    return Bootstrap(electrodes, epochs.times_s, comparisons, stand_ins + notes)
 
 
 def band(eeg_uv: Floats, rng: np.random.Generator) -> Floats:

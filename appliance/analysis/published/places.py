@@ -43,12 +43,12 @@ def nearest(channels: Sequence[str], *wanted: str) -> tuple[list[int], list[str]
         if row not in taken and column not in taken.values():
             taken[row] = column
     columns = [column for _, column in sorted(taken.items())]
-    simulated = [
+    stand_ins = [
         f"{channels[taken[row]] if row in taken else 'none'} for {name}"
         for row, name in enumerate(wanted)
         if row not in taken or steps[row, taken[row]]
     ]
-    notes = [f"In place of absent or bad electrodes: {', '.join(simulated)}."] if simulated else []
+    notes = [f"In place of absent or bad electrodes: {', '.join(stand_ins)}."] if stand_ins else []
     if np.isinf(steps[:, columns]).any():
         notes.append("Electrodes whose names give no place were taken in the order of the file.")
     return columns, notes

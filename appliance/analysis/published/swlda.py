@@ -48,7 +48,7 @@ class Swlda:
 
 def measure(runs: Sequence[Recording]) -> Swlda:
     epochs = prepare(runs, RECIPE)
-    columns, simulated = nearest(epochs.channels, *ELECTRODES)
+    columns, stand_ins = nearest(epochs.channels, *ELECTRODES)
     features = epochs.eeg_uv[:, epochs.within(*FEATURES_S)][:, :, columns]
     features = features.reshape(len(features), -1)
     compared, notes = contrasts(epochs)
@@ -62,7 +62,7 @@ def measure(runs: Sequence[Recording]) -> Swlda:
         accuracies.append(Accuracy(contrast, cross_validated(first, second, rng), averaged))
     if any(found.averaged is None for found in accuracies):
         notes.append(f"Means of {AVERAGED} need {AVERAGED * FEWEST_MEANS} epochs of each kind.")
-    return Swlda(accuracies, simulated + notes)
+    return Swlda(accuracies, stand_ins + notes)
 
 
 def cross_validated(first: Floats, second: Floats, rng: np.random.Generator) -> float:

@@ -101,6 +101,11 @@ def _beside(path: Path, name: str) -> Path | None:
     return None
 
 
+def _fields(entry: str) -> list[str]:
+    """The fields of a channel or a marker, with blanks for those that were left off its end."""
+    return [field.strip() for field in entry.split(",")] + [""] * 4
+
+
 def _positive(text: str, key: str) -> float:
     number = parse_number(text, decimal_comma="," in text and "." not in text)
     if number is None or not 0 < number < math.inf:
@@ -114,10 +119,7 @@ def _channels(section: _Section, count: int) -> tuple[list[str], NDArray[np.floa
     for number in range(1, count + 1):
         if f"ch{number}" not in section:
             raise BadInput(f"is cut off or damaged: it does not describe channel {number}")
-        label, _, step, unit, *rest = [
-            *map(str.strip, section[f"ch{number}"].split(",")),
-            *[""] * 4,
-        ]
+        label, _, step, unit, *rest = _fields(section[f"ch{number}"])
         if step.isdigit() and unit.isdigit():  # a decimal comma
             step, unit = f"{step}.{unit}", rest[0]
         labels.append(label.replace(r"\1", ","))
@@ -151,7 +153,7 @@ def _map_samples(path: Path, header: dict[str, _Section], count: int) -> NDArray
 def _events(section: _Section, rate_hz: float, samples: int) -> list[Event]:
     events = []
     for key, marker in section.items():
-        kind, text, position, size, *_ = [*map(str.strip, marker.split(",")), "", "", ""]
+        kind, text, position, size, *_ = _fields(marker)
         sample, length = parse_number(position), parse_number(size or "0")
         if sample is None or length is None or not math.isfinite(sample + length):
             raise BadInput(f"its marker {quoted(key)} is cut off or damaged")

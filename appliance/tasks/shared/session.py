@@ -10,7 +10,7 @@ import numpy as np
 
 from appliance.analysis.screening.analyse import METHOD
 from appliance.engine.box import Box
-from appliance.engine.lsl import Outlets
+from appliance.engine.lsl import Outlets, Sender
 from appliance.engine.recorder import Recorder
 from appliance.errors import Stopped, StorageFault
 from appliance.recording import Outcome, RunInfo
@@ -97,7 +97,7 @@ class Session:
             )
             recorder = Recorder(writer, amplifier)
             if self._outlets:
-                recorder.followers.append(self._outlets.follower(recorder.host_time_s))
+                recorder.followers.append(Sender(self._outlets, recorder.host_time_s))
             run = Run(recorder, np.random.default_rng(seed), {"amplifier": started.description})
             try:
                 with self.box.observed_by(recorder.on_report), self.box.buttons_locked():
