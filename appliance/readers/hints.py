@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from appliance.errors import BadInput, blaming
 from appliance.labels import parse_stimulus_label, stimulus_label
 from appliance.readers.limits import check_rate
+from appliance.readers.source import parse_unit
 from appliance.readers.text import fold, quoted
-from appliance.readers.units import parse_unit
 from appliance.recording import Role
 
 EVENTS_EXAMPLE = "--events target=2,ignored=1,standard=-1"

@@ -13,17 +13,13 @@ from appliance.errors import BadInput, blaming
 from appliance.readers import limits
 from appliance.readers.channels import tidy_names
 from appliance.readers.formats import brainvision
-from appliance.readers.formats.arrays import source_from_array
-from appliance.readers.formats.edf import BDF_MAGIC, EDF_MAGIC
+from appliance.readers.formats.edf import BDF_MAGIC, EDF_MAGIC, read_edf
+from appliance.readers.formats.in_memory import source_from_array, source_from_raw
 from appliance.readers.formats.matlab import HDF5_MAGIC, MAT_MAGIC, read_matlab
-from appliance.readers.formats.mne_raw import source_from_raw
-from appliance.readers.formats.own_run import read_edf_or_own_run
 from appliance.readers.formats.table import read_table
-from appliance.readers.gaps import blank_bad_spans
 from appliance.readers.hints import Hints
-from appliance.readers.source import Source
+from appliance.readers.source import Source, blank_bad_spans, scale_to_microvolts
 from appliance.readers.stimuli import build_stimuli, find_stimuli
-from appliance.readers.units import scale_to_microvolts
 from appliance.recording import Event, Recording
 
 _NO_HINTS = Hints()
@@ -85,7 +81,7 @@ def _read_source(path: Path, hints: Hints) -> Source:
     with path.open("rb") as file:
         head = file.read(256)
     if head.startswith(BDF_MAGIC) or (head.startswith(EDF_MAGIC) and b"\n" not in head):
-        return read_edf_or_own_run(path, head)
+        return read_edf(path, head)
     if head.startswith((MAT_MAGIC, HDF5_MAGIC)):
         return read_matlab(path, head)
     if header := brainvision.find_header(path, head):

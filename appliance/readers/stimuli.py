@@ -9,10 +9,9 @@ from numpy.typing import NDArray
 
 from appliance.errors import BadInput
 from appliance.labels import BLOCK, VOID_BLOCK, parse_stimulus_label
-from appliance.readers.gaps import is_bad
 from appliance.readers.hints import EVENTS_EXAMPLE, code_of
 from appliance.readers.limits import check_events
-from appliance.readers.source import Source, Trigger
+from appliance.readers.source import Source, Trigger, is_bad
 from appliance.readers.text import fold, quoted
 from appliance.recording import NO_OPTION, Event, Role, Stimuli
 

@@ -8,10 +8,8 @@ from numpy.typing import NDArray
 
 from appliance.errors import BadInput
 from appliance.readers import channels, limits
-from appliance.readers.gaps import is_bad
-from appliance.readers.source import Source, Trigger
+from appliance.readers.source import Source, Trigger, is_bad, parse_unit
 from appliance.readers.text import decode, fold, parse_number, quoted
-from appliance.readers.units import parse_unit
 from appliance.recording import Event
 
 _MAX_TEXT_BYTES = 50_000_000

@@ -1,4 +1,4 @@
-"""EDF, EDF+, BDF and BDF+: the header, the annotations, and then the signals."""
+"""EDF, EDF+, BDF and BDF+, which is also the format of Bedside's own runs."""
 
 import math
 import re
@@ -13,12 +13,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from appliance.errors import BadInput
+from appliance.labels import END, ERROR_SHARES, PADDING
 from appliance.readers import channels, limits
-from appliance.readers.gaps import LONGEST_GAP_S, open_gaps
-from appliance.readers.source import Source, Trigger
+from appliance.readers.source import LONGEST_GAP_S, Source, Trigger, open_gaps, parse_unit
 from appliance.readers.text import decode, parse_number
-from appliance.readers.units import parse_unit
-from appliance.recording import Event
+from appliance.recording import CUT_SHORT, Event, Outcome, RunInfo
+from appliance.store.run_info import read_run_info
+
+_SHARES_EVENT = re.compile(rf"{ERROR_SHARES}/([\w-]+)/(\w+)/([0-9]{{1,10}}(?:\.[0-9]+)?)")
+
+# Without its sidecar, nothing is known of how a run was drawn.
+_UNFINISHED = RunInfo(
+    task="unknown",
+    paradigm="unknown",
+    seed=0,
+    settings={},
+    method=0,
+    outcome=Outcome.UNFINISHED,
+    cause="the file does not say that the run was completed",
+)
 
 EDF_MAGIC, BDF_MAGIC = b"0       ", b"\xffBIOSEMI"
 _FIXED_BYTES = _SIGNAL_BYTES = 256
@@ -31,6 +44,43 @@ _TIMED_LIST = re.compile(rb"([+-]%s)(?:\x15(%s)?)?\x14(.*)" % (_SECONDS, _SECOND
 _PIECE_BYTES = 1 << 21  # edfio needs ten times a BDF file's size, so it gets the file in pieces
 
 _Signal = edfio.EdfSignal | edfio.BdfSignal
+
+
+def read_edf(path: Path, header: bytes) -> Source:
+    """A run of Bedside's own is known by its header, or by the sidecar that says how it went."""
+    words = recording_words(header)
+    is_bdf = header.startswith(BDF_MAGIC)
+    run = read_run_info(path) if is_bdf else None
+    is_own = run is not None or (is_bdf and "Bedside" in words)
+    source = _read_signals(path, is_own=is_own)
+    source.simulated = "SIMULATED" in words or (run is not None and run.simulated is not None)
+    if is_own:
+        is_complete = any(event.label == f"{END}/{Outcome.COMPLETE}" for event in source.events)
+        if run and run.outcome is Outcome.COMPLETE and not is_complete:
+            run = replace(run, outcome=Outcome.FAULT, cause=CUT_SHORT)
+        source.is_own = True
+        source.run = run or (_from_shares_events(source) if is_complete else _UNFINISHED)
+        _drop_padding(source)
+    return source
+
+
+def _from_shares_events(source: Source) -> RunInfo | None:
+    """Without them, a run that lost its sidecar would get p values that are too small."""
+    found = [match for event in source.events if (match := _SHARES_EVENT.fullmatch(event.label))]
+    if not found:
+        return None
+    shares = {match[2]: (int if match[3].isdigit() else float)(match[3]) for match in found}
+    return RunInfo(
+        "screen", found[0][1], 0, {}, 0, details={ERROR_SHARES: shares}, outcome=Outcome.COMPLETE
+    )
+
+
+def _drop_padding(source: Source) -> None:
+    for event in source.events:
+        if event.label == PADDING and source.rate_hz:
+            start = round(event.onset_s * source.rate_hz)
+            if round((event.onset_s + event.duration_s) * source.rate_hz) >= len(source.eeg) - 1:
+                source.eeg = source.eeg[: max(start, 0)]
 
 
 @dataclass(frozen=True)
@@ -155,7 +205,7 @@ class Annotations:
                 yield float(match[1]), float(match[2] or 0), match[3].split(b"\x14")
 
 
-def read_edf(path: Path, *, is_own: bool = False) -> Source:
+def _read_signals(path: Path, *, is_own: bool = False) -> Source:
     """A run of Bedside's own is all EEG, and is read up to its last whole record."""
     with path.open("rb") as file:
         layout = _read_layout(file)

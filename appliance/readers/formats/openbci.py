@@ -5,8 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.readers.gaps import open_gaps
-from appliance.readers.source import Source
+from appliance.readers.source import Source, open_gaps
 from appliance.readers.text import fold
 
 COUNTER = "Sample Index"
