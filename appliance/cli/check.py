@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from appliance.analysis.signal.contact import Contact, grade_electrodes
+from appliance.analysis.signal.health import Contact, grade_electrodes
 from appliance.cli.options import PATH
 from appliance.cli.output import Output
 from appliance.cli.session_setup import Setup, device_options

@@ -6,8 +6,7 @@ from pathlib import Path
 
 import click
 
-from appliance.analysis.selection.draft import Ending
-from appliance.analysis.selection.transcript import Transcript, replay
+from appliance.analysis.selection.transcript import Ending, Transcript, replay
 from appliance.cli import options
 from appliance.cli.output import Output
 from appliance.cli.session_setup import Setup, device_options

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from appliance.settings.limits import LOUDEST_DB
-from appliance.settings.wiring import SoundSettings
+from appliance.settings.settings import SoundSettings
 from drivers.sound import CEILING
 
 _FULL_SCALE_RMS = 32767 / np.sqrt(2)

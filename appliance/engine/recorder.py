@@ -9,7 +9,7 @@ from appliance import labels
 from appliance.engine.messages import Report
 from appliance.paradigms.schedule import Block, Stimulus
 from appliance.recording import Event, Role
-from appliance.settings.wiring import AmplifierSettings
+from appliance.settings.settings import AmplifierSettings
 from appliance.store.store import RunWriter
 from drivers.amplifier import FILTER_DELAY_SAMPLES, MICROVOLTS_PER_CODE, RATE_HZ, Samples
 from drivers.clock_fit import ClockFit

@@ -14,13 +14,13 @@ from typing import Literal
 from appliance.analysis.screening.result import Finding
 from appliance.analysis.selection.question import Reply
 from appliance.analysis.selection.transcript import Transcript
-from appliance.analysis.signal.contact import Contact
+from appliance.analysis.signal.health import Contact
 from appliance.maintenance.selftest import Check, run_selftest, spoken_outcome
 from appliance.maintenance.stick_transfer import export_to_stick, import_from_stick
 from appliance.maintenance.support import copy_support_bundle
 from appliance.paradigms.registry import PARADIGMS
 from appliance.service.patients import patient_prompts
-from appliance.settings.wiring import VOLUMES
+from appliance.settings.settings import VOLUMES
 from appliance.tasks.aptitude import run_aptitude
 from appliance.tasks.ask import KnownAnswers, interview
 from appliance.tasks.check import check_electrodes, guide_electrodes

@@ -7,7 +7,7 @@ from pathlib import Path
 from appliance.errors import BadInput
 from appliance.service.patients import new_code
 from appliance.settings.profile import Profile, load_profile
-from appliance.settings.wiring import VOLUMES
+from appliance.settings.settings import VOLUMES
 from appliance.store import documents
 from appliance.store.store import Store
 from appliance.store.stored_run import DERIVED

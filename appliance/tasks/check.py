@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.analysis.signal.contact import Contact, Grade, grade_electrodes, impedances_kohm
+from appliance.analysis.signal.health import Contact, Grade, grade_electrodes, impedances_kohm
 from appliance.engine.box import Box
 from appliance.engine.messages import EegStarted, Press, Report
 from appliance.tasks.shared.speaker import Speaker

@@ -6,10 +6,9 @@ It opens after a screen with spoken numbers, and then the two training words.
 from dataclasses import asdict, replace
 from typing import Any
 
-from appliance.analysis.selection.draft import Draft, Ending
 from appliance.analysis.selection.spelling_scores import score_training
 from appliance.analysis.selection.stopping import Choice, Chooser, Rule
-from appliance.analysis.selection.transcript import Spelling, Transcript
+from appliance.analysis.selection.transcript import Draft, Ending, Spelling, Transcript
 from appliance.errors import Stopped
 from appliance.paradigms.letter_table import (
     NUMBERS,

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from appliance.engine.loudness import at_level, patient_dbfs
 from appliance.paradigms.schedule import Ear, Tone, Word
 from appliance.settings.limits import LOUDEST_DB
-from appliance.settings.wiring import SoundSettings
+from appliance.settings.settings import SoundSettings
 from appliance.voice.clips import Clips
 from drivers.sound import SOUND_RATE_HZ
 

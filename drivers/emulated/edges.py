@@ -15,7 +15,10 @@ class EdgeEvent:
 
 
 class EdgeTrain:
-    """Edges are worked out when someone looks, and stamped with the time at which they fell."""
+    """A steady train of falling edges on one pin, and the kernel's queue of them.
+
+    Edges are worked out when someone looks, and stamped with the time at which they fell.
+    """
 
     def __init__(self, pin: int) -> None:
         self.queue: deque[EdgeEvent] = deque(maxlen=QUEUE_LENGTH)  # drops the oldest

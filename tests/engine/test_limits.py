@@ -7,7 +7,7 @@ from appliance.engine.loudness import at_level, patient_dbfs, room_dbfs
 from appliance.engine.messages import Play, Pulse
 from appliance.errors import ShutdownAsked, Stopped
 from appliance.settings.limits import LONGEST_RELAY_S, LONGEST_TAP_S
-from appliance.settings.wiring import SoundSettings
+from appliance.settings.settings import SoundSettings
 from drivers.errors import DeviceFault
 from drivers.sound import CEILING
 from tests.engine.tapping import taps

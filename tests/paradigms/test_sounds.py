@@ -11,7 +11,7 @@ from appliance.cli.session_setup import Setup
 from appliance.paradigms.registry import PARADIGMS
 from appliance.paradigms.schedule import Tone, Word
 from appliance.settings.limits import LOUDEST_DB
-from appliance.settings.wiring import SoundSettings
+from appliance.settings.settings import SoundSettings
 from appliance.tasks.shared.cues import play
 from appliance.voice.clips import load_clips
 from appliance.voice.stimuli import equally_loud_db, frames_of, wave_of

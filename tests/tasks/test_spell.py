@@ -5,8 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from appliance.analysis.selection.draft import Ending
-from appliance.analysis.selection.transcript import Spelling, replay
+from appliance.analysis.selection.transcript import Ending, Spelling, replay
 from appliance.errors import BadInput, Stopped
 from drivers.errors import Device, DeviceFault
 from tests.sessions import bedside, bedside_json, on_the_bench, overheard

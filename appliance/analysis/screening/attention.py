@@ -10,12 +10,13 @@ from appliance.analysis.screening.error_shares import cue_permutations
 from appliance.analysis.screening.features import Features
 from appliance.analysis.screening.hypotheses import Hypotheses, Prior
 from appliance.analysis.screening.odd_stimulus import streams
-from appliance.analysis.screening.orders import is_rival, target_orders
 from appliance.analysis.screening.randomisation import (
     Statistic,
     centred,
+    is_rival,
     marked_against_rest,
     randomise,
+    target_orders,
 )
 from appliance.analysis.screening.result import ATTENTION_LEVEL, Evidence
 from appliance.core.detector import Detector

@@ -7,8 +7,7 @@ from numpy.typing import NDArray
 
 from appliance.analysis.screening.features import Features
 from appliance.analysis.screening.hypotheses import Hypotheses
-from appliance.analysis.screening.orders import rare_orders
-from appliance.analysis.screening.randomisation import centred, marked_against_rest
+from appliance.analysis.screening.randomisation import centred, marked_against_rest, rare_orders
 from appliance.analysis.screening.result import Evidence
 from appliance.core.redraw import Permutations
 from appliance.recording import NO_OPTION, Recording, Role, Stimuli

@@ -9,9 +9,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from appliance.analysis.selection.draft import Draft, Ending, letter_prior
 from appliance.analysis.selection.spelling_scores import bits_per_minute, score_numbers
 from appliance.analysis.selection.stopping import Choice, Rule
+from appliance.analysis.selection.transcript import Draft, Ending, letter_prior
 from appliance.paradigms.letter_table import NUMBERS, ROWS, SYMBOLS, next_symbol, numbers_of
 from appliance.paradigms.speller import SPELLER
 from appliance.voice.catalogue import load_catalogue
