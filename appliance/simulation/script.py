@@ -1,7 +1,7 @@
 """Reads a script of presses and waits, a step to a line. docs/voice.md describes the steps."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -49,12 +49,8 @@ def plain_words(text: str) -> str:
 
 def read_script(path: Path, channels: Sequence[str]) -> list[Step]:
     text = decode(read_small_file(path, LARGEST_BYTES, "script"))
-    return list(parse_script(text.splitlines(), path.name, channels))
-
-
-def parse_script(lines: Iterable[str], name: str, channels: Sequence[str]) -> Iterator[Step]:
-    for number, line in enumerate(lines, start=1):
-        yield from parse_line(line, f"{name}, line {number}", channels)
+    lines = enumerate(text.splitlines(), start=1)
+    return [s for n, line in lines for s in parse_line(line, f"{path.name}, line {n}", channels)]
 
 
 def parse_line(line: str, place: str, channels: Sequence[str]) -> list[Step]:

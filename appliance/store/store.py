@@ -6,7 +6,6 @@ import re
 import shutil
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,15 +16,7 @@ from appliance.store import bdf, bids, dates, documents
 from appliance.store.atomic import is_claimed, locked, make_folder, storage_faults
 from appliance.store.bdf import Signals
 from appliance.store.run_info import read_run_entry
-from appliance.store.stored_run import (
-    DERIVED,
-    RunWriter,
-    StoredRun,
-    derived_folder,
-    is_lost,
-    recover_run,
-    set_aside,
-)
+from appliance.store.stored_run import DERIVED, RunWriter, StoredRun, derived_folder, mend_run
 
 __all__ = ["RunWriter", "Store", "StoredRun", "check_patient_code", "default_data_folder"]
 
@@ -159,7 +150,9 @@ class Store:
             return []
         with locked(self.dataset):
             names = [name for code in self.patients() for name in self._recordings(code)]
-            return [name.path(self.dataset, "eeg.bdf") for name in names if self._mend(name)]
+            return [
+                name.path(self.dataset, "eeg.bdf") for name in names if mend_run(self.dataset, name)
+            ]
 
     def begin_run(
         self,
@@ -181,7 +174,7 @@ class Store:
         with locked(self.dataset):
             earlier = self.run_names(patient)
             if earlier:
-                self._mend(earlier[-1])  # only the service starts with `recover`
+                mend_run(self.dataset, earlier[-1])  # only the service starts with `recover`
             visit = self._visit(patient, earlier)
             number = 1 + max((name.number for name in earlier), default=0)
             name = bids.RunName(number, visit.number, patient, bids.task_label(info.task))
@@ -192,13 +185,6 @@ class Store:
             make_folder(run.path.parent, durable=durable)
             bids.set_participant(self.dataset, patient, listed=True)
             return RunWriter(run, signals, mains_hz, durable=durable, on_finish=visit.touch)
-
-    def _mend(self, name: bids.RunName) -> bool:
-        with suppress(ValueError, OSError, StorageFault):  # one must not hold up the rest
-            if not is_lost(self.dataset, name):
-                return recover_run(self.dataset, name)
-            set_aside(self.dataset, name)
-        return False
 
     def _create(self) -> None:
         for dataset in dict.fromkeys([self._root, self.dataset]):

@@ -165,7 +165,16 @@ class RunWriter:
         write_text(path, bids.events_table(self._bdf.events), durable=self._durable)
 
 
-def recover_run(dataset: Path, name: bids.RunName) -> bool:
+def mend_run(dataset: Path, name: bids.RunName) -> bool:
+    """Recover a run, or set it aside if its sidecar is lost. True if it was recovered."""
+    with suppress(ValueError, OSError, StorageFault):  # one must not hold up the rest
+        if not _is_lost(dataset, name):
+            return _recover(dataset, name)
+        _set_aside(dataset, name)
+    return False
+
+
+def _recover(dataset: Path, name: bids.RunName) -> bool:
     """Mend a run whose writer died or whose file was cut. ValueError if it cannot be mended."""
     path, events_path = name.path(dataset, "eeg.bdf"), name.path(dataset, "events.tsv")
     whole = bdf.is_whole(path)
@@ -183,7 +192,7 @@ def recover_run(dataset: Path, name: bids.RunName) -> bool:
     return True
 
 
-def is_lost(dataset: Path, name: bids.RunName) -> bool:
+def _is_lost(dataset: Path, name: bids.RunName) -> bool:
     """Whether the sidecar is damaged, so that nothing says how the run was made."""
     try:
         run_info.read_run_entry(name.path(dataset, "eeg.bdf"))
@@ -192,7 +201,7 @@ def is_lost(dataset: Path, name: bids.RunName) -> bool:
     return False
 
 
-def set_aside(dataset: Path, name: bids.RunName) -> None:
+def _set_aside(dataset: Path, name: bids.RunName) -> None:
     """Move a run's files to where they do not spoil the dataset for BIDS tools."""
     folder = derived_folder(dataset, name.patient)
     make_folder(folder)

@@ -4,7 +4,7 @@ from contextlib import contextmanager
 
 from appliance.service.loop import Service
 from appliance.simulation.caregiver import ScriptedCaregiver
-from appliance.simulation.script import parse_script
+from appliance.simulation.script import parse_line
 from appliance.tasks.shared.events import Prompt
 from tests.sessions import SHORT, bedside, on_the_bench, overheard, settings_file
 
@@ -42,7 +42,8 @@ class Visit:
 
     def follow(self, script):
         box = self.session.box
-        steps = parse_script(script.split("; "), "script", box.settings.amplifier.channels)
+        channels = box.settings.amplifier.channels
+        steps = (step for line in script.split("; ") for step in parse_line(line, line, channels))
         caregiver = ScriptedCaregiver(
             box, list(steps), lambda: self.service.offer, self.service.end
         )

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from appliance.analysis.published.contrasts import Contrast, contrasts
+from appliance.analysis.published.contrasts import Contrast, by_contrast, contrasts
 from appliance.analysis.published.epochs import Floats, prepare, stretches
 from appliance.analysis.published.places import nearest
 from appliance.analysis.published.swlda import ELECTRODES, RECIPE
@@ -41,12 +41,10 @@ class Bootstrap:
     notes: list[str]
 
     def as_json(self) -> dict[str, Any]:
-        return {
-            "contrasts": [
-                found.contrast.as_json() | {"components": list(map(asdict, found.components))}
-                for found in self.comparisons
-            ]
-        }
+        return by_contrast(
+            (found.contrast, {"components": list(map(asdict, found.components))})
+            for found in self.comparisons
+        )
 
 
 def measure(runs: Sequence[Recording]) -> Bootstrap:

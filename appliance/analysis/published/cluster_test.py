@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import sparse, special
 from scipy.sparse.csgraph import connected_components
 
-from appliance.analysis.published.contrasts import Contrast, contrasts
+from appliance.analysis.published.contrasts import Contrast, by_contrast, contrasts
 from appliance.analysis.published.epochs import Floats, Mask
 from appliance.analysis.published.places import distances
 from appliance.analysis.published.xdawn_fusion import quietest
@@ -42,13 +42,10 @@ class ClusterTest:
     notes: list[str]
 
     def as_json(self) -> dict[str, Any]:
-        return {
-            "contrasts": [
-                found.contrast.as_json()
-                | {"p": found.p, "clusters": list(map(asdict, found.clusters))}
-                for found in self.comparisons
-            ]
-        }
+        return by_contrast(
+            (found.contrast, {"p": found.p, "clusters": list(map(asdict, found.clusters))})
+            for found in self.comparisons
+        )
 
 
 def measure(runs: Sequence[Recording]) -> ClusterTest:

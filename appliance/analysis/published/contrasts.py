@@ -1,5 +1,6 @@
 """The pairs of conditions that the studies of hearing compare."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
@@ -34,8 +35,11 @@ class Contrast:
         # A bare "yes" beside a result would read as an answer.
         return DESCRIPTIONS[self.kind] + (f" in the “{self.option}” stream" if self.option else "")
 
-    def as_json(self) -> dict[str, Any]:
-        return {"contrast": self.kind.value, "option": self.option}
+
+def by_contrast(found: Iterable[tuple[Contrast, dict[str, Any]]]) -> dict[str, Any]:
+    """The JSON of a method that gives figures for each contrast."""
+    rows = [{"contrast": c.kind.value, "option": c.option} | figures for c, figures in found]
+    return {"contrasts": rows}
 
 
 def contrasts(epochs: Epochs, *, standards: bool = False) -> tuple[list[Contrast], list[str]]:

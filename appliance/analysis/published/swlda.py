@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import fdtrc
 
-from appliance.analysis.published.contrasts import Contrast, contrasts
+from appliance.analysis.published.contrasts import Contrast, by_contrast, contrasts
 from appliance.analysis.published.epochs import Floats, Mask, Recipe, binned, prepare
 from appliance.analysis.published.places import nearest
 from appliance.recording import Recording
@@ -38,12 +38,10 @@ class Swlda:
     notes: list[str]
 
     def as_json(self) -> dict[str, Any]:
-        return {
-            "contrasts": [
-                found.contrast.as_json() | {"single": found.single, "averaged": found.averaged}
-                for found in self.accuracies
-            ]
-        }
+        return by_contrast(
+            (found.contrast, {"single": found.single, "averaged": found.averaged})
+            for found in self.accuracies
+        )
 
 
 def measure(runs: Sequence[Recording]) -> Swlda:

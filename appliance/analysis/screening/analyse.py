@@ -12,13 +12,7 @@ from appliance.analysis.screening.error_shares import apply_shares, as_last_anal
 from appliance.analysis.screening.features import Features, extract, sources
 from appliance.analysis.screening.hypotheses import Prior
 from appliance.analysis.screening.odd_stimulus import odd_stimulus_evidence
-from appliance.analysis.screening.result import (
-    ATTENTION_LEVEL,
-    ODD_STIMULUS_LEVEL,
-    Evidence,
-    Finding,
-    Result,
-)
+from appliance.analysis.screening.result import Finding, Result, finding_of
 from appliance.analysis.screening.silent_sites import silent_sites
 from appliance.analysis.signal.health import Signal, filter_and_judge, worst_of
 from appliance.analysis.signal.montage import matching_columns
@@ -68,13 +62,6 @@ def analyse(recordings: Sequence[Recording]) -> Result:
         silent_sites=silent_sites(runs),
         notes=(*result.notes, *left_out),
     )
-
-
-def finding_of(odd: Evidence | None, attention: Evidence | None) -> Finding:
-    """Name the finding. Attention alone suffices: its wave may cancel that of odd stimuli."""
-    if attention and attention.p <= ATTENTION_LEVEL:
-        return Finding.FOLLOWS_INSTRUCTION
-    return Finding.ODD_STIMULUS if odd and odd.p <= ODD_STIMULUS_LEVEL else Finding.NO_RESPONSE
 
 
 def _described(

@@ -82,3 +82,10 @@ class Result:
             "simulated": self.simulated,
             "notes": list(self.notes),
         }
+
+
+def finding_of(odd: Evidence | None, attention: Evidence | None) -> Finding:
+    """Name the finding. Attention alone suffices: its wave may cancel that of odd stimuli."""
+    if attention and attention.p <= ATTENTION_LEVEL:
+        return Finding.FOLLOWS_INSTRUCTION
+    return Finding.ODD_STIMULUS if odd and odd.p <= ODD_STIMULUS_LEVEL else Finding.NO_RESPONSE

@@ -48,6 +48,19 @@ _USUAL_RATES_HZ = np.array([base * 2**n for base in (100, 125, 128, 150, 625) fo
 _SHORTEST_BREAK_S = 0.1  # wireless headsets stamp their samples up to 50 ms late
 
 
+@dataclass(frozen=True)
+class _Columns:
+    names: list[str]
+    units: list[str | None]
+    signals: list[int]
+    triggers: list[int]
+    clocks: list[int]  # one at most
+
+    @property
+    def parsed(self) -> list[int]:
+        return self.signals + self.triggers + self.clocks
+
+
 def _line_pieces(file: TextIO) -> Iterator[list[str]]:
     while text := file.read(_PIECE_LENGTH):
         text += file.readline(MAX_LINE_LENGTH + 1)
@@ -72,18 +85,9 @@ def _clock_seconds(cell: str) -> float | None:
 class RowParser:
     """Turns lines into numbers. A word in a column of events becomes a number in `words`."""
 
-    def __init__(
-        self,
-        layout: Layout,
-        header: Sequence[str],
-        signals: list[int],
-        triggers: list[int],
-        clocks: list[int],
-    ) -> None:
-        self._layout, self._header = layout, header
-        self._columns = signals + triggers + clocks
-        self._triggers, self._clocks = triggers, clocks
-        self._least_width = max(signals + clocks) + 1
+    def __init__(self, layout: Layout, header: Sequence[str], columns: _Columns) -> None:
+        self._layout, self._header, self._columns = layout, header, columns
+        self._least_width = max(columns.signals + columns.clocks) + 1
         self._line = layout.first_row + 1
         self._short_rows: list[int] = []  # the first two
         self._last_row = 0
@@ -113,7 +117,7 @@ class RowParser:
         try:
             with warnings.catch_warnings(action="error"):
                 values = np.loadtxt(
-                    lines, delimiter=separator, usecols=self._columns, comments=None, ndmin=2
+                    lines, delimiter=separator, usecols=self._columns.parsed, comments=None, ndmin=2
                 )
         except (ValueError, UserWarning):
             return None
@@ -126,8 +130,8 @@ class RowParser:
             for line, cells in split_rows(lines, self._layout.separator, self._line)
             if not self._is_no_sample(cells)
         ]
-        values = np.empty((len(rows), len(self._columns)))
-        for at, column in enumerate(self._columns):
+        values = np.empty((len(rows), len(self._columns.parsed)))
+        for at, column in enumerate(self._columns.parsed):
             values[:, at] = [self._number(line, cells[column], column) for line, cells in rows]
         return values
 
@@ -157,23 +161,14 @@ class RowParser:
         number = parse_number(cell, decimal_comma=self._layout.decimal_comma)
         if number is not None:
             return number
-        if column in self._triggers:
+        if column in self._columns.triggers:
             limits.check_events(len(self.words))
             return self.words.setdefault(cell, _FIRST_WORD + len(self.words))
-        if column in self._clocks:
+        if column in self._columns.clocks:
             seconds = _clock_seconds(cell)
             return math.nan if seconds is None else seconds
         name = quoted(self._header[column]) if self._header[column] else column + 1
         raise BadInput(f"line {line}, column {name}: {quoted(cell)} is not a number")
-
-
-@dataclass(frozen=True)
-class _Columns:
-    names: list[str]
-    units: list[str | None]
-    signals: list[int]
-    triggers: list[int]
-    clocks: list[int]  # one at most
 
 
 def read_table(path: Path, flag_hz: float | None) -> Source:
@@ -187,7 +182,7 @@ def read_table(path: Path, flag_hz: float | None) -> Source:
         is_openbci = openbci.is_openbci(preamble, header)
         names = openbci.column_names(preamble, header) if is_openbci else header
         columns = _classify(names, rows, layout, is_openbci)
-        parser = RowParser(layout, header, columns.signals, columns.triggers, columns.clocks)
+        parser = RowParser(layout, header, columns)
         parts: list[NDArray[np.float64]] = []
         samples = 0
         for lines in chain([body], pieces):
@@ -253,7 +248,7 @@ def _assemble(
     parts: list[NDArray[np.float64]], columns: _Columns, words: dict[str, float]
 ) -> tuple[Source, NDArray[np.float64] | None]:
     """The source, and the column that keeps time."""
-    order = columns.signals + columns.triggers + columns.clocks
+    order = columns.parsed
 
     def values(column: int) -> NDArray[np.float64]:
         return np.concatenate([part[:, order.index(column)] for part in parts])
