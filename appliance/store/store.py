@@ -5,7 +5,8 @@ import os
 import re
 import shutil
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -150,25 +151,21 @@ class Store:
             return []
         with locked(self.dataset):
             names = [name for code in self.patients() for name in self._recordings(code)]
-            return [
-                name.path(self.dataset, "eeg.bdf") for name in names if mend_run(self.dataset, name)
-            ]
+            mended = [name for name in names if mend_run(self.dataset, name)]
+        return [name.path(self.dataset, "eeg.bdf") for name in mended]
 
     def begin_run(
         self,
         patient: str,
         info: RunInfo,
+        signals: Signals,
         *,
-        channels: Sequence[str],
-        rate_hz: float,
-        microvolts_per_code: float,
         mains_hz: float,
         longest_s: float,
         durable: bool,
     ) -> RunWriter:
         if bool(info.simulated) != self.simulated:
             raise ValueError("simulated and real runs are never kept in one store")
-        signals = Signals(tuple(channels), rate_hz, microvolts_per_code)
         self._check_room(signals.shape.file_bytes(math.ceil(longest_s)) + _SPARE_BYTES)
         patient = self.add_patient(patient)
         with locked(self.dataset):
@@ -181,7 +178,7 @@ class Store:
             started, trusted = dates.stamp_run(
                 self.dataset / DERIVED / "clock.json", durable=durable
             )
-            run = StoredRun(self.dataset, name, info, started.replace(microsecond=0), trusted)
+            run = StoredRun(info, started.replace(microsecond=0), trusted, self.dataset, name)
             make_folder(run.path.parent, durable=durable)
             bids.set_participant(self.dataset, patient, listed=True)
             return RunWriter(run, signals, mains_hz, durable=durable, on_finish=visit.touch)
@@ -221,13 +218,10 @@ class Store:
         return sorted(name for name, ending in self._run_files(patient) if ending == "eeg.bdf")
 
     def _open_run(self, name: bids.RunName) -> StoredRun | None:
-        try:
-            entry = read_run_entry(name.path(self.dataset, "eeg.bdf"))
-        except BadInput:
-            return None
-        if entry is None:
-            return None
-        return StoredRun(self.dataset, name, entry.info, entry.started, entry.date_trusted)
+        with suppress(BadInput):
+            if entry := read_run_entry(name.path(self.dataset, "eeg.bdf")):
+                return StoredRun(entry.info, entry.started, entry.date_trusted, self.dataset, name)
+        return None
 
 
 def _names_in(folder: Path) -> list[str]:

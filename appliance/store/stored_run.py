@@ -4,7 +4,6 @@ import json
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,7 @@ from numpy.typing import NDArray
 
 from appliance.errors import BadInput, StorageFault
 from appliance.labels import END
-from appliance.recording import CUT_SHORT, Event, Outcome, RunInfo
+from appliance.recording import CUT_SHORT, Event, Outcome
 from appliance.store import bdf, bids, documents, run_info
 from appliance.store.atomic import is_claimed, make_folder, storage_faults, write_json, write_text
 from appliance.store.bdf import BdfWriter, Signals, encode_header
@@ -29,12 +28,11 @@ def derived_folder(dataset: Path, patient: str) -> Path:
 
 
 @dataclass(frozen=True)
-class StoredRun:
+class StoredRun(RunEntry):
+    """What a run's sidecar says, and where its files lie."""
+
     dataset: Path
     name: bids.RunName
-    info: RunInfo
-    started: datetime
-    date_trusted: bool
 
     @property
     def patient(self) -> str:
@@ -156,8 +154,7 @@ class RunWriter:
         self._run = replace(self._run, info=replace(self._run.info, **changes))
 
     def _write_sidecar(self) -> None:
-        entry = RunEntry(self._run.info, self._run.started, self._run.date_trusted)
-        sidecar = {**self._sidecar, run_info.KEY: entry.as_json()}
+        sidecar = {**self._sidecar, run_info.KEY: self._run.as_json()}
         write_json(self._run.path.with_suffix(".json"), sidecar, durable=self._durable)
 
     def _write_events(self) -> None:

@@ -71,7 +71,7 @@ class FrontEnd:
         self._rng = np.random.default_rng([seed, 1299])
         self._offset_uv = self._rng.uniform(-60.0, 60.0, 8)
         self._path_key = b""
-        self._last_codes = self._frozen_codes = np.zeros(8, np.int32)
+        self._last_codes = np.zeros(8, np.int32)
         self._frozen = False
         self.tick_s = 1 / (CLOCK_HZ * (1 + clock_error))
         self.first_s = inf  # when sample 0 is ready
@@ -102,7 +102,7 @@ class FrontEnd:
         self.first_s = now_s + (4 * ticks + 9) * self.tick_s
 
     def freeze(self) -> None:
-        self._frozen, self._frozen_codes = True, self._last_codes
+        self._frozen = True
 
     def sample_time_s(self, number: int) -> float:
         return self.first_s + (number - 1.5) * self.period_s
@@ -131,7 +131,7 @@ class FrontEnd:
         np.maximum(level, -float(FULL_SCALE), out=level)
         codes = np.rint(level, out=level).astype(">i4", order="C")
         if self._frozen:
-            codes[:] = self._frozen_codes
+            codes[:] = self._last_codes
         self._last_codes = codes[0]
         return codes.view(np.uint8).take(_CODE_BYTES, axis=1)
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from appliance.recording import Event, Outcome, RunInfo
+from appliance.store.bdf import Signals
 
 RATE_HZ = 250
 UV_PER_CODE = 4.5e6 / 24 / 2**23
@@ -14,13 +15,11 @@ def codes(samples, channels=3):
     return np.random.default_rng(0).integers(-(2**23), 2**23, (samples, channels), dtype=np.int32)
 
 
-def begin(store, patient="P01", simulated=None, **changes):
+def begin(store, patient="P01", simulated=None, channels=CHANNELS, rate_hz=RATE_HZ, **changes):
     info = RunInfo("screen", "tactile-3", 7, {"blocks": 12}, 1, simulated, {"cues": ["left"]})
     arguments = {
         "info": info,
-        "channels": CHANNELS,
-        "rate_hz": RATE_HZ,
-        "microvolts_per_code": UV_PER_CODE,
+        "signals": Signals(channels, rate_hz, UV_PER_CODE),
         "mains_hz": 50,
         "longest_s": 60,
         "durable": False,

@@ -71,10 +71,6 @@ def _described(
     roles = np.concatenate([recording.stimuli.role for recording in recordings])
     return Result(
         finding=Finding.UNUSABLE,
-        reason=None,
-        odd_stimulus=None,
-        attention=None,
-        auc=None,
         stimuli={role: int((roles == role).sum()) for role in Role},
         clean_epochs=sum(int(run.clean.sum()) for run in runs),
         blocks=sum(len(np.unique(run.stimuli.block)) for run in runs),

@@ -46,13 +46,13 @@ class Wave:
     epochs: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Result:
     finding: Finding
-    reason: str | None  # why it is unusable
-    odd_stimulus: Evidence | None
-    attention: Evidence | None
-    auc: float | None
+    reason: str | None = None  # why it is unusable
+    odd_stimulus: Evidence | None = None
+    attention: Evidence | None = None
+    auc: float | None = None
     stimuli: dict[Role, int]  # as played
     clean_epochs: int
     blocks: int

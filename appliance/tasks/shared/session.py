@@ -16,6 +16,7 @@ from appliance.errors import Stopped, StorageFault
 from appliance.recording import Outcome, RunInfo
 from appliance.settings.profile import Profile, change_profile, load_profile
 from appliance.settings.settings import Settings
+from appliance.store.bdf import Signals
 from appliance.store.index import Task
 from appliance.store.store import Store, StoredRun
 from appliance.tasks.shared.events import Events, ResultSaved
@@ -88,9 +89,7 @@ class Session:
             writer = self.store.begin_run(
                 self.patient,
                 info,
-                channels=amplifier.channels,
-                rate_hz=RATE_HZ,
-                microvolts_per_code=MICROVOLTS_PER_CODE,
+                Signals(amplifier.channels, RATE_HZ, MICROVOLTS_PER_CODE),
                 mains_hz=amplifier.mains_hz,
                 longest_s=longest_s,
                 durable=self.durable,
