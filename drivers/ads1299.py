@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from drivers import ads1299_registers as registers
 from drivers.amplifier import FreezeWatch, Mode, Samples, decode, fault, no_samples
 from drivers.clock import Clock
 from drivers.drdy import FRESH_S, EdgeCounter
@@ -27,6 +26,19 @@ SILENCE_S = 0.5
 AUDIT_EVERY_S = 0.4  # two audits in a row must fail, so that one garbled read ends no run
 
 _BITS = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1, bitorder="little") > 0
+
+# The registers (TI data sheet SBAS499C, section 9.6).
+ID, CONFIG1, CONFIG2, CONFIG3, LOFF, CH1SET = range(6)
+BIAS_SENSP, BIAS_SENSN, LOFF_SENSP, LOFF_SENSN, LOFF_FLIP = range(0x0D, 0x12)
+MISC1, MISC2, CONFIG4 = range(0x15, 0x18)
+REGISTER_COUNT = 0x18
+
+CHANNELS_BY_ID = {0x1C: 4, 0x1D: 6, 0x1E: 8}
+ID_MASK = 0x1F  # the rest is the revision
+REFERENCE_ON = 0x80  # in CONFIG3
+
+_GAIN_24 = 0x60
+_INPUT = {Mode.EEG: 0, Mode.IMPEDANCE: 0, Mode.SHORTED: 1, Mode.TEST_SIGNAL: 5}
 
 
 def open_spidev(bus: int, device: int) -> Any:
@@ -63,7 +75,7 @@ class Ads1299:
         except DeviceFault:
             self.close()
             raise
-        self.channels = registers.CHANNELS_BY_ID[chip_id & registers.ID_MASK]
+        self.channels = CHANNELS_BY_ID[chip_id & ID_MASK]
         self.description = f"ADS1299 on SPI, {self.channels} channels, ID 0x{chip_id:02X}"
         self._read_frame = (RDATA,) + (0,) * (3 + 3 * self.channels)
         self._forget_samples()
@@ -129,7 +141,7 @@ class Ads1299:
             self._edges, self._counter = self._counter.edges, None
         self._send(SDATAC)  # the chip may have reset since
         self._send(STOP)
-        self._write(registers.LOFF_SENSP, 0)  # no current through the patient while idle
+        self._write(LOFF_SENSP, 0)  # no current through the patient while idle
 
     def close(self) -> None:
         with suppress(DeviceFault):
@@ -164,8 +176,8 @@ class Ads1299:
         self._send(RESET)
         self._pause(RESET_S)
         self._send(SDATAC)
-        chip_id = self._read_registers()[registers.ID]
-        if chip_id & registers.ID_MASK not in registers.CHANNELS_BY_ID:
+        chip_id = self._read_registers()[ID]
+        if chip_id & ID_MASK not in CHANNELS_BY_ID:
             raise fault(
                 f"No ADS1299 answers on SPI (ID 0x{chip_id:02X}): check the board and its battery."
             )
@@ -173,26 +185,26 @@ class Ads1299:
 
     def _configure(self, mode: Mode) -> None:
         self._mode = mode
-        self._wanted = registers.settings(mode, self.channels)
-        if not self._read_registers()[registers.CONFIG3] & registers.REFERENCE_ON:
-            self._write(registers.CONFIG3, self._wanted[registers.CONFIG3])
+        self._wanted = _settings(mode, self.channels)
+        if not self._read_registers()[CONFIG3] & REFERENCE_ON:
+            self._write(CONFIG3, self._wanted[CONFIG3])
             self._pause(REFERENCE_START_S)
         for address, value in self._wanted.items():
             self._write(address, value)
-        if difference := registers.first_difference(self._wanted, self._read_registers()):
+        if difference := _first_difference(self._wanted, self._read_registers()):
             raise self._diagnose(f"The ADS1299 does not take its settings: {difference}.")
 
     def _audit(self) -> None:
         """Read the settings back, and keep loose electrodes from feeding hum to the bias drive."""
         self._audited_s = self._fetched_s
-        difference = registers.first_difference(self._wanted, self._read_registers())
+        difference = _first_difference(self._wanted, self._read_registers())
         if difference and self._failed_audit:
             raise self._diagnose(f"The ADS1299 lost its settings: {difference}.")
         self._failed_audit = difference is not None
-        in_loop = self._wanted[registers.LOFF_SENSP] & ~self._loose
-        if in_loop != self._wanted[registers.BIAS_SENSP]:
-            self._wanted[registers.BIAS_SENSP] = in_loop
-            self._write(registers.BIAS_SENSP, in_loop)
+        in_loop = self._wanted[LOFF_SENSP] & ~self._loose
+        if in_loop != self._wanted[BIAS_SENSP]:
+            self._wanted[BIAS_SENSP] = in_loop
+            self._write(BIAS_SENSP, in_loop)
         self._loose = 0
 
     def _diagnose(self, symptom: str) -> DeviceFault:
@@ -203,14 +215,14 @@ class Ads1299:
             return fault("The ADS1299 sends only zeros: it is unplugged or has lost power.")
         if min(found) == 0xFF:
             return fault("The ADS1299 sends only ones: it is unplugged or has lost power.")
-        if found[registers.ID] & registers.ID_MASK not in registers.CHANNELS_BY_ID:
+        if found[ID] & ID_MASK not in CHANNELS_BY_ID:
             return fault("The ADS1299 sends garbled frames: check its wiring.")
-        if not found[registers.CONFIG3] & registers.REFERENCE_ON:
+        if not found[CONFIG3] & REFERENCE_ON:
             return fault("The ADS1299 reset itself: check its battery.")
         return fault(symptom)
 
     def _read_registers(self) -> bytes:
-        count = registers.REGISTER_COUNT
+        count = REGISTER_COUNT
         return bytes(self._send(RREG, count - 1, *bytes(count))[2:])
 
     def _write(self, address: int, value: int) -> None:
@@ -230,3 +242,33 @@ class Ads1299:
 
 def _bus_failed(error: OSError) -> DeviceFault:
     return fault(f"The SPI bus failed: {error.strerror}.")
+
+
+def _settings(mode: Mode, channels: int) -> dict[int, int]:
+    """What the registers hold in that mode, by address, for a chip with so many channels."""
+    on_scalp = mode in (Mode.EEG, Mode.IMPEDANCE)
+    electrodes = (1 << channels) - 1 if on_scalp else 0
+    values = {
+        CONFIG1: 0x96,  # 250 samples a second
+        CONFIG2: 0xD0 if mode is Mode.TEST_SIGNAL else 0xC0,
+        CONFIG3: 0xEC,  # reference and bias drive on
+        LOFF: 0x02 if mode is Mode.IMPEDANCE else 0x00,  # 6 nA, at 31.25 Hz or steady
+        BIAS_SENSP: electrodes,
+        BIAS_SENSN: 0,
+        LOFF_SENSP: electrodes,
+        LOFF_SENSN: 0,
+        LOFF_FLIP: 0,
+        MISC1: 0x20 if on_scalp else 0x00,  # one reference for all, on SRB1
+        CONFIG4: 0x02 if mode is Mode.EEG else 0x00,  # lead-off flags need the steady current
+    }
+    for channel in range(channels):
+        values[CH1SET + channel] = _GAIN_24 | _INPUT[mode]
+    return values
+
+
+def _first_difference(wanted: dict[int, int], found: bytes) -> str | None:
+    for address, value in wanted.items():
+        status_bit = 0x01 if address == CONFIG3 else 0x00
+        if found[address] & ~status_bit != value:
+            return f"register {address:02X} holds {found[address]:02X}, not {value:02X}"
+    return None

@@ -8,8 +8,7 @@ import click
 
 from appliance.cli import options
 from appliance.errors import BadInput
-from appliance.readers.crsr_sheet import read_sheet
-from appliance.readers.written_dates import DateOrder, parse_date
+from appliance.readers.crsr_sheet import DateOrder, parse_date, read_sheet
 from appliance.report.course_wording import counted, score_text
 from appliance.store import dates
 from appliance.store.crsr import HIGHEST, Score, add_scores, load_scores, remove_scores

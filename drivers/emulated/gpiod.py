@@ -9,8 +9,7 @@ from math import inf
 from types import SimpleNamespace
 from typing import Self
 
-from drivers.emulated.edges import EdgeEvent, EdgeTrain
-from drivers.emulated.pin_bank import KERNEL_PINS, PINS, PinBank, Pull
+from drivers.emulated.pin_bank import KERNEL_PINS, PINS, EdgeEvent, EdgeTrain, PinBank, Pull
 
 Value = Enum("Value", ["INACTIVE", "ACTIVE"])
 Direction = Enum("Direction", ["AS_IS", "INPUT", "OUTPUT"])

@@ -4,9 +4,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from drivers.clock import Clock
-from drivers.emulated.edges import EdgeTrain
 from drivers.emulated.gpiod import Gpiod
-from drivers.emulated.pin_bank import PinBank
+from drivers.emulated.pin_bank import EdgeTrain, PinBank
 from drivers.emulated.rpi_gpio import RpiGpio
 from drivers.gpio import GpiodPins
 

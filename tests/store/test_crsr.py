@@ -8,8 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from appliance.errors import BadInput
-from appliance.readers.crsr_sheet import read_sheet
-from appliance.readers.written_dates import DateOrder, parse_date
+from appliance.readers.crsr_sheet import DateOrder, parse_date, read_sheet
 from appliance.store.crsr import HIGHEST, Score, add_scores, load_scores
 from appliance.store.store import Store
 
