@@ -1,5 +1,6 @@
 """`bedside check`."""
 
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
@@ -47,7 +48,7 @@ def _print(output: Output, contacts: list[Contact], *, simulated: bool) -> None:
     content = {
         "ready": not bad,
         "bad_channels": bad,
-        "electrodes": [contact.as_json() for contact in contacts],
+        "electrodes": [asdict(contact) for contact in contacts],
         "simulated": simulated,
     }
     lines = [SIMULATED] if simulated else []

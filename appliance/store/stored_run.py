@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from appliance.errors import BadInput, StorageFault
 from appliance.labels import END
-from appliance.recording import CUT_SHORT, Event, Outcome
+from appliance.recording import CUT_SHORT, Event, Outcome, RunInfo
 from appliance.store import bdf, bids, documents, run_info
 from appliance.store.atomic import is_claimed, make_folder, storage_faults, write_json, write_text
 from appliance.store.bdf import BdfWriter, Signals, encode_header
@@ -165,19 +165,22 @@ class RunWriter:
 def mend_run(dataset: Path, name: bids.RunName) -> bool:
     """Recover a run, or set it aside if its sidecar is lost. True if it was recovered."""
     with suppress(ValueError, OSError, StorageFault):  # one must not hold up the rest
-        if not _is_lost(dataset, name):
-            return _recover(dataset, name)
-        _set_aside(dataset, name)
+        try:
+            # This refuses a newer format, which must be left alone.
+            info = run_info.read_run_info(name.path(dataset, "eeg.bdf"))
+        except run_info.Damaged:  # nothing says how the run was made
+            _set_aside(dataset, name)
+        else:
+            return _recover(dataset, name, info)
     return False
 
 
-def _recover(dataset: Path, name: bids.RunName) -> bool:
+def _recover(dataset: Path, name: bids.RunName, info: RunInfo | None) -> bool:
     """Mend a run whose writer died or whose file was cut. ValueError if it cannot be mended."""
     path, events_path = name.path(dataset, "eeg.bdf"), name.path(dataset, "events.tsv")
     whole = bdf.is_whole(path)
     if (whole and events_path.exists()) or is_claimed(path):
         return False
-    info = run_info.read_run_info(path)  # refuses a newer format, which must be left alone
     _reserve(path).unlink(missing_ok=True)
     if not whole and info and info.outcome == Outcome.COMPLETE:
         sidecar = json.loads(path.with_suffix(".json").read_bytes())
@@ -187,15 +190,6 @@ def _recover(dataset: Path, name: bids.RunName) -> bool:
     if not events_path.exists():
         write_text(events_path, bids.events_table(events))
     return True
-
-
-def _is_lost(dataset: Path, name: bids.RunName) -> bool:
-    """Whether the sidecar is damaged, so that nothing says how the run was made."""
-    try:
-        run_info.read_run_entry(name.path(dataset, "eeg.bdf"))
-    except BadInput as error:
-        return isinstance(error, run_info.Damaged)
-    return False
 
 
 def _set_aside(dataset: Path, name: bids.RunName) -> None:

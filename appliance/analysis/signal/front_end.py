@@ -25,14 +25,9 @@ class FrontEnd:
 
     def __post_init__(self) -> None:
         (low_hz, high_hz), counts = self.band_hz, (self.grid_hz, self.lags, self.power_steps)
-        shares = (
-            *self.ridge,
-            self.own_share,
-            self.loud_power / 10,
-            2 * high_hz / max(counts[0], 1),
-        )
+        shares = (*self.ridge, self.own_share, self.loud_power / 10)
         in_range = all(2 < n <= 64 for n in counts) and all(0 <= n <= 1 for n in shares)
-        if not (in_range and 0 < low_hz < high_hz and self.loud_power):
+        if not (in_range and 0 < low_hz < high_hz <= self.grid_hz / 2 and self.loud_power):
             raise ValueError("no front end has such numbers")
 
     def band_pass(self, rate_hz: float, channels: int) -> BandPass:

@@ -1,9 +1,8 @@
 """Judges each channel: its health in a recording or a stream, and its electrode's contact."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -192,9 +191,6 @@ class Contact:
     @property
     def usable(self) -> bool:
         return self.grade in (Grade.GOOD, Grade.FAIR)
-
-    def as_json(self) -> dict[str, Any]:
-        return asdict(self)
 
 
 def impedances_kohm(excited_uv: NDArray[np.floating], series_ohm: float) -> NDArray[np.float64]:

@@ -202,10 +202,9 @@ def read_table(path: Path, flag_hz: float | None) -> Source:
 def _header(layout: Layout, width: int) -> list[str]:
     """A name for each column, joined with its unit where a row of units lies below."""
     *above, names = layout.headings or [[]]
-    if above and 2 * sum(parse_unit(cell.strip("()[]")) is not None for cell in names) >= len(
-        [cell for cell in names if cell]
-    ):
-        units = [cell.strip("()[]") for cell in names] + [""] * len(above[-1])
+    units = [cell.strip("()[]") for cell in names]
+    if above and 2 * sum(parse_unit(unit) is not None for unit in units) >= sum(map(bool, names)):
+        units += [""] * len(above[-1])
         names = [f"{n} ({u})" if parse_unit(u) else n for n, u in zip(above[-1], units)]  # noqa: B905
     while len(names) > width and not names[-1]:
         names = names[:-1]
