@@ -70,8 +70,10 @@ def test_a_pin_keeps_its_level_when_let_go_and_the_next_claim_lowers_it(tmp_path
         claim(living, [17])
     request.release()
     assert living.level(17)
-    claim(living, [17])
+    outputs = claim(living, [17])
     assert not living.level(17)
+    outputs.close()
+    living.rpi_gpio.cleanup()  # that back end keeps its lock file open until then
 
 
 def test_with_strict_gpiod_a_pin_let_go_falls_to_the_pull_down_that_the_driver_set():

@@ -49,7 +49,7 @@ def test_a_real_run_gives_the_same_finding_in_each_form(form, patient, tmp_path)
 def test_samples_and_events_are_those_that_mne_reads(name, data):
     path = data / "formats" / name
     raw = mne.io.read_raw(path, verbose="error")
-    recording, source = read_eeg(path), read_edf(path)
+    recording, source = read_eeg(path), read_edf(path, path.read_bytes()[:256])
     assert recording.rate_hz == raw.info["sfreq"]
     assert set(raw.ch_names) - set(recording.channels) <= {"Ergo-Left", "Ergo-Right", "Status"}
     np.testing.assert_allclose(

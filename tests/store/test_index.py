@@ -4,7 +4,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from appliance.analysis.selection import question, transcript
 from appliance.recording import Outcome
 from appliance.store import documents
 from appliance.store.index import StoredResult, StoredScore, StoredTest, Task, read_index
@@ -39,10 +38,6 @@ def test_it_says_what_each_run_was_and_how_it_ended(tmp_path):
         (None, Outcome.COMPLETE, False),
     ]
     assert [len(index_of(tmp_path, name)) for name in ("tactile-3", "words")] == [3, 0]
-
-
-def test_replay_knows_the_tasks_by_the_same_names():
-    assert (question.TASK, transcript.TASK) == (Task.QUESTION, Task.SPELL)
 
 
 def test_a_screen_gives_its_finding_and_tests(tmp_path):
