@@ -63,9 +63,10 @@ def onset_pulses(
     """
     length, (before, part) = response_steps(front_end), np.divmod(onset_s * front_end.grid_hz, 1)
     places = length - 1 + before.astype(int)
-    pulses = np.zeros((max(steps + length, places.max() + 2), groups.shape[1]))
-    np.add.at(pulses, places, groups * (1 - part[:, None]))
-    np.add.at(pulses, places + 1, groups * part[:, None])
+    near = (places >= 0) & (places < steps + length - 1)
+    pulses = np.zeros((steps + length, groups.shape[1]))
+    np.add.at(pulses, places[near], groups[near] * (1 - part[near, None]))
+    np.add.at(pulses, places[near] + 1, groups[near] * part[near, None])
     windows = np.lib.stride_tricks.sliding_window_view(pulses.T, length, axis=1)
     return windows[:, :steps, ::-1]
 

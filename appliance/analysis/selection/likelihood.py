@@ -6,6 +6,7 @@ hypothesis says what the gains should be, give or take, and its likelihood has a
 """
 
 from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -31,13 +32,26 @@ class Evidence:
     The sources are attention to each option, each option's own response, and all other responses.
     """
 
-    gram: NDArray[np.float64]  # (sources, sources) their products, in units of the noise
+    gram: NDArray[np.float64]  # (sources, sources) their products, once whitened
     cross: NDArray[np.float64]  # (sources,) their products with the EEG
+    noise: float = 1.0  # what the EEG has where the attention wave lies, against training
     doubt: float = 0.0  # the variance of the gain of an attention wave
     dropped: tuple[str, ...] = ()  # channels that were good in training and are not now
     rival_spread: float = OWN_SPREAD  # of the own response of an option that may be counted too
 
-    @property
+    def __add__(self, later: "Evidence") -> "Evidence":
+        """The evidence of two spans together."""
+        share = later.gram.trace() / max(self.gram.trace() + later.gram.trace(), 1e-12)
+        return replace(
+            later,
+            gram=self.gram + later.gram,
+            cross=self.cross + later.cross,
+            noise=self.noise + share * (later.noise - self.noise),
+            doubt=self.doubt + share * (later.doubt - self.doubt),
+            dropped=tuple(dict.fromkeys(self.dropped + later.dropped)),
+        )
+
+    @cached_property
     def support(self) -> NDArray[np.float64]:
         """(options,) against a common baseline: only their differences count."""
         neither, each = self._gains()
@@ -69,8 +83,9 @@ class Evidence:
         self, gains: NDArray[np.float64], own_spread: NDArray[np.float64]
     ) -> NDArray[np.float64]:
         """(hypotheses,) for (hypotheses, sources) gains, give or take their spread."""
-        gram, variance = self.gram, np.r_[np.full(len(own_spread) - 1, self.doubt), own_spread**2]
-        seen = np.linalg.solve(np.eye(len(gram)) + gram * variance, np.c_[gram, self.cross])
+        variance = np.r_[np.full(len(own_spread) - 1, self.doubt), own_spread**2]
+        noise = max(self.noise, 1.0) * np.eye(len(variance))
+        seen = np.linalg.solve(noise + self.gram * variance, np.c_[self.gram, self.cross])
         return np.asarray(gains @ seen[:, -1] - ((gains @ seen[:, :-1]) * gains).sum(axis=1) / 2)
 
 
@@ -80,21 +95,25 @@ class Likelihood:
     def __init__(self, decoder: Decoder, options: tuple[str, ...] | None = None) -> None:
         self._decoder, self.options = decoder, decoder.options if options is None else options
         self._usual_uv = np.linalg.norm(decoder.noise_root[: decoder.used.sum()], axis=1)
-        self._whiteners: dict[bytes, Whitener] = {}  # by the channels that are kept
+        self._model = cache(self._model_of)
 
-    def evidence(self, eeg: EegStream, stimuli: Stimuli, after_s: float = RUN_OUT_S) -> Evidence:
-        """From the EEG between the first of these stimuli and `after_s` past the last."""
+    def evidence(self, eeg: EegStream, stimuli: Stimuli) -> Evidence:
+        """From the first of these stimuli until the response to the last has run out."""
+        start_s = stimuli.onset_s[0] - 1 / self._decoder.front_end.grid_hz
+        return self.between(eeg, stimuli, start_s, stimuli.onset_s[-1] + RUN_OUT_S)
+
+    def between(self, eeg: EegStream, stimuli: Stimuli, start_s: float, end_s: float) -> Evidence:
+        """From that span of the EEG. The stimuli may begin before it and go on after it."""
         decoder, front_end, count = self._decoder, self._decoder.front_end, len(self.options)
-        start_s = stimuli.onset_s[0] - (front_end.lags + 1) / front_end.grid_hz  # for the whitener
-        eeg_uv = eeg.between(start_s, stimuli.onset_s[-1] + after_s)[:, decoder.used]
+        start_s -= front_end.lags / front_end.grid_hz  # for the whitener
+        eeg_uv = eeg.between(start_s, end_s)[:, decoder.used]
         kept = still_good(eeg_uv, front_end.grid_hz, self._usual_uv)
         dropped = tuple(np.array(decoder.channels)[decoder.used][~kept].tolist())
         if kept.sum() <= len(kept) / 2:
-            return Evidence(np.zeros((2 * count + 1,) * 2), np.zeros(2 * count + 1), 0.0, dropped)
+            sources = 2 * count + 1
+            return Evidence(np.zeros((sources, sources)), np.zeros(sources), dropped=dropped)
 
-        whitener = self._whitener(kept)
-        attention = whitener.response(decoder.attention_uv[..., kept])
-        own = whitener.response(decoder.own_uv[..., kept])
+        whitener, attention, own = self._model(tuple(kept))
         white, weights = whitener.eeg(eeg_uv[:, kept])
         scale = np.sqrt(weights / min(front_end.loud_power, 1))  # 1 at the usual power
         stimuli = replace(stimuli, onset_s=stimuli.onset_s - start_s)
@@ -110,13 +129,17 @@ class Likelihood:
         # What was learnt is itself off by the noise of the training's mean response.
         doubt = 1 / max(decoder.examples * np.square(attention[1]).sum(), 1e-9)
         rival_spread = OWN_SPREAD if decoder.format > 1 else OTHER_SPREAD
-        return Evidence(gram / noise, cross / noise, doubt, dropped, rival_spread)
+        return Evidence(gram, cross, noise, doubt, dropped, rival_spread)
 
-    def _whitener(self, kept: NDArray[np.bool_]) -> Whitener:
-        if kept.tobytes() not in self._whiteners:
-            root = self._decoder.noise_root[np.tile(kept, self._decoder.front_end.lags + 1)]
-            self._whiteners[kept.tobytes()] = Whitener(root @ root.T, self._decoder.front_end)
-        return self._whiteners[kept.tobytes()]
+    def _model_of(
+        self, kept: tuple[bool, ...]
+    ) -> tuple[Whitener, NDArray[np.float64], NDArray[np.float64]]:
+        """The whitener of those channels, and the attention and own responses that it leaves."""
+        decoder, columns = self._decoder, np.array(kept)
+        root = decoder.noise_root[np.tile(columns, decoder.front_end.lags + 1)]
+        whitener = Whitener(root @ root.T, decoder.front_end)
+        attention = whitener.response(decoder.attention_uv[..., columns])
+        return whitener, attention, whitener.response(decoder.own_uv[..., columns])
 
     def _expected(
         self, stimuli: Stimuli, steps: int, attention: NDArray[np.float64], own: NDArray[np.float64]
@@ -149,4 +172,4 @@ def _noise_along(expected: NDArray[np.float64], residual: NDArray[np.float64]) -
     spectra = np.fft.rfft(expected, length, axis=1)
     matches = np.einsum("ofc,fc->of", spectra, np.fft.rfft(residual, length, axis=0).conj())
     by_white_noise = len(residual) * np.vdot(spectra, spectra).real
-    return max(1.0, float(np.vdot(matches, matches).real / max(by_white_noise, 1e-12)))
+    return float(np.vdot(matches, matches).real / max(by_white_noise, 1e-12))

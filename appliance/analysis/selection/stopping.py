@@ -2,6 +2,8 @@
 
 from bisect import insort
 from dataclasses import dataclass
+from functools import reduce
+from operator import add
 from typing import Any, Self
 
 import numpy as np
@@ -14,10 +16,11 @@ from appliance.analysis.signal.front_end import EegStream
 from appliance.recording import NO_OPTION, Event, Recording, Role, Stimuli
 
 AFTER_S = 0.15  # the EEG is weighed up to here: the next stimulus has evoked nothing yet
-# From one weighing to the next. Each takes all the EEG so far, so a growing gap keeps the total
-# cost in proportion to the time.
-GAP_S, GAP_SHARE = 0.2, 0.025
-_FORMAT_1 = {"caution": 0.0, "fixed_start_s": 4.0}
+GAP_S, GAP_SHARE = 0.2, 0.025  # from one weighing to the next: so long, or that share of the time
+# EEG is weighed afresh until there is OPEN_S of it. Then the evidence of the first CLOSED_S is
+# kept, so that a weighing takes no longer late in a block than early.
+OPEN_S, CLOSED_S = 20.0, 15.0
+_FORMAT_1 = {"caution_s": 0.0, "fixed_start_s": 4.0}
 
 
 @dataclass(frozen=True)
@@ -25,12 +28,12 @@ class Rule:
     """The odds that a choice needs, and how long to wait for them."""
 
     longest_s: float = 60.0
-    over_neither: float = 10.0
+    over_neither: float = 12.0
     over_others: float = 30.0
     over_several: float = 8.0  # a patient who mistook the instruction may count two options
-    # One odd epoch can outweigh a few, so the log odds needed are 1 + caution / n times larger
-    # while the option has had only n rare stimuli.
-    caution: float = 2.0
+    # Early on, the noise is poorly known and one odd epoch can outweigh the rest. So the log odds
+    # needed after t seconds are 1 + caution_s / t times larger.
+    caution_s: float = 2.0
     # Rules of format 1 began at a fixed time, and waited for each rare stimulus to run out.
     fixed_start_s: float = 0.0
     prior: tuple[float, ...] | None = None  # of each option; None if they are equally likely
@@ -50,14 +53,13 @@ class Rule:
         numbers = {key: float(value) for key, value in stored.items() if key != "prior"}
         return cls(prior=None, **_FORMAT_1 | numbers)
 
-    def option_chosen(self, evidence: Evidence, seen: NDArray[np.integer]) -> int | None:
-        """The option that has the odds, if any. `seen` is (options,) rare stimuli so far."""
-        prior = np.ones(len(seen)) if self.prior is None else np.array(self.prior)
+    def option_chosen(self, evidence: Evidence, seconds: float) -> int | None:
+        """The option that has the odds after so many seconds, if any."""
+        prior = np.ones(len(evidence.support)) if self.prior is None else np.array(self.prior)
         log_prior = np.log(np.maximum(prior / prior.sum(), 1e-300))
         support = evidence.support + log_prior
         best = int(support.argmax())
-        needed = np.log([self.over_neither, self.over_others])
-        needed *= 1 + self.caution / max(seen[best], 1)
+        needed = np.log([self.over_neither, self.over_others]) * (1 + self.caution_s / seconds)
         if support[best] - np.logaddexp.reduce(np.delete(support, best)) < needed[1]:
             return None
         over_none, over_several = evidence.over_none_and_several(best)
@@ -86,10 +88,12 @@ class Chooser:
         self.choice: Choice | None = None
         self._rule, self._likelihood = rule, Likelihood(decoder, options)
         self._eeg = EegStream(decoder.front_end, rate_hz, first_sample)
+        self._step_s = 1 / decoder.front_end.grid_hz
         self._sets: dict[str, int] = {}  # the labels so far, each with its number
         self._stimuli: list[tuple[float, bool, int]] = []  # onset, whether it is rare, and its set
         self._done = 0  # stimuli that have been weighed or passed over
         self._due_s = rule.fixed_start_s
+        self._closed: list[Evidence] = []
         self._dropped: tuple[str, ...] = ()
 
     def add_event(self, event: Event) -> None:
@@ -143,11 +147,20 @@ class Chooser:
         onset_s, rare, number = map(np.array, zip(*self._stimuli[: last + 1], strict=True))
         role = np.where(rare, Role.RARE, Role.STANDARD)
         stimuli = Stimuli(onset_s, role, number, np.zeros_like(number), tuple(self._sets))
-        evidence = self._likelihood.evidence(self._eeg, stimuli, after_s)
+        evidence = self._evidence(stimuli, onset_s[-1] + after_s)
         self._dropped = evidence.dropped
-        best = self._rule.option_chosen(evidence, stimuli.stand_for(options)[rare].sum(axis=0))
-        if best is not None:
-            self.choice = Choice(options[best], self._seconds(last, after_s), self._dropped)
+        seconds = self._seconds(last, after_s)
+        if (best := self._rule.option_chosen(evidence, seconds)) is not None:
+            self.choice = Choice(options[best], seconds, self._dropped)
+
+    def _evidence(self, stimuli: Stimuli, end_s: float) -> Evidence:
+        start_s = stimuli.onset_s[0] - self._step_s + CLOSED_S * len(self._closed)
+        if end_s - start_s > OPEN_S and not self._rule.fixed_start_s:
+            span_s = start_s, start_s + CLOSED_S
+            self._closed.append(self._likelihood.between(self._eeg, stimuli, *span_s))
+            return self._evidence(stimuli, end_s)
+        still_open = self._likelihood.between(self._eeg, stimuli, start_s, end_s)
+        return reduce(add, [*self._closed, still_open])
 
 
 def decide(

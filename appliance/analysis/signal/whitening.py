@@ -18,8 +18,8 @@ class Whitener:
 
     def __init__(self, covariance: NDArray[np.float64], front_end: FrontEnd = FRONT_END) -> None:
         """`covariance` is of a step with those before it: square, of (lags + 1) * channels."""
-        self._front_end, self._length = front_end, front_end.lags + 1
-        channels, variance = len(covariance) // self._length, covariance.diagonal()
+        self._front_end = front_end
+        channels, variance = len(covariance) // (front_end.lags + 1), covariance.diagonal()
         own, least = front_end.ridge
         covariance = covariance + np.diag(np.maximum(own * variance, least * variance.mean()))
         now, past = slice(channels), slice(channels, None)
@@ -28,7 +28,8 @@ class Whitener:
         self.shocks = covariance[now, now] - covariance[now, past] @ prediction
         sizes, axes = np.linalg.eigh(self.shocks)
         # Of all whitening matrices, the symmetric one keeps each output closest to its electrode.
-        self._taps = np.vstack([np.eye(channels), -prediction]) @ (axes / np.sqrt(sizes)) @ axes.T
+        taps = np.vstack([np.eye(channels), -prediction]) @ (axes / np.sqrt(sizes)) @ axes.T
+        self._taps = taps.reshape(-1, channels, channels)  # by lag
 
     def eeg(
         self, eeg_uv: NDArray[np.float64], *, by_median: bool = False
@@ -41,14 +42,14 @@ class Whitener:
     def response(self, response_uv: NDArray[np.float64]) -> NDArray[np.float64]:
         """A response (..., steps, channels) as it shows in the white signal."""
         steps, white = response_uv.shape[-2], np.zeros(response_uv.shape)
-        for lag, tap in enumerate(np.split(self._taps, self._length)):
+        for lag, tap in enumerate(self._taps):
             white[..., lag:, :] += response_uv[..., : max(steps - lag, 0), :] @ tap
         return white
 
     def matched(self, white: NDArray[np.float64]) -> NDArray[np.float64]:
         """The transposed filter. Of white EEG, it gives the inverse covariance times the EEG."""
         total = np.zeros(white.shape)
-        for lag, tap in enumerate(np.split(self._taps, self._length)):
+        for lag, tap in enumerate(self._taps):
             total[: max(len(white) - lag, 0)] += white[lag:] @ tap.T
         return total
 

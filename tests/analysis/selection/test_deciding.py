@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from appliance.analysis.selection.likelihood import Likelihood
 from appliance.analysis.selection.stopping import Chooser, Rule, decide
 from appliance.analysis.selection.training import train
-from appliance.analysis.signal.front_end import FRONT_END
+from appliance.analysis.signal.front_end import FRONT_END, EegStream
 from appliance.labels import stimulus_label
 from appliance.readers.read import read_recording
 from appliance.recording import NO_OPTION, Event, Role
@@ -103,6 +104,24 @@ def test_the_choice_does_not_depend_on_how_the_eeg_arrives(decoder, means_left, 
     assert question.close() == decide(decoder, means_left, Rule())
 
 
+def test_the_evidence_of_two_spans_adds_up_to_that_of_the_whole(decoder, means_left):
+    eeg, stimuli = EegStream.of(means_left, FRONT_END), means_left.stimuli
+    first, second, whole = (
+        Likelihood(decoder).between(eeg, stimuli, *span) for span in ((4, 19), (19, 40), (4, 40))
+    )
+    np.testing.assert_allclose((first + second).gram, whole.gram, atol=0.2)
+    np.testing.assert_allclose((first + second).cross, whole.cross, atol=0.5)
+    assert (first + second).noise == pytest.approx(whole.noise, rel=0.2)
+
+
+@pytest.mark.parametrize("fault", ["flat", "noisy"])
+def test_an_electrode_that_fails_late_in_a_long_question_is_named(decoder, means_nothing, fault):
+    eeg_uv, late = means_nothing.eeg_uv.copy(), slice(40 * 250, None)
+    noise_uv = np.random.default_rng(0).normal(0, 500, len(eeg_uv[late]))
+    eeg_uv[late, 1] = eeg_uv[late.start, 1] + noise_uv * (fault == "noisy")
+    assert decide(decoder, replace(means_nothing, eeg_uv=eeg_uv), Rule()).dropped == ("C3",)
+
+
 def test_a_loose_electrode_is_left_out_and_named(decoder, means_left):
     noise_uv = np.random.default_rng(0).normal(0, 500, len(means_left.eeg_uv))
     choice = decide(decoder, changed(means_left, slice(None), 1, noise_uv), Rule())
@@ -128,17 +147,16 @@ def test_a_jolt_that_looks_like_a_huge_response_is_no_answer(decoder, means_noth
 
 def test_a_prior_tips_a_close_call_but_never_answers_by_itself():
     close, silent = evidence_of([3, -3, -3]), evidence_of([0, 0, 0])
-    seen = np.full(3, 1000)
-    assert Rule().option_chosen(close, seen) is None
-    assert Rule(prior=(0.8, 0.1, 0.1)).option_chosen(close, seen) == 0
-    assert Rule(prior=(1, 0, 0)).option_chosen(silent, seen) is None
+    assert Rule().option_chosen(close, 60) is None
+    assert Rule(prior=(0.8, 0.1, 0.1)).option_chosen(close, 60) == 0
+    assert Rule(prior=(1, 0, 0)).option_chosen(silent, 60) is None
 
 
-def test_the_first_few_stimuli_need_stronger_evidence_than_later_ones():
+def test_the_first_seconds_need_stronger_evidence_than_later_ones():
     fair, overwhelming = evidence_of([5, -5]), evidence_of([20, -20])
-    assert Rule().option_chosen(fair, np.array([1, 1])) is None
-    assert Rule().option_chosen(fair, np.array([20, 20])) == 0
-    assert Rule().option_chosen(overwhelming, np.array([1, 1])) == 0
+    assert Rule().option_chosen(fair, 1) is None
+    assert Rule().option_chosen(fair, 20) == 0
+    assert Rule().option_chosen(overwhelming, 1) == 0
 
 
 def test_real_eeg_is_answered_rightly_and_not_when_neither_is_attended(data):
