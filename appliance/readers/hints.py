@@ -9,7 +9,6 @@ from appliance.labels import parse_stimulus_label, stimulus_label
 from appliance.readers.limits import check_rate
 from appliance.readers.source import parse_unit
 from appliance.readers.text import fold, quoted
-from appliance.recording import Role
 
 EVENTS_EXAMPLE = "--events target=2,ignored=1,standard=-1"
 
@@ -58,13 +57,13 @@ def labels_by_code(roles_and_codes: Iterable[tuple[str, str]]) -> dict[str, str]
         if labels.setdefault(code_of(code), label) != label:
             raise BadInput(f"--events: the code {quoted(code.strip())} is given two roles")
     roles = {label.partition("/")[0] for label in labels.values()}
-    if "target" not in roles or len(roles) < 2:
+    if "rare" not in roles and ("target" not in roles or len(roles) < 2):
         raise BadInput(f"--events needs a target and at least one other role: {EVENTS_EXAMPLE}")
     return labels
 
 
 def _label_of(word: str) -> str:
     stimulus = parse_stimulus_label(word)
-    if stimulus is None or stimulus[0] is Role.RARE:
-        raise BadInput(f"--events: {quoted(word.strip())} is not target, ignored or standard")
+    if stimulus is None:
+        raise BadInput(f"--events: {quoted(word.strip())} is not target, ignored, standard or rare")
     return stimulus_label(*stimulus)

@@ -52,6 +52,18 @@ def test_the_cues_have_no_say(capsys, files, tmp_path, change):
     assert [each | {"truth": 0} for each in seen] == [each | {"truth": 0} for each in unseen]
 
 
+def test_numbered_events_are_named_with_a_flag(capsys, files, tmp_path):
+    codes = {}
+
+    def number(label):
+        return label if label.startswith("block") else codes.setdefault(label, str(len(codes) + 1))
+
+    path, training = (relabelled(each, tmp_path / each.name, number) for each in files)
+    events = ",".join(f"{label}={code}" for label, code in codes.items())
+    blocks = bedside_json(capsys, "decode", path, "--train", training, "--events", events)
+    assert blocks == decode(capsys, *files)
+
+
 def test_a_training_file_given_twice_counts_once(capsys, files):
     assert decode(capsys, *files, files[1]) == decode(capsys, *files)
 

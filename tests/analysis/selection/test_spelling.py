@@ -19,7 +19,6 @@ from tests.analysis.selection.made_up import evidence_of
 
 texts = st.text("ABCDEFGHIJKLMNOPQRSTUVWXYZ ", max_size=12)
 log_odds = st.lists(st.floats(-20, 20), min_size=6, max_size=6).map(np.array)
-SEEN = np.full(6, 30)
 rows = st.sampled_from([None, *NUMBERS])
 
 
@@ -97,7 +96,7 @@ def test_the_prior_favours_common_letters():
 
 @given(rows, log_odds)
 def test_the_prior_never_chooses_what_the_eeg_does_not_favour(row, support):
-    best = Rule(prior=letter_prior(row)).option_chosen(evidence_of(support), SEEN)
+    best = Rule(prior=letter_prior(row)).option_chosen(evidence_of(support), 30)
     if best is not None:
         assert support[best] > np.log(Rule().over_neither)
         assert support[best] - np.delete(support, best).max() > np.log(4)
@@ -105,8 +104,8 @@ def test_the_prior_never_chooses_what_the_eeg_does_not_favour(row, support):
 
 def test_the_prior_settles_a_close_call():
     close, rule = evidence_of([-9, -9, -9, -9, 4, 0.9]), Rule.among(6, 60)
-    assert rule.option_chosen(close, SEEN) is None
-    assert replace(rule, prior=letter_prior("1")).option_chosen(close, SEEN) == 4
+    assert rule.option_chosen(close, 30) is None
+    assert replace(rule, prior=letter_prior("1")).option_chosen(close, 30) == 4
 
 
 def test_bits_per_minute():
