@@ -10,7 +10,6 @@ from pathlib import Path
 
 import click
 
-from appliance.analysis.screening.analyse import analyse
 from appliance.analysis.screening.result import Finding
 from appliance.analysis.selection.checks import is_confirmed
 from appliance.analysis.selection.stopping import Choice, Rule, decide
@@ -21,6 +20,7 @@ from appliance.simulation.patients import PATIENTS
 from appliance.tasks.ask import ANSWERING
 from appliance.tasks.shared.decoders import CONFIRMING_BLOCKS
 from tests.benchmarks.answers_cases import Person, Tally
+from tests.benchmarks.quick import analyse_attention
 
 NOT_ASKED = Choice(None, Rule().longest_s)
 CASES = ("answers", "neither", "absent", "fallen", "both", "one-sided", "confirm")
@@ -56,7 +56,7 @@ class Figures:
 
     def add(self, person, screen):
         self.people += 1
-        if analyse([screen]).finding is not Finding.FOLLOWS_INSTRUCTION:
+        if analyse_attention(screen).finding is not Finding.FOLLOWS_INSTRUCTION:
             self._tallies["answers"].add(NOT_ASKED, None)
             return
         self._passed += 1
