@@ -12,6 +12,7 @@ from appliance.cli.options import PATH, json_option, reading_options
 from appliance.cli.output import Output
 from appliance.readers.hints import Hints
 from appliance.readers.read import read_recording
+from appliance.readers.stimuli import CUES_ASSUMED
 from appliance.report.wording import SIMULATED
 
 
@@ -31,13 +32,16 @@ from appliance.report.wording import SIMULATED
 def command(hints: Hints, file: Path, training: tuple[Path, ...], as_json: bool) -> None:
     """Learn from cued recordings, then choose in each block of FILE without seeing its cues."""
     recording, output = read_recording(file, hints), Output(as_json)
-    decoder = learn_for(recording, [read_recording(path, hints) for path in training])
-    blocks = []
+    others = [read_recording(path, hints) for path in training]
+    decoder, blocks = learn_for(recording, others), []
     for decoded in decode_blocks(decoder, recording):
         blocks.append(decoded)
         output.result(asdict(decoded), [_line(decoded)])
     if not as_json:
         click.echo("\n".join(["", *[SIMULATED] * recording.simulated, *_summary(blocks)]))
+        for each in (recording, *others):
+            for note in (note for note in each.notes if note != CUES_ASSUMED):  # it is for a screen
+                click.echo(f"{each.name}: {note}")
 
 
 def _line(block: Decoded) -> str:

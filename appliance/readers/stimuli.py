@@ -158,7 +158,9 @@ def _from_flag(counts: Counter[str], flag: Mapping[str, str]) -> dict[str, str]:
     labels = {code: label for code, label in flag.items() if code in counts}
     found = {_role_of(label) for label in labels.values()}
     for code, label in flag.items():
-        if _role_of(label) not in found:
+        # One flag serves several files, of which some may be cued and others not.
+        may_lack = found and Role.RARE in {*found, _role_of(label)}
+        if _role_of(label) not in found and not may_lack:
             raise BadInput(
                 f"has no event {quoted(code)}, which --events names; it has {_listed(counts)}"
             )
