@@ -7,8 +7,10 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
+from numpy.typing import NDArray
 
 from appliance.errors import BadInput
 from appliance.report import wording
@@ -93,3 +95,13 @@ def svg(
     body = re.sub(r'(?<=<g) id="[^"]*"', "", text.getvalue().partition("</metadata>")[2])
     box = f"0 0 {width_mm / 25.4 * 72:.1f} {height_mm / 25.4 * 72:.1f}"
     return Markup(f'<svg viewBox="{box}" role="img" aria-label="{escape(description)}">{body}')
+
+
+def time_axes(axes: "Axes", times_s: NDArray[np.float64], limit_uv: float, step_ms: int) -> None:
+    first_ms, last_ms = times_s[[0, -1]] * 1000
+    axes.axhline(0, color=PALE, linewidth=0.7, zorder=0)
+    axes.axvline(0, color=PALE, linewidth=0.7, zorder=0)
+    axes.set_xticks(np.arange(np.ceil(first_ms / step_ms) * step_ms, last_ms + 1, step_ms))
+    axes.locator_params(axis="y", nbins=5, steps=[1, 2, 5, 10])
+    axes.set(xlim=(first_ms, last_ms), ylim=(-limit_uv, limit_uv))
+    axes.set(xlabel="Time after the stimulus (ms)", ylabel="µV")

@@ -22,7 +22,7 @@ from appliance.analysis.published import (
 )
 from appliance.analysis.published.epochs import Floats
 from appliance.analysis.published.methods import Measured, Published
-from appliance.report.page import ACCENT, FULL_MM, GREY, HALF_MM, INK, PALE, WARM, svg
+from appliance.report.page import ACCENT, FULL_MM, GREY, HALF_MM, INK, WARM, svg, time_axes
 from appliance.report.wording import p_text
 
 _NO_BREAK = "\u00a0"
@@ -281,7 +281,7 @@ def _peaks(found: amuse.Waves, electrode: str) -> Plot:
                 axes.annotate(
                     name, point, (0, 8 * side), textcoords="offset points", ha="right", va="center"
                 )
-        _time_axes(axes, found.times_s, 1.3 * np.array([*found.mean_uv.values()]), step_ms=200)
+        time_axes(axes, found.times_s, 1.4 * np.abs([*found.mean_uv.values()]).max(initial=1), 200)
 
     return Plot(electrode, svg(draw, f"Oddball waves at {electrode}", HALF_MM, 46))
 
@@ -301,12 +301,4 @@ def _bands(
         for height, alpha in ((1, 0.14), (0.04, 1)):  # the bar at its foot shows in greyscale too
             span_ms = start_ms - half_ms, end_ms + half_ms
             axes.axvspan(*span_ms, ymax=height, color=WARM, alpha=alpha, linewidth=0)
-    _time_axes(axes, times_s, bands_uv, step_ms)
-
-
-def _time_axes(axes: "Axes", times_s: Floats, shown_uv: Floats, step_ms: int) -> None:
-    limit_uv = 1.1 * np.abs(shown_uv).max(initial=1)
-    axes.axhline(0, color=PALE, linewidth=0.7, zorder=0)
-    axes.locator_params(axis="y", nbins=5, steps=[1, 2, 5, 10])
-    axes.set(xticks=np.arange(0, 1000 * times_s[-1] - step_ms / 4, step_ms), xlabel="ms")
-    axes.set(xlim=1000 * times_s[[0, -1]], ylim=(-limit_uv, limit_uv), ylabel="µV")
+    time_axes(axes, times_s, 1.1 * np.abs(bands_uv).max(initial=1), step_ms)

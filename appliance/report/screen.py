@@ -12,8 +12,8 @@ from markupsafe import Markup
 from appliance.analysis.screening.result import Evidence, Finding, Result, Wave
 from appliance.analysis.signal.health import ChannelState
 from appliance.recording import Role
-from appliance.report import wording
-from appliance.report.page import ACCENT, FULL_MM, GREY, HALF_MM, INK, PALE, WARM, svg, write_page
+from appliance.report import page, wording
+from appliance.report.page import ACCENT, FULL_MM, GREY, HALF_MM, INK, PALE, WARM, svg
 
 # Fixed beforehand: choosing the electrode with the largest wave would flatter noise.
 _NEAREST_TO_CZ = (
@@ -121,7 +121,7 @@ def write_report(
     # Waves from an unusable recording would invite a reading that the tests refused to give.
     electrode = None if result.finding == Finding.UNUSABLE else shown_electrode(result)
     waves = traces_at(result, electrode.column) if electrode else {}
-    write_page(
+    page.write_page(
         str(appendix.get("template", "published.html")) if appendix else "screen.html",
         path,
         simulated=result.simulated,
@@ -157,7 +157,7 @@ def responses(traces: Mapping[Role, Wave]) -> Markup:
             if trace := traces.get(role):
                 name = "Rare" if role == Role.TARGET and Role.IGNORED not in traces else name
                 _line(axes, trace, colour, dashes, width, f"{name} ({trace.epochs:,} epochs)")
-        _time_axes(axes, next(iter(traces.values())), reach_uv(*traces.values()), step_ms=100)
+        page.time_axes(axes, next(iter(traces.values())).times_s, reach_uv(*traces.values()), 100)
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, borderaxespad=0)
 
     return svg(draw, "Average response to each kind of stimulus", FULL_MM, 58)
@@ -166,7 +166,7 @@ def responses(traces: Mapping[Role, Wave]) -> Markup:
 def difference(trace: Wave, name: str, limit_uv: float) -> Markup:
     def draw(axes: "Axes") -> None:
         _line(axes, trace, ACCENT, "solid", 1.6, name)
-        _time_axes(axes, trace, limit_uv, step_ms=200)
+        page.time_axes(axes, trace.times_s, limit_uv, step_ms=200)
         axes.text(0, 1.05, name, transform=axes.transAxes)
 
     return svg(draw, f"Difference wave: {name}", HALF_MM, 48)
@@ -208,13 +208,3 @@ def _line(axes: "Axes", trace: Wave, colour: str, dashes: str, width: float, nam
     times_ms, mean, error = trace.times_s * 1000, trace.mean_uv, trace.error_uv
     axes.fill_between(times_ms, mean - error, mean + error, color=colour, alpha=0.16, linewidth=0)
     axes.plot(times_ms, mean, color=colour, linestyle=dashes, linewidth=width, label=name)
-
-
-def _time_axes(axes: "Axes", trace: Wave, limit_uv: float, step_ms: int) -> None:
-    first_ms, last_ms = trace.times_s[[0, -1]] * 1000
-    axes.axhline(0, color=PALE, linewidth=0.7, zorder=0)
-    axes.axvline(0, color=PALE, linewidth=0.7, zorder=0)
-    axes.set_xticks(np.arange(np.ceil(first_ms / step_ms) * step_ms, last_ms + 1, step_ms))
-    axes.locator_params(axis="y", nbins=5, steps=[1, 2, 5, 10])
-    axes.set(xlim=(first_ms, last_ms), ylim=(-limit_uv, limit_uv))
-    axes.set(xlabel="Time after the stimulus (ms)", ylabel="µV")

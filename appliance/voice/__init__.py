@@ -1,1 +1,1 @@
-"""What the box says, and the menu behind its buttons."""
+"""What the box says: prompts, their clips, and the sounds of stimuli."""

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy import linalg, stats
+from scipy import linalg
 
 from appliance.analysis.published.epochs import Floats, LeftOut, Mask, binned, require
 from appliance.analysis.published.linear import two_classes
 from appliance.analysis.published.xdawn_fusion import quietest
+from appliance.core.lda import area_under_curve
 from appliance.recording import Recording
 
 BIN_SAMPLES = 4
@@ -50,10 +51,12 @@ def eliminate(features: Floats, is_target: Mask, fold: np.ndarray) -> tuple[list
     models = [_Lda(flat, is_target, test, bins) for test in tests]
     is_target = np.concatenate([is_target[test] for test in tests])
     kept, dropped = list(range(channels)), []
-    auc = [_auc(np.concatenate([model.scores() for model in models]), is_target)]
+    auc = [area_under_curve(np.concatenate([model.scores() for model in models]), is_target)]
     while len(kept) > 1:
         without = [
-            _auc(np.concatenate([model.scores_without(at) for model in models]), is_target)
+            area_under_curve(
+                np.concatenate([model.scores_without(at) for model in models]), is_target
+            )
             for at in range(len(kept))
         ]
         least_missed = int(np.argmax(without))
@@ -89,9 +92,3 @@ class _Lda:
         own = slice(channel * self._bins, (channel + 1) * self._bins)
         columns = self._precision[:, own]
         return np.asarray(solved - columns @ np.linalg.solve(columns[own], solved[own]))
-
-
-def _auc(scores: Floats, is_target: Mask) -> float:
-    targets = int(is_target.sum())
-    mean_rank = stats.rankdata(scores)[is_target].mean()
-    return float(mean_rank - (targets + 1) / 2) / (len(scores) - targets)
