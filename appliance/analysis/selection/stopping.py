@@ -20,6 +20,7 @@ GAP_S, GAP_SHARE = 0.2, 0.025  # from one weighing to the next: so long, or that
 # EEG is weighed afresh until there is OPEN_S of it. Then the evidence of the first CLOSED_S is
 # kept, so that a weighing takes no longer late in a block than early.
 OPEN_S, CLOSED_S = 20.0, 15.0
+OVER_NEITHER_OF_MANY = 12.0  # an invented letter does less harm than an invented yes
 _FORMAT_1 = {"caution_s": 0.0, "fixed_start_s": 4.0}
 
 
@@ -28,7 +29,7 @@ class Rule:
     """The odds that a choice needs, and how long to wait for them."""
 
     longest_s: float = 60.0
-    over_neither: float = 12.0
+    over_neither: float = 25.0
     over_others: float = 30.0
     over_several: float = 8.0  # a patient who mistook the instruction may count two options
     # Early on, the noise is poorly known and one odd epoch can outweigh the rest. So the log odds
@@ -45,7 +46,9 @@ class Rule:
     @classmethod
     def among(cls, options: int, longest_s: float) -> Self:
         """The rule for so many options. With more of them, counting any one pair is less likely."""
-        return cls(longest_s, over_several=cls.over_several / max(options - 1, 1) ** 2)
+        over_several = cls.over_several / max(options - 1, 1) ** 2
+        over_neither = cls.over_neither if options == 2 else OVER_NEITHER_OF_MANY
+        return cls(longest_s, over_neither, over_several=over_several)
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:

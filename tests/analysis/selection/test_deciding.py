@@ -146,7 +146,7 @@ def test_a_jolt_that_looks_like_a_huge_response_is_no_answer(decoder, means_noth
 
 
 def test_a_prior_tips_a_close_call_but_never_answers_by_itself():
-    close, silent = evidence_of([3, -3, -3]), evidence_of([0, 0, 0])
+    close, silent = evidence_of([4, -3, -3]), evidence_of([0, 0, 0])
     assert Rule().option_chosen(close, 60) is None
     assert Rule(prior=(0.8, 0.1, 0.1)).option_chosen(close, 60) == 0
     assert Rule(prior=(1, 0, 0)).option_chosen(silent, 60) is None
