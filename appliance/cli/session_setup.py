@@ -39,6 +39,7 @@ from appliance.voice.clips import load_clips
 from drivers.errors import Device, DeviceFault
 
 SHORTEST_BACKGROUND_S = 10
+LARGEST_WAVE_UV = 100
 
 
 @dataclass(frozen=True)
@@ -54,11 +55,16 @@ class Setup:
     realtime: bool = False
     settings_path: Path | None = None
     as_json: bool = False
+    wave_uv: float | None = None
 
     def __post_init__(self) -> None:
-        for name in ("seed", "repeat", "background"):
+        for name in ("seed", "repeat", "background", "wave_uv"):
             if getattr(self, name) is not None and not self.simulate:
-                raise BadInput(f"--{name} needs --simulate")
+                raise BadInput(f"--{name.replace('_', '-')} needs --simulate")
+        if self.wave_uv is not None and not PATIENTS[str(self.simulate)].attention_uv:
+            raise BadInput(f"--wave-uv needs a patient who follows, and {self.simulate} does not")
+        if self.wave_uv is not None and not 0 <= self.wave_uv <= LARGEST_WAVE_UV:
+            raise BadInput(f"--wave-uv must be from 0 to {LARGEST_WAVE_UV} µV")
         if self.patient is not None:
             check_patient_code(self.patient)
 
@@ -115,7 +121,7 @@ class Setup:
             return None
         # A patient who comes back must not bring the same noise again.
         day = len(self.store().runs(self._code(person)))
-        return Scene(self.simulate, person, day, self._background_uv, self.realtime)
+        return Scene(self.simulate, person, day, self._background_uv, self.realtime, self.wave_uv)
 
     @contextmanager
     def session(self, person: int = 0, **scene_changes: Any) -> Iterator[Session]:
@@ -201,6 +207,12 @@ device_options = options.grouped(
         type=options.PATH,
         metavar="FILE",
         help="Take the simulated patient's noise from this recording.",
+    ),
+    click.option(
+        "--wave-uv",
+        type=float,
+        metavar="N",
+        help="The size of a simulated follower's attention wave, in µV.",
     ),
     click.option("--realtime", is_flag=True, help="Simulate on the real clock."),
 )

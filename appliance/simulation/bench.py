@@ -38,6 +38,7 @@ class Scene:
     day: int = 0  # another day has other noise, but the same responses
     background_uv: NDArray[np.float32] | None = None  # (samples, channels) at GRID_HZ
     realtime: bool = False
+    wave_uv: float | None = None  # the size of a follower's attention wave, if not the usual
     real_sound: bool = False  # play through ALSA
     clock_error: float = 0.005
     header_file: Path | None = None  # shares the pins with other processes
@@ -59,7 +60,8 @@ class Bench(Hardware):
     @cached_property
     def body(self) -> Body:
         scene = self.scene
-        return Body(scene.patient, scene.person, scene.day, self.settings, scene.background_uv)
+        who = scene.patient, scene.person, scene.day
+        return Body(*who, self.settings, scene.background_uv, scene.wave_uv)
 
     @cached_property
     def board(self) -> EmulatedAds1299 | EmulatedCyton:

@@ -13,7 +13,7 @@ from appliance.settings.settings import Settings
 from appliance.simulation.background import recorded_eeg, resting_eeg, ward_artefacts
 from appliance.simulation.brain import Brain, Percept
 from appliance.simulation.ears import Ears, Repertoire, phrases
-from appliance.simulation.patients import PATIENTS
+from appliance.simulation.patients import traits_of
 from appliance.simulation.scalp import SimulatedScalp
 from appliance.voice.clips import Clips, load_clips
 from appliance.voice.stimuli import wave_of
@@ -37,8 +37,9 @@ class Body:
         day: int,
         settings: Settings,
         background_uv: NDArray[np.float32] | None,
+        wave_uv: float | None = None,
     ) -> None:
-        traits = PATIENTS[patient]
+        traits = traits_of(patient, wave_uv)
         noise, ward, skin, mind = np.random.default_rng([person, 1, day]).spawn(4)
         recorded = background_uv is not None
         sources = [

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from appliance.simulation import patients
 from appliance.simulation.background import CHANNELS, GRID_HZ, scalp_pattern
-from appliance.simulation.patients import ODD_UV, SENSORY_UV, STANDARD_UV, Traits
+from appliance.simulation.patients import ATTENTION_UV, ODD_UV, SENSORY_UV, STANDARD_UV, Traits
 from appliance.simulation.scalp import SimulatedScalp
 
 RESPONSE_TIMES_S = np.arange(int(0.9 * GRID_HZ)) / GRID_HZ
@@ -48,7 +49,7 @@ def _component(
     size_uv: float,
     latency_s: tuple[float, float],
     width_s: tuple[float, float],
-    centre: tuple[float, float],
+    centre: NDArray[np.float64],
 ) -> Component:
     x, y = rng.normal(centre, 0.12)
     pattern = scalp_pattern(x, y, rng.uniform(0.6, 0.85)) * rng.normal(1, 0.04, CHANNELS)
@@ -65,12 +66,17 @@ class Brain:
         self.thinks: str | None = None  # "yes" or "no"
         self.listeners: list[Callable[[str], None]] = []  # told each prompt that is understood
         self._person, self._rng, self._scalp = person, rng, scalp
-        anatomy = np.random.default_rng([person, 0])
-        self._odd = _component(anatomy, ODD_UV, (0.24, 0.36), (0.045, 0.07), (0, 0.1))
+        spreads = [patients.VISIT_LATENCY_S, patients.VISIT_SIZE, *[patients.VISIT_CAP_SHIFT] * 2]
+        today = rng.normal(0, spreads) if traits.varies else np.zeros(len(spreads))
+        self._delay_s, self._cap = today[0], today[2:]
+        self._attention_uv = traits.attention_uv * max(1 + today[1], 0)
+        anatomy, cap = np.random.default_rng([person, 0]), self._cap
+        self._odd = _component(anatomy, ODD_UV, (0.24, 0.36), (0.045, 0.07), (0, 0.1) - cap)
         latency_s = traits.attention_latency_s
-        self._attention = _component(anatomy, 1.0, latency_s, (0.06, 0.09), (0, -0.25))
+        self._attention = _component(anatomy, 1.0, latency_s, (0.06, 0.09), (0, -0.25) - cap)
         self._strong_side = anatomy.choice([-1, 1])
-        self._to_standards = _component(anatomy, STANDARD_UV, (0.16, 0.26), (0.04, 0.06), (0, 0.3))
+        early_s, share_uv = (0.16, 0.26), STANDARD_UV / ATTENTION_UV
+        self._to_standards = _component(anatomy, share_uv, early_s, (0.04, 0.06), (0, 0.3) - cap)
         self._drift = rng.uniform((60, 0), (400, 2 * np.pi), (3, 2))  # period and phase, by side
         self._sensory_uv: dict[Percept, NDArray[np.float64]] = {}
         self._recent: defaultdict[str, deque[Percept]] = defaultdict(lambda: deque(maxlen=MEMORY))
@@ -107,18 +113,15 @@ class Brain:
         if self.traits.one_sided and percept.side:
             wave_uv = wave_uv * self._side_gain(percept.side, time_s)
         if awake and self._attending in (percept.stream, percept.ear):
-            shift_s = self._rng.normal(0, LATENCY_JITTER_S)
-            if rare or not percept.variant:
-                wave_uv = wave_uv + self.traits.attention_uv * self._attention.wave_uv(shift_s)
-            else:
-                sign = np.sign(self.traits.attention_uv)
-                wave_uv = wave_uv + sign * self._to_standards.wave_uv(shift_s)
+            shift_s = self._delay_s + self._rng.normal(0, LATENCY_JITTER_S)
+            added = self._attention if rare or not percept.variant else self._to_standards
+            wave_uv = wave_uv + self._attention_uv * added.wave_uv(shift_s)
         self._scalp.add(time_s, wave_uv)
 
     def _sensory_wave_uv(self, percept: Percept) -> NDArray[np.float64]:
         if percept not in self._sensory_uv:
             rng = np.random.default_rng([self._person, zlib.crc32(percept.stream.encode())])
-            centre = (-0.5 * percept.side, 0.0)  # the opposite hemisphere
+            centre = (-0.5 * percept.side, 0.0) - self._cap  # the opposite hemisphere
             early = _component(rng, -SENSORY_UV, (0.11, 0.15), (0.018, 0.026), centre)
             later = _component(rng, SENSORY_UV, (0.18, 0.23), (0.025, 0.04), centre)
             self._sensory_uv[percept] = early.wave_uv() + later.wave_uv()

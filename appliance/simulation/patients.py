@@ -1,16 +1,22 @@
 """The simulated patients.
 
 Wave sizes are fixed by the AUC of a plain shrinkage LDA after one screen, as measured by the
-`sizes` benchmark: 0.75 for a follower's cued against uncued stimuli, and 0.72 for a passive
-patient's rare against frequent ones. They are never raised to meet a target.
+`sizes` benchmark. For cued against uncued stimuli it is 0.75 for `follower`, 0.59 for `weak` and
+0.53 for `faint`; for a passive patient's rare against frequent ones it is 0.72. The sizes are never
+raised to meet a target.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 ODD_UV = 15.3
 ATTENTION_UV = 23.0
 SENSORY_UV = 4.0
-STANDARD_UV = -2.0  # what attention adds to the frequent sounds of a stream
+STANDARD_UV = -2.0  # what a wave of ATTENTION_UV goes with, on the frequent sounds of a stream
+# Standard deviations from visit to visit, for those who vary.
+VISIT_LATENCY_S = 0.02
+VISIT_SIZE = 0.15  # of the attention wave
+VISIT_CAP_SHIFT = 0.05  # where Cz to C3 is 0.5: about 7 mm
 
 
 @dataclass(frozen=True)
@@ -21,6 +27,7 @@ class Traits:
     absent_share: float = 0.0
     restless: bool = False
     one_sided: bool = False
+    varies: bool = False  # from visit to visit
 
 
 _FOLLOWER = Traits(attention_uv=ATTENTION_UV)
@@ -33,4 +40,14 @@ PATIENTS = {
     "passive": Traits(),
     "one-sided": Traits(one_sided=True),
     "absent": Traits(responds=False),
+    "weak": Traits(attention_uv=12.0, varies=True),
+    "faint": Traits(attention_uv=8.0, varies=True),
 }
+
+
+def traits_of(patient: str, wave_uv: float | None = None) -> Traits:
+    """A patient's traits. `wave_uv` sets the size of a follower's wave, and keeps its sign."""
+    traits = PATIENTS[patient]
+    if wave_uv is None:
+        return traits
+    return replace(traits, attention_uv=math.copysign(wave_uv, traits.attention_uv))

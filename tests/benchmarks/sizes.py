@@ -40,12 +40,17 @@ def rare_against_frequent(recording):
 
 @click.command(help=__doc__)
 @click.option("--people", default=60)
-def main(people):
+@click.option("--patient", "patients", multiple=True, help="Only this one; may be repeated.")
+def main(people, patients):
     for patient, measure, fixed_at in (
         ("follower", cued_against_uncued, 0.75),
         ("late", cued_against_uncued, 0.75),
+        ("weak", cued_against_uncued, 0.59),
+        ("faint", cued_against_uncued, 0.53),
         ("passive", rare_against_frequent, 0.72),
     ):
+        if patients and patient not in patients:
+            continue
         aucs = [measure(quick_screen(patient, person)) for person in range(people)]
         figure = f"{np.mean(aucs):.3f} ± {np.std(aucs):.3f}"
         print(f"{patient:<9} {measure.__name__:<22} {figure}  fixed at {fixed_at}")

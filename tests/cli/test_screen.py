@@ -93,6 +93,9 @@ def test_missing_hardware_is_named_and_never_simulated(command, tmp_path, capsys
     [
         (["--simulate", "sleepy"], "sleepy"),
         (["--seed", "1"], "--seed needs --simulate"),
+        (["--wave-uv", "5"], "--wave-uv needs --simulate"),
+        (["--simulate", "passive", "--wave-uv", "5"], "a patient who follows"),
+        (["--simulate", "weak", "--wave-uv", "nan"], "from 0 to 100"),
         (["--simulate", "absent", "--repeat", "0"], "--repeat"),
         (["--simulate", "absent", "--patient", "../x"], "not a patient code"),
         (["--simulate", "absent", "--background", "nowhere.mat"], "nowhere.mat"),

@@ -99,3 +99,32 @@ def test_attention_changes_the_standards_and_deviants_of_the_meant_stream(name, 
     )
     meant = yes if thought == "yes" else no
     assert set(changed) == {(meant, True, True), (meant, False, False)}
+
+
+def attention_wave_uv(patient, day, wave_uv=None):
+    """(times, channels) what counting adds to a tap, averaged over its jitter."""
+    body, added = Body(patient, 0, day, Settings(), None, wave_uv), []
+    body.scalp.add = lambda _, wave_uv: added.append(wave_uv)
+    body.feel("left wrist", 0)
+    body.brain.attend("left wrist")
+    for _ in range(100):
+        body.feel("left wrist", 0)
+    return np.mean(added[1:], axis=0) - added[0]
+
+
+def test_a_weak_wave_changes_from_visit_to_visit_and_a_followers_does_not():
+    weak, follower = (
+        np.array([attention_wave_uv(patient, day).mean(axis=1) for day in range(30)])
+        for patient in ("weak", "follower")
+    )
+    size, latency_s = weak.max(axis=1), weak.argmax(axis=1) / 250
+    assert size.mean() / follower.max(axis=1).mean() == pytest.approx(12 / 23, rel=0.1)
+    assert size.std() / size.mean() == pytest.approx(0.15, abs=0.05)
+    assert latency_s.std() == pytest.approx(0.02, abs=0.007)
+    assert follower.argmax(axis=1).std() / 250 < 0.006
+
+
+@pytest.mark.parametrize("patient", ["follower", "late"])
+def test_the_size_of_a_followers_wave_can_be_set(patient):
+    usual_uv, set_uv = attention_wave_uv(patient, 0), attention_wave_uv(patient, 0, 2.3)
+    np.testing.assert_allclose(set_uv, usual_uv / 10, atol=1e-9)
