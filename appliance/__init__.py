@@ -1,1 +1,1 @@
-"""Everything above the devices: schedules, the engine, records, analysis, speech and reports."""
+"""Everything above the devices: schedules, the engine, the store, analysis, speech and reports."""

@@ -37,7 +37,7 @@ class Stimuli:
 
     onset_s: NDArray[np.float64]  # (n,)
     role: NDArray[np.int8]  # (n,) values of Role
-    option: NDArray[np.int8]  # (n,) index into `options`; NO_OPTION for a filler or if unknown
+    option: NDArray[np.int16]  # (n,) index into `options`; NO_OPTION for a filler or if unknown
     block: NDArray[np.int32]  # (n,) counted from 0
     # In alphabetical order, such as ("left", "right"). Each may be a set, such as "a+b+c".
     options: tuple[str, ...] = ()
@@ -66,9 +66,12 @@ class Stimuli:
         return (self.only(rows) for rows in np.split(np.arange(len(self)), starts) if len(rows))
 
     def cue(self) -> str | None:
-        """The cued option of one block: as it is named, or else the one that all targets share."""
-        if named := self.named_cues.get(int(self.block[0])):
-            return named
+        """The cued option of one block: as it is named, or else as its targets show it."""
+        named = self.named_cues.get(int(self.block[0]))
+        return named if named in self.single_options() else self.cue_of_targets()
+
+    def cue_of_targets(self) -> str | None:
+        """The one option that all targets of a block share, and that no ignored stimulus has."""
         options, targets = self.single_options(), self.role == Role.TARGET
         members = self.stand_for(options)
         fits = members[targets].all(axis=0) & ~members[self.role == Role.IGNORED].any(axis=0)

@@ -1,1 +1,1 @@
-"""From a recording to a finding."""
+"""From a recording to a finding, a choice or a course."""

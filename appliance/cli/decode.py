@@ -34,11 +34,12 @@ def command(hints: Hints, file: Path, training: tuple[Path, ...], as_json: bool)
     recording, output = read_recording(file, hints), Output(as_json)
     others = [read_recording(path, hints) for path in training]
     decoder, blocks = learn_for(recording, others), []
+    simulated = any(each.simulated for each in (recording, *others))
     for decoded in decode_blocks(decoder, recording):
         blocks.append(decoded)
-        output.result(asdict(decoded), [_line(decoded)])
+        output.result(asdict(decoded) | {"simulated": simulated}, [_line(decoded)])
     if not as_json:
-        click.echo("\n".join(["", *[SIMULATED] * recording.simulated, *_summary(blocks)]))
+        click.echo("\n".join(["", *[SIMULATED] * simulated, *_summary(blocks)]))
         for each in (recording, *others):
             for note in (note for note in each.notes if note != CUES_ASSUMED):  # it is for a screen
                 click.echo(f"{each.name}: {note}")

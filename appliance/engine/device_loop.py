@@ -74,7 +74,7 @@ class DeviceLoop:
                 case Play():
                     self._play(command)
                 case StopOutputs():
-                    self._hush()
+                    self._stop_outputs()
                 case SetLamp(lamp):
                     self._lamp = lamp
                 case LockButtons(on):
@@ -109,7 +109,7 @@ class DeviceLoop:
     def fail(self, fault: DeviceFault) -> None:
         """Stop everything, hand over the samples so far, and name the cause."""
         with suppress(DeviceFault):
-            self._hush()
+            self._stop_outputs()
         if self._amplifier and self._converting:
             with suppress(DeviceFault):
                 self._report.samples = self._amplifier.take()
@@ -148,7 +148,7 @@ class DeviceLoop:
         if press in (Press.STOP, Press.HOLD_STOP):
             self._last_stop = self._presses
         self._report.presses.append(press)
-        self._hush()
+        self._stop_outputs()
         if room := self._sounds.get(self._hardware.settings.sound.room_device):
             room.play([_click()])
 
@@ -165,7 +165,7 @@ class DeviceLoop:
         if play.sounds:
             self._sounds[device].play(play.sounds, start_s if play.lead_s else None)
 
-    def _hush(self) -> None:
+    def _stop_outputs(self) -> None:
         try:
             self._pulser.stop()
         finally:

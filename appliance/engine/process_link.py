@@ -43,7 +43,7 @@ class ProcessLink:
         self._reported_fault: DeviceFault | None = None
         self._heartbeat_s = 0.0
         self._put(open_hardware)
-        self._guard = threading.Thread(target=self._stand_guard, name="guard", daemon=True)
+        self._guard = threading.Thread(target=self._watch_process, name="guard", daemon=True)
         self._guard.start()
 
     def send(self, command: Command) -> None:
@@ -70,7 +70,7 @@ class ProcessLink:
         with self._sending, suppress(ConnectionError):  # the guard reports a dead process
             self._channel.put(message)
 
-    def _stand_guard(self) -> None:
+    def _watch_process(self) -> None:
         try:
             self._relay_reports()
             cause = "the real-time process hung"

@@ -13,10 +13,10 @@ from appliance.readers.hints import EVENTS_EXAMPLE, code_of
 from appliance.readers.limits import check_events
 from appliance.readers.source import Source, Trigger, is_bad
 from appliance.readers.text import fold, quoted
-from appliance.recording import NO_OPTION, Event, Role, Stimuli
+from appliance.recording import NO_OPTION, Event, Role, Stimuli, options_in
 
 BLOCK_PAUSE_S = 1.5
-MAX_OPTIONS = 100
+MAX_OPTIONS, MAX_SETS = 100, 5000
 CUES_ASSUMED = (
     "The cues are taken as drawn at random. If they came in a set order, "
     "a drift could pass for following the instruction."
@@ -57,15 +57,17 @@ def build_stimuli(labelled: _Coded, events: Sequence[Event]) -> Stimuli:
     void = _is_void(np.array([row[0] for row in rows]), events)
     rows = [row for row, is_void in zip(rows, void, strict=True) if not is_void]
     options = sorted({option for _, _, option in rows if option})
-    if len(options) > MAX_OPTIONS:
-        raise BadInput(f"its events name {len(options)} sides; the limit is {MAX_OPTIONS}")
+    singles = set().union(*map(options_in, options))
+    for what, count, most in (("sides", singles, MAX_OPTIONS), ("sets", options, MAX_SETS)):
+        if len(count) > most:
+            raise BadInput(f"its events name {len(count)} {what}; the limit is {most}")
     index = {option: number for number, option in enumerate(options)}
     onset_s = np.array([row[0] for row in rows], np.float64)
     block, named_cues = _blocks(onset_s, events)
     return Stimuli(
         onset_s=onset_s,
         role=np.array([row[1] for row in rows], np.int8),
-        option=np.array([index[row[2]] if row[2] else NO_OPTION for row in rows], np.int8),
+        option=np.array([index[row[2]] if row[2] else NO_OPTION for row in rows], np.int16),
         block=block,
         options=tuple(options),
         named_cues=named_cues,
@@ -109,7 +111,7 @@ def _coded(events: Iterable[Event]) -> _Coded:
 
 
 def _is_block(code: str) -> bool:
-    return code.partition("/")[0] == BLOCK
+    return code.partition("/")[0].strip() == BLOCK
 
 
 def _blocks(

@@ -97,11 +97,15 @@ def svg(
     return Markup(f'<svg viewBox="{box}" role="img" aria-label="{escape(description)}">{body}')
 
 
-def time_axes(axes: "Axes", times_s: NDArray[np.float64], limit_uv: float, step_ms: int) -> None:
+def time_axes(
+    axes: "Axes", times_s: NDArray[np.float64], limit_uv: float, step_ms: int, label: str = "ms"
+) -> None:
     first_ms, last_ms = times_s[[0, -1]] * 1000
     axes.axhline(0, color=PALE, linewidth=0.7, zorder=0)
     axes.axvline(0, color=PALE, linewidth=0.7, zorder=0)
-    axes.set_xticks(np.arange(np.ceil(first_ms / step_ms) * step_ms, last_ms + 1, step_ms))
+    axes.set_xticks(
+        np.arange(np.ceil(first_ms / step_ms) * step_ms, last_ms - step_ms / 4, step_ms)
+    )
     axes.locator_params(axis="y", nbins=5, steps=[1, 2, 5, 10])
     axes.set(xlim=(first_ms, last_ms), ylim=(-limit_uv, limit_uv))
-    axes.set(xlabel="Time after the stimulus (ms)", ylabel="µV")
+    axes.set(xlabel=label, ylabel="µV")

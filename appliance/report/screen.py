@@ -15,6 +15,7 @@ from appliance.recording import Role
 from appliance.report import page, wording
 from appliance.report.page import ACCENT, FULL_MM, GREY, HALF_MM, INK, PALE, WARM, svg
 
+_TIME = "Time after the stimulus (ms)"
 # Fixed beforehand: choosing the electrode with the largest wave would flatter noise.
 _NEAREST_TO_CZ = (
     "cz",
@@ -157,7 +158,9 @@ def responses(traces: Mapping[Role, Wave]) -> Markup:
             if trace := traces.get(role):
                 name = "Rare" if role == Role.TARGET and Role.IGNORED not in traces else name
                 _line(axes, trace, colour, dashes, width, f"{name} ({trace.epochs:,} epochs)")
-        page.time_axes(axes, next(iter(traces.values())).times_s, reach_uv(*traces.values()), 100)
+        page.time_axes(
+            axes, next(iter(traces.values())).times_s, reach_uv(*traces.values()), 100, _TIME
+        )
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, borderaxespad=0)
 
     return svg(draw, "Average response to each kind of stimulus", FULL_MM, 58)
@@ -166,7 +169,7 @@ def responses(traces: Mapping[Role, Wave]) -> Markup:
 def difference(trace: Wave, name: str, limit_uv: float) -> Markup:
     def draw(axes: "Axes") -> None:
         _line(axes, trace, ACCENT, "solid", 1.6, name)
-        page.time_axes(axes, trace.times_s, limit_uv, step_ms=200)
+        page.time_axes(axes, trace.times_s, limit_uv, 200, _TIME)
         axes.text(0, 1.05, name, transform=axes.transAxes)
 
     return svg(draw, f"Difference wave: {name}", HALF_MM, 48)

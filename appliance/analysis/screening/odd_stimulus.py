@@ -27,12 +27,12 @@ def odd_stimulus_evidence(
     return marked_against_rest(scores, permutations, hypotheses, next(filter(None, caveats), None))
 
 
-def streams(stimuli: Stimuli) -> NDArray[np.int8]:
+def streams(stimuli: Stimuli) -> NDArray[np.int16]:
     """Each stimulus's option if its block has both rare and frequent ones of it, or NO_OPTION."""
     cell, frequent = _cells(stimuli, stimuli.option), stimuli.role == Role.STANDARD
     own = np.isin(cell, cell[frequent]) & np.isin(cell, cell[~frequent])
-    return np.where(own, stimuli.option, np.int8(NO_OPTION))
+    return np.where(own, stimuli.option, np.int16(NO_OPTION))
 
 
-def _cells(stimuli: Stimuli, option: NDArray[np.int8]) -> NDArray[np.int64]:
+def _cells(stimuli: Stimuli, option: NDArray[np.int16]) -> NDArray[np.int64]:
     return stimuli.block.astype(np.int64) * (len(stimuli.options) + 1) + option

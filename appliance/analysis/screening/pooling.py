@@ -10,7 +10,7 @@ from appliance.errors import BadInput
 from appliance.readers.limits import MAX_VALUES
 from appliance.recording import Recording, Role
 
-_FEWEST_PROBES, _PROBES = 8, 200
+_FEWEST_PROBES, _OVERLAP, _PROBES = 8, 100, 200
 _PROBE_S = 0.1  # a mean over this long cancels mains of 50 and of 60 Hz
 _ALIKE = 0.97  # rank correlation; two runs stay far below it, even with one order of stimuli
 
@@ -51,6 +51,22 @@ def is_same_run(first: Recording, second: Recording) -> bool:
         return False
     ranks = [_steps_uv(recording, count).argsort().argsort() for recording in (first, second)]
     return bool(np.asarray(np.corrcoef(ranks))[0, 1] > _ALIKE)
+
+
+def overlap(first: Recording, second: Recording) -> bool:
+    """Whether either begins with the EEG that the other has somewhere, around the same stimuli."""
+    # Differences, since any two runs may start with the same slow swing of an amplifier's filter.
+    changes = [np.diff(_steps_uv(each, len(each.stimuli)), 2) for each in (first, second)]
+    if min(map(len, changes)) < _OVERLAP:
+        return is_same_run(first, second)
+    for start, whole in (changes, changes[::-1]):
+        windows = np.lib.stride_tricks.sliding_window_view(whole, _OVERLAP)
+        ranks = [each.argsort().argsort() for each in (start[:_OVERLAP], windows)]
+        apart = np.square(ranks[1] - ranks[0]).sum(axis=1).min()
+        correlation = 1 - 6 * apart / (_OVERLAP**3 - _OVERLAP)  # Spearman's formula
+        if start[:_OVERLAP].any() and correlation > _ALIKE:
+            return True
+    return False
 
 
 def _steps_uv(recording: Recording, count: int) -> NDArray[np.float64]:

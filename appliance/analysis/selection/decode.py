@@ -3,16 +3,15 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from appliance.analysis.screening.pooling import is_same_run
+from appliance.analysis.screening.pooling import overlap
 from appliance.analysis.selection.decoder import Decoder
 from appliance.analysis.selection.stopping import Rule, decide
 from appliance.analysis.selection.training import train
 from appliance.analysis.signal.montage import matching_columns
 from appliance.errors import BadInput
-from appliance.recording import Recording, Role
+from appliance.recording import NO_OPTION, Recording, Role
 
 MOST_CHANNELS = 64
-MOST_OPTIONS = 100
 LONGEST_BLOCK_S = 600.0  # no choice is waited for longer
 RATE_TOLERANCE = 0.005  # another rate means another amplifier, with its own delay
 BEFORE_S, AFTER_S = 3.0, 1.0  # of a block: for the filter to settle, and for the last response
@@ -25,7 +24,6 @@ class Decoded:
     truth: str | None  # the block's cue
     seconds: float
     bad_channels: tuple[str, ...]
-    simulated: bool
 
 
 def learn_for(recording: Recording, training: Sequence[Recording]) -> Decoder:
@@ -40,14 +38,28 @@ def learn_for(recording: Recording, training: Sequence[Recording]) -> Decoder:
                 f"{recording.name} and {each.name} have different sampling rates "
                 f"({recording.rate_hz:g} and {each.rate_hz:g} Hz); train on the same amplifier"
             )
-        if is_same_run(each, recording):
+        if overlap(each, recording):
             raise BadInput(
-                f"{each.name} is the same run as {recording.name}, so its cues would be seen; "
-                "train on another"
+                f"{each.name} is the same run as {recording.name}, or part of it, so its cues "
+                "would be seen; train on another"
             )
-        if not any(is_same_run(each, other) for other in kept):  # a copy teaches nothing
+        for number, block in enumerate(each.stimuli.blocks(), start=1):
+            if block.cue_of_targets() not in (None, block.cue()):
+                raise BadInput(
+                    f"{each.name}: block {number} is cued {block.cue()}, but its targets are "
+                    f"those of {block.cue_of_targets()}"
+                )
+        if not any(overlap(each, other) for other in kept):  # a copy teaches nothing
             kept.append(replace(each, eeg_uv=each.eeg_uv[:, columns], channels=recording.channels))
-    return train(kept)
+    decoder, stimuli = train(kept), recording.stimuli
+    # An option with stimuli of its own may always evoke more, which would pass for attention.
+    unknown = set(stimuli.options) & set(stimuli.single_options()) - set(decoder.options)
+    if unknown:
+        raise BadInput(
+            f"{recording.name}: has the option {min(unknown)}, which no training file has; "
+            "train on the same options"
+        )
+    return decoder
 
 
 def decode_blocks(decoder: Decoder, recording: Recording) -> Iterator[Decoded]:
@@ -59,7 +71,7 @@ def decode_blocks(decoder: Decoder, recording: Recording) -> Iterator[Decoded]:
         rule, blind = Rule.among(len(options), LONGEST_BLOCK_S), block.without_cues()
         choice = decide(decoder, replace(recording, stimuli=blind), rule, samples, options)
         left_out, seconds = (*unused, *choice.dropped), round(choice.seconds, 2)
-        yield Decoded(number, choice.option, block.cue(), seconds, left_out, recording.simulated)
+        yield Decoded(number, choice.option, block.cue(), seconds, left_out)
 
 
 def _check_decodable(recording: Recording) -> None:
@@ -70,14 +82,12 @@ def _check_decodable(recording: Recording) -> None:
             f"{recording.name}: its events name no options to choose among; they need labels "
             "such as target/a, ignored/b+c or rare/d"
         )
-    if Role.TARGET in rare.role and Role.IGNORED not in rare.role:
-        raise BadInput(
-            f"{recording.name}: only its cued options have rare stimuli, which would give the "
-            "cues away; those of the others need the label ignored/..."
-        )
-    for what, count, most in (
-        ("channels", len(recording.channels), MOST_CHANNELS),
-        ("options", len(stimuli.single_options()), MOST_OPTIONS),
-    ):
-        if count > most:
-            raise BadInput(f"{recording.name}: has {count} {what}; decode takes {most} at most")
+    for block in rare.blocks():
+        ignored = block.option[block.role == Role.IGNORED]
+        if Role.TARGET in block.role and (not len(ignored) or NO_OPTION in ignored):
+            raise BadInput(
+                f"{recording.name}: only its targets name their options, which would give the "
+                "cues away; the other stimuli need labels such as ignored/b+c"
+            )
+    if (count := len(recording.channels)) > MOST_CHANNELS:
+        raise BadInput(f"{recording.name}: has {count} channels; the limit is {MOST_CHANNELS}")

@@ -114,19 +114,24 @@ def _raw_state(raw_uv: NDArray[np.floating]) -> ChannelState:
 
 
 def still_good(
-    eeg_uv: NDArray[np.float64], rate_hz: int, usual_uv: NDArray[np.float64]
+    eeg_uv: NDArray[np.float64],
+    rate_hz: int,
+    usual_uv: NDArray[np.float64],
+    flat_uv: float | NDArray[np.float64] = FLAT_UV,
+    spoiled_share: float = SPOILED_SHARE,
 ) -> NDArray[np.bool_]:
-    """Which channels of filtered (samples, channels) have not gone flat or noisy since training.
+    """Which channels of filtered (samples, channels) have not gone flat, noisy or full of gaps.
 
-    `usual_uv` is (channels,), their size at that time.
+    `usual_uv` is (channels,), their size in training.
     """
     whole = eeg_uv[~np.isnan(eeg_uv).all(axis=1)]
-    seconds = np.nan_to_num(whole[len(whole) % rate_hz :]).reshape(-1, rate_hz, len(usual_uv))
+    seconds = whole[len(whole) % rate_hz :].reshape(-1, rate_hz, len(usual_uv))
     if not len(seconds):
         return np.ones(len(usual_uv), bool)
-    power = np.square(seconds).mean(axis=1)
+    power = np.square(np.nan_to_num(seconds)).mean(axis=1)
     growth = np.sqrt(power.mean(axis=0)) / usual_uv
-    alive = power.min(axis=0) > FLAT_UV**2
+    alive = power.min(axis=0) > flat_uv**2
+    alive &= np.isnan(seconds).any(axis=1).mean(axis=0) <= spoiled_share
     return np.asarray(alive & (growth < GROWN_RATIO * max(1.0, float(np.median(growth)))))
 
 

@@ -59,13 +59,13 @@ def read_edf(path: Path, header: bytes) -> Source:
         if run and run.outcome is Outcome.COMPLETE and not is_complete:
             run = replace(run, outcome=Outcome.FAULT, cause=CUT_SHORT)
         source.is_own = True
-        source.run = run or (_from_shares_events(source) if is_complete else _UNFINISHED)
+        source.run = run or (_run_from_events(source) if is_complete else _UNFINISHED)
         _drop_padding(source)
     return source
 
 
-def _from_shares_events(source: Source) -> RunInfo | None:
-    """Without them, a run that lost its sidecar would get p values that are too small."""
+def _run_from_events(source: Source) -> RunInfo | None:
+    """Rebuild a lost sidecar's error shares, without which the p values would be too small."""
     found = [match for event in source.events if (match := _SHARES_EVENT.fullmatch(event.label))]
     if not found:
         return None
