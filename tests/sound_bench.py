@@ -99,6 +99,8 @@ class SoundBench:
             page = b""
             while missing := PAGE_BYTES - len(page):  # a sink may write less than a page
                 if not (part := pipe.read(missing)):
+                    os.sched_yield()  # on the cards' core that is enough, and far cheaper
+                if not (part := part or pipe.read(missing)):
                     self._settle()
                     part = pipe.read(missing) or bytes(missing)  # an idle sink writes nothing
                 page += part
