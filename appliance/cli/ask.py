@@ -6,33 +6,39 @@ from pathlib import Path
 import click
 
 from appliance.analysis.selection.checks import Score
-from appliance.analysis.selection.question import Reply, replay
+from appliance.analysis.selection.question import TOO_WEAK, Reply, replay
 from appliance.cli import options
 from appliance.cli.output import Output
 from appliance.cli.session_setup import Setup, device_options
 from appliance.errors import BadInput
+from appliance.paradigms.registry import ANSWERING
 from appliance.report.wording import SIMULATED
 from appliance.service.controller import Ask
 from appliance.simulation.caregiver import think
 from appliance.simulation.script import THOUGHTS
-from appliance.tasks.ask import ANSWERING, KNOWN_QUESTIONS, KnownAnswers, can_beat_guessing
+from appliance.tasks.ask import KNOWN_QUESTIONS, KnownAnswers, can_beat_guessing
 from appliance.tasks.shared.events import QuestionDue
 from appliance.tasks.shared.session import Session
 
 _WHY_NONE = {
     "unclear": "No clear answer after {seconds:.0f} s. That is neither a yes nor a no.",
-    "no-passed-screen": "Nothing was asked: no screen has shown that an instruction is followed.",
+    "no-passed-screen": "Nothing was asked: the screens do not yet show that the instruction is "
+    "followed.",
+    TOO_WEAK: "Nothing was asked: Bedside cannot read the responses well enough yet. "
+    "`bedside practice` helps it to learn.",
     "not-confirmed": "Nothing was asked: the cued blocks did not confirm the stored decoder today.",
 }
+
+paradigm_option = click.option(
+    "--paradigm",
+    type=click.Choice(list(ANSWERING), case_sensitive=False),
+    help="What to play.  [default: the patient's own, or else the one that is quickest for them]",
+)
 
 
 @click.command("ask")
 @device_options
-@click.option(
-    "--paradigm",
-    type=click.Choice(list(ANSWERING), case_sensitive=False),
-    help="What to play.  [default: the patient's own, or else the last that they passed]",
-)
+@paradigm_option
 @click.option(
     "--think",
     "thought",

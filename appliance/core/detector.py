@@ -27,18 +27,26 @@ class Detector:
     """
 
     def __init__(
-        self, families: Sequence[Floats], noise: Floats, hint: Floats | None = None
+        self,
+        families: Sequence[Floats],
+        noise: Floats,
+        hint: Floats | None = None,
+        sized_for: Floats | None = None,
     ) -> None:
-        """Each family is (hypotheses, features, k). `noise` is the covariance of a chance sum."""
+        """Each family is (hypotheses, features, k). `noise` is the covariance of a chance sum.
+
+        The responses have STRENGTH against that noise, or else against the noise `sized_for`.
+        """
         axes, offsets, hinted = [], [], []
         for family in families:
-            bases, signal = _scaled(family, noise)
+            bases, signal = _scaled(family, noise if sized_for is None else sized_for)
+            signal = signal if sized_for is None else bases.mT @ noise @ bases
             prior = -np.log(len(families) * len(family))
             whitener = np.linalg.inv(np.linalg.cholesky(np.eye(family.shape[2]) + signal))
             axes.append(np.vstack(whitener @ bases.mT / np.sqrt(2)))
             offsets.append(prior + np.log(whitener.diagonal(axis1=1, axis2=2)).sum(axis=1))
             if hint is not None:
-                hinted.append(_lean(hint, bases, signal, whitener.mT @ whitener, prior))
+                hinted.append(_hint_terms(hint, bases, signal, whitener.mT @ whitener, prior))
         self._shapes = [(len(family), family.shape[2]) for family in families]
         self._offsets = np.concatenate(offsets).astype(np.float32)[:, None]
         self._shifts = None
@@ -78,7 +86,7 @@ def _scaled(bases: Floats, noise: Floats) -> tuple[Floats, Floats]:
     return bases * np.sqrt(gain), information * gain
 
 
-def _lean(
+def _hint_terms(
     hint: Floats, bases: Floats, signal: Floats, posterior: Floats, prior: float
 ) -> tuple[Floats, Floats, Floats]:
     """The slope and shift that a hint adds to each log Bayes factor, and the log belief in each."""

@@ -12,3 +12,9 @@ PARADIGMS = {
 }
 WITH_SPELLER = PARADIGMS | {SPELLER.name: SPELLER}  # it is played only for spelling
 DEFAULT_PARADIGM = TACTILE_3.name
+# Those that can carry a yes or a no.
+ANSWERING = {
+    name: paradigm
+    for name, paradigm in PARADIGMS.items()
+    if paradigm.has_rival and len(paradigm.options) == 2
+}

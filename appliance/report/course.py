@@ -23,7 +23,7 @@ from appliance.analysis.screening.result import Finding
 from appliance.errors import BadInput
 from appliance.report import course_wording
 from appliance.report.course_wording import ANSWERS, FINDINGS
-from appliance.report.page import ACCENT, FULL_MM, GREY, INK, PALE, svg, write_page
+from appliance.report.page import ACCENT, FULL_MM, GREY, HALF_MM, INK, PALE, svg, write_page
 from appliance.store.atomic import storage_faults
 from appliance.store.crsr import HIGHEST
 from appliance.store.export import copy_verified, describe_copy, patient_files
@@ -63,6 +63,7 @@ def write_course(course: Course, path: Path, *, reports_at: str = "") -> None:
         course=course,
         words=course_wording,
         evidence=_evidence(course) if course.response.evidence else None,
+        models=_models(course) if course.verdict is Finding.FOLLOWS_INSTRUCTION else {},
         timeline=timeline(course),
         most_visits=MOST_VISITS,
         reports_at=reports_at,
@@ -73,15 +74,15 @@ def write_course(course: Course, path: Path, *, reports_at: str = "") -> None:
 
 def _evidence(course: Course) -> Markup:
     def draw(axes: "Axes") -> None:
-        for trail, name, colour, dashes, marker in (
+        for running, name, colour, dashes, marker in (
             (course.response, "Notices rare stimuli", GREY, "dashed", "s"),
             (course.attention, "Follows the instruction", ACCENT, "solid", "o"),
         ):
-            if trail.evidence:
-                heights = np.log([1, *trail.evidence.values()]) / -np.log(trail.level)
+            if running.evidence:
+                heights = np.log([1, *running.evidence.values()]) / -np.log(running.level)
                 heights = heights.clip(_LOWEST, _HIGHEST)
                 marked = list(range(1, len(heights))) if len(heights) <= _MOST_MARKERS else []
-                (line,) = axes.plot([0, *trail.evidence], heights, color=colour, label=name)
+                (line,) = axes.plot([0, *running.evidence], heights, color=colour, label=name)
                 line.set(linestyle=dashes, marker=marker, markersize=4, markevery=marked)
         axes.axhline(0, color=PALE, linewidth=0.7, zorder=0)
         axes.axhline(1, color=INK, linewidth=0.8, linestyle="dotted")
@@ -92,6 +93,28 @@ def _evidence(course: Course) -> Markup:
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
 
     return svg(draw, "The evidence after each run", FULL_MM, 48)
+
+
+def _models(course: Course) -> dict[str, tuple[Markup, Markup]]:
+    """For each paradigm, the wave's size and the time to an answer after each run."""
+
+    def figure(name: str, label: str, values: Mapping[int, float | None]) -> Markup:
+        def draw(axes: "Axes") -> None:
+            heights = np.array([*values.values()], float)  # None is left as a gap
+            axes.plot([*values], heights, color=ACCENT, marker="o", markersize=3)
+            axes.locator_params(axis="x", integer=True)
+            axes.set(xlim=(0, max(5, *values) * 1.02), xlabel="Run", ylabel=label)
+            axes.set_ylim(0, 1.15 * np.nan_to_num(heights).max(initial=1))
+
+        return svg(draw, f"{label} after each {name} run", HALF_MM, 42)
+
+    return {
+        name: (
+            figure(name, "Wave (µV)", {each.run: each.wave_uv for each in lessons}),
+            figure(name, "Time to answer (s)", {each.run: each.answer_s for each in lessons}),
+        )
+        for name, lessons in course.lessons.items()
+    }
 
 
 @dataclass(frozen=True)
@@ -150,12 +173,16 @@ def course_json(course: Course) -> dict[str, Any]:
         "patient": course.patient,
         "simulated": course.simulated,
         "verdict": course.verdict.value,
-        "odd_stimulus": _trail(course.response),
-        "attention": _trail(course.attention),
+        "odd_stimulus": _running_json(course.response),
+        "attention": _running_json(course.attention),
         "visits": [
             {"visit": visit, "runs": [_run(run, entry) for run, entry in runs]}
             for visit, runs in course.visits.items()
         ],
+        "models": {
+            name: [{"run": e.run, "wave_uv": e.wave_uv, "answer_seconds": e.answer_s} for e in each]
+            for name, each in course.lessons.items()
+        },
         "crs_r": [score.as_json() for score in course.scores],
         "beyond_behaviour": list(course.beyond_behaviour),
         "missing_runs": [entry.number for entry in course.entries if not entry.run],
@@ -184,8 +211,8 @@ def scores_csv(course: Course) -> str:
     return _csv(_SCORE_COLUMNS, [{"patient": course.patient} | s.as_json() for s in course.scores])
 
 
-def _trail(trail: RunningEvidence) -> dict[str, Any] | None:
-    return {"p": trail.p, "shown_at_run": trail.shown_at} if trail.evidence else None
+def _running_json(running: RunningEvidence) -> dict[str, Any] | None:
+    return {"p": running.p, "shown_at_run": running.shown_at} if running.evidence else None
 
 
 def _run(run: StoredRun, entry: Entry) -> dict[str, Any]:

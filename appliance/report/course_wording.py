@@ -82,6 +82,12 @@ def limits(course: Course) -> list[str]:
     return ["This does not show that the person cannot feel, hear or understand.", OFTEN_MISSED]
 
 
+def time_to_answer(course: Course, paradigm: str) -> str:
+    if (answer_s := course.lessons[paradigm][-1].answer_s) is None:
+        return f"With {paradigm}, the responses cannot be read well enough yet; practice helps."
+    return f"With {paradigm}, an answer should take about {answer_s:.0f} s."
+
+
 def beyond_behaviour(course: Course) -> str | None:
     if not course.beyond_behaviour:
         return None
@@ -105,7 +111,7 @@ def outcome(run: StoredRun, entry: Entry) -> str:
         return f"Spelled “{found.answer}”"
     if entry.finding:
         return FINDINGS[entry.finding]
-    if found.confirmed is not None:
+    if found.confirmed is not None and run.info.task != Task.PRACTICE:
         purpose = "spelling" if run.info.task == Task.TRAINING else "questions"
         return f"{'Ready' if found.confirmed else 'Not ready'} for {purpose}"
     return "Completed" if found.saved else "No result was saved"
@@ -134,6 +140,8 @@ def summary_lines(course: Course) -> list[str]:
     lines += ["", headline(course), *([SIMULATED] if course.simulated else [])]
     if course.verdict != Finding.UNUSABLE:
         lines += [f"{asked.text} {asked.answer} ({asked.detail})." for asked in questions(course)]
+    if course.verdict == Finding.FOLLOWS_INSTRUCTION:
+        lines += [time_to_answer(course, paradigm) for paradigm in course.lessons]
     lines += [*meaning(course), *filter(None, [beyond_behaviour(course)]), limits(course)[0]]
     return ["".join(c if c.isprintable() else " " for c in line) for line in lines]
 
@@ -159,13 +167,13 @@ def _timeline_row(entry: Entry) -> str:
     return f"visit {run.visit:<3} run {run.number:<4} {run.started_text}  {what}"
 
 
-def _question(text: str, trail: RunningEvidence) -> Question:
-    if not trail.evidence:
-        return Question(text, Answer.NOT_TESTED, "no run has tested it", trail.level, None)
-    detail = f"{p_text(max(trail.p, 1e-6))} over {counted(len(trail.evidence), 'run')}; "
-    detail = detail.replace("=", "<") if trail.p < 1e-6 else detail
-    if trail.shown_at is None:
-        answer, rest = Answer.NOT_SHOWN, f"needs {trail.level:g} or less"
+def _question(text: str, running: RunningEvidence) -> Question:
+    if not running.evidence:
+        return Question(text, Answer.NOT_TESTED, "no run has tested it", running.level, None)
+    detail = f"{p_text(max(running.p, 1e-6))} over {counted(len(running.evidence), 'run')}; "
+    detail = detail.replace("=", "<") if running.p < 1e-6 else detail
+    if running.shown_at is None:
+        answer, rest = Answer.NOT_SHOWN, f"needs {running.level:g} or less"
     else:
-        answer, rest = Answer.YES, f"shown at run {trail.shown_at}"
-    return Question(text, answer, detail + rest, trail.level, None)
+        answer, rest = Answer.YES, f"shown at run {running.shown_at}"
+    return Question(text, answer, detail + rest, running.level, None)

@@ -12,13 +12,14 @@ from pathlib import Path
 from typing import Literal
 
 from appliance.analysis.screening.result import Finding
+from appliance.analysis.selection import question
 from appliance.analysis.selection.question import Reply
 from appliance.analysis.selection.transcript import Transcript
 from appliance.analysis.signal.health import Contact
 from appliance.maintenance.selftest import Check, run_selftest, spoken_outcome
 from appliance.maintenance.stick_transfer import export_to_stick, import_from_stick
 from appliance.maintenance.support import copy_support_bundle
-from appliance.paradigms.registry import PARADIGMS
+from appliance.paradigms.registry import PARADIGMS, WITH_SPELLER
 from appliance.service.patients import patient_prompts
 from appliance.settings.settings import VOLUMES
 from appliance.tasks.aptitude import run_aptitude
@@ -26,8 +27,10 @@ from appliance.tasks.ask import KnownAnswers, interview
 from appliance.tasks.check import check_electrodes, guide_electrodes
 from appliance.tasks.first_visit import Visit, first_visit
 from appliance.tasks.history import speak_history
+from appliance.tasks.practice import Practice, run_practice
 from appliance.tasks.screen import Screen, run_screen, tell_finding
 from appliance.tasks.shared.events import ResultSaved
+from appliance.tasks.shared.models import model_of
 from appliance.tasks.shared.session import Session
 from appliance.tasks.spell import spell
 from drivers.errors import DeviceFault
@@ -62,6 +65,11 @@ class Ask:
 
 
 @dataclass(frozen=True)
+class Practise:
+    paradigm: str | None = None
+
+
+@dataclass(frozen=True)
 class Spell:
     known: str | None = None  # the text to score against
     with_prior: bool | None = None  # None for the profile's choice
@@ -77,8 +85,8 @@ class ChooseParadigm:
     name: str
 
 
-Command = Do | RunScreen | Ask | Spell | ChoosePatient | ChooseParadigm
-Result = Screen | Visit | Reply | KnownAnswers | Transcript | list[Contact] | list[Check]
+Command = Do | RunScreen | Ask | Practise | Spell | ChoosePatient | ChooseParadigm
+Result = Screen | Visit | Reply | KnownAnswers | Practice | Transcript | list[Contact] | list[Check]
 NextStep = Literal["check", "screen", "ask", "repeat"]
 
 _PLAIN_TASKS: dict[Do, Callable[[Session], Result | None]] = {
@@ -119,6 +127,9 @@ class Controller:
         finally:
             session.box.stop_outputs()
             session.events.emit(Finished(result, tuple(saved.values())))
+        for name in {each.run.info.paradigm for each in saved.values()}:
+            if WITH_SPELLER[name].has_rival:
+                model_of(session, WITH_SPELLER[name])  # now, so that the course is up to date
         return _next_step(command, result)
 
     def _perform(self, command: Command) -> Result | None:
@@ -130,6 +141,8 @@ class Controller:
                 return screen
             case Ask(paradigm, truths):
                 return interview(session, paradigm, truths, guided=self._guided)
+            case Practise(paradigm):
+                return run_practice(session, paradigm, guided=self._guided)
             case Spell(known, with_prior):
                 return spell(session, known, with_prior=with_prior)
             case ChoosePatient(code):
@@ -176,17 +189,17 @@ class Controller:
 def records_runs(command: Command) -> bool:
     """Tell whether the command stimulates the patient and adds to their record."""
     is_test = command in (Do.FIRST_VISIT, Do.APTITUDE)
-    return is_test or isinstance(command, RunScreen | Ask | Spell)
+    return is_test or isinstance(command, RunScreen | Ask | Practise | Spell)
 
 
 def _next_step(command: Command, result: Result | None) -> NextStep | None:
     """Suggest a step by the result or, where there is none, by the command."""
     match result.best if isinstance(result, Visit) else result or command:
-        case Screen(result=found) if found.finding is Finding.FOLLOWS_INSTRUCTION:
+        case Screen(invites_questions=True) | Practice(ready=True):
             return "ask"
         case Screen(result=found):
             return "check" if found.finding is Finding.UNUSABLE else "repeat"
-        case Transcript():
+        case Transcript() | Practice() | Reply(reason=question.TOO_WEAK):
             return "repeat"
         case Do.CHECK | ChooseParadigm() | Reply(recording=None):  # the last: asking is not open
             return "screen"

@@ -15,6 +15,7 @@ from appliance.service.controller import (
     Command,
     Controller,
     Do,
+    Practise,
     RunScreen,
     Spell,
 )
@@ -95,6 +96,7 @@ def menu_items(session: Session) -> tuple[Item, ...]:
             "more",
             item("history", Do.HISTORY),
             item("known", Ask(truths=KEYED_IN)),
+            item("practice", Practise()),
             item("spell", Spell()),
             item("visit", Do.FIRST_VISIT),
             within("paradigm", *_paradigms(controller)),

@@ -8,3 +8,4 @@ LOUDEST_DB = 80.0  # sound pressure at the patient's ear
 # Pulled down from power-on, and clear of SPI, the UART, I2S and the PiEEG.
 OUTPUT_PINS = (12, 16, 17, 22, 23, 24, 25, 27)
 SPI_PINS = {0: (7, 8, 9, 10, 11), 1: (18, 19, 20, 21)}  # by bus
+LONGEST_QUESTION_S = 240.0  # rests included

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS, WITH_SPELLER
 from appliance.paradigms.schedule import Ear
-from appliance.settings.limits import LOUDEST_DB
+from appliance.settings.limits import LONGEST_QUESTION_S, LOUDEST_DB
 from appliance.settings.section import Section, any_case
 from appliance.store.store import Store
 
@@ -43,6 +43,7 @@ class Profile(Section):
     right_site: Site = "right wrist"
     distractor_site: Site = "back"
     yes_side: Annotated[Literal["left", "right"], BeforeValidator(any_case)] = "right"
+    longest_question_s: float = Field(default=LONGEST_QUESTION_S, ge=30, le=LONGEST_QUESTION_S)
     switch: bool = False
     letter_prior: bool = True
 

@@ -1,9 +1,13 @@
 """Small JSON files with a format version: results, a patient's profile, scores."""
 
+import base64
 import json
 from itertools import count
 from pathlib import Path
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from appliance.errors import BadInput
 from appliance.store.atomic import make_folder, storage_faults, write_json
@@ -48,3 +52,26 @@ def is_readable(path: Path) -> bool:
         return load(path) is not None
     except BadInput:
         return False
+
+
+def pack(values: NDArray[np.float64], kind: str = "<f4") -> str:
+    """An array as text for a document."""
+    return base64.b64encode(values.astype(kind).tobytes()).decode()
+
+
+def unpack(text: str, kind: str = "<f4") -> NDArray[np.float64]:
+    """The flat array. Raises TypeError or ValueError if the text is damaged."""
+    values = np.frombuffer(base64.b64decode(text, validate=True), kind)
+    if not np.isfinite(values).all():
+        raise ValueError("not a number")
+    return values.astype(np.float64)
+
+
+def pack_symmetric(matrix: NDArray[np.float64], kind: str = "<f4") -> str:
+    return pack(matrix[np.tril_indices_from(matrix)], kind)
+
+
+def unpack_symmetric(text: str, size: int, kind: str = "<f4") -> NDArray[np.float64]:
+    lower = np.zeros((size, size))
+    lower[np.tril_indices(size)] = unpack(text, kind)
+    return lower + np.tril(lower, -1).T

@@ -9,6 +9,8 @@ from enum import StrEnum
 from functools import cached_property
 from typing import Any, TypeVar
 
+from pydantic import TypeAdapter
+
 from appliance.labels import ERROR_SHARES
 from appliance.store.store import Store, StoredRun
 
@@ -19,6 +21,7 @@ class Task(StrEnum):
     SCREEN = "screen"
     CONFIRM = "confirm"  # cued blocks that test a stored decoder on a later day
     TRAINING = "training"  # the speller's two words
+    PRACTICE = "practice"  # cued blocks for the model to learn from
     QUESTION = "question"
     SPELL = "spell"
 
@@ -28,6 +31,7 @@ class StoredTest:
     p: float | None  # as the run reported it; None if it is damaged
     exact: bool
     share: float  # of the error rate, if the run was one try of a first visit; else 1
+    e_value: float | None = None  # if one was stored
 
 
 @dataclass(frozen=True)
@@ -95,10 +99,41 @@ class IndexedRun(StoredRun):
         )
 
 
-def read_index(store: Store, patient: str, paradigm: str | None = None) -> list[IndexedRun]:
-    """List the patient's runs, or those of one paradigm, in the order they were made."""
-    runs = (run for run in store.runs(patient) if paradigm in (None, run.info.paradigm))
+@dataclass(frozen=True)
+class Lesson:
+    """A run that a patient's model has learnt from, and the model after it."""
+
+    run: int
+    seed: int
+    wave_uv: float
+    answer_s: float | None  # the usual time to a yes or a no; None if none can be expected
+
+    @classmethod
+    def of(cls, run: StoredRun, wave_uv: float, answer_s: float | None) -> "Lesson":
+        seconds = answer_s and round(answer_s, 1)
+        return cls(run.number, run.info.seed, round(wave_uv, 2), seconds)
+
+
+def read_index(
+    store: Store, patient: str, paradigm: str | None = None, after: int = 0
+) -> list[IndexedRun]:
+    """List the patient's runs in order: all, or those of one paradigm or after one run."""
+    runs = (run for run in store.runs(patient, after) if paradigm in (None, run.info.paradigm))
     return [IndexedRun(**vars(run)) for run in runs]
+
+
+def model_document(paradigm: str) -> str:
+    return f"model-{paradigm}"
+
+
+def read_lessons(model: dict[str, Any]) -> list[Lesson]:
+    """The lessons in the document of a model; none if they are damaged."""
+    try:
+        return TypeAdapter(list[Lesson], config={"allow_inf_nan": False}).validate_python(
+            model.get("lessons")
+        )
+    except ValueError:
+        return []
 
 
 def _as(kind: type[_T], value: object) -> _T | None:
@@ -107,9 +142,9 @@ def _as(kind: type[_T], value: object) -> _T | None:
 
 def _test(stored: object, share: object) -> StoredTest | None:
     fields = _as(dict, stored) or {}
-    test = StoredTest(
-        _fraction(fields.get("p")), fields.get("exact") is True, _fraction(share) or 1
-    )
+    p, e_value = _fraction(fields.get("p")), _as(float, fields.get("e_value"))
+    e_value = e_value if e_value is not None and 0 <= e_value < 1e15 else None
+    test = StoredTest(p, fields.get("exact") is True, _fraction(share) or 1, e_value)
     return test if stored else None
 
 

@@ -88,9 +88,10 @@ class Store:
             make_folder(derived_folder(self.dataset, patient))
         return patient
 
-    def runs(self, patient: str) -> list[StoredRun]:
+    def runs(self, patient: str, after: int = 0) -> list[StoredRun]:
         """List the runs in the order they were made. `damaged` names those that are left out."""
-        runs = (self._open_run(name) for name in self._recordings(self.spelling(patient)))
+        names = self._recordings(self.spelling(patient))
+        runs = (self._open_run(name) for name in names if name.number > after)
         return [run for run in runs if run]
 
     def run_names(self, patient: str) -> list[bids.RunName]:

@@ -1,25 +1,32 @@
 """Yes or no questions: say what to count, play until the answer is clear, and tell it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from appliance.analysis.selection.checks import Score, score
-from appliance.analysis.selection.decoder import Decoder
-from appliance.analysis.selection.question import ANSWERS, NONE, Asking, Reply
-from appliance.analysis.selection.stopping import Choice, Chooser, Rule
+from appliance.analysis.selection.model import Model
+from appliance.analysis.selection.question import ANSWERS, NONE, TOO_WEAK, Asking, Reply, rule_for
+from appliance.analysis.selection.stopping import Chooser
 from appliance.engine.messages import Press
 from appliance.errors import Stopped
-from appliance.paradigms.registry import PARADIGMS
-from appliance.paradigms.schedule import Block, Design, Paradigm
+from appliance.paradigms.registry import ANSWERING
+from appliance.paradigms.schedule import Block, Paradigm
+from appliance.settings.limits import LONGEST_QUESTION_S
 from appliance.store.index import Task
+from appliance.tasks.practice import practise, time_prompt
 from appliance.tasks.screen import run_screen, tell_finding
-from appliance.tasks.shared.blocks import SETTLE_S, start_block
+from appliance.tasks.shared.choosing import lasting, listen
 from appliance.tasks.shared.cues import AFTER_CUE_S, cue_prompts, design_of, yes_option
-from appliance.tasks.shared.decoders import NotOpen, decoder_for, passed_screens
 from appliance.tasks.shared.events import QuestionDue
+from appliance.tasks.shared.models import model_of
+from appliance.tasks.shared.opening import (
+    NotOpen,
+    answering_paradigm,
+    confirmed_model,
+    has_verdict,
+    open_model,
+)
 from appliance.tasks.shared.session import Run, Session
 from appliance.voice.clips import load_clips
 from drivers.amplifier import RATE_HZ
@@ -29,11 +36,9 @@ KNOWN_QUESTIONS = range(6, 41)  # how many may be listed; fewer can never beat g
 LONGEST_WAIT_S = 300.0
 SPEECH_S = 60.0  # room on the disk for what is said around the stimuli
 POOR_CONTACT = "finding.poor_electrodes"
-ANSWERING = {
-    name: paradigm
-    for name, paradigm in PARADIGMS.items()
-    if paradigm.has_rival and len(paradigm.options) == 2
-}
+STRETCH_S = 60.0  # of stimuli; then come a rest and a reminder
+REST_S = 2.0  # besides the words
+OFFER_S = 15.0
 
 
 @dataclass(frozen=True)
@@ -52,9 +57,12 @@ def interview(
     opened = _open(session, paradigm_name, guided=guided)
     if isinstance(opened, Reply):
         return opened
+    paradigm, model = opened
+    limit_s = rule_for(model.answer_s, session.profile.longest_question_s).longest_s
+    session.speaker.say(time_prompt(min(model.answer_s, limit_s)))
     if not truths:
         _wait_until_asked(session, None, guided=guided)
-        return ask(session, *opened)
+        return ask(session, paradigm, model)
     if None in truths:
         session.speaker.say("known.starting")
     replies = []
@@ -63,7 +71,7 @@ def interview(
             truth = "yes" if _press_after(session, "known.key_in") is Press.OK else "no"
         else:
             _wait_until_asked(session, truth, guided=guided)
-        replies.append(ask(session, *opened, truth))
+        replies.append(ask(session, paradigm, model, truth))
     return KnownAnswers(replies, tell_score(session, replies))
 
 
@@ -87,29 +95,37 @@ def tell_score(session: Session, replies: Sequence[Reply]) -> Score:
     return result
 
 
-def _open(session: Session, name: str | None, *, guided: bool) -> tuple[Paradigm, Decoder] | Reply:
+def _open(session: Session, name: str | None, *, guided: bool) -> tuple[Paradigm, Model] | Reply:
     """Find what to ask with, or the reply that says why nothing can be asked.
 
-    Without a caregiver to guide, a simulated patient who has passed no screen is screened first,
-    and for a real one NotOpen is raised.
+    Without a caregiver to guide, a simulated patient first gets the screen or the practice that
+    they lack, and for a real one NotOpen is raised.
     """
     closed = Reply(NONE, 0.0, bool(session.simulated), "no-passed-screen")
+    by_itself = bool(session.simulated) and not guided
     try:
-        paradigm = ANSWERING[name] if name else asking_paradigm(session)
-        if guided or not session.simulated or _passes_screen(session, paradigm):
-            decoder = decoder_for(session, paradigm)
-            return (paradigm, decoder) if decoder else replace(closed, reason="not-confirmed")
-    except NotOpen:
-        if not guided:
+        paradigm = answering_paradigm(session, name)
+        if by_itself and not (has_verdict(session) and model_of(session, paradigm)):
+            tell_finding(session, run_screen(session, paradigm.name))
+        model = open_model(session, paradigm)
+    except NotOpen as why:
+        if not (guided or (by_itself and (name or session.profile.paradigm) in ANSWERING)):
             raise
-    session.speaker.say("ask.not_open")
-    return closed
+        session.speaker.say(why.prompt)
+        return closed
+    if not model.can_answer:
+        session.speaker.announce("ask.too_weak")
+        if not (by_itself or (guided and _wants_practice(session))):
+            return replace(closed, reason=TOO_WEAK)
+        if not practise(session, paradigm, model).ready:
+            return replace(closed, reason=TOO_WEAK)
+    confirmed = confirmed_model(session, paradigm, open_model(session, paradigm))
+    return (paradigm, confirmed) if confirmed else replace(closed, reason="not-confirmed")
 
 
-def _passes_screen(session: Session, paradigm: Paradigm) -> bool:
-    if not passed_screens(session, paradigm):
-        tell_finding(session, run_screen(session, paradigm.name))
-    return bool(passed_screens(session, paradigm))
+def _wants_practice(session: Session) -> bool:
+    session.speaker.say("ask.offer_practice")
+    return session.box.next_press(OFFER_S) is Press.OK
 
 
 def _wait_until_asked(session: Session, truth: str | None, *, guided: bool) -> None:
@@ -121,36 +137,18 @@ def _wait_until_asked(session: Session, truth: str | None, *, guided: bool) -> N
             pass
 
 
-def asking_paradigm(session: Session) -> Paradigm:
-    """Choose the patient's own paradigm or, if they passed only others, the last one passed."""
-    own = ANSWERING.get(session.profile.paradigm)
-    if own and passed_screens(session, own):
-        return own
-    passed = [run for each in ANSWERING.values() for run in passed_screens(session, each)]
-    if passed:
-        return ANSWERING[max(passed, key=lambda run: run.number).info.paradigm]
-    if own:
-        return own
-    raise NotOpen(
-        f"{session.profile.paradigm} cannot answer yes or no; asking opens after a passed screen "
-        f"with one of {', '.join(ANSWERING)}"
-    )
-
-
-def ask(session: Session, paradigm: Paradigm, decoder: Decoder, truth: str | None = None) -> Reply:
+def ask(session: Session, paradigm: Paradigm, model: Model, truth: str | None = None) -> Reply:
     """Record one question and tell its answer. With a known `truth`, the switch stays open."""
-    rule, yes = Rule(), yes_option(paradigm, session.profile)
-    switch = session.profile.switch and truth is None
-    design = lasting(paradigm, design_of(session, paradigm), rule.longest_s)
+    profile, decoder = session.profile, model.decoder
+    rule, yes = rule_for(model.answer_s, profile.longest_question_s), yes_option(paradigm, profile)
+    switch = profile.switch and truth is None
     stopped = None
     with session.recording(Task.QUESTION, paradigm.name, rule.longest_s + SPEECH_S) as run:
         asking = Asking(decoder, rule, yes, run.recorder.samples, truth, switch)
         run.details |= asking.as_json()
         chooser = Chooser(decoder, RATE_HZ, rule, asking.first_sample)
         run.recorder.followers.append(chooser)
-        _instruct(session, paradigm, yes)
-        _load_replies(session)
-        choice = listen(session, run, chooser, paradigm.draw_block(run.rng, design, None))
+        choice = listen(session, run, chooser, _stretches(session, run, paradigm, yes))
         reply = asking.reply(choice, simulated=bool(session.simulated))
         try:
             _tell(session, reply)  # before the file is closed, which is slow on a memory card
@@ -163,22 +161,16 @@ def ask(session: Session, paradigm: Paradigm, decoder: Decoder, truth: str | Non
     return reply
 
 
-def listen(session: Session, run: Run, chooser: Chooser, block: Block) -> Choice:
-    """Play a block until the chooser, one of the recorder's followers, has its choice."""
-    box = session.box
-    start_block(session, run, block)
-    box.wait_until(lambda: chooser.choice or not box.playing)
-    box.wait_until(lambda: chooser.choice, SETTLE_S)
-    box.stop_outputs()
-    run.recorder.followers.remove(chooser)
-    return chooser.close()
-
-
-def lasting(paradigm: Paradigm, design: Design, seconds: float) -> Design:
-    """The design of a block that lasts at least so long."""
-    stimuli = paradigm.draw_block(np.random.default_rng(0), design, None).stimuli
-    block_s = stimuli[-1].onset_s - stimuli[0].onset_s
-    return replace(design, sequences=math.ceil(design.sequences * seconds / block_s) + 1)
+def _stretches(session: Session, run: Run, paradigm: Paradigm, yes: str) -> Iterator[Block]:
+    """Give block after block. Each is asked for when it is due, after a rest and a reminder."""
+    design = lasting(paradigm, design_of(session, paradigm), STRETCH_S)
+    for stretch in range(math.ceil(LONGEST_QUESTION_S / STRETCH_S)):
+        if stretch:
+            session.speaker.tell_patient("cue.rest")
+            session.box.wait(REST_S)
+        _instruct(session, paradigm, yes)
+        _load_replies(session)
+        yield paradigm.draw_block(run.rng, design, None)
 
 
 def _instruct(session: Session, paradigm: Paradigm, yes: str) -> None:

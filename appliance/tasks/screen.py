@@ -4,23 +4,24 @@ import math
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+from appliance.analysis.course.verdict import load_course
 from appliance.analysis.screening.analyse import analyse
 from appliance.analysis.screening.error_shares import ErrorShares
 from appliance.analysis.screening.result import Finding, Result
+from appliance.analysis.selection.training import for_next_screen
 from appliance.engine.messages import Press
 from appliance.labels import ERROR_SHARES
 from appliance.paradigms.registry import PARADIGMS, WITH_SPELLER
 from appliance.paradigms.schedule import Design
 from appliance.readers.read import read_recording
-from appliance.recording import Outcome
 from appliance.settings.profile import Profile
 from appliance.store.index import Task
 from appliance.store.store import StoredRun
 from appliance.tasks.shared.blocks import Player, cued_run
 from appliance.tasks.shared.cues import design_of, introduce
+from appliance.tasks.shared.models import model_of
 from appliance.tasks.shared.session import Session
 from appliance.tasks.shared.speaker import site_prompt
-from drivers.amplifier import RATE_HZ
 
 if TYPE_CHECKING:
     from appliance.analysis.published.aptitude import Aptitude
@@ -40,6 +41,7 @@ class Screen:
     run: StoredRun
     result: Result
     profile: Profile
+    verdict_at: int | None = None  # the run at which all visits together showed following
     aptitude: "Aptitude | None" = None  # if it was run as the aptitude test
 
     def as_json(self) -> dict[str, Any]:
@@ -52,10 +54,20 @@ class Screen:
         return content | ({"aptitude": self.aptitude.as_json()} if self.aptitude else {})
 
     @property
+    def invites_questions(self) -> bool:
+        follows = self.result.finding is Finding.FOLLOWS_INSTRUCTION
+        return self.verdict_at == self.run.number or (follows and self.verdict_at is not None)
+
+    @property
     def prompts(self) -> list[str]:
         """The finding, and what to do next."""
         prompts = ["finding.simulated"] if self.result.simulated else []
         prompts.append(f"finding.{self.result.finding.name.lower()}")
+        follows = self.result.finding is Finding.FOLLOWS_INSTRUCTION
+        if self.invites_questions:
+            prompts += [*["history.follows_instruction"] * (not follows), "finding.questions"]
+        elif follows:
+            prompts.append("finding.screen_again")
         if self.result.bad_channels and self.result.finding is not Finding.UNUSABLE:
             prompts.append("finding.poor_electrodes")
         for option in self.result.silent_sites:
@@ -85,9 +97,14 @@ def run_screen(
     if published:
         design = paradigm.as_published(design)
         shares = replace(shares, cues_in_a_row=paradigm.study.in_a_row)
+    model = model_of(session, paradigm) if paradigm.has_rival and not published else None
+    earlier = model and for_next_screen(model.sums)
+    seeds = {run.info.seed for run in session.store.runs(session.patient)}
     with cued_run(session, Task.SCREEN, paradigm, design, len(SHARES) if staged else 1) as player:
         run = player.run
         run.details |= shares.as_details() | ({"published": True} if published else {})
+        if earlier and run.seed not in seeds:  # a repeated simulation has the same cues again
+            run.details |= earlier.as_details()
         introduce(session, paradigm, design)
         if staged:
             play_stages(session, player)
@@ -109,7 +126,8 @@ def analyse_screen(session: Session, run: StoredRun) -> Screen:
     """Analyse the file and save the result, so that analysing it again gives what was spoken."""
     result = analyse([read_recording(run.path)])
     session.save_result(run, result.as_json())
-    return Screen(run, result, session.profile)
+    shown_at = load_course(session.store, session.patient).attention.shown_at
+    return Screen(run, result, session.profile, shown_at)
 
 
 def tell_finding(session: Session, screen: Screen) -> None:
@@ -141,8 +159,11 @@ def stage_design(design: Design) -> Design:
     return replace(design, blocks=STAGE_BLOCKS, sequences=sequences)
 
 
-def shares_at(stage: int, samples: int) -> ErrorShares:
-    return ErrorShares(SHARES[stage], SHARES[stage], STAGE_BLOCKS, samples=samples)
+def shares_at(stage: int, samples: int, before: Result | None = None) -> ErrorShares:
+    """`before` is the result of the stage before, if there was one."""
+    e_value = before.attention.e_value if before and before.attention else None
+    rounded = 1.0 if e_value is None else math.floor(e_value * 1e4) / 1e4  # it is also an event
+    return ErrorShares(SHARES[stage], SHARES[stage], STAGE_BLOCKS, 1, samples, rounded)
 
 
 def goes_on(stage: int, result: Result) -> bool:
@@ -154,25 +175,15 @@ def goes_on(stage: int, result: Result) -> bool:
 
 
 def play_stages(session: Session, player: Player) -> None:
-    run = player.run
+    run, result = player.run, None
     for stage in range(len(SHARES)):
         player.play_stage()
-        run.details |= shares_at(stage, run.recorder.samples).as_details()
-        if not goes_on(stage, _result_so_far(session, player)):
+        run.details |= shares_at(stage, run.recorder.samples, result).as_details()
+        result = analyse([player.recording_so_far()])
+        if not goes_on(stage, result):
             return
         if stage and not _wants_more(session):
             return
-
-
-def _result_so_far(session: Session, player: Player) -> Result:
-    """Analyse the run so far from its file, which grows by whole seconds."""
-    recorder = player.run.recorder
-    written = math.ceil(recorder.samples / RATE_HZ) * RATE_HZ
-    session.box.wait_until(lambda: recorder.samples >= written)
-    recording = read_recording(session.store.runs(session.patient)[-1].path)
-    assert recording.run
-    as_if_ended = replace(recording.run, outcome=Outcome.COMPLETE, details=player.run.details)
-    return analyse([replace(recording, run=as_if_ended)])
 
 
 def _wants_more(session: Session) -> bool:

@@ -22,11 +22,17 @@ from appliance.paradigms.speller import SPELLER
 from appliance.readers.read import read_recording
 from appliance.store.index import Task, TrainingScore, read_index
 from appliance.store.store import StoredRun
-from appliance.tasks.ask import listen
 from appliance.tasks.screen import analyse_screen, save_report
 from appliance.tasks.shared.blocks import cued_run
+from appliance.tasks.shared.choosing import listen
 from appliance.tasks.shared.cues import AFTER_CUE_S, design_of, introduce
-from appliance.tasks.shared.decoders import decoder_for, passed_screens, refuse
+from appliance.tasks.shared.opening import (
+    confirmed_model,
+    has_verdict,
+    open_model,
+    passed_runs,
+    refuse,
+)
 from appliance.tasks.shared.session import Run, Session
 from drivers.amplifier import RATE_HZ
 
@@ -47,10 +53,11 @@ def spell(
     simulated = bool(session.simulated)
     if (training := train_if_needed(session)) is None:
         return Transcript("", Ending.NOT_OPEN, simulated)
-    if (decoder := decoder_for(session, SPELLER)) is None:
+    if (model := confirmed_model(session, SPELLER, open_model(session, SPELLER))) is None:
         return Transcript("", Ending.NOT_CONFIRMED, simulated, training=training)
     with_prior = session.profile.letter_prior if with_prior is None else with_prior
-    return take_text(session, Spelling(decoder, rule_of(session), with_prior, known), training)
+    spelling = Spelling(model.decoder, rule_of(session), with_prior, known)
+    return take_text(session, spelling, training)
 
 
 def rule_of(session: Session) -> Rule:
@@ -120,7 +127,7 @@ def _choose_number(session: Session, run: Run, spelling: Spelling, draft: Draft)
     session.speaker.tell_patient("cue.which_place" if draft.row else "cue.which_row")
     session.box.wait(AFTER_CUE_S)
     design = replace(design_of(session, SPELLER), sequences=MOST_SEQUENCES)
-    choice = listen(session, run, chooser, SPELLER.draw_block(run.rng, design, None))
+    choice = listen(session, run, chooser, [SPELLER.draw_block(run.rng, design, None)])
     spelling.spans.append((first_sample, run.recorder.samples))
     return choice
 
@@ -155,11 +162,12 @@ def _tell_both(session: Session, *prompts: str) -> None:
 
 def train_if_needed(session: Session) -> dict[str, Any] | None:
     """Run whichever step has not been passed yet. The words' figures, or None if a step failed."""
-    needs_screen = decoder_is_stale(session) or not passed_screens(session, SPELLER)
+    is_open = passed_runs(session, SPELLER) and has_verdict(session)
+    needs_screen = decoder_is_stale(session) or not is_open
     if needs_screen and not _passes_screen(session):
         return None
-    screen = passed_screens(session, SPELLER)[-1]
-    for words in reversed(passed_screens(session, SPELLER, Task.TRAINING)):
+    screen = passed_runs(session, SPELLER)[-1]
+    for words in reversed(passed_runs(session, SPELLER, Task.TRAINING)):
         if words.number > screen.number and (score := words.found.training):
             return score.figures()
     score = _train_on_words(session, screen)
@@ -181,7 +189,8 @@ def _passes_screen(session: Session) -> bool:
         player.play_stage()
     screen = analyse_screen(session, player.run.stored)
     save_report(screen)
-    passed = any(run.number == screen.run.number for run in passed_screens(session, SPELLER))
+    passed = any(run.number == screen.run.number for run in passed_runs(session, SPELLER))
+    passed = passed and screen.verdict_at is not None
     if not passed:
         refuse(session, "finding.unusable" if screen.result.reason else "spell.not_open")
     return passed

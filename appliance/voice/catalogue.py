@@ -8,6 +8,7 @@ import hashlib
 import tomllib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -65,6 +66,8 @@ class Catalogue:
 
     def clip_path(self, key: str) -> Path:
         """The name holds a digest of all that shapes the clip, so a stale one is never played."""
+        if (owner := self._owner(key)) is not self:
+            return owner.clip_path(key)
         recipe = f"{RECIPE}|{self.voice}|{self.pace}|{self._prompt(key).spoken}"
         digest = hashlib.sha256(recipe.encode()).hexdigest()[:8]
         return self.folder / "clips" / f"{key}.{digest}.opus"
@@ -77,9 +80,19 @@ class Catalogue:
         return sorted(set(self.folder.glob("clips/*.opus")) - wanted)
 
     def _prompt(self, key: str) -> Prompt:
-        if key not in self.prompts:
+        return self._owner(key).prompts[key]
+
+    def _owner(self, key: str) -> "Catalogue":
+        """English stands in for a prompt that was added after a translation was made."""
+        owner = self if key in self.prompts else _english()
+        if key not in owner.prompts:
             raise BadInput(f"the language {self.folder.name} has no prompt {key}")
-        return self.prompts[key]
+        return owner
+
+
+@cache
+def _english() -> Catalogue:
+    return load_catalogue("en")
 
 
 def languages() -> list[str]:

@@ -1,97 +1,96 @@
 """Yes or no in simulation. Each seed is another person, who is screened and then asked.
 
-People are taken as they come, and one who does not pass the screen counts as not answered.
-The figures so far are printed after every 50 people.
-The emulated devices are left out; `answers_path` compares that with the whole path.
+People are taken as they come: one for whom asking stays closed counts as not answered. Each screen
+and each question is on another day, and nobody practises. The figures so far are printed after
+every 25 people. The emulated devices are left out; `answers_path` has the whole path.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import click
+import numpy as np
 
-from appliance.analysis.screening.result import Finding
-from appliance.analysis.selection.checks import is_confirmed
-from appliance.analysis.selection.stopping import Choice, Rule, decide
-from appliance.analysis.selection.training import train
+from appliance.analysis.selection.stopping import Choice
+from appliance.paradigms.registry import ANSWERING
 from appliance.readers.read import read_eeg
+from appliance.settings.limits import LONGEST_QUESTION_S
 from appliance.simulation.background import on_grid
 from appliance.simulation.patients import PATIENTS
-from appliance.tasks.ask import ANSWERING
-from appliance.tasks.shared.decoders import CONFIRMING_BLOCKS
 from tests.benchmarks.answers_cases import Person, Tally
-from tests.benchmarks.quick import analyse_attention
+from tests.benchmarks.visits import Visits
 
-NOT_ASKED = Choice(None, Rule().longest_s)
-CASES = ("answers", "neither", "absent", "fallen", "both", "one-sided", "confirm")
+NOT_ASKED = Choice(None, LONGEST_QUESTION_S)
+CASES = ("answers", "neither", "absent", "fallen", "both", "one-sided")
+FIRST_DAY = 100  # of the questions
 
 
-def ask(person, decoder, case):
+def ask(person, model, case, turn):
     """The choice, and the option that was meant."""
-    day, options = 1 + CASES.index(case), person.options
-    meant = options[person.seed % 2] if case == "answers" else None
+    day, options = FIRST_DAY + turn * len(CASES) + CASES.index(case), person.options
+    meant = options[(person.seed + turn) % 2] if case == "answers" else None
     fallible = (*options, None) if "left" in options else options
     scene = {
         "answers": {"counts": (meant,)},
         "neither": {},
         "absent": {"patient": "absent"},
-        "fallen": {"unfelt": (fallible[person.seed % len(fallible)],)},
+        "fallen": {"unfelt": (fallible[(person.seed + turn) % len(fallible)],)},
         "both": {"counts": options},
         "one-sided": {"patient": "one-sided"},
     }[case]
-    return decide(decoder, person.question(day, **scene), Rule()), meant
-
-
-def confirmations(person, decoder):
-    for patient in (person.patient, "passive"):
-        blocks = person.cued_blocks(len(CASES), patient, blocks=CONFIRMING_BLOCKS)
-        yield patient, is_confirmed(decoder, blocks)
+    return person.asked(model, day, **scene), meant
 
 
 class Figures:
     def __init__(self, cases):
-        self.people = self._passed = 0
-        self._cases = cases
-        self._tallies, self._confirmed = defaultdict(Tally), defaultdict(int)
+        self._cases, self._tallies = cases, defaultdict(Tally)
+        self._people, self._found, self._verdicts = 0, Counter(), Counter()
+        self._expected_s = []
 
-    def add(self, person, screen):
-        self.people += 1
-        if analyse_attention(screen).finding is not Finding.FOLLOWS_INSTRUCTION:
-            self._tallies["answers"].add(NOT_ASKED, None)
-            return
-        self._passed += 1
-        decoder = train([screen])
-        for case in self._cases:
-            if case == "confirm":
-                for patient, holds in confirmations(person, decoder):
-                    self._confirmed[patient] += holds
-            else:
-                self._tallies[case].add(*ask(person, decoder, case))
+    def add(self, person, screens):
+        self._people, visits = self._people + 1, Visits()
+        for day in range(screens):
+            visits.add(person.cued_blocks(day))
+            self._found[day + 1] += visits.result.finding == "follows-instruction"
+            self._verdicts[day + 1] += visits.follows
+        is_open = visits.follows and visits.model.can_answer
+        self._expected_s += [visits.model.answer_s] if is_open else []
+        for case, turn in ((case, n) for case, count in self._cases.items() for n in range(count)):
+            if is_open:
+                self._tallies[case].add(*ask(person, visits.model, case, turn))
+            elif case == "answers":
+                self._tallies[case].add(NOT_ASKED, None)
 
     def show(self):
-        print(f"{self._passed} of {self.people} passed the screen")
+        print(f"{self._people} people; by screen, found", *self._found.values(), end="; ")
+        print("verdict", *self._verdicts.values(), end="; ")
+        expected_s = np.median(self._expected_s or [np.nan])
+        print(f"asking open for {len(self._expected_s)}, who were told {expected_s:.0f} s (median)")
         for case in filter(self._tallies.__contains__, self._cases):
             print(f"{case:<10} {self._tallies[case]}")
-        for patient, count in self._confirmed.items():
-            print(f"confirmed on a later day as {patient}: {count} of {self._passed}")
         print(flush=True)
 
 
 @click.command(help=__doc__)
-@click.argument("people", default=500)
+@click.argument("people", default=100)
 @click.option("--patient", type=click.Choice(list(PATIENTS)), default="follower")
 @click.option("--paradigm", type=click.Choice(list(ANSWERING)), default="tactile-3")
-@click.option("--cases", default="answers,neither,absent,fallen", help=",".join(CASES))
-@click.option("--sequences", type=int, help="In each block of the screen.")
+@click.option("--screens", default=1)
+@click.option(
+    "--cases",
+    default="answers,neither,absent,fallen",
+    help=f"Of {', '.join(CASES)}. One that is named twice is asked twice.",
+)
+@click.option("--wave-uv", type=float)
 @click.option("--background", type=Path, multiple=True, help="Real noise; several take turns.")
-@click.option("--seed", default=100_000)
-def main(people, patient, paradigm, cases, sequences, background, seed):
+@click.option("--seed", default=200_000)
+def main(people, patient, paradigm, screens, cases, wave_uv, background, seed):
     noises = [on_grid(each.eeg_uv, each.rate_hz) for each in map(read_eeg, background)] or [None]
-    figures = Figures(cases.split(","))
-    for number in range(seed, seed + people):
-        person = Person(patient, number, paradigm, noises[number // 2 % len(noises)])
-        figures.add(person, person.cued_blocks(**({"sequences": sequences} if sequences else {})))
-        if figures.people % 50 == 0 or figures.people == people:
+    figures = Figures(Counter(cases.split(",")))
+    for done, number in enumerate(range(seed, seed + people), start=1):
+        noise_uv = noises[number // 2 % len(noises)]
+        figures.add(Person(patient, number, paradigm, noise_uv, wave_uv), screens)
+        if done % 25 == 0 or done == people:
             figures.show()
 
 

@@ -4,12 +4,18 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from appliance.analysis.selection.question import rule_for
+from appliance.analysis.selection.stopping import Chooser
+from appliance.paradigms.registry import ANSWERING
 from appliance.paradigms.schedule import draw_screen
 from appliance.recording import NO_OPTION, Role, Stimuli
-from appliance.tasks.ask import ANSWERING, lasting
+from appliance.settings.limits import LONGEST_QUESTION_S
+from appliance.tasks.ask import STRETCH_S
+from appliance.tasks.shared.choosing import lasting
 from appliance.tasks.shared.cues import cue_prompts
-from tests.benchmarks.quick import QuickRun
+from tests.benchmarks.quick import CUE_S, RATE_HZ, SETTLE_S, QuickRun
 
+BETWEEN_STRETCHES_S = 10.0  # the rest and the reminder
 SIDES = ("left", "right")
 
 
@@ -36,16 +42,29 @@ class Tally:
 
 class QuickQuestion(QuickRun):
     def recorded(self, counts=(), unfelt=()):
-        """A minute in which the person counts those options, and the `unfelt` ones do not arrive.
+        """One more stretch, in which the person counts those options and `unfelt` do not arrive.
 
         None stands for the filler.
         """
-        design = self.settings.design(self.paradigm.name)
-        block = self.paradigm.draw_block(self.rng, lasting(self.paradigm, design, 60), None)
+        design = lasting(self.paradigm, self.settings.design(self.paradigm.name), STRETCH_S)
+        block = self.paradigm.draw_block(self.rng, design, None)
         self._options = {stimulus.signal: stimulus.option for stimulus in block.stimuli}
         self._counts, self._unfelt = counts, unfelt
         self.play(block)
         return self.recording(self.paradigm.name)
+
+    def chosen(self, model, counts=(), unfelt=()):
+        """Stretch after stretch, as the box asks."""
+        rule = rule_for(model.answer_s, LONGEST_QUESTION_S)
+        chooser, samples, told = Chooser(model.decoder, RATE_HZ, rule), 0, 0
+        while not chooser.choice:
+            recording = self.recorded(counts, unfelt)
+            for onset_s, role, option, _ in self._rows[told:]:
+                chooser.add_stimulus(onset_s, role, option)
+            chooser.add_eeg(recording.eeg_uv[samples:])
+            samples, told = len(recording.eeg_uv), len(self._rows)
+            self.wait(BETWEEN_STRETCHES_S - CUE_S - SETTLE_S)
+        return chooser.choice
 
     def _present(self, signal):
         option = self._options[signal]
@@ -57,10 +76,10 @@ class QuickQuestion(QuickRun):
 
 
 class Person:
-    def __init__(self, patient, seed, paradigm, background_uv=None):
+    def __init__(self, patient, seed, paradigm, background_uv=None, wave_uv=None):
         self.patient, self.seed = patient, seed
         self.options = ANSWERING[paradigm].options
-        self._scene = (None, background_uv, paradigm)
+        self._scene = (None, background_uv, paradigm, wave_uv)
 
     def cued_blocks(self, day=0, patient=None, **changes):
         run = QuickRun(patient or self.patient, self.seed, day, *self._scene)
@@ -70,9 +89,14 @@ class Person:
         return run.recording(run.paradigm.name)
 
     def question(self, day, counts=(), unfelt=(), patient=None):
-        """`patient` is what has become of them."""
-        run = QuickQuestion(patient or self.patient, self.seed, day, *self._scene)
-        return run.recorded(counts, unfelt)
+        """The first stretch of a question. `patient` is what has become of them."""
+        return self._question(day, patient).recorded(counts, unfelt)
+
+    def asked(self, model, day, counts=(), unfelt=(), patient=None):
+        return self._question(day, patient).chosen(model, counts, unfelt)
+
+    def _question(self, day, patient):
+        return QuickQuestion(patient or self.patient, self.seed, day, *self._scene)
 
 
 def speller_screen(recording, blocks, rng):

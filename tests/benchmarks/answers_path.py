@@ -1,28 +1,33 @@
-"""Yes or no through the emulated devices: beside the quick path, and timed on the real clock."""
+"""Yes or no through the commands and the emulated devices, and timed on the real clock."""
 
+import json
 import pickle
 import tempfile
+from contextlib import redirect_stdout
 from dataclasses import dataclass, field
 from functools import partial
+from io import StringIO
 from pathlib import Path
 
 import click
 import numpy as np
 
-from appliance.analysis.selection.stopping import Choice, Rule, decide
-from appliance.analysis.selection.training import train
+from appliance.analysis.selection.stopping import Choice
+from appliance.cli.main import run
 from appliance.cli.session_setup import Setup
 from appliance.engine.messages import ActOnHardware
+from appliance.paradigms.registry import ANSWERING
+from appliance.settings.limits import LONGEST_QUESTION_S
 from appliance.simulation.bench import MOTOR_LAG_S
 from appliance.simulation.intent import think
-from appliance.tasks.ask import ANSWERING, ask
-from appliance.tasks.screen import run_screen
-from appliance.tasks.shared.decoders import decoder_for, passed_screens
+from appliance.simulation.patients import PATIENTS
+from appliance.tasks.ask import ask
+from appliance.tasks.shared.opening import confirmed_model, open_model
 from drivers.sound import SOUND_RATE_HZ
-from tests.benchmarks.answers_cases import Person, Tally
+from tests.benchmarks.answers_cases import Tally
 
 TACTILE = ANSWERING["tactile-3"]
-THOUGHTS = {"yes": "right", "no": "left", None: None}
+THOUGHTS = ("yes", "no", None)
 
 
 @dataclass
@@ -57,36 +62,30 @@ def save_log(path, bench):
 
 
 def put(session, thought):
-    decoder = decoder_for(session, TACTILE)
+    model = confirmed_model(session, TACTILE, open_model(session, TACTILE))
     session.box.link.send(ActOnHardware(partial(think, thought)))
-    return ask(session, TACTILE, decoder)
+    return ask(session, TACTILE, model)
 
 
-def compare(setup, people):
-    """The same people on both paths, though their noise differs. Gives those who were asked."""
-    tallies = {(path, means): Tally() for means in (True, False) for path in ("whole", "quick")}
-    asked = []
-    for seed in range(people):
-        with setup.session(seed) as session:
-            run_screen(session)
-            if not passed_screens(session, TACTILE):
-                continue
-            asked.append(seed)
-            person = Person("follower", seed, TACTILE.name)
-            decoder = train([person.cued_blocks()])
-            for day, thought in enumerate(("yes", "no", "yes", "no", None), start=1):
-                reply, side = put(session, thought), THOUGHTS[thought]
-                whole = Choice(THOUGHTS.get(reply.answer), reply.seconds)
-                quick = decide(decoder, person.question(day, [side] if side else []), Rule())
-                tallies["whole", bool(side)].add(whole, side)
-                tallies["quick", bool(side)].add(quick, side)
-    for (path, means), tally in tallies.items():
-        print(f"{path} path, {'answers' if means else 'neither'}: {tally}")
-    return asked
+def through_commands(folder, patient, seed, screens):
+    """The replies to a yes, a no and nothing, or None without the verdict."""
+    record = ("--data", folder, "--patient", f"P{seed}", "--json")
+    scene = (*record, "--simulate", patient, "--seed", seed)
+    for _ in range(screens):
+        bedside("screen", *scene)
+    if bedside("history", *record)["verdict"] != "follows-instruction":
+        return None
+    return {each: bedside("ask", *scene, "--think", each or "nothing") for each in THOUGHTS}
 
 
-def live_delay_s(folder, seed):
-    with Setup(folder, "follower", realtime=True, as_json=True).session(seed) as session:
+def bedside(*arguments):
+    with redirect_stdout(StringIO()) as printed:
+        assert run([*map(str, arguments)]) == 0
+    return json.loads(printed.getvalue())
+
+
+def live_delay_s(folder, patient, seed):
+    with Setup(folder, patient, f"P{seed}", realtime=True, as_json=True).session(seed) as session:
         session.box.link.send(ActOnHardware(log_bench))
         reply = put(session, "yes")
         session.box.link.send(ActOnHardware(partial(save_log, folder / "log")))
@@ -95,12 +94,25 @@ def live_delay_s(folder, seed):
 
 
 @click.command(help=__doc__)
-@click.argument("people", default=25)
-@click.option("--timed", default=10, help="How many of them to ask on the real clock.")
-def main(people, timed):
+@click.argument("people", default=20)
+@click.option("--patient", type=click.Choice(list(PATIENTS)), default="follower")
+@click.option("--screens", default=1)
+@click.option("--timed", default=3, help="How many of them to ask on the real clock.")
+@click.option("--seed", default=300_000)
+def main(people, patient, screens, timed, seed):
+    answers, neither, asked = Tally(), Tally(), []
     with tempfile.TemporaryDirectory() as name:
-        asked = compare(Setup(Path(name), "follower", as_json=True), people)
-        if delays_ms := [1000 * live_delay_s(Path(name), seed) for seed in asked[:timed]]:
+        for person in range(seed, seed + people):
+            replies = through_commands(name, patient, person, screens) or {}
+            asked += [person] * bool(replies)
+            for thought, reply in replies.items():
+                answer = None if reply["answer"] == "none" else reply["answer"]
+                seconds = reply["seconds"] or LONGEST_QUESTION_S  # if nothing was asked
+                (answers if thought else neither).add(Choice(answer, seconds), thought)
+        print(f"{patient}: verdict for {len(asked)} of {people}. Of these,")
+        print(f"answers {answers}\nneither {neither}", flush=True)
+        delays_ms = [1000 * live_delay_s(Path(name), patient, each) for each in asked[:timed]]
+        if delays_ms:
             print(
                 f"last epoch to first sound, {len(delays_ms)} questions: "
                 f"median {np.median(delays_ms):.0f} ms, longest {max(delays_ms):.0f} ms"

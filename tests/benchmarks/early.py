@@ -20,11 +20,12 @@ def quick_early(patient, person):
     """The last result. More blocks are always accepted."""
     run = QuickRun(patient, person)
     design = stage_design(run.paradigm.design)
+    result = None
     for stage in range(len(SHARES)):
         for block in draw_screen(run.paradigm, design, run.rng):
             run.play(block)
         recording = run.recording(run.paradigm.name)
-        details = shares_at(stage, len(recording.eeg_uv)).as_details()
+        details = shares_at(stage, len(recording.eeg_uv), result).as_details()
         result = analyse_attention(replace(recording, run=replace(recording.run, details=details)))
         if not goes_on(stage, result):
             break

@@ -25,11 +25,18 @@ SETTLE_S = 1.0
 
 class QuickRun:
     def __init__(
-        self, patient, person, day=0, settings=None, background_uv=None, paradigm="tactile-3"
+        self,
+        patient,
+        person,
+        day=0,
+        settings=None,
+        background_uv=None,
+        paradigm="tactile-3",
+        wave_uv=None,
     ):
         self.paradigm = WITH_SPELLER[paradigm]
         self.settings = settings or Settings()
-        self.body = Body(patient, person, day, self.settings, background_uv)
+        self.body = Body(patient, person, day, self.settings, background_uv, wave_uv)
         self.rng = np.random.default_rng([person, 3, day])
         self.now_s = 0.0
         self._patient = patient

@@ -1,6 +1,7 @@
 """`bedside decode`."""
 
 import shutil
+from itertools import count
 from statistics import mean, median
 
 import pytest
@@ -75,6 +76,19 @@ def test_the_printed_form_sums_up(capsys, files):
     assert "Cued blocks: 3 right, 0 wrong and 0 undecided" in out
 
 
+def without_first(events):
+    numbers = count()
+    return lambda label: label if (number := next(numbers)) >= events else f"note {number}"
+
+
+def bare_ignored(label):
+    return "ignored" if label.startswith("ignored") else label
+
+
+def wrong_cue(label):
+    return "BLOCK / i" if label == "block/a" else label
+
+
 @pytest.mark.parametrize(
     ("make", "cause"),
     [
@@ -83,6 +97,9 @@ def test_the_printed_form_sums_up(capsys, files):
         (lambda path, _: write_flashes(path, [None, None]), "no cued blocks"),
         (lambda path, run: shutil.copy(run, path), "same run"),
         (lambda path, run: relabelled(run, path, lambda x: x.split("/")[0]), "name no options"),
+        (lambda path, run: relabelled(run, path, without_first(30)), "same run"),
+        (lambda path, run: relabelled(run, path, bare_ignored), "give the cues away"),
+        (lambda path, _: relabelled(write_flashes(path, "ab"), path, wrong_cue), "is cued i"),
     ],
 )
 def test_a_training_file_that_does_not_fit_gets_one_line(capsys, files, tmp_path, make, cause):
@@ -91,6 +108,16 @@ def test_a_training_file_that_does_not_fit_gets_one_line(capsys, files, tmp_path
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert cause in err
     assert "other.edf" in err
+
+
+def test_a_key_that_always_evokes_more_is_not_chosen_among_many(capsys, tmp_path):
+    keys = {"single": True, "side": 5, "sequences": 8, "wave_uv": 5, "always": "a"}
+    training = write_flashes(tmp_path / "train.edf", "bcdefg", **keys)
+    path = write_flashes(tmp_path / "run.edf", [None, None, "d"], **keys)
+    assert [each["choice"] for each in decode(capsys, path, training)] == [None, None, "d"]
+    renamed = relabelled(path, tmp_path / "renamed.edf", lambda x: x.replace("/a", "/key"))
+    status, _, err = bedside(capsys, "decode", renamed, "--train", training)
+    assert (status, "which no training file has" in err) == (2, True)
 
 
 def decode_sittings(capsys, folder):

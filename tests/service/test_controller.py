@@ -13,8 +13,8 @@ from appliance.service.controller import (
     RunScreen,
     Spell,
 )
-from appliance.tasks.shared.decoders import NotOpen
 from appliance.tasks.shared.events import Progress, Prompt, QuestionDue
+from appliance.tasks.shared.opening import NotOpen
 from tests.sessions import on_the_bench, outputs_on, overheard
 
 

@@ -6,23 +6,26 @@ from pathlib import Path
 
 import pytest
 
+from appliance.analysis.selection.model import Model
 from appliance.analysis.selection.question import replay
 from appliance.errors import BadInput, Stopped
+from appliance.paradigms.registry import ANSWERING
 from appliance.recording import Outcome
 from appliance.service.controller import (
     Ask,
     Controller,
 )
+from appliance.simulation.patients import PATIENTS
 from appliance.store import dates
 from appliance.tasks.ask import (
-    ANSWERING,
     KEYED_IN,
     ask,
-    asking_paradigm,
     tell_score,
 )
 from appliance.tasks.screen import run_screen
-from appliance.tasks.shared.decoders import NotOpen, decoder_for
+from appliance.tasks.shared.opening import NotOpen, answering_paradigm, confirmed_model, open_model
+from tests.analysis.course.visits import screen_result
+from tests.analysis.course.visits import visit as stored_visit
 from tests.benchmarks.answers_path import answer_delay_s, log_bench
 from tests.sessions import on_the_bench, outputs_on, overheard
 
@@ -37,10 +40,14 @@ def visit(folder, patient="follower", **profile):
         yield session, bench
 
 
+def model_for(session, paradigm=TACTILE):
+    return confirmed_model(session, paradigm, open_model(session, paradigm))
+
+
 def put(session, bench, thought, truth=None):
-    decoder = decoder_for(session, TACTILE)
+    model = model_for(session)
     bench.body.brain.thinks = thought
-    return ask(session, TACTILE, decoder, truth)
+    return ask(session, TACTILE, model, truth)
 
 
 def ask_question(session):
@@ -119,11 +126,11 @@ def test_the_other_paradigms_answer_and_work_the_switch(tmp_path, paradigm):
     with visit(tmp_path, switch=True) as (session, bench):
         relay = pin_changes(bench, session.settings.pins.relay)
         run_screen(session, paradigm, early=True)
-        chosen = asking_paradigm(session)
-        decoder = decoder_for(session, chosen)
+        chosen = answering_paradigm(session, None)
+        model = model_for(session, chosen)
         for thought in ("no", "yes"):
             bench.body.brain.thinks = thought
-            reply = ask(session, chosen, decoder)
+            reply = ask(session, chosen, model)
             assert (reply.answer, len(relay)) == (thought, 2 * (thought == "yes"))
             assert replay(Path(reply.recording)) == reply
     assert chosen.name == paradigm
@@ -153,7 +160,7 @@ def test_stop_while_the_answer_is_spoken_keeps_the_answer(screened):
 @pytest.mark.parametrize("change", [{"left_site": "left ankle"}, {"pace": 0.8}])
 def test_another_set_up_needs_another_screen(screened, change):
     with visit(screened, **change) as (session, _), pytest.raises(NotOpen):
-        decoder_for(session, TACTILE)
+        model_for(session)
 
 
 def test_one_patients_screen_opens_nothing_for_another(screened):
@@ -163,20 +170,11 @@ def test_one_patients_screen_opens_nothing_for_another(screened):
         assert tasks(session) == []
 
 
-def test_a_damaged_stored_decoder_is_learnt_again(screened):
-    with visit(screened) as (session, _):
-        first = decoder_for(session, TACTILE).as_json()
-        stored = session.store.load_document("follower1", "decoder-tactile-3")
-        stored["decoder"]["own_uv"] = "?"
-        session.store.save_document("follower1", "decoder-tactile-3", stored)
-        assert decoder_for(session, TACTILE).as_json() == first
-
-
 @pytest.mark.usefixtures("tomorrow")
 def test_on_a_later_day_the_decoder_is_confirmed_once(screened):
     for _ in range(2):
         with visit(screened) as (session, _):
-            assert decoder_for(session, TACTILE)
+            assert model_for(session)
             assert tasks(session) == ["screen", "confirm"]
 
 
@@ -184,8 +182,8 @@ def test_without_a_clock_to_trust_it_is_confirmed_after_each_start(screened, mon
     monkeypatch.setattr(dates, "EARLIEST", dates.now() + timedelta(days=1))
     for confirmations in (1, 2):
         with visit(screened) as (session, _):
-            assert decoder_for(session, TACTILE)
-            assert decoder_for(session, TACTILE)
+            assert model_for(session)
+            assert model_for(session)
             assert tasks(session).count("confirm") == confirmations
 
 
@@ -197,20 +195,56 @@ def test_swapped_tactors_are_not_confirmed(screened):
         assert "ask.not_confirmed" in session.speaker.last_result
 
 
-def test_a_screen_with_swapped_tactors_is_not_outvoted_by_earlier_ones(screened):
+def test_a_screen_with_swapped_tactors_closes_asking_until_they_are_put_right(screened):
     with visit(screened) as (session, bench):
         run_screen(session)
         swap_tactors(session, bench)
         assert run_screen(session).result.finding == "follows-instruction"
-        for thought in ("no", "yes"):
-            assert put(session, bench, thought).answer in (thought, "none")
+        assert model_for(session) is None
+        swap_tactors(session, bench)
+        assert [put(session, bench, thought).answer for thought in ("no", "yes")] == ["no", "yes"]
 
 
-def test_screens_that_agree_are_learnt_from_together(screened):
-    with visit(screened) as (session, _):
-        examples = decoder_for(session, TACTILE).examples
-        run_screen(session)
-        assert decoder_for(session, TACTILE).examples == 2 * examples
+def test_one_lucky_screen_among_many_opens_nothing_and_the_box_says_what_is_needed(tmp_path):
+    for p in (0.6, 0.4, 0.9, 0.5, 0.008):
+        stored_visit(tmp_path / "data", screen_result(p), patient="follower1", simulated="follower")
+    said = []
+    with visit(tmp_path) as (session, _), overheard(session, lambda _, words: said.append(words)):
+        assert ask_question(session) is False
+        assert tasks(session) == ["screen"] * 5
+    assert "all visits together do not show it yet" in said[-1]
+
+
+def test_the_caregiver_hears_how_long_an_answer_takes_before_asking(screened):
+    said = []
+    with visit(screened) as (session, bench), overheard(session, lambda _, x: said.append(x)):
+        bench.body.brain.thinks = "yes"
+        with on_words(session, "Ask your question", lambda: bench.press("ok")):
+            assert ask_question(session)
+    assert said[0] == "An answer should take about a quarter of a minute."
+
+
+def test_a_long_question_has_rests_and_reminders_and_finds_a_late_answer(screened, monkeypatch):
+    monkeypatch.setattr(Model, "answer_s", 60.0)
+    said = []
+    with visit(screened) as (session, bench), overheard(session, lambda _, x: said.append(x)):
+        brain = bench.body.brain
+        awake, brain.traits = brain.traits, PATIENTS["absent"]
+        with on_words(session, "short rest", lambda: setattr(brain, "traits", awake)):
+            reply = put(session, bench, "no")
+    assert reply.answer == "no"
+    assert reply.seconds > 70
+    assert [words[:8] for words in said[:3]] == ["For yes,", "Time for", "For yes,"]
+    assert replay(Path(reply.recording)) == reply
+
+
+def test_a_question_ends_early_if_nobody_counts_and_never_passes_the_clinicians_cap(screened):
+    with visit(screened) as (session, bench):
+        idle = put(session, bench, None)
+    assert (idle.answer, 30 <= idle.seconds < 60) == ("none", True)
+    assert replay(Path(idle.recording)) == idle
+    with visit(screened, "absent", longest_question_s=45) as (session, bench):
+        assert put(session, bench, None).seconds == 45
 
 
 def test_hours_later_on_the_same_day_it_is_confirmed_too(screened, monkeypatch):
@@ -218,7 +252,7 @@ def test_hours_later_on_the_same_day_it_is_confirmed_too(screened, monkeypatch):
         started = session.store.runs(session.patient)[-1].started
         monkeypatch.setattr(dates, "today", started.astimezone().date)
         monkeypatch.setattr(dates, "now", lambda: started + timedelta(hours=4))
-        assert decoder_for(session, TACTILE)
+        assert model_for(session)
         assert tasks(session) == ["screen", "confirm"]
 
 
@@ -226,7 +260,7 @@ def test_known_answers_that_failed_call_for_a_confirmation(screened):
     with visit(screened) as (session, bench):
         tell_score(session, [put(session, bench, "yes", truth="no")])
         for _ in range(2):
-            assert decoder_for(session, TACTILE)
+            assert model_for(session)
             assert tasks(session) == ["screen", "question", "confirm"]
 
 
@@ -244,7 +278,7 @@ def test_a_press_made_while_the_box_was_computing_starts_no_question(screened, m
 def test_a_failed_screen_since_calls_for_a_confirmation(screened):
     with visit(screened, "passive") as (session, _):
         run_screen(session, early=True)
-        assert decoder_for(session, TACTILE) is None
+        assert model_for(session) is None
 
 
 def test_the_caregiver_keys_in_the_known_answers(screened):

@@ -1,18 +1,29 @@
 """A patient's course: what each run brings to it, one verdict over all, and behaviour beside it."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 from pathlib import Path
 
-from appliance.analysis.course.e_values import COURSE_LEVEL, accumulate
+from appliance.analysis.course.e_values import COURSE_LEVEL, Tested, accumulate
 from appliance.analysis.screening.result import Finding
 from appliance.errors import BadInput
 from appliance.labels import parse_stimulus_label
+from appliance.paradigms.registry import ANSWERING
 from appliance.recording import Outcome, Role
 from appliance.store.crsr import SCORES_DOCUMENT, Score, load_scores
-from appliance.store.index import IndexedRun, StoredResult, StoredTest, Task, read_index
+from appliance.store.index import (
+    IndexedRun,
+    Lesson,
+    StoredResult,
+    StoredTest,
+    Task,
+    model_document,
+    read_index,
+    read_lessons,
+)
 from appliance.store.store import Store, StoredRun
 
 WORST_P = 1.0
@@ -37,6 +48,7 @@ class Entry:
     counted: Counted = Counted.NO
     response_p: float | None = None  # as counted; None where this run had no such test
     attention_p: float | None = None
+    attention_e_value: float | None = None  # if one was stored
 
     @property
     def found(self) -> StoredResult:
@@ -89,7 +101,8 @@ def _weigh(run: IndexedRun) -> Entry:
     response_p = _p_alone(run.found.odd_stimulus)
     response_p = attention_p if response_p is None else response_p
     counted = Counted.NO if response_p is None else Counted.YES
-    return Entry(run.number, run, counted, response_p, attention_p)
+    e_value = run.found.attention.e_value if run.found.attention else None
+    return Entry(run.number, run, counted, response_p, attention_p, e_value)
 
 
 def _p_alone(test: StoredTest | None) -> float | None:
@@ -124,11 +137,8 @@ class RunningEvidence:
     level: float  # the p that shows it
 
     @classmethod
-    def of(
-        cls, p_values: Mapping[int, float | None], aim: float, level: float
-    ) -> "RunningEvidence":
+    def of(cls, tested: Mapping[int, Tested], aim: float, level: float) -> "RunningEvidence":
         """The bets are made for the level `aim`, which must not depend on the runs."""
-        tested = {number: p for number, p in p_values.items() if p is not None}
         return cls(dict(zip(tested, accumulate(tested.values(), aim), strict=True)), level)
 
     @property
@@ -152,17 +162,22 @@ class Course:
     entries: Sequence[Entry]
     scores: Sequence[Score]  # oldest first
     damaged: Sequence[Path]
+    lessons: Mapping[str, Sequence[Lesson]] = field(default_factory=dict)  # by paradigm
 
     @cached_property
     def response(self) -> RunningEvidence:
-        p_values = {entry.number: entry.response_p for entry in self.entries}
-        return RunningEvidence.of(p_values, RESPONSE_LEVEL, RESPONSE_LEVEL)
+        tested = {e.number: Tested(e.response_p) for e in self.entries if e.response_p}
+        return RunningEvidence.of(tested, RESPONSE_LEVEL, RESPONSE_LEVEL)
 
     @cached_property
     def attention(self) -> RunningEvidence:
         level = ATTENTION_ALONE_LEVEL if self.response.shown_at is None else COURSE_LEVEL
-        p_values = {entry.number: entry.attention_p for entry in self.entries}
-        return RunningEvidence.of(p_values, COURSE_LEVEL, level)
+        tested = {
+            entry.number: Tested(entry.attention_p, entry.attention_e_value)
+            for entry in self.entries
+            if entry.attention_p
+        }
+        return RunningEvidence.of(tested, COURSE_LEVEL, level)
 
     @cached_property
     def verdict(self) -> Finding:
@@ -211,7 +226,12 @@ def load_course(store: Store, patient: str) -> Course:
     except BadInput:  # it must not hide the runs
         scores = []
         damaged.add(store.document_path(patient, SCORES_DOCUMENT))
-    return Course(patient, simulated, entries, scores, sorted(damaged))
+    lessons = {}
+    for name in sorted({e.run.info.paradigm for e in entries if e.run} & set(ANSWERING)):
+        with suppress(BadInput):  # `damaged` names it
+            if found := read_lessons(store.load_document(patient, model_document(name)) or {}):
+                lessons[name] = found
+    return Course(patient, simulated, entries, scores, sorted(damaged), lessons)
 
 
 def _best(scores: Sequence[Score]) -> Score | None:

@@ -8,8 +8,9 @@ import numpy as np
 from appliance.analysis.screening.accuracy import held_out_auc
 from appliance.analysis.screening.attention import attention_evidence
 from appliance.analysis.screening.averages import average_waves
+from appliance.analysis.screening.earlier import EarlierRuns
 from appliance.analysis.screening.error_shares import apply_shares, as_last_analysed
-from appliance.analysis.screening.features import Features, extract, sources
+from appliance.analysis.screening.features import MAX_SOURCES, Features, extract, sources
 from appliance.analysis.screening.hypotheses import Prior
 from appliance.analysis.screening.odd_stimulus import odd_stimulus_evidence
 from appliance.analysis.screening.result import Finding, Result, finding_of
@@ -18,7 +19,7 @@ from appliance.analysis.signal.health import Signal, filter_and_judge, worst_of
 from appliance.analysis.signal.montage import matching_columns
 from appliance.recording import Outcome, Recording, Role
 
-METHOD = 2  # stored with each run; any change to a result needs a new number
+METHOD = 3  # stored with each run; any change to a result needs a new number
 FEWEST_CLEAN = 10  # epochs of each kind that was played
 LEAST_CLEAN_SHARE = 1 / 3
 _CAUSES = {
@@ -43,13 +44,14 @@ def analyse(recordings: Sequence[Recording]) -> Result:
     kept = [number for number, reason in enumerate(reasons) if not reason]
     recordings, runs = [recordings[i] for i in kept], [runs[i] for i in kept]
     result = _described(recordings, [signals[i] for i in kept], runs)
+    earlier = _earlier_runs(recordings, signals[kept[0]])
     del signals  # the largest arrays of a long recording
 
     prior = Prior(np.mean([run.background for run in runs], axis=0), mixing.sum(axis=0))
     odd, attention = apply_shares(
         recordings,
         odd_stimulus_evidence(recordings, runs, prior.odd_stimulus()),
-        attention_evidence(recordings, runs, prior),
+        attention_evidence(recordings, runs, prior, earlier),
     )
     if not (odd or attention):
         return replace(result, reason="The stimuli are all of one kind, so none can be compared.")
@@ -62,6 +64,15 @@ def analyse(recordings: Sequence[Recording]) -> Result:
         silent_sites=silent_sites(runs),
         notes=(*result.notes, *left_out),
     )
+
+
+def _earlier_runs(recordings: Sequence[Recording], signal: Signal) -> EarlierRuns | None:
+    """Only for a run that is tested alone: among pooled runs, it may hold the labels of another."""
+    names = [channel.name for channel in signal.channels]
+    if len(recordings) > 1 or len(names) > MAX_SOURCES:
+        return None
+    earlier = EarlierRuns.stored_with(recordings[0])
+    return earlier and earlier.on(names, signal.good)
 
 
 def _described(

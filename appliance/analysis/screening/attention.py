@@ -1,12 +1,13 @@
 """The attention test: does the person follow the instruction?"""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.analysis.screening.error_shares import cue_permutations
+from appliance.analysis.screening.earlier import EarlierRuns
+from appliance.analysis.screening.error_shares import cue_permutations, shares_of
 from appliance.analysis.screening.features import Features
 from appliance.analysis.screening.hypotheses import Hypotheses, Prior
 from appliance.analysis.screening.odd_stimulus import streams
@@ -23,6 +24,8 @@ from appliance.core.detector import Detector
 from appliance.core.redraw import Permutations, beats, sum_marked
 from appliance.paradigms.registry import PARADIGMS
 from appliance.recording import NO_OPTION, Recording, Role, Stimuli
+
+AS_BEFORE = 0.9  # the chance that the wave is the one of earlier runs
 
 CuedRun = tuple[Features, dict[int, int]]  # with the cued option of each cued block
 
@@ -53,6 +56,7 @@ class CueContrast:
         *,
         frequent: bool,
         rare_response: NDArray[np.float64] | None = None,
+        earlier: EarlierRuns | None = None,
     ) -> None:
         self._options = np.arange(max(len(run.stimuli.options) for run, _ in cued))
         share = 1 / len(self._options)
@@ -70,11 +74,26 @@ class CueContrast:
             weight += weights.sum()
         self._cells = np.vstack(cells)  # (blocks * options, features)
         hint = None if rare_response is None else rare_response * weight * (1 - share)
-        self._detector = Detector(hypotheses, np.asarray(sum(noises), np.float64), hint)
+        noise = np.asarray(sum(noises), np.float64)
+        self._alone = Detector(hypotheses, noise, hint)
+        self._like_earlier = earlier and _predicted_by(earlier, hypotheses, noise)
 
     def __call__(self, orders: NDArray[np.int8]) -> NDArray[np.float64]:
         marks = (orders[:, :, None] == self._options).reshape(len(orders), len(self._cells))
-        return self._detector(sum_marked(marks.astype(np.int8), self._cells))
+        sums = sum_marked(marks.astype(np.int8), self._cells)
+        if not self._like_earlier:
+            return self._alone(sums)
+        as_before = np.log(AS_BEFORE) + self._like_earlier(sums)
+        return np.asarray(np.logaddexp(as_before, np.log1p(-AS_BEFORE) + self._alone(sums)))
+
+
+def _predicted_by(
+    earlier: EarlierRuns, hypotheses: Hypotheses, noise: NDArray[np.float64]
+) -> Callable[[NDArray[np.float32]], NDArray[np.float64]]:
+    """Make the function that says how much a run's sum adds to the log Bayes factor of all runs."""
+    before = Detector(hypotheses, earlier.noise, sized_for=noise)(earlier.contrast[None])
+    pooled = Detector(hypotheses, earlier.noise + noise, sized_for=noise)
+    return lambda sums: pooled(sums + earlier.contrast) - before
 
 
 FEWEST_BLOCKS = 12
@@ -91,7 +110,10 @@ DISAGREE = "The blocks disagree, as they would if it were one, so p was raised."
 
 
 def attention_evidence(
-    recordings: Sequence[Recording], runs: Sequence[Features], prior: Prior
+    recordings: Sequence[Recording],
+    runs: Sequence[Features],
+    prior: Prior,
+    earlier: EarlierRuns | None = None,
 ) -> Evidence | None:
     """Test the cued option against the uncued one. Return None if no recording has both."""
     rivals = [
@@ -110,9 +132,23 @@ def attention_evidence(
     if not (enough_blocks and permutations.has_more_orders_than(FEWEST_ORDERS)):
         return _by_stimulus(runs, prior, FEW_BLOCKS)
     caveat = NOT_RANDOM if any(_cues_are_confounded(each[0]) for each in cued) else None
-    evidence = randomise(_by_block([each[1:] for each in cued], prior), permutations, caveat)
+    statistic = _by_block([each[1:] for each in cued], prior, earlier)
+    evidence = randomise(statistic, permutations, caveat)
+    if len(cued) == 1 and cued[0][0].run and not caveat:
+        evidence = replace(evidence, e_value=_e_value(statistic, cued[0][0], cued[0][2]))
     outside = [list(cues.values()) for recording, _, cues in cued if not recording.run]
     return _allow_for_set_orders(evidence, outside)
+
+
+def _e_value(statistic: Statistic, recording: Recording, cues: dict[int, int]) -> float:
+    """How much likelier the played order is than its redraws on average. By chance, that is 1.
+
+    Each stage of a screen is drawn afresh, so the e-values of its stages multiply.
+    """
+    last = randomise(statistic, cue_permutations(recording, cues, last_stage=True))
+    logs = np.append(last.redraws, last.statistic)
+    share = np.exp(last.statistic - np.logaddexp.reduce(logs))
+    return float(shares_of(recording).e_value_before * share * len(logs))
 
 
 def _allow_for_set_orders(evidence: Evidence, orders: list[list[int]]) -> Evidence:
@@ -136,10 +172,10 @@ def _cues_are_confounded(recording: Recording) -> bool:
     return bool(study.cues) or study.in_a_row > 1
 
 
-def _by_block(cued: Sequence[CuedRun], prior: Prior) -> Statistic:
+def _by_block(cued: Sequence[CuedRun], prior: Prior, earlier: EarlierRuns | None) -> Statistic:
     runs = [run for run, _ in cued]
-    response = _rare_response(runs)
-    rare = CueContrast(cued, prior.attention_to_rare(), frequent=False, rare_response=response)
+    response, hypotheses = _rare_response(runs), prior.attention_to_rare()
+    rare = CueContrast(cued, hypotheses, frequent=False, rare_response=response, earlier=earlier)
     if all((streams(run.stimuli) == NO_OPTION).all() for run in runs):
         return rare
     frequent = CueContrast(cued, prior.attention_to_frequent(), frequent=True)

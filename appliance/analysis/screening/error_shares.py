@@ -29,6 +29,7 @@ class ErrorShares:
     stage_blocks: int | None = None  # cues were balanced within each stage
     cues_in_a_row: int = 1
     samples: int | None = None  # how much had been recorded when it was last analysed
+    e_value_before: float = 1.0  # of the stages before the last
 
     def as_details(self) -> dict[str, Any]:
         return {} if self == ErrorShares() else {ERROR_SHARES: asdict(self)}
@@ -41,7 +42,8 @@ def shares_of(recording: Recording) -> ErrorShares:
         counts = (shares.stage_blocks or 1, shares.cues_in_a_row, shares.samples or 1)
         fractions = (shares.odd_stimulus_share, shares.attention_share)
         whole = all(isinstance(count, int) and 0 < count < 2**31 for count in counts)
-        if whole and all(0 < share <= 1 for share in fractions):
+        possible = all(0 < share <= 1 for share in fractions) and 0 <= shares.e_value_before < 1e12
+        if whole and possible:
             return shares
     except TypeError:
         pass
@@ -53,10 +55,14 @@ def as_last_analysed(recording: Recording) -> Recording:
     return replace(recording, eeg_uv=recording.eeg_uv[: shares_of(recording).samples])
 
 
-def cue_permutations(recording: Recording, cues: dict[int, int]) -> Permutations:
-    """Describe how the cues of the blocks could have been drawn otherwise in this run."""
+def cue_permutations(
+    recording: Recording, cues: dict[int, int], *, last_stage: bool = False
+) -> Permutations:
+    """Describe how the cues could have been drawn otherwise in this run, or in its last stage."""
     shares, block = shares_of(recording), np.array(list(cues))
     stage = block // shares.stage_blocks if shares.stage_blocks else np.zeros_like(block)
+    if last_stage:
+        stage = np.where(stage == stage[-1], -1, block)  # each earlier block stays where it is
     return Permutations.of(np.array(list(cues.values())), stage, block // shares.cues_in_a_row)
 
 

@@ -30,10 +30,12 @@ class Evidence:
     redraws: NDArray[np.float64]  # (redraws,) the statistic under each
     inexact_because: str | None = None
     share: float = 1.0  # of the error rate, if this was one chance of several; p allows for it
+    e_value: float | None = None  # what it brings to the course; only for one run of the box's own
 
     def as_json(self) -> dict[str, Any]:
         reason = {"reason": self.inexact_because} if self.inexact_because else {}
-        return {"p": self.p, "exact": not reason, **reason}
+        e_value = {} if self.e_value is None else {"e_value": self.e_value}
+        return {"p": self.p, "exact": not reason, **reason, **e_value}
 
 
 @dataclass(frozen=True)

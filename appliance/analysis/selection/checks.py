@@ -1,36 +1,52 @@
 """Does the decoder work for this patient now? Two checks against a truth that is known."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from math import comb
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from appliance.analysis.selection.decoder import Decoder
 from appliance.analysis.selection.likelihood import Likelihood
 from appliance.analysis.signal.front_end import EegStream
-from appliance.recording import Recording, Role, Stimuli
+from appliance.recording import Recording, Stimuli
 
-CONFIRMING_ODDS = 100.0
+# That the cued option was counted: over the other options, and over none.
+CONFIRMING_ODDS = (100.0, 50.0)
+REFUTING_ODDS = 100.0  # against either of the two
 GUESSING_LEVEL = 0.05
 
 
-def is_confirmed(decoder: Decoder, recording: Recording) -> bool:
-    """Whether cued blocks bear the decoder out, and speak for each cued option on its own."""
-    decoder.check_fits(recording)
-    stimuli = recording.stimuli
-    if stimuli.single_options() != decoder.options or Role.TARGET not in stimuli.role:
+def confirms(decoder: Decoder, recording: Recording) -> bool | None:
+    """Whether cued blocks bear the decoder out. None if more of them are needed to tell."""
+    cues, logs = _log_odds(decoder, recording, lambda cue: cue)
+    if not len(cues) or logs.sum(axis=0).min() <= -np.log(REFUTING_ODDS):
         return False
+    each_holds = all(logs[cues == cue, 0].sum() > 0 for cue in range(len(decoder.options)))
+    return True if each_holds and (logs.sum(axis=0) >= np.log(CONFIRMING_ODDS)).all() else None
+
+
+def log_odds_of_a_swap(decoder: Decoder, recording: Recording) -> NDArray[np.float64]:
+    """(2,) that of two options the uncued one was counted: over the cued one, and over none."""
+    if len(decoder.options) != 2:
+        return np.zeros(2)
+    return np.asarray(_log_odds(decoder, recording, lambda cue: 1 - cue)[1].sum(axis=0))
+
+
+def _log_odds(
+    decoder: Decoder, recording: Recording, counted: Callable[[int], int]
+) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+    """Each block's cue, and (blocks, 2) for the counted option: over the others, and over none."""
+    decoder.check_fits(recording)
     likelihood, eeg = Likelihood(decoder), EegStream.of(recording, decoder.front_end)
-    by_cue: dict[int, list[float]] = {}
-    margins = []
-    for block in filter(Stimuli.cue, stimuli.blocks()):
-        cue, evidence = decoder.options.index(str(block.cue())), likelihood.evidence(eeg, block)
-        margins.append((evidence.over_none_and_several(cue)[0], evidence.lead_of(cue)))
-        by_cue.setdefault(cue, []).append(evidence.lead_of(cue))
-    each_holds = all(sum(logs) > 0 for logs in by_cue.values())
-    return each_holds and bool(np.sum(margins, axis=0).min() >= np.log(CONFIRMING_ODDS))
+    cues, logs = [], []
+    for block in filter(Stimuli.cue, recording.stimuli.blocks()):
+        cues.append(decoder.options.index(str(block.cue())))
+        option, evidence = counted(cues[-1]), likelihood.evidence(eeg, block)
+        logs.append((evidence.lead_of(option), evidence.over_none_and_several(option)[0]))
+    return np.array(cues), np.reshape(logs, (-1, 2))
 
 
 @dataclass(frozen=True)

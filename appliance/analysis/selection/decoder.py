@@ -1,6 +1,5 @@
 """All that is known of one patient's responses, and its stored form."""
 
-import base64
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple, Self
 
@@ -11,6 +10,7 @@ from pydantic import TypeAdapter
 from appliance.analysis.signal.front_end import FRONT_END, FrontEnd
 from appliance.errors import BadInput
 from appliance.recording import NO_OPTION, Recording, Role, Stimuli, options_in
+from appliance.store import documents
 
 FORMAT = 2  # of the stored form and of the way it is used: a stored question must replay alike
 RESPONSE_S = 0.95  # how long a response may last
@@ -88,6 +88,10 @@ class Decoder:
     def recovery_s(self) -> float:
         return 0.0 if self.format == 1 else RECOVERY_S
 
+    def doubt(self, attention: NDArray[np.float64]) -> float:
+        """The variance of a gain of these whitened attention waves, from the noise in training."""
+        return float(1 / max(self.examples * np.square(attention[1]).sum(), 1e-9))
+
     def check_fits(self, recording: Recording) -> None:
         named = set().union(*map(options_in, recording.stimuli.options))
         if recording.channels != self.channels or not named <= set(self.options):
@@ -101,9 +105,9 @@ class Decoder:
             "channels": list(self.channels),
             "used": self.used.tolist(),
             "kinds": [list(kind) for kind in self.kinds],
-            "own_uv": _packed(self.own_uv),
-            "attention_uv": _packed(self.attention_uv),
-            "noise_root": _packed(self.noise_root[np.tril_indices_from(self.noise_root)]),
+            "own_uv": documents.pack(self.own_uv),
+            "attention_uv": documents.pack(self.attention_uv),
+            "noise_root": documents.pack_symmetric(self.noise_root),
             "examples": self.examples,
         }
 
@@ -123,25 +127,14 @@ class Decoder:
         options, channels = (tuple(map(str, stored[key])) for key in ("options", "channels"))
         used = np.array(stored["used"], bool).reshape(len(channels))
         kinds = tuple(Kind(int(option), bool(rare)) for option, rare in stored["kinds"])
-        root = np.zeros(((front_end.lags + 1) * used.sum(),) * 2)
-        root[np.tril_indices_from(root)] = _unpacked(stored["noise_root"])
+        size = (front_end.lags + 1) * int(used.sum())
+        root = np.tril(documents.unpack_symmetric(stored["noise_root"], size))
         shape, examples = (response_steps(front_end), used.sum()), float(stored["examples"])
         if len(options) < 2 or not {kind.option for kind in kinds} <= {*range(len(options)), -1}:
             raise ValueError("the kinds do not match the options")
         if not (0 < examples < np.inf and root.diagonal().min() > 0):
             raise ValueError("it was learnt from nothing")
-        own_uv = _unpacked(stored["own_uv"]).reshape(len(kinds), *shape)
-        attention_uv = _unpacked(stored["attention_uv"]).reshape(2, *shape)
+        own_uv = documents.unpack(stored["own_uv"]).reshape(len(kinds), *shape)
+        attention_uv = documents.unpack(stored["attention_uv"]).reshape(2, *shape)
         learnt = own_uv, attention_uv, root, examples
         return cls(options, channels, used, kinds, *learnt, front_end, int(stored["format"]))
-
-
-def _packed(values: NDArray[np.float64]) -> str:
-    return base64.b64encode(values.astype("<f4").tobytes()).decode()
-
-
-def _unpacked(text: str) -> NDArray[np.float64]:
-    values = np.frombuffer(base64.b64decode(text, validate=True), "<f4")
-    if not np.isfinite(values).all():
-        raise ValueError("not a number")
-    return values.astype(np.float64)

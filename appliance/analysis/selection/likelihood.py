@@ -57,6 +57,18 @@ class Evidence:
         neither, each = self._gains()
         return self._log_likelihood(neither + each, np.full(len(each) + 1, OWN_SPREAD))
 
+    @property
+    def best_over_none(self) -> float:
+        return self.over_none_and_several(int(self.support.argmax()))[0]
+
+    @property
+    def over_absent(self) -> float:
+        """For the options' usual own responses, against none at all, where nothing is counted."""
+        awake, each = self._gains()
+        absent = np.r_[np.zeros(2 * len(each)), 1]
+        logs = self._log_likelihood(np.array([awake, absent]), np.full(len(each) + 1, OWN_SPREAD))
+        return float(logs[0] - logs[1])
+
     def lead_of(self, option: int) -> float:
         """Against the best of the other options."""
         support = self.support
@@ -107,7 +119,8 @@ class Likelihood:
         decoder, front_end, count = self._decoder, self._decoder.front_end, len(self.options)
         start_s -= front_end.lags / front_end.grid_hz  # for the whitener
         eeg_uv = eeg.between(start_s, end_s)[:, decoder.used]
-        kept = still_good(eeg_uv, front_end.grid_hz, self._usual_uv)
+        limits = (0.02 * self._usual_uv, 1.0) if decoder.format == 1 else ()  # as it was asked
+        kept = still_good(eeg_uv, front_end.grid_hz, self._usual_uv, *limits)
         dropped = tuple(np.array(decoder.channels)[decoder.used][~kept].tolist())
         if kept.sum() <= len(kept) / 2:
             sources = 2 * count + 1
@@ -126,10 +139,8 @@ class Likelihood:
             fitted[:count] = np.arange(count) == Evidence(gram, cross).support.argmax()
         gains = np.linalg.solve(gram[fitted][:, fitted] + np.eye(fitted.sum()), cross[fitted])
         noise = _noise_along(expected[:count], white - (gains @ flat[fitted]).reshape(white.shape))
-        # What was learnt is itself off by the noise of the training's mean response.
-        doubt = 1 / max(decoder.examples * np.square(attention[1]).sum(), 1e-9)
         rival_spread = OWN_SPREAD if decoder.format > 1 else OTHER_SPREAD
-        return Evidence(gram, cross, noise, doubt, dropped, rival_spread)
+        return Evidence(gram, cross, noise, decoder.doubt(attention), dropped, rival_spread)
 
     def _model_of(
         self, kept: tuple[bool, ...]

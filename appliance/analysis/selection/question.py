@@ -1,18 +1,24 @@
 """A yes or no question: what is stored with it, and what it gave, live or replayed."""
 
+import math
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, Self
+
+import numpy as np
 
 from appliance.analysis.selection.decoder import Decoder
 from appliance.analysis.selection.stopping import Choice, Rule, decide
 from appliance.errors import BadInput, blaming
 from appliance.readers.read import read_recording
-from appliance.recording import Outcome
+from appliance.recording import Outcome, Recording, Stimuli
 from appliance.store.index import Task
 
 NONE = "none"
 ANSWERS = ("yes", "no", NONE)
+TOO_WEAK = "too-weak"  # the reason, if nothing was asked because the model needs practice
+LIMIT_STEP_S = 60.0
+PATIENCE = 4  # times the usual time to an answer
 
 
 @dataclass(frozen=True)
@@ -63,6 +69,24 @@ class Asking:
         reason = "unclear" if answer == NONE else None
         seconds, switched = round(choice.seconds, 2), self.switch and answer == "yes"
         return Reply(answer, seconds, simulated, reason, self.truth, switched, choice.dropped)
+
+
+def rule_for(answer_s: float, longest_s: float) -> Rule:
+    """The rule of a question for someone whose answers usually take `answer_s`."""
+    limit_s = LIMIT_STEP_S * math.ceil(min(PATIENCE * answer_s, longest_s) / LIMIT_STEP_S)
+    # Evidence that comes in large steps has passed the odds by some way when it is seen to.
+    over_neither = float(np.interp(answer_s, (20, 80), (Rule.over_neither, 40)))
+    return Rule(min(limit_s, longest_s), over_neither, late_start=30.0, idle_odds=100.0)
+
+
+def with_true_answer(recording: Recording) -> Stimuli:
+    """The stimuli of a question whose answer was known, with that answer as each block's cue."""
+    details = recording.run.details if recording.run else {}
+    asking, stimuli = Asking.from_json(details), recording.stimuli
+    options = asking.decoder.options
+    meant = [each for each in options if (each == asking.yes) == (asking.truth == "yes")]
+    cues = dict.fromkeys(stimuli.block.tolist(), meant[0]) if asking.truth else {}
+    return replace(stimuli, named_cues=cues)
 
 
 def replay(path: Path) -> Reply:

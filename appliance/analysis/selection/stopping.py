@@ -2,8 +2,7 @@
 
 from bisect import insort
 from dataclasses import dataclass
-from functools import reduce
-from operator import add
+from itertools import accumulate
 from typing import Any, Self
 
 import numpy as np
@@ -20,7 +19,10 @@ GAP_S, GAP_SHARE = 0.2, 0.025  # from one weighing to the next: so long, or that
 # EEG is weighed afresh until there is OPEN_S of it. Then the evidence of the first CLOSED_S is
 # kept, so that a weighing takes no longer late in a block than early.
 OPEN_S, CLOSED_S = 20.0, 15.0
-OVER_NEITHER_OF_MANY = 12.0  # an invented letter does less harm than an invented yes
+OVER_NEITHER_OF_MANY = 10.0  # an invented letter does less harm than an invented yes
+LATE_STEP_S = 2 * CLOSED_S
+# The earliest ends without a choice: someone may be slow to begin, or come back from an absence.
+IDLE_S, ABSENT_S = 30.0, 120.0
 _FORMAT_1 = {"caution_s": 0.0, "fixed_start_s": 4.0}
 
 
@@ -35,6 +37,10 @@ class Rule:
     # Early on, the noise is poorly known and one odd epoch can outweigh the rest. So the log odds
     # needed after t seconds are 1 + caution_s / t times larger.
     caution_s: float = 2.0
+    # Attention may begin late, after an absence. The EEG from each LATE_STEP_S on is then weighed
+    # by itself too, and needs odds that are so many times larger. 0 for never.
+    late_start: float = 0.0
+    idle_odds: float = 0.0  # that nobody is counting, at which the choice ends early; 0 for never
     # Rules of format 1 began at a fixed time, and waited for each rare stimulus to run out.
     fixed_start_s: float = 0.0
     prior: tuple[float, ...] | None = None  # of each option; None if they are equally likely
@@ -56,18 +62,28 @@ class Rule:
         numbers = {key: float(value) for key, value in stored.items() if key != "prior"}
         return cls(prior=None, **_FORMAT_1 | numbers)
 
-    def option_chosen(self, evidence: Evidence, seconds: float) -> int | None:
-        """The option that has the odds after so many seconds, if any."""
+    def option_chosen(self, evidence: Evidence, seconds: float, extra: float = 1.0) -> int | None:
+        """The option that has the odds, times `extra`, after so many seconds; or None."""
         prior = np.ones(len(evidence.support)) if self.prior is None else np.array(self.prior)
         log_prior = np.log(np.maximum(prior / prior.sum(), 1e-300))
         support = evidence.support + log_prior
         best = int(support.argmax())
         needed = np.log([self.over_neither, self.over_others]) * (1 + self.caution_s / seconds)
+        needed += np.log(extra)
         if support[best] - np.logaddexp.reduce(np.delete(support, best)) < needed[1]:
             return None
         over_none, over_several = evidence.over_none_and_several(best)
         attends = over_none + log_prior[best] >= needed[0]
         return best if attends and over_several >= np.log(self.over_several) else None
+
+    def is_idle(self, evidence: Evidence, lately: Evidence, seconds: float) -> bool:
+        """Whether it is clear that nobody is counting, and `lately` shows no sign of it either."""
+        if not self.idle_odds or seconds < IDLE_S:
+            return False
+        needed = np.log(self.idle_odds)
+        if seconds < ABSENT_S and evidence.over_absent < needed:
+            return False
+        return evidence.best_over_none <= -needed and lately.best_over_none < 0
 
 
 @dataclass(frozen=True)
@@ -150,20 +166,26 @@ class Chooser:
         onset_s, rare, number = map(np.array, zip(*self._stimuli[: last + 1], strict=True))
         role = np.where(rare, Role.RARE, Role.STANDARD)
         stimuli = Stimuli(onset_s, role, number, np.zeros_like(number), tuple(self._sets))
-        evidence = self._evidence(stimuli, onset_s[-1] + after_s)
-        self._dropped = evidence.dropped
-        seconds = self._seconds(last, after_s)
-        if (best := self._rule.option_chosen(evidence, seconds)) is not None:
+        spans = self._spans(stimuli, onset_s[-1] + after_s)
+        since = [*accumulate(reversed(spans), lambda later, span: span + later)][::-1]  # each start
+        rule, seconds, self._dropped = self._rule, self._seconds(last, after_s), since[0].dropped
+        best = rule.option_chosen(since[0], seconds)
+        step = round(LATE_STEP_S / CLOSED_S)
+        for start in range(step, len(since), step) if rule.late_start else ():
+            if best is None:
+                best = rule.option_chosen(since[start], seconds - start * CLOSED_S, rule.late_start)
+        if best is not None:
             self.choice = Choice(options[best], seconds, self._dropped)
+        elif rule.is_idle(since[0], since[-1], seconds):
+            self.choice = Choice(None, seconds, self._dropped)
 
-    def _evidence(self, stimuli: Stimuli, end_s: float) -> Evidence:
+    def _spans(self, stimuli: Stimuli, end_s: float) -> list[Evidence]:
+        """The evidence of each closed span, and then of the open one."""
         start_s = stimuli.onset_s[0] - self._step_s + CLOSED_S * len(self._closed)
-        if end_s - start_s > OPEN_S and not self._rule.fixed_start_s:
-            span_s = start_s, start_s + CLOSED_S
+        while end_s - start_s > OPEN_S and not self._rule.fixed_start_s:
+            span_s, start_s = (start_s, start_s + CLOSED_S), start_s + CLOSED_S
             self._closed.append(self._likelihood.between(self._eeg, stimuli, *span_s))
-            return self._evidence(stimuli, end_s)
-        still_open = self._likelihood.between(self._eeg, stimuli, start_s, end_s)
-        return reduce(add, [*self._closed, still_open])
+        return [*self._closed, self._likelihood.between(self._eeg, stimuli, start_s, end_s)]
 
 
 def decide(

@@ -5,12 +5,16 @@ response and all frequent ones another. An option with stimuli of its own may di
 attention adds one more wave, the same for every option.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
+from itertools import compress
+from operator import add
 
 import numpy as np
 from numpy.typing import NDArray
 
+from appliance.analysis.screening.earlier import EarlierRuns
 from appliance.analysis.selection.decoder import (
     RECOVERY_S,
     RESPONSE_S,
@@ -21,73 +25,97 @@ from appliance.analysis.selection.decoder import (
     onset_pulses,
     response_steps,
 )
-from appliance.analysis.selection.estimate import ResponseEstimator
+from appliance.analysis.selection.estimate import ResponseEstimator, Terms
+from appliance.analysis.selection.sums import LAGGED, Sums
 from appliance.analysis.signal.front_end import FRONT_END
 from appliance.analysis.signal.health import filter_and_judge
-from appliance.analysis.signal.whitening import Whitener, lag_covariance
+from appliance.analysis.signal.shapes import SHAPES
+from appliance.analysis.signal.whitening import Whitener, lag_covariance, lagged
 from appliance.errors import BadInput
 from appliance.recording import NO_OPTION, Recording, Role, Stimuli
 
 PASSES = 2  # over the responses, each fitted to what the others leave
-MOST_OWN = 16  # responses; with more, each has too few stimuli to be told from the shared one
 MARGIN_S = 0.5  # before a block, for the whitener
 # They come first: where the data cannot tell responses apart, those fitted first get the credit.
 _SHARED = (Kind(NO_OPTION, rare=True), Kind(NO_OPTION, rare=False))
 _STEPS = response_steps(FRONT_END)
 
-_Block = tuple[Stimuli, NDArray[np.float64]]  # with onsets from the start of its (steps, channels)
-
 
 def train(recordings: Sequence[Recording]) -> Decoder:
-    """Learn from recordings with the same channels. The last is the newest: its good ones count."""
-    newest = recordings[-1]
-    used, blocks = _cued_blocks(recordings)
-    options = tuple(sorted({name for each, _ in blocks for name in each.single_options()}))
-    seen = np.unique(np.vstack([kinds_of(stimuli, options) for stimuli, _ in blocks]), axis=0)
-    own = [Kind(option, bool(rare)) for option, rare in seen.tolist() if option != NO_OPTION]
-    own = own if len(own) <= MOST_OWN else []
-    kinds = (*_SHARED, *own)
+    """Learn from recordings with the same channels."""
+    options, kinds = _options_and_kinds([b for each in recordings for b in _cued_blocks(each)])
+    return fit(reduce(add, (sum_up(each, options, kinds) for each in recordings)))
 
-    def designs() -> Iterator[tuple[NDArray[np.float64], NDArray[np.float64]]]:
-        """Made anew each time, so that only one block's is in memory."""
-        return ((_design(each, len(eeg_uv), options, kinds), eeg_uv) for each, eeg_uv in blocks)
 
-    # The second round learns the background from what the first round's responses leave.
-    responses_uv = np.zeros((len(kinds) + 2, _STEPS, used.sum()))
-    for _ in range(2):
+def sum_up(
+    recording: Recording, options: tuple[str, ...] = (), kinds: tuple[Kind, ...] = ()
+) -> Sums:
+    """Sum up the cued blocks, for these options and kinds or else for the recording's own."""
+    cued = _cued_blocks(recording)
+    options, kinds = (options, kinds) if options else _options_and_kinds(cued)
+    signal = filter_and_judge(recording, list(range(len(recording.channels))))
+    if not (used := signal.good).any():
+        raise BadInput(f"{recording.name}: has no usable channel to learn from")
+
+    def blocks() -> Iterator[tuple[NDArray[np.float64], NDArray[np.float64]]]:
+        """Each one's design and EEG. Made anew each time, so that only one is in memory."""
+        for stimuli in cued:
+            start_s, end_s = stimuli.onset_s[[0, -1]] + (-MARGIN_S, RESPONSE_S)
+            eeg_uv = FRONT_END.on_grid(signal.eeg_uv, signal.rate_hz, start_s, end_s)[:, used]
+            block = replace(stimuli, onset_s=stimuli.onset_s - start_s)
+            yield _design(block, len(eeg_uv), options, kinds), eeg_uv
+
+    def background(responses_uv: NDArray[np.float64]) -> NDArray[np.float64]:
         gap, known_uv = np.full((1, used.sum()), np.nan), responses_uv.reshape(-1, used.sum())
-        left_uv = [part for design, uv in designs() for part in (uv - design @ known_uv, gap)]
+        left_uv = [part for design, uv in blocks() for part in (uv - design @ known_uv, gap)]
         if (covariance := lag_covariance(np.vstack(left_uv))) is None:
-            raise BadInput(f"{newest.name}: has no usable EEG in its cued blocks to learn from")
-        responses_uv = _responses(designs(), Whitener(covariance))
-    assert covariance is not None
-    own_uv, attention_uv = responses_uv[:-2], responses_uv[-2:]
-    own_uv[len(_SHARED) :] += own_uv[[_SHARED.index(Kind(NO_OPTION, kind.rare)) for kind in own]]
+            raise BadInput(f"{recording.name}: has no usable EEG in its cued blocks to learn from")
+        return covariance
 
-    examples = sum(_unattended(stimuli) for stimuli, _ in blocks) / len(options)
-    root = np.linalg.cholesky(covariance + 1e-9 * np.diag(covariance.diagonal())).astype(np.float64)
-    decoder = Decoder(options, newest.channels, used, kinds, own_uv, attention_uv, root, examples)
+    covariance = background(np.zeros((len(kinds) + 2, _STEPS, used.sum())))
+    gram, cross, seconds, whitener = np.zeros(()), np.zeros(()), 0.0, Whitener(covariance)
+    for design, eeg_uv in blocks():
+        weights = whitener.eeg(eeg_uv)[1].min(axis=1, keepdims=True)
+        scaled, rows = design * np.sqrt(weights), np.nan_to_num(lagged(eeg_uv, LAGGED))
+        gram, cross = gram + scaled.T @ scaled, cross + design.T @ (rows * weights)
+        seconds += weights.sum() / FRONT_END.grid_hz
+    examples = sum(map(_unattended, cued)) / len(options)
+    sums = Sums(
+        options, recording.channels, used, kinds, gram, cross, covariance, seconds, examples
+    )
+    return replace(sums, covariance=background(_responses(sums)))
+
+
+def fit(sums: Sums) -> Decoder:
+    own_uv, attention_uv = np.split(_responses(sums), [-2])
+    shared = [_SHARED.index(Kind(NO_OPTION, kind.rare)) for kind in sums.kinds[len(_SHARED) :]]
+    own_uv[len(_SHARED) :] += own_uv[shared]
+    root = np.linalg.cholesky(sums.covariance + 1e-9 * np.diag(sums.covariance.diagonal()))
+    learnt = own_uv, attention_uv, root.astype(np.float64), sums.examples
+    decoder = Decoder(sums.options, sums.channels, sums.used, sums.kinds, *learnt)
     return Decoder.from_json(decoder.as_json())  # rounded as stored, so that a replay is the same
 
 
-def _cued_blocks(recordings: Sequence[Recording]) -> tuple[NDArray[np.bool_], list[_Block]]:
-    """The good channels of the newest recording, and the blocks of all that have those too."""
-    blocks: list[_Block] = []
-    used = None
-    for recording in reversed(recordings):
-        cued = [each for each in recording.stimuli.blocks() if _unattended(each)]
-        if not cued:
-            raise BadInput(f"{recording.name}: has no cued blocks with rival options to learn from")
-        signal = filter_and_judge(recording, list(range(len(recording.channels))))
-        used = signal.good if used is None else used
-        if not used.any():
-            raise BadInput(f"{recording.name}: has no usable channel to learn from")
-        for stimuli in cued if signal.good[used].all() else ():
-            start_s, end_s = stimuli.onset_s[[0, -1]] + (-MARGIN_S, RESPONSE_S)
-            eeg_uv = FRONT_END.on_grid(signal.eeg_uv, signal.rate_hz, start_s, end_s)
-            blocks.append((replace(stimuli, onset_s=stimuli.onset_s - start_s), eeg_uv[:, used]))
-    assert used is not None
-    return used, blocks
+def for_next_screen(sums: Sums) -> EarlierRuns:
+    """What the sums say about attention to rare stimuli, as a screen's test takes it."""
+    whitener = Whitener(sums.covariance)
+    rare = _Products(sums.gram, whitener.of_lagged(sums.cross)).without_first(len(sums.kinds) + 1)
+    terms = Terms(whitener, np.eye(SHAPES), np.eye(sums.used.sum()))
+    noise, contrast = terms.products(rare.gram, rare.cross)
+    return EarlierRuns(tuple(compress(sums.channels, sums.used)), contrast, noise)
+
+
+def _cued_blocks(recording: Recording) -> list[Stimuli]:
+    if not (cued := [each for each in recording.stimuli.blocks() if _unattended(each)]):
+        raise BadInput(f"{recording.name}: has no cued blocks with rival options to learn from")
+    return cued
+
+
+def _options_and_kinds(blocks: Sequence[Stimuli]) -> tuple[tuple[str, ...], tuple[Kind, ...]]:
+    options = tuple(sorted({name for each in blocks for name in each.single_options()}))
+    seen = np.unique(np.vstack([kinds_of(stimuli, options) for stimuli in blocks]), axis=0)
+    own = [Kind(option, bool(rare)) for option, rare in seen.tolist() if option != NO_OPTION]
+    return options, (*_SHARED, *own)
 
 
 def _unattended(block: Stimuli) -> int:
@@ -111,17 +139,12 @@ def _design(
     )
 
 
-def _responses(
-    blocks: Iterable[tuple[NDArray[np.float64], NDArray[np.float64]]], whitener: Whitener
-) -> NDArray[np.float64]:
-    """(responses, steps, channels) in µV, from each block's design and EEG."""
-    gram = cross = np.zeros(())
-    for design, eeg_uv in blocks:
-        white, weights = whitener.eeg(eeg_uv)
-        scaled = design * np.sqrt(weights.mean(axis=1, keepdims=True))
-        gram, cross = gram + scaled.T @ scaled, cross + design.T @ (white * weights)
-    products, estimator = _Products(gram, cross), ResponseEstimator(whitener)
-    attention_uv = products.without_first(len(gram) // _STEPS - 2).fit(estimator, whitener)
+def _responses(sums: Sums) -> NDArray[np.float64]:
+    """(responses, steps, channels) in µV: of each kind, and then the two attention waves."""
+    whitener = Whitener(sums.covariance)
+    products = _Products(sums.gram, whitener.of_lagged(sums.cross))
+    estimator = ResponseEstimator(whitener)
+    attention_uv = products.without_first(len(sums.kinds)).fit(estimator, whitener)
     return np.vstack(
         [products.given_last(attention_uv, whitener).fit(estimator, whitener), attention_uv]
     )

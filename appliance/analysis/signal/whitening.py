@@ -46,6 +46,14 @@ class Whitener:
             white[..., lag:, :] += response_uv[..., : max(steps - lag, 0), :] @ tap
         return white
 
+    def of_lagged(self, rows: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Whiten rows of `lagged` EEG, or weighted sums of such rows."""
+        return np.asarray(rows @ self._taps.reshape(rows.shape[1], -1))
+
+    def power(self, covariance: NDArray[np.float64]) -> float:
+        """The mean power that it leaves of lagged EEG with that covariance."""
+        return float(self.of_lagged(self.of_lagged(covariance).T).diagonal().mean())
+
     def matched(self, white: NDArray[np.float64]) -> NDArray[np.float64]:
         """The transposed filter. Of white EEG, it gives the inverse covariance times the EEG."""
         total = np.zeros(white.shape)
@@ -59,7 +67,7 @@ def lag_covariance(eeg_uv: NDArray[np.float64]) -> NDArray[np.float64] | None:
 
     `eeg_uv` is (steps, channels), filtered, with NaN where it is missing.
     """
-    rows = _lagged(eeg_uv, FRONT_END.lags + 1)
+    rows = lagged(eeg_uv, FRONT_END.lags + 1)
     missing = np.isnan(rows @ np.ones(rows.shape[1]))
     rows[missing] = 0
     if not rows.any():
@@ -76,7 +84,7 @@ def lag_covariance(eeg_uv: NDArray[np.float64]) -> NDArray[np.float64] | None:
     return weighted(rows, rough.eeg(eeg_uv, by_median=True)[1])
 
 
-def _lagged(series: NDArray[np.float64], length: int) -> NDArray[np.float64]:
+def lagged(series: NDArray[np.float64], length: int) -> NDArray[np.float64]:
     """(steps, length * columns): each row of (steps, columns), then the rows before it."""
     steps, columns = series.shape
     backwards = np.full((steps + length - 1, columns), np.nan)

@@ -1,17 +1,22 @@
 """Plays cued blocks, offers rests, and repeats a block that the signal spoiled."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 
 from appliance import labels
 from appliance.engine.messages import Press
 from appliance.paradigms.schedule import Block, Design, Paradigm, draw_screen
+from appliance.readers.read import read_recording
+from appliance.recording import Outcome, Recording
 from appliance.store.index import Task
 from appliance.tasks.check import place_prompts
 from appliance.tasks.shared.cues import give_cue, play
 from appliance.tasks.shared.events import Progress
 from appliance.tasks.shared.session import Run, Session
 from appliance.tasks.shared.signal_watch import SignalWatch
+from drivers.amplifier import RATE_HZ
 
 SETTLE_S = 1.0  # after the last stimulus, for its response to run out
 BETWEEN_S = 0.6  # before the next cue, whose first words are the same for every option
@@ -82,6 +87,16 @@ class Player:
             self._session.events.emit(Progress(self._blocks, planned))
         self._box.wait(SETTLE_S - BETWEEN_S)
         self.run.details["repeated_blocks"] = self._repeats
+
+    def recording_so_far(self) -> Recording:
+        """Read the run from its file, which grows by whole seconds, as if it had ended here."""
+        recorder, session = self.run.recorder, self._session
+        written = math.ceil(recorder.samples / RATE_HZ) * RATE_HZ
+        self._box.wait_until(lambda: recorder.samples >= written)
+        recording = read_recording(session.store.runs(session.patient)[-1].path)
+        assert recording.run
+        as_if_ended = replace(recording.run, outcome=Outcome.COMPLETE, details=self.run.details)
+        return replace(recording, run=as_if_ended)
 
     def _play(self, block: Block) -> bool:
         """Cue and play one block. Return False if it was spoiled and broken off."""

@@ -29,7 +29,8 @@ class Run:
     """A run in the making."""
 
     recorder: Recorder
-    rng: np.random.Generator  # from the stored seed; it draws every cue and stimulus
+    seed: int
+    rng: np.random.Generator  # from that seed; it draws every cue and stimulus
     details: dict[str, Any]  # stored with the run when it ends
     stored: StoredRun = field(init=False)  # there once it has ended
 
@@ -97,7 +98,8 @@ class Session:
             recorder = Recorder(writer, amplifier)
             if self._outlets:
                 recorder.followers.append(Sender(self._outlets, recorder.host_time_s))
-            run = Run(recorder, np.random.default_rng(seed), {"amplifier": started.description})
+            details = {"amplifier": started.description}
+            run = Run(recorder, seed, np.random.default_rng(seed), details)
             try:
                 with self.box.observed_by(recorder.on_report), self.box.buttons_locked():
                     self.box.wait_until(lambda: recorder.samples)

@@ -4,7 +4,8 @@ from datetime import date, datetime, timedelta
 import numpy as np
 import pytest
 
-from appliance.analysis.course.e_values import COURSE_LEVEL, accumulate, e_value
+from appliance.analysis.course import e_values
+from appliance.analysis.course.e_values import COURSE_LEVEL, e_value
 from appliance.analysis.course.verdict import ATTENTION_ALONE_LEVEL, RESPONSE_LEVEL, load_course
 from appliance.analysis.screening.error_shares import ErrorShares
 from appliance.analysis.screening.result import Finding
@@ -31,6 +32,28 @@ def test_the_bet_is_never_better_than_fair_on_any_grid_of_p(values, best_p):
     assert returns == sorted(returns, reverse=True)
 
 
+def accumulate(p_values):
+    return e_values.accumulate(map(e_values.Tested, p_values))
+
+
+def after(*tests):
+    return list(e_values.accumulate(e_values.Tested(*test) for test in tests))[-1]
+
+
+@pytest.mark.parametrize("before", [[], [(0.3, 0.5)], [(0.02, 9.0)], [(0.005, 2.0), (0.9, 0.0)]])
+def test_a_stored_e_value_is_a_fair_bet_and_never_worse_than_a_deleted_run(before):
+    ranks = np.arange(1, 925)
+    stored = 924 * 0.9**ranks / np.sum(0.9**ranks)  # their mean is 1
+    outcomes = [after(*before, test) for test in zip(ranks / 924, stored, strict=True)]
+    assert np.mean(outcomes) <= (after(*before) if before else 1) + 1e-9
+    assert min(outcomes) >= after(*before, (1.0,))
+
+
+def test_a_first_screen_that_passes_is_enough_but_a_later_one_need_not_be():
+    assert after((0.01, 0.0)) >= NEEDED
+    assert after((0.5, 0.2), (0.01, 20.0)) < NEEDED
+
+
 def test_little_of_the_stake_is_lost_on_twelve_blocks():
     assert np.mean([e_value(rank / 924) for rank in range(1, 925)]) > 0.94
 
@@ -44,8 +67,8 @@ def test_a_hundred_looks_at_chance_keep_the_error_rate():
 def test_no_first_runs_make_the_next_bet_better_than_fair():
     for before in ([], [0.5], [0.02], [0.01, 0.4], [STRONG_P], [1, 1, 0.03]):
         *_, now = [1, *accumulate(before)]
-        after = [list(accumulate([*before, rank / 924]))[-1] for rank in range(1, 925)]
-        assert np.mean(after) <= now
+        later = [list(accumulate([*before, rank / 924]))[-1] for rank in range(1, 925)]
+        assert np.mean(later) <= now
 
 
 def test_a_recovery_is_found_after_a_year_of_nothing():

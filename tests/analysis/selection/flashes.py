@@ -11,17 +11,32 @@ SOA_S = 0.12
 KEYS = string.ascii_lowercase + string.digits
 
 
-def write_flashes(path, cues, *, side=3, sequences=15, wave_uv=4, channels=8, rate_hz=RATE_HZ):
-    """A block for each cue. A cue of None is an idle block; the seed is the file's name."""
+def write_flashes(
+    path,
+    cues,
+    *,
+    side=3,
+    sequences=15,
+    wave_uv=4,
+    channels=8,
+    rate_hz=RATE_HZ,
+    single=False,
+    always=None,
+):
+    """A block for each cue. A cue of None is an idle block; the seed is the file's name.
+
+    With `single`, keys flash one by one. The key `always` evokes the wave even when it is not cued.
+    """
     rng = np.random.default_rng(list(path.stem.encode()))
     table = np.array(list(KEYS[: side * side])).reshape(side, side)
-    sets, now_s, events, attended_s = [*table, *table.T], 4.0, [], []
+    sets = table.reshape(-1, 1) if single else [*table, *table.T]
+    now_s, events, attended_s = 4.0, [], []
     for cue in cues:
         events.append((now_s - 0.5, f"block/{cue}" if cue else "block"))
         for index in np.concatenate([rng.permutation(len(sets)) for _ in range(sequences)]):
             role = "rare" if cue is None else "target" if cue in sets[index] else "ignored"
             events.append((now_s, f"{role}/{'+'.join(sets[index])}"))
-            attended_s += [now_s] * (role == "target")
+            attended_s += [now_s] * ((role == "target") + (always in sets[index]))
             now_s += SOA_S
         now_s += 3
     noise = rng.standard_normal((channels, int(now_s + 1) * rate_hz))

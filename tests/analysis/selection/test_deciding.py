@@ -128,6 +128,11 @@ def test_a_loose_electrode_is_left_out_and_named(decoder, means_left):
     assert (choice.option, choice.dropped) == ("left", ("C3",))
 
 
+def test_an_electrode_with_scattered_gaps_is_left_out_and_named(decoder, means_left):
+    choice = decide(decoder, changed(means_left, slice(None, None, 50), 1, np.nan), Rule())
+    assert (choice.option, choice.dropped) == ("left", ("C3",))
+
+
 def test_lost_samples_do_not_prevent_an_answer(decoder, means_left):
     lost = np.arange(len(means_left.eeg_uv)) % 1000 < 20
     assert decide(decoder, changed(means_left, lost, slice(None), np.nan), Rule()).option == "left"

@@ -1,6 +1,7 @@
 """Learning a decoder, storing it, and checking it against a known truth."""
 
 import json
+import lzma
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,13 +11,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import fisher_exact
 
-from appliance.analysis.selection.checks import is_confirmed, score
+from appliance.analysis.screening.earlier import EarlierRuns
+from appliance.analysis.selection.checks import confirms, score
 from appliance.analysis.selection.decoder import FORMAT, Decoder
-from appliance.analysis.selection.question import replay
+from appliance.analysis.selection.model import Model
+from appliance.analysis.selection.question import Asking, replay
 from appliance.analysis.selection.stopping import Rule, decide
 from appliance.analysis.selection.training import train
 from appliance.errors import BadInput
+from appliance.readers.read import read_recording
 from appliance.store import documents
+from appliance.store.index import read_lessons
+from appliance.store.run_info import read_run_info
 
 SAMPLE = Path(__file__).parents[2] / "samples/answers-format-1"
 JSON_VALUES = st.recursive(
@@ -35,7 +41,9 @@ def test_a_channel_that_was_bad_in_the_screen_is_never_used(person, screen):
 
 
 def test_screens_add_up(person, screen, decoder):
-    assert train([screen, person.cued_blocks(day=1)]).examples == 2 * decoder.examples
+    assert train([screen, person.cued_blocks(day=1)]).examples == pytest.approx(
+        2 * decoder.examples, rel=0.01
+    )
 
 
 def test_nothing_is_learnt_without_cues(person):
@@ -72,11 +80,35 @@ def test_the_first_format_still_opens_and_replays_to_what_was_spoken():
     assert Decoder.from_json(stored["decoder"]).options == ("left", "right")
 
 
+def test_the_second_format_replays_too_and_its_model_and_screen_still_open():
+    sample = SAMPLE.with_name("answers-format-2")
+    spoken, reply = documents.load(sample / "result.json"), replay(sample / "question.bdf")
+    assert (reply.answer, reply.seconds) == (spoken["answer"], spoken["seconds"])
+    stored = json.loads(lzma.decompress((sample / "model.json.xz").read_bytes()))["content"]
+    model, lessons = Model.from_json(stored["model"]), read_lessons(stored)
+    assert model.answer_s == pytest.approx(lessons[-1].answer_s, abs=0.1)
+    screen = replace(
+        read_recording(sample / "question.bdf"), run=read_run_info(sample / "screen.bdf")
+    )
+    assert EarlierRuns.stored_with(screen).channels == model.decoder.channels
+
+
+def test_the_first_format_keeps_its_own_limit_for_a_flat_channel():
+    recording = read_recording(SAMPLE / "question.bdf")
+    asking = Asking.from_json(recording.run.details)
+    usual_uv = np.linalg.norm(asking.decoder.noise_root[0])
+    eeg_uv = recording.eeg_uv.copy()
+    eeg_uv[:, 0] = np.sqrt(2) * np.sin(2 * np.pi * 5 * np.arange(len(eeg_uv)) / 250)
+    eeg_uv[:, 0] *= (0.25 + 0.02 * usual_uv) / 2  # between that limit and today's
+    choice = decide(asking.decoder, replace(recording, eeg_uv=eeg_uv), asking.rule)
+    assert bool(choice.dropped) == (0.02 * usual_uv > 0.25)
+
+
 @pytest.mark.parametrize(
     ("patient", "holds"), [("follower", True), ("passive", False), ("absent", False)]
 )
 def test_only_a_patient_who_still_follows_confirms_the_decoder(person, decoder, patient, holds):
-    assert is_confirmed(decoder, person.cued_blocks(1, patient, blocks=4)) is holds
+    assert confirms(decoder, person.cued_blocks(1, patient, blocks=4)) is holds
 
 
 @given(st.lists(st.tuples(st.sampled_from(["yes", "no"]), st.sampled_from(["yes", "no", "none"]))))

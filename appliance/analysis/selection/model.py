@@ -1,0 +1,98 @@
+"""The model of one patient. It grows with every cued run, and slowly forgets the old ones."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from appliance.analysis.selection.checks import confirms, log_odds_of_a_swap
+from appliance.analysis.selection.decoder import Decoder
+from appliance.analysis.selection.stopping import Rule
+from appliance.analysis.selection.sums import Sums
+from appliance.analysis.selection.training import fit, sum_up
+from appliance.analysis.signal.whitening import Whitener
+from appliance.recording import Recording
+
+MEMORY_S = 3000.0  # after so much more cued EEG, about 12 screens, a run counts for 1 / e of itself
+SWAPPED_ODDS = 20.0
+SLOWER = 1.4  # than the model alone predicts, since no day is just like those that it learnt from
+SLOWEST_ANSWER_S = 400.0  # with a slower model, most questions of four minutes would go unanswered
+
+
+@dataclass(frozen=True)
+class Model:
+    """Runs that agree on which side is which, and apart from them those that had the sides swapped.
+
+    The EEG cannot say which of the two had the tactors on the right way round. The larger is used.
+    """
+
+    sums: Sums
+    decoder: Decoder  # fitted to those sums
+    swapped: Sums | None = None
+    fits_latest: bool = True  # False if the latest run speaks against the decoder
+
+    @classmethod
+    def of(cls, recording: Recording) -> Self:
+        """Start from a first run. Raises BadInput if it has nothing to learn from."""
+        sums = sum_up(recording)
+        return cls(sums, fit(sums))
+
+    def after(self, recording: Recording) -> "Model":
+        """Learn from one more run. Raises BadInput if it has nothing to learn from."""
+        new = sum_up(recording, self.sums.options, self.sums.kinds)
+        kept = math.exp(-new.seconds / MEMORY_S)
+        sums, swapped = self.sums.scaled(kept), self.swapped and self.swapped.scaled(kept)
+        over_cued, over_none = log_odds_of_a_swap(self.decoder, recording)
+        if min(over_cued, over_none) < math.log(SWAPPED_ODDS):
+            sums += new
+            decoder = fit(sums)
+            fits = bool(over_cued <= 0) and confirms(decoder, recording) is not False
+            return Model(sums, decoder, swapped, fits)
+        swapped = swapped + new if swapped else new
+        if swapped.seconds < sums.seconds:
+            return Model(sums, self.decoder, swapped, fits_latest=False)
+        return Model(swapped, fit(swapped), sums)
+
+    @property
+    def wave_uv(self) -> float:
+        """The peak of the attention wave, as the filter leaves it."""
+        return float(np.abs(self.decoder.attention_uv[1]).max())
+
+    @property
+    def clarity(self) -> float:
+        """The squared size of the wave, against the error with which it is known."""
+        return 1 / self.decoder.doubt(self._white_waves)
+
+    @property
+    def answer_s(self) -> float:
+        """The usual time to a yes or a no. Infinite if the model's own error would prevent one."""
+        terms = np.vstack([*self._white_waves])
+        information = np.vdot(terms, self.sums.gram[-len(terms) :, -len(terms) :] @ terms)
+        # The log odds are half the information, to which the model's error sets an upper limit.
+        room = 1 / (2 * math.log(2 * Rule.over_neither)) - 1 / self.clarity
+        return float(SLOWER * self.sums.seconds / information / room) if room > 0 else math.inf
+
+    @property
+    def can_answer(self) -> bool:
+        return self.answer_s <= SLOWEST_ANSWER_S
+
+    @property
+    def _white_waves(self) -> NDArray[np.float64]:
+        return Whitener(self.sums.covariance).response(self.decoder.attention_uv)
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "sums": self.sums.as_json(),
+            "decoder": self.decoder.as_json(),
+            "swapped": self.swapped and self.swapped.as_json(),
+            "fits_latest": self.fits_latest,
+        }
+
+    @classmethod
+    def from_json(cls, stored: Any) -> Self:
+        """Raises BadInput, KeyError, TypeError or ValueError if it is damaged."""
+        sums, decoder = Sums.from_json(stored["sums"]), Decoder.from_json(stored["decoder"])
+        swapped = stored["swapped"] and Sums.from_json(stored["swapped"])
+        return cls(sums, decoder, swapped or None, stored["fits_latest"] is True)

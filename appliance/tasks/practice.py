@@ -1,0 +1,68 @@
+"""Practice: a few cued blocks from which the patient's model learns, and how it is going."""
+
+import math
+from dataclasses import dataclass, replace
+
+from appliance.analysis.selection.checks import confirms
+from appliance.analysis.selection.model import Model
+from appliance.paradigms.schedule import Paradigm
+from appliance.readers.read import read_recording
+from appliance.store.index import Task
+from appliance.tasks.shared.blocks import cued_run
+from appliance.tasks.shared.cues import design_of
+from appliance.tasks.shared.models import model_of
+from appliance.tasks.shared.opening import NotOpen, answering_paradigm, open_model
+from appliance.tasks.shared.session import Session
+
+BLOCKS = 8
+# The times that the voice can name, each up to the number of seconds before it.
+_TIMES = {22: "quarter", 45: "half", 90: "one", 150: "two", 210: "three", math.inf: "four"}
+
+
+@dataclass(frozen=True)
+class Practice:
+    ready: bool  # whether the model can now carry an answer
+    answer_seconds: float | None  # how long one should take; None if it is not ready
+    wave_uv: float
+    simulated: bool
+    recording: str
+
+
+def run_practice(session: Session, paradigm_name: str | None, *, guided: bool) -> Practice | None:
+    """Practise, if the screens have opened asking. Without a caregiver to tell, raise NotOpen."""
+    try:
+        paradigm = answering_paradigm(session, paradigm_name)
+        return practise(session, paradigm, open_model(session, paradigm))
+    except NotOpen as closed:
+        if not guided:
+            raise
+        session.speaker.say(closed.prompt)
+        return None
+
+
+def practise(session: Session, paradigm: Paradigm, before: Model) -> Practice:
+    design = replace(design_of(session, paradigm), blocks=BLOCKS)
+    simulated = bool(session.simulated)
+    with cued_run(session, Task.PRACTICE, paradigm, design) as player:
+        session.speaker.say("practice.starting")
+        session.speaker.tell_patient("cue.practise_counting")
+        player.play_stage()
+    run = player.run.stored
+    confirmed = confirms(before.decoder, read_recording(run.path))
+    session.save_result(run, {"confirmed": bool(confirmed), "simulated": simulated})
+    session.speaker.tell_patient("cue.done")
+    model = model_of(session, paradigm) or before
+    if not model.fits_latest:
+        news = ["ask.not_confirmed"]
+    elif model.can_answer:
+        news = ["practice.ready", time_prompt(model.answer_s)]
+    else:
+        news = ["practice.closer" if model.clarity > before.clarity else "practice.not_yet"]
+    session.speaker.announce(*session.simulation_notice, *news)
+    answer_s = round(model.answer_s) if model.can_answer else None
+    return Practice(model.can_answer, answer_s, round(model.wave_uv, 1), simulated, str(run.path))
+
+
+def time_prompt(seconds: float) -> str:
+    """The words for about how long an answer takes."""
+    return next(f"takes.{name}" for most_s, name in _TIMES.items() if seconds <= most_s)

@@ -1,0 +1,96 @@
+"""Keeps each patient's stored model up to date with their cued runs."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from appliance.analysis.screening.result import Finding
+from appliance.analysis.selection.model import Model
+from appliance.analysis.selection.question import with_true_answer
+from appliance.errors import BadInput, StorageFault
+from appliance.paradigms.registry import ANSWERING
+from appliance.paradigms.schedule import Paradigm
+from appliance.readers.read import read_recording
+from appliance.recording import Outcome
+from appliance.settings.settings import Settings
+from appliance.store.index import IndexedRun, Lesson, Task, model_document, read_index, read_lessons
+from appliance.tasks.shared.session import Session
+
+FORMAT = 1  # a model of any other is learnt again from the runs
+MOST_AT_ONCE = 30  # runs, when a model is learnt again; the older ones would count for little
+CUED = (Task.SCREEN, Task.CONFIRM, Task.TRAINING, Task.PRACTICE)
+
+
+def model_of(session: Session, paradigm: Paradigm) -> Model | None:
+    """The patient's model in the present set-up, once it has learnt from any new runs."""
+    model, lessons = _stored(session, paradigm)
+    since = read_index(session.store, session.patient, paradigm.name, _last(lessons))
+    new = [run for run in since if _teaches(run) and is_in_set_up(session, paradigm, run)]
+    known = len(lessons)
+    for run in new[-MOST_AT_ONCE:]:
+        # A simulated run that is repeated with its seed is the same run, and teaches nothing new.
+        if run.info.seed not in {lesson.seed for lesson in lessons}:
+            with suppress(BadInput):  # a damaged run must not cost the others
+                model = _after(model, run)
+                answers = paradigm.name in ANSWERING and model.can_answer
+                lessons.append(Lesson.of(run, model.wave_uv, model.answer_s if answers else None))
+    if model and len(lessons) > known:
+        content = _heading(session, paradigm) | {"model": model.as_json()}
+        content["lessons"] = [vars(lesson) for lesson in lessons]
+        with suppress(BadInput, StorageFault):  # it can be learnt again
+            session.store.save_document(session.patient, model_document(paradigm.name), content)
+    return model
+
+
+def is_in_set_up(session: Session, paradigm: Paradigm, run: IndexedRun) -> bool:
+    """Whether the run was played as the paradigm would be now."""
+    try:
+        then = Settings.checked(run.info.settings, run.path.name)
+    except BadInput:
+        return False
+    now = session.settings.for_patient(session.profile)
+    return _set_up(then, paradigm) == _set_up(now, paradigm)
+
+
+def _teaches(run: IndexedRun) -> bool:
+    """Whether it is known what the patient was to count. An answer alone never says so."""
+    found, info = run.found, run.info
+    usable = info.outcome == Outcome.COMPLETE and found.saved and found.finding != Finding.UNUSABLE
+    is_cued = run.task in CUED or (run.task is Task.QUESTION and found.truth is not None)
+    return usable and is_cued and not info.details.get("published")
+
+
+def _after(model: Model | None, run: IndexedRun) -> Model:
+    recording = read_recording(run.path)
+    if run.task is Task.QUESTION:
+        recording = replace(recording, stimuli=with_true_answer(recording))
+    return model.after(recording) if model else Model.of(recording)
+
+
+def _stored(session: Session, paradigm: Paradigm) -> tuple[Model | None, list[Lesson]]:
+    """Nothing if it is damaged or of another set-up, or if a run that it learnt from is gone."""
+    store, patient = session.store, session.patient
+    numbers = {name.number for name in store.run_names(patient)}
+    with suppress(BadInput, KeyError, TypeError, ValueError, OverflowError):
+        stored = store.load_document(patient, model_document(paradigm.name)) or {}
+        fits = all(stored[key] == value for key, value in _heading(session, paradigm).items())
+        lessons = read_lessons(stored)
+        if fits and lessons and all(lesson.run in numbers for lesson in lessons):
+            return Model.from_json(stored["model"]), lessons
+    return None, []
+
+
+def _last(lessons: list[Lesson]) -> int:
+    return lessons[-1].run if lessons else 0
+
+
+def _heading(session: Session, paradigm: Paradigm) -> dict[str, Any]:
+    present = session.settings.for_patient(session.profile)
+    return {"format": FORMAT, "set_up": _set_up(present, paradigm)}
+
+
+def _set_up(settings: Settings, paradigm: Paradigm) -> list[Any]:
+    """What shapes a response. If any of it changes, a model no longer holds."""
+    design, profile = settings.design(paradigm.name), settings.patient
+    where = profile.sites if paradigm.tactors else profile.ear
+    return [list(settings.amplifier.channels), where, design.soa_ms, design.stimulus_ms]

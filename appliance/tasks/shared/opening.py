@@ -1,0 +1,152 @@
+"""What must hold before a patient is asked to choose: the verdict, a model, and today's check."""
+
+import math
+from dataclasses import replace
+
+from appliance.analysis.course.verdict import load_course
+from appliance.analysis.screening.result import Finding
+from appliance.analysis.selection.checks import confirms
+from appliance.analysis.selection.model import Model
+from appliance.core.warm_up import warm_up
+from appliance.errors import BadInput
+from appliance.paradigms.registry import ANSWERING
+from appliance.paradigms.schedule import Paradigm
+from appliance.store import dates
+from appliance.store.index import IndexedRun, Task, read_index
+from appliance.store.store import VISIT_GAP_S
+from appliance.tasks.shared.blocks import cued_run
+from appliance.tasks.shared.cues import design_of
+from appliance.tasks.shared.models import CUED, is_in_set_up, model_of
+from appliance.tasks.shared.session import Session
+
+MOST_CONFIRMING_BLOCKS = 16
+
+
+class NotOpen(BadInput):
+    """Nothing can be asked until there has been another screen. `prompt` says so aloud."""
+
+    def __init__(self, message: str, prompt: str = "ask.not_open") -> None:
+        super().__init__(message)
+        self.prompt = prompt
+
+
+def has_verdict(session: Session) -> bool:
+    """Whether all visits together show that the patient follows the instruction."""
+    return load_course(session.store, session.patient).verdict is Finding.FOLLOWS_INSTRUCTION
+
+
+def open_model(session: Session, paradigm: Paradigm) -> Model:
+    """The model to choose with. Raises NotOpen without the verdict, or without a model."""
+    course, who = load_course(session.store, session.patient), f"patient {session.patient}"
+    if course.verdict is not Finding.FOLLOWS_INSTRUCTION:
+        advice = "asking opens when `bedside history` gives follows-instruction"
+        if any(entry.finding is Finding.FOLLOWS_INSTRUCTION for entry in course.entries):
+            raise NotOpen(
+                f"{who} has passed a screen, but all visits together do not show it yet; "
+                f"{advice}, so run `bedside screen` again",
+                "ask.one_screen_is_not_enough",
+            )
+        raise NotOpen(f"{who} has passed no screen; {advice}, so run `bedside screen`")
+    if (model := model_of(session, paradigm)) is None:
+        raise NotOpen(
+            f"{who} has no usable {paradigm.name} screen in the present set-up to learn from; "
+            "run `bedside screen`",
+            "ask.new_set_up",
+        )
+    return model
+
+
+def answering_paradigm(session: Session, name: str | None) -> Paradigm:
+    """The one named; or the patient's own if it can carry an answer; or else their quickest."""
+    if name:
+        return ANSWERING[name]
+    own = ANSWERING.get(session.profile.paradigm)
+    if own and (model := model_of(session, own)) and model.can_answer:
+        return own
+    models = {each: model_of(session, paradigm) for each, paradigm in ANSWERING.items()}
+    if times_s := {each: model.answer_s for each, model in models.items() if model}:
+        return ANSWERING[min(times_s, key=lambda each: (times_s[each], ANSWERING[each] != own))]
+    if own:
+        return own
+    raise NotOpen(
+        f"{session.profile.paradigm} cannot answer yes or no; asking opens after screens "
+        f"with one of {', '.join(ANSWERING)}"
+    )
+
+
+def passed_runs(session: Session, paradigm: Paradigm, task: Task = Task.SCREEN) -> list[IndexedRun]:
+    """List the passed runs that were played as the paradigm would be now, oldest first."""
+    return [run for run in _cued_runs(session, paradigm) if run.task is task and _passed(run)]
+
+
+def confirmed_model(session: Session, paradigm: Paradigm, model: Model) -> Model | None:
+    """Check the model with cued blocks, unless a recent run has. None if they do not confirm it."""
+    warm_up()  # else the first answer would wait for the kernels to load
+    latest = _cued_runs(session, paradigm)[-1:]
+    holds = any(
+        _passed(run) and _is_recent(session, run) and not _doubted_since(session, run)
+        for run in latest
+    )
+    if holds and model.fits_latest:
+        return model
+    return model_of(session, paradigm) if _confirm(session, paradigm, model) else None
+
+
+def refuse(session: Session, why: str) -> None:
+    """Tell the patient that it is over, and the room why nothing opens."""
+    session.speaker.tell_patient("cue.done")
+    session.speaker.announce(*session.simulation_notice, why)
+
+
+def _is_recent(session: Session, run: IndexedRun) -> bool:
+    """Tell whether the run is so recent that the cap and the tactors have not been put on again.
+
+    Without a clock to trust, only what was run since switching on is known to be recent.
+    """
+    started = run.started.astimezone()
+    same_date = run.date_trusted and started.date() == dates.today()
+    lately = same_date and (dates.now() - started).total_seconds() < VISIT_GAP_S
+    return lately or session.store.is_in_present_visit(run)
+
+
+def _doubted_since(session: Session, run: IndexedRun) -> bool:
+    """Whether questions with known answers have since failed to beat guessing."""
+    since = read_index(session.store, session.patient, after=run.number)
+    return any(later.found.score and not later.found.score.beats_guessing for later in since)
+
+
+def _confirm(session: Session, paradigm: Paradigm, model: Model) -> bool:
+    """Cue each option once, and again for as long as the evidence is not clear."""
+    design = replace(design_of(session, paradigm), blocks=len(paradigm.options))
+    most_rounds, confirmed = math.ceil(MOST_CONFIRMING_BLOCKS / design.blocks), None
+    with cued_run(session, Task.CONFIRM, paradigm, design, most_rounds) as player:
+        session.speaker.say("ask.confirming")
+        session.speaker.tell_patient("cue.warm_up")
+        for _ in range(most_rounds):
+            player.play_stage()
+            if (confirmed := confirms(model.decoder, player.recording_so_far())) is not None:
+                break
+    result = {"confirmed": bool(confirmed), "simulated": bool(session.simulated)}
+    session.save_result(player.run.stored, result)
+    if confirmed:
+        session.speaker.say("ask.confirmed")
+    else:
+        refuse(session, "ask.not_confirmed")
+    return bool(confirmed)
+
+
+def _cued_runs(session: Session, paradigm: Paradigm) -> list[IndexedRun]:
+    """The cued runs that came to a result, in the present set-up."""
+    return [
+        run
+        for run in read_index(session.store, session.patient, paradigm.name)
+        if run.task in CUED and run.found.saved and is_in_set_up(session, paradigm, run)
+    ]
+
+
+def _passed(run: IndexedRun) -> bool:
+    found = run.found
+    if run.task is not Task.SCREEN:
+        return bool(found.confirmed)
+    is_exact = found.attention is not None and found.attention.exact
+    return is_exact and found.finding == Finding.FOLLOWS_INSTRUCTION

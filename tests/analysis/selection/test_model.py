@@ -1,0 +1,110 @@
+"""A patient's model, as it learns run by run."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from appliance.analysis.selection import model as models
+from appliance.analysis.selection.model import Model
+from appliance.analysis.selection.question import rule_for
+from appliance.analysis.selection.stopping import Rule, decide
+from tests.benchmarks.answers_cases import Person
+
+
+@pytest.fixture(scope="module")
+def first(screen):
+    return Model.of(screen)
+
+
+@pytest.fixture(scope="module")
+def second_screen(person):
+    return person.cued_blocks(day=1)
+
+
+@pytest.fixture(scope="module")
+def second(first, second_screen):
+    return first.after(second_screen)
+
+
+def without(recording, channel):
+    eeg_uv = recording.eeg_uv.copy()
+    eeg_uv[:, channel] = 0
+    return replace(recording, eeg_uv=eeg_uv)
+
+
+def swapped(recording):
+    stimuli = recording.stimuli
+    cues = {
+        number: "left" if block.cue() == "right" else "right"
+        for number, block in enumerate(stimuli.blocks())
+    }
+    return replace(recording, stimuli=replace(stimuli, named_cues=cues))
+
+
+def likeness(model, other):
+    return np.corrcoef(*(each.decoder.attention_uv[1].ravel() for each in (model, other)))[0, 1]
+
+
+def test_it_grows_surer_with_each_run_but_no_larger(first, second):
+    assert second.clarity > 1.6 * first.clarity
+    assert len(json.dumps(second.as_json())) == pytest.approx(
+        len(json.dumps(first.as_json())), 0.01
+    )
+
+
+def test_a_stored_model_learns_on_as_if_it_had_never_been_stored(first, second, second_screen):
+    stored = Model.from_json(json.loads(json.dumps(first.as_json())))
+    again = stored.after(second_screen).decoder
+    np.testing.assert_allclose(again.attention_uv, second.decoder.attention_uv, atol=1e-3)
+
+
+@pytest.mark.parametrize(("earlier", "later"), [([], [2]), ([2], []), ([2], [5])])
+def test_a_lost_channel_costs_little(person, screen, second_screen, second, earlier, later):
+    model = Model.of(without(screen, earlier)).after(without(second_screen, later))
+    assert model.decoder.used.sum() == 8 - bool(earlier and later)
+    assert model.answer_s < 1.5 * second.answer_s
+    assert decide(model.decoder, person.question(2, ["right"]), Rule()).option == "right"
+
+
+def test_a_noisy_run_counts_for_less(first, second, second_screen):
+    noise_uv = np.cumsum(np.random.default_rng(0).normal(0, 8, second_screen.eeg_uv.shape), axis=0)
+    model = first.after(replace(second_screen, eeg_uv=second_screen.eeg_uv + noise_uv))
+    assert model.clarity > 0.8 * first.clarity
+    assert likeness(model, second) > 0.9
+
+
+def test_a_swapped_run_is_kept_apart(person, second):
+    model = second.after(swapped(person.cued_blocks(day=2)))
+    assert model.decoder is second.decoder
+    assert not model.fits_latest
+
+
+def test_a_first_run_that_was_swapped_gives_way_to_the_later_ones(screen, second_screen, first):
+    assert likeness(Model.of(swapped(screen)), first) < -0.9
+    assert likeness(Model.of(swapped(screen)).after(second_screen), first) > 0.8
+
+
+def test_a_day_without_attention_is_not_taken_for_a_swap(person, first):
+    for day in range(1, 4):
+        assert first.after(person.cued_blocks(day, "passive", blocks=4)).swapped is None
+
+
+def test_it_follows_a_wave_that_changes(first, monkeypatch):
+    monkeypatch.setattr(models, "MEMORY_S", 200.0)
+    other = Person("follower", 1, "tactile-3", wave_uv=12)
+    model = first.after(other.cued_blocks(1)).after(other.cued_blocks(2))
+    assert model.wave_uv == pytest.approx(first.wave_uv * 12 / 23, rel=0.3)
+
+
+def test_a_brain_that_ignores_the_cues_cannot_be_asked():
+    assert not Model.of(Person("passive", 1, "tactile-3").cued_blocks()).can_answer
+
+
+@pytest.mark.parametrize(
+    ("answer_s", "cap_s", "limit_s"),
+    [(10, 240, 60), (20, 240, 120), (np.inf, 240, 240), (99, 90, 90)],
+)
+def test_the_limit_follows_from_the_model_and_keeps_to_the_cap(answer_s, cap_s, limit_s):
+    assert rule_for(answer_s, cap_s).longest_s == limit_s

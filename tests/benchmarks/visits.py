@@ -1,0 +1,36 @@
+"""A simulated person over several visits, by the quick path: screens, a model and a verdict."""
+
+from dataclasses import replace
+from unittest.mock import patch
+
+from appliance.analysis.course.verdict import Counted, Course, Entry
+from appliance.analysis.screening import analyse
+from appliance.analysis.screening.result import Finding
+from appliance.analysis.selection.model import Model
+from appliance.analysis.selection.training import for_next_screen
+
+
+class Visits:
+    def __init__(self):
+        self.model, self.result, self._entries = None, None, []
+
+    def add(self, screen, *, learn=True):
+        """Test a screen with what was learnt before it, and then learn from it."""
+        details = for_next_screen(self.model.sums).as_details() if self.model else {}
+        no_part_in_a_finding = {
+            "held_out_auc": lambda _: None,
+            "silent_sites": lambda _: (),
+            "average_waves": lambda *_: {},
+        }
+        with patch.multiple(analyse, **no_part_in_a_finding):
+            found = analyse.analyse([replace(screen, run=replace(screen.run, details=details))])
+        self.result = found
+        if found.attention:
+            tests = found.odd_stimulus.p, found.attention.p, found.attention.e_value
+            self._entries.append(Entry(len(self._entries) + 1, None, Counted.YES, *tests))
+            if learn:
+                self.model = self.model.after(screen) if self.model else Model.of(screen)
+
+    @property
+    def follows(self):
+        return Course("P01", True, self._entries, (), ()).verdict is Finding.FOLLOWS_INSTRUCTION

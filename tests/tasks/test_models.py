@@ -1,0 +1,97 @@
+"""Which runs a patient's stored model learns from, and practice."""
+
+import pytest
+
+from appliance.analysis.screening.analyse import analyse
+from appliance.analysis.screening.earlier import KEY
+from appliance.analysis.selection import model as models
+from appliance.readers.read import read_recording
+from appliance.service.controller import Ask, Controller, Practise
+from appliance.tasks.screen import run_screen
+from appliance.tasks.shared import models as stored_models
+from appliance.tasks.shared.models import model_of
+from tests.sessions import bedside, bedside_json
+from tests.tasks.test_ask import TACTILE, on_words, put, tasks, visit
+
+DOCUMENT = "follower1", "model-tactile-3"
+
+
+def lessons(session):
+    model_of(session, TACTILE)
+    return [lesson["run"] for lesson in session.store.load_document(*DOCUMENT)["lessons"]]
+
+
+def test_it_learns_from_known_answers_but_never_from_its_own(screened):
+    with visit(screened) as (session, bench):
+        assert put(session, bench, "yes").answer == "yes"
+        assert lessons(session) == [1]
+        put(session, bench, "no", truth="no")
+        assert lessons(session) == [1, 3]
+        assert model_of(session, TACTILE).fits_latest
+
+
+def test_a_known_answer_that_was_keyed_in_wrongly_is_kept_apart(screened):
+    with visit(screened) as (session, bench):
+        before = model_of(session, TACTILE)
+        put(session, bench, "yes", truth="no")
+        after = model_of(session, TACTILE)
+    assert after.decoder.as_json() == before.decoder.as_json()
+
+
+def test_a_screen_that_was_not_passed_teaches_too_and_is_analysed_as_it_was_spoken(screened):
+    with visit(screened, "passive") as (session, _):
+        screen = run_screen(session, early=True)
+        assert screen.result.finding != "follows-instruction"
+        assert lessons(session) == [1, 2]
+    assert KEY in screen.run.info.details
+    assert analyse([read_recording(screen.run.path)]).as_json() == screen.result.as_json()
+
+
+def test_an_update_reads_only_the_new_run(screened, monkeypatch):
+    with visit(screened) as (session, bench):
+        put(session, bench, "no", truth="no")
+        read = []
+        monkeypatch.setattr(
+            stored_models, "read_recording", lambda x: read.append(x) or read_recording(x)
+        )
+        assert lessons(session) == [1, 2]
+        assert read == [session.store.runs(session.patient)[-1].path]
+
+
+@pytest.mark.parametrize("key", ["model", "lessons", "format", "set_up"])
+def test_a_damaged_model_is_learnt_again(screened, key):
+    with visit(screened) as (session, _):
+        first = model_of(session, TACTILE).as_json()
+        session.store.save_document(*DOCUMENT, session.store.load_document(*DOCUMENT) | {key: "?"})
+        assert model_of(session, TACTILE).as_json() == first
+
+
+def test_a_model_that_is_too_weak_leads_to_practice_and_not_to_a_question(screened, monkeypatch):
+    monkeypatch.setattr(models, "SLOWEST_ANSWER_S", 1.0)
+    with visit(screened) as (session, bench):
+        Controller(session, guided=True).run(Ask())
+        assert (tasks(session), session.speaker.last_result) == (["screen"], ("ask.too_weak",))
+        with on_words(session, "To practise now", lambda: bench.press("ok")):
+            Controller(session, guided=True).run(Ask())
+        assert tasks(session) == ["screen", "practice"]
+        assert session.speaker.last_result[-1] == "practice.closer"
+        assert lessons(session) == [1, 2]
+
+
+def test_practice_says_when_questions_can_start_and_the_course_shows_it(capsys, screened):
+    record = ("--data", screened / "data", "--patient", "follower1")
+    [practice] = bedside_json(capsys, "practice", *record, "--simulate", "follower", "--seed", 1)
+    [history] = bedside_json(capsys, "history", *record)
+    first, second = history["models"]["tactile-3"]
+    assert practice["ready"]
+    assert (first["run"], second["run"]) == (1, 2)
+    assert second["answer_seconds"] == pytest.approx(practice["answer_seconds"], abs=0.6)
+    assert "an answer should take about" in bedside(capsys, "history", *record)[1]
+
+
+def test_there_is_no_practice_without_the_verdict(capsys, tmp_path):
+    status, _, err = bedside(capsys, "practice", "--data", tmp_path, "--simulate", "weak")
+    assert (status, "bedside screen" in err) == (2, True)
+    with visit(tmp_path) as (session, _):
+        Controller(session, guided=True).run(Practise())
+        assert tasks(session) == []
