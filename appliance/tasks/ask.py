@@ -58,8 +58,7 @@ def interview(
     if isinstance(opened, Reply):
         return opened
     paradigm, model = opened
-    limit_s = rule_for(model.answer_s, session.profile.longest_question_s).longest_s
-    session.speaker.say(time_prompt(min(model.answer_s, limit_s)))
+    session.speaker.say(time_prompt(model.answer_s, session.profile.longest_question_s))
     if not truths:
         _wait_until_asked(session, None, guided=guided)
         return ask(session, paradigm, model)
@@ -140,7 +139,7 @@ def _wait_until_asked(session: Session, truth: str | None, *, guided: bool) -> N
 def ask(session: Session, paradigm: Paradigm, model: Model, truth: str | None = None) -> Reply:
     """Record one question and tell its answer. With a known `truth`, the switch stays open."""
     profile, decoder = session.profile, model.decoder
-    rule, yes = rule_for(model.answer_s, profile.longest_question_s), yes_option(paradigm, profile)
+    rule, yes = rule_for(model, profile.longest_question_s), yes_option(paradigm, profile)
     switch = profile.switch and truth is None
     stopped = None
     with session.recording(Task.QUESTION, paradigm.name, rule.longest_s + SPEECH_S) as run:

@@ -3,7 +3,7 @@
 The tries share one screen's error rate, so trying several finds no more by chance than trying one.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from appliance.analysis.screening.error_shares import ErrorShares
@@ -30,7 +30,11 @@ class Visit:
 
     @property
     def best(self) -> Screen | None:
-        return max(self.screens, key=_merit, default=None)
+        """With the verdict as it stands after all the tries."""
+        if not self.screens:
+            return None
+        best, is_new = max(self.screens, key=_merit), any(s.verdict_is_new for s in self.screens)
+        return replace(best, has_verdict=self.screens[-1].has_verdict, verdict_is_new=is_new)
 
     @property
     def suggested(self) -> str | None:

@@ -55,14 +55,17 @@ def practise(session: Session, paradigm: Paradigm, before: Model) -> Practice:
     if not model.fits_latest:
         news = ["ask.not_confirmed"]
     elif model.can_answer:
-        news = ["practice.ready", time_prompt(model.answer_s)]
+        news = ["practice.ready", time_prompt(model.answer_s, session.profile.longest_question_s)]
     else:
         news = ["practice.closer" if model.clarity > before.clarity else "practice.not_yet"]
     session.speaker.announce(*session.simulation_notice, *news)
-    answer_s = round(model.answer_s) if model.can_answer else None
-    return Practice(model.can_answer, answer_s, round(model.wave_uv, 1), simulated, str(run.path))
+    ready = model.can_answer and model.fits_latest
+    answer_s = round(model.answer_s) if ready else None
+    return Practice(ready, answer_s, round(model.wave_uv, 1), simulated, str(run.path))
 
 
-def time_prompt(seconds: float) -> str:
-    """The words for about how long an answer takes."""
+def time_prompt(seconds: float, longest_s: float) -> str:
+    """The words for about how long an answer takes, where a question has that limit."""
+    if seconds > longest_s:
+        return "takes.too_long"
     return next(f"takes.{name}" for most_s, name in _TIMES.items() if seconds <= most_s)

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from appliance.analysis.course.verdict import load_course
 from appliance.analysis.screening.analyse import analyse
 from appliance.analysis.screening.error_shares import ErrorShares
 from appliance.analysis.screening.result import Finding, Result
@@ -20,6 +19,7 @@ from appliance.store.store import StoredRun
 from appliance.tasks.shared.blocks import Player, cued_run
 from appliance.tasks.shared.cues import design_of, introduce
 from appliance.tasks.shared.models import model_of
+from appliance.tasks.shared.opening import has_verdict
 from appliance.tasks.shared.session import Session
 from appliance.tasks.shared.speaker import site_prompt
 
@@ -41,7 +41,8 @@ class Screen:
     run: StoredRun
     result: Result
     profile: Profile
-    verdict_at: int | None = None  # the run at which all visits together showed following
+    has_verdict: bool = False  # whether all visits together now show following
+    verdict_is_new: bool = False
     aptitude: "Aptitude | None" = None  # if it was run as the aptitude test
 
     def as_json(self) -> dict[str, Any]:
@@ -56,7 +57,7 @@ class Screen:
     @property
     def invites_questions(self) -> bool:
         follows = self.result.finding is Finding.FOLLOWS_INSTRUCTION
-        return self.verdict_at == self.run.number or (follows and self.verdict_at is not None)
+        return self.verdict_is_new or (follows and self.has_verdict)
 
     @property
     def prompts(self) -> list[str]:
@@ -125,9 +126,10 @@ def run_screen(
 def analyse_screen(session: Session, run: StoredRun) -> Screen:
     """Analyse the file and save the result, so that analysing it again gives what was spoken."""
     result = analyse([read_recording(run.path)])
+    before = has_verdict(session)
     session.save_result(run, result.as_json())
-    shown_at = load_course(session.store, session.patient).attention.shown_at
-    return Screen(run, result, session.profile, shown_at)
+    after = has_verdict(session)
+    return Screen(run, result, session.profile, after, after and not before)
 
 
 def tell_finding(session: Session, screen: Screen) -> None:

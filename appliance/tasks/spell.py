@@ -190,10 +190,11 @@ def _passes_screen(session: Session) -> bool:
     screen = analyse_screen(session, player.run.stored)
     save_report(screen)
     passed = any(run.number == screen.run.number for run in passed_runs(session, SPELLER))
-    passed = passed and screen.verdict_at is not None
-    if not passed:
+    if passed and not screen.has_verdict:
+        refuse(session, "ask.one_screen_is_not_enough")
+    elif not passed:
         refuse(session, "finding.unusable" if screen.result.reason else "spell.not_open")
-    return passed
+    return passed and screen.has_verdict
 
 
 def _train_on_words(session: Session, screen: StoredRun) -> TrainingScore:

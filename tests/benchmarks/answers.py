@@ -17,7 +17,7 @@ from appliance.readers.read import read_eeg
 from appliance.settings.limits import LONGEST_QUESTION_S
 from appliance.simulation.background import on_grid
 from appliance.simulation.patients import PATIENTS
-from tests.benchmarks.answers_cases import Person, Tally
+from tests.benchmarks.answers_cases import Person, Tally, swapped
 from tests.benchmarks.visits import Visits
 
 NOT_ASKED = Choice(None, LONGEST_QUESTION_S)
@@ -47,10 +47,10 @@ class Figures:
         self._people, self._found, self._verdicts = 0, Counter(), Counter()
         self._expected_s = []
 
-    def add(self, person, screens):
+    def add(self, person, screens, as_played):
         self._people, visits = self._people + 1, Visits()
         for day in range(screens):
-            visits.add(person.cued_blocks(day))
+            visits.add(as_played(person.cued_blocks(day)))
             self._found[day + 1] += visits.result.finding == "follows-instruction"
             self._verdicts[day + 1] += visits.follows
         is_open = visits.follows and visits.model.can_answer
@@ -81,15 +81,20 @@ class Figures:
     default="answers,neither,absent,fallen",
     help=f"Of {', '.join(CASES)}. One that is named twice is asked twice.",
 )
+@click.option("--swapped", "swap", is_flag=True, help="Screen with swapped tactors.")
 @click.option("--wave-uv", type=float)
 @click.option("--background", type=Path, multiple=True, help="Real noise; several take turns.")
 @click.option("--seed", default=200_000)
-def main(people, patient, paradigm, screens, cases, wave_uv, background, seed):
+def main(people, patient, paradigm, screens, cases, swap, wave_uv, background, seed):
     noises = [on_grid(each.eeg_uv, each.rate_hz) for each in map(read_eeg, background)] or [None]
     figures = Figures(Counter(cases.split(",")))
     for done, number in enumerate(range(seed, seed + people), start=1):
         noise_uv = noises[number // 2 % len(noises)]
-        figures.add(Person(patient, number, paradigm, noise_uv, wave_uv), screens)
+        figures.add(
+            Person(patient, number, paradigm, noise_uv, wave_uv),
+            screens,
+            swapped if swap else lambda run: run,
+        )
         if done % 25 == 0 or done == people:
             figures.show()
 

@@ -55,7 +55,7 @@ class QuickQuestion(QuickRun):
 
     def chosen(self, model, counts=(), unfelt=()):
         """Stretch after stretch, as the box asks."""
-        rule = rule_for(model.answer_s, LONGEST_QUESTION_S)
+        rule = rule_for(model, LONGEST_QUESTION_S)
         chooser, samples, told = Chooser(model.decoder, RATE_HZ, rule), 0, 0
         while not chooser.choice:
             recording = self.recorded(counts, unfelt)
@@ -97,6 +97,17 @@ class Person:
 
     def _question(self, day, patient):
         return QuickQuestion(patient or self.patient, self.seed, day, *self._scene)
+
+
+def swapped(recording):
+    """The same run with the other side cued in each block, as with swapped tactors."""
+    stimuli = recording.stimuli
+    role = np.select(
+        [stimuli.role == Role.TARGET, stimuli.role == Role.IGNORED],
+        [Role.IGNORED, Role.TARGET],
+        stimuli.role,
+    )
+    return replace(recording, stimuli=replace(stimuli, role=role.astype(np.int8)))
 
 
 def speller_screen(recording, blocks, rng):

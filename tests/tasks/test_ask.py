@@ -197,7 +197,6 @@ def test_swapped_tactors_are_not_confirmed(screened):
 
 def test_a_screen_with_swapped_tactors_closes_asking_until_they_are_put_right(screened):
     with visit(screened) as (session, bench):
-        run_screen(session)
         swap_tactors(session, bench)
         assert run_screen(session).result.finding == "follows-instruction"
         assert model_for(session) is None

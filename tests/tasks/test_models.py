@@ -7,6 +7,7 @@ from appliance.analysis.screening.earlier import KEY
 from appliance.analysis.selection import model as models
 from appliance.readers.read import read_recording
 from appliance.service.controller import Ask, Controller, Practise
+from appliance.tasks.practice import time_prompt
 from appliance.tasks.screen import run_screen
 from appliance.tasks.shared import models as stored_models
 from appliance.tasks.shared.models import model_of
@@ -64,6 +65,23 @@ def test_a_damaged_model_is_learnt_again(screened, key):
         first = model_of(session, TACTILE).as_json()
         session.store.save_document(*DOCUMENT, session.store.load_document(*DOCUMENT) | {key: "?"})
         assert model_of(session, TACTILE).as_json() == first
+
+
+def test_the_model_of_a_deleted_run_is_not_used_for_the_run_that_gets_its_number(screened):
+    with visit(screened) as (session, _):
+        first = model_of(session, TACTILE).as_json()
+        stored = session.store.load_document(*DOCUMENT)
+        stored["lessons"][0]["seed"] += 1
+        stored["model"]["sums"]["seconds"] = 1.0
+        session.store.save_document(*DOCUMENT, stored)
+        assert model_of(session, TACTILE).as_json() == first
+
+
+@pytest.mark.parametrize(
+    ("answer_s", "cap_s", "name"), [(50, 240, "one"), (300, 240, "too_long"), (70, 60, "too_long")]
+)
+def test_the_spoken_time_is_the_expected_one_and_not_the_limit(answer_s, cap_s, name):
+    assert time_prompt(answer_s, cap_s) == f"takes.{name}"
 
 
 def test_a_model_that_is_too_weak_leads_to_practice_and_not_to_a_question(screened, monkeypatch):

@@ -25,7 +25,8 @@ from appliance.core.redraw import Permutations, beats, sum_marked
 from appliance.paradigms.registry import PARADIGMS
 from appliance.recording import NO_OPTION, Recording, Role, Stimuli
 
-AS_BEFORE = 0.9  # the chance that the wave is the one of earlier runs
+# That the wave is the one of earlier runs; that one, with the tactors swapped; or any other.
+WAVE_CHANCES = (0.88, 0.02, 0.1)
 
 CuedRun = tuple[Features, dict[int, int]]  # with the cued option of each cued block
 
@@ -83,8 +84,8 @@ class CueContrast:
         sums = sum_marked(marks.astype(np.int8), self._cells)
         if not self._like_earlier:
             return self._alone(sums)
-        as_before = np.log(AS_BEFORE) + self._like_earlier(sums)
-        return np.asarray(np.logaddexp(as_before, np.log1p(-AS_BEFORE) + self._alone(sums)))
+        fits = [self._like_earlier(sums), self._like_earlier(-sums), self._alone(sums)]
+        return np.asarray(np.logaddexp.reduce(fits + np.log(WAVE_CHANCES)[:, None]))
 
 
 def _predicted_by(

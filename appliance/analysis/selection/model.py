@@ -14,9 +14,11 @@ from appliance.analysis.selection.sums import Sums
 from appliance.analysis.selection.training import fit, sum_up
 from appliance.analysis.signal.whitening import Whitener
 from appliance.recording import Recording
+from appliance.store.index import Task
 
 MEMORY_S = 3000.0  # after so much more cued EEG, about 12 screens, a run counts for 1 / e of itself
 SWAPPED_ODDS = 20.0
+OUTWEIGHS = 1.5  # swapped runs take over only if they are so much longer: two screens against one
 SLOWER = 1.4  # than the model alone predicts, since no day is just like those that it learnt from
 SLOWEST_ANSWER_S = 400.0  # with a slower model, most questions of four minutes would go unanswered
 
@@ -25,7 +27,8 @@ SLOWEST_ANSWER_S = 400.0  # with a slower model, most questions of four minutes 
 class Model:
     """Runs that agree on which side is which, and apart from them those that had the sides swapped.
 
-    The EEG cannot say which of the two had the tactors on the right way round. The larger is used.
+    The EEG cannot say which of the two had the tactors on the right way round. The first is used
+    until the second far outweighs it.
     """
 
     sums: Sums
@@ -45,15 +48,27 @@ class Model:
         kept = math.exp(-new.seconds / MEMORY_S)
         sums, swapped = self.sums.scaled(kept), self.swapped and self.swapped.scaled(kept)
         over_cued, over_none = log_odds_of_a_swap(self.decoder, recording)
-        if min(over_cued, over_none) < math.log(SWAPPED_ODDS):
+        task, enough = recording.run and recording.run.task, math.log(SWAPPED_ODDS)
+        # Other runs are short, or end as soon as the wrong side leads: that alone must suffice.
+        if over_cued < enough or (over_none < enough and task == Task.SCREEN):
             sums += new
             decoder = fit(sums)
             fits = bool(over_cued <= 0) and confirms(decoder, recording) is not False
-            return Model(sums, decoder, swapped, fits)
-        swapped = swapped + new if swapped else new
-        if swapped.seconds < sums.seconds:
-            return Model(sums, self.decoder, swapped, fits_latest=False)
-        return Model(swapped, fit(swapped), sums)
+            # A question has one cue, so it cannot clear a doubt about the sides.
+            cleared = self.fits_latest or task != Task.QUESTION
+            return Model(sums, decoder, swapped, fits and cleared)
+        if over_none >= enough and task != Task.QUESTION:  # its truth may be keyed in wrongly
+            swapped = swapped + new if swapped else new
+        if swapped and swapped.seconds > OUTWEIGHS * sums.seconds:
+            return Model(swapped, fit(swapped), sums, fits_latest=False)
+        return Model(sums, self.decoder, swapped, fits_latest=False)
+
+    @property
+    def may_be_swapped(self) -> bool:
+        """Whether attention seems to take away from the response, as it does with swapped sides."""
+        decoder, wave = self.decoder, self._white_waves[1]
+        own = Whitener(self.sums.covariance).response(decoder.own_uv[0])
+        return bool(np.vdot(own, wave) < -0.6 * np.vdot(wave, wave))
 
     @property
     def wave_uv(self) -> float:

@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from appliance.analysis.selection.decoder import Decoder
+from appliance.analysis.selection.model import Model
 from appliance.analysis.selection.stopping import Choice, Rule, decide
 from appliance.errors import BadInput, blaming
 from appliance.readers.read import read_recording
@@ -71,12 +72,15 @@ class Asking:
         return Reply(answer, seconds, simulated, reason, self.truth, switched, choice.dropped)
 
 
-def rule_for(answer_s: float, longest_s: float) -> Rule:
-    """The rule of a question for someone whose answers usually take `answer_s`."""
+def rule_for(model: Model, longest_s: float) -> Rule:
+    """The rule of a question to this patient, which may last so long at most."""
+    answer_s = model.answer_s
     limit_s = LIMIT_STEP_S * math.ceil(min(PATIENCE * answer_s, longest_s) / LIMIT_STEP_S)
     # Evidence that comes in large steps has passed the odds by some way when it is seen to.
     over_neither = float(np.interp(answer_s, (20, 80), (Rule.over_neither, 40)))
-    return Rule(min(limit_s, longest_s), over_neither, late_start=30.0, idle_odds=100.0)
+    rule = Rule(min(limit_s, longest_s), over_neither, late_start=30.0, idle_odds=100.0)
+    # To a model that was learnt with swapped sides, counting neither looks like counting both.
+    return replace(rule, over_several=4 * over_neither) if model.may_be_swapped else rule
 
 
 def with_true_answer(recording: Recording) -> Stimuli:

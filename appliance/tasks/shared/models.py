@@ -17,7 +17,7 @@ from appliance.store.index import IndexedRun, Lesson, Task, model_document, read
 from appliance.tasks.shared.session import Session
 
 FORMAT = 1  # a model of any other is learnt again from the runs
-MOST_AT_ONCE = 30  # runs, when a model is learnt again; the older ones would count for little
+MOST_AT_ONCE = 20  # cued runs, and as many questions; older ones would count for little
 CUED = (Task.SCREEN, Task.CONFIRM, Task.TRAINING, Task.PRACTICE)
 
 
@@ -26,19 +26,20 @@ def model_of(session: Session, paradigm: Paradigm) -> Model | None:
     model, lessons = _stored(session, paradigm)
     since = read_index(session.store, session.patient, paradigm.name, _last(lessons))
     new = [run for run in since if _teaches(run) and is_in_set_up(session, paradigm, run)]
-    known = len(lessons)
-    for run in new[-MOST_AT_ONCE:]:
+    cued = [run.number for run in new if run.task in CUED][-MOST_AT_ONCE:]
+    questions = [run.number for run in new if run.task not in CUED][-MOST_AT_ONCE:]
+    for run in (run for run in new if run.number in cued or run.number in questions):
         # A simulated run that is repeated with its seed is the same run, and teaches nothing new.
-        if run.info.seed not in {lesson.seed for lesson in lessons}:
-            with suppress(BadInput):  # a damaged run must not cost the others
+        is_fresh = run.info.seed not in {lesson.seed for lesson in lessons}
+        if is_fresh and (model or run.task in CUED):
+            with suppress(
+                BadInput, StorageFault
+            ):  # one run, or a full disk, must not cost the rest
                 model = _after(model, run)
                 answers = paradigm.name in ANSWERING and model.can_answer
                 lessons.append(Lesson.of(run, model.wave_uv, model.answer_s if answers else None))
-    if model and len(lessons) > known:
-        content = _heading(session, paradigm) | {"model": model.as_json()}
-        content["lessons"] = [vars(lesson) for lesson in lessons]
-        with suppress(BadInput, StorageFault):  # it can be learnt again
-            session.store.save_document(session.patient, model_document(paradigm.name), content)
+                _save(session, paradigm, model, lessons)
+            session.box.catch_up()  # STOP and the watchdog are served between the runs
     return model
 
 
@@ -67,6 +68,12 @@ def _after(model: Model | None, run: IndexedRun) -> Model:
     return model.after(recording) if model else Model.of(recording)
 
 
+def _save(session: Session, paradigm: Paradigm, model: Model, lessons: list[Lesson]) -> None:
+    content = {"model": model.as_json(), "lessons": [vars(lesson) for lesson in lessons]}
+    name = model_document(paradigm.name)
+    session.store.save_document(session.patient, name, _heading(session, paradigm) | content)
+
+
 def _stored(session: Session, paradigm: Paradigm) -> tuple[Model | None, list[Lesson]]:
     """Nothing if it is damaged or of another set-up, or if a run that it learnt from is gone."""
     store, patient = session.store, session.patient
@@ -76,7 +83,10 @@ def _stored(session: Session, paradigm: Paradigm) -> tuple[Model | None, list[Le
         fits = all(stored[key] == value for key, value in _heading(session, paradigm).items())
         lessons = read_lessons(stored)
         if fits and lessons and all(lesson.run in numbers for lesson in lessons):
-            return Model.from_json(stored["model"]), lessons
+            # The number of a last run that was deleted is given again.
+            last = read_index(store, patient, after=lessons[-1].run - 1)[:1]
+            if [run.info.seed for run in last] == [lessons[-1].seed]:
+                return Model.from_json(stored["model"]), lessons
     return None, []
 
 

@@ -86,6 +86,7 @@ def confirmed_model(session: Session, paradigm: Paradigm, model: Model) -> Model
     holds = any(
         _passed(run) and _is_recent(session, run) and not _doubted_since(session, run)
         for run in latest
+        if not run.info.details.get("published")  # the model has not been held against it
     )
     if holds and model.fits_latest:
         return model

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from appliance.analysis.selection import model as models
 from appliance.analysis.selection.model import Model
 from appliance.analysis.selection.question import rule_for
 from appliance.analysis.selection.stopping import Rule, decide
-from tests.benchmarks.answers_cases import Person
+from tests.benchmarks.answers_cases import Person, swapped
 
 
 @pytest.fixture(scope="module")
@@ -32,15 +33,6 @@ def without(recording, channel):
     eeg_uv = recording.eeg_uv.copy()
     eeg_uv[:, channel] = 0
     return replace(recording, eeg_uv=eeg_uv)
-
-
-def swapped(recording):
-    stimuli = recording.stimuli
-    cues = {
-        number: "left" if block.cue() == "right" else "right"
-        for number, block in enumerate(stimuli.blocks())
-    }
-    return replace(recording, stimuli=replace(stimuli, named_cues=cues))
 
 
 def likeness(model, other):
@@ -81,9 +73,25 @@ def test_a_swapped_run_is_kept_apart(person, second):
     assert not model.fits_latest
 
 
-def test_a_first_run_that_was_swapped_gives_way_to_the_later_ones(screen, second_screen, first):
-    assert likeness(Model.of(swapped(screen)), first) < -0.9
-    assert likeness(Model.of(swapped(screen)).after(second_screen), first) > 0.8
+def test_a_first_screen_that_was_swapped_gives_way_to_two_later_ones(
+    person, screen, second_screen, first
+):
+    model = Model.of(swapped(screen)).after(second_screen)
+    assert (likeness(model, first) < -0.9, model.fits_latest) == (True, False)
+    model = model.after(person.cued_blocks(day=2))
+    assert (likeness(model, first) > 0.8, model.fits_latest) == (True, False)
+
+
+def test_a_model_of_swapped_sides_needs_strong_odds_against_counting_both(screen, first):
+    late = Model.of(Person("late", 1, "tactile-3").cued_blocks())
+    odds = [rule_for(each, 240).over_several for each in (first, late, Model.of(swapped(screen)))]
+    assert odds == [8, 8, 100]
+
+
+def test_a_confirmation_that_the_other_side_leads_is_not_learnt_from(first):
+    blocks = Person("follower", 1, "tactile-3", wave_uv=11).cued_blocks(1, blocks=4)
+    model = first.after(swapped(replace(blocks, run=replace(blocks.run, task="confirm"))))
+    assert (model.decoder is first.decoder, model.fits_latest) == (True, False)
 
 
 def test_a_day_without_attention_is_not_taken_for_a_swap(person, first):
@@ -107,4 +115,5 @@ def test_a_brain_that_ignores_the_cues_cannot_be_asked():
     [(10, 240, 60), (20, 240, 120), (np.inf, 240, 240), (99, 90, 90)],
 )
 def test_the_limit_follows_from_the_model_and_keeps_to_the_cap(answer_s, cap_s, limit_s):
-    assert rule_for(answer_s, cap_s).longest_s == limit_s
+    model = SimpleNamespace(answer_s=answer_s, may_be_swapped=False)
+    assert rule_for(model, cap_s).longest_s == limit_s
