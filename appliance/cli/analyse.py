@@ -78,7 +78,7 @@ def _tell(
     *,
     published: bool,
 ) -> None:
-    result = analyse(recordings)
+    result = analyse(recordings, for_report=bool(report))
     lines = [wording.headline(result), *wording.summary_lines(result)]
     content, appendix = result.as_json(), None
     if published:

@@ -80,7 +80,7 @@ class Detector:
 
 def _scaled(bases: Floats, noise: Floats) -> tuple[Floats, Floats]:
     """Scale the bases to STRENGTH. Also give each one's (k, k) ratio of signal to noise."""
-    information = bases.mT @ noise @ bases
+    information = bases.mT @ (noise @ bases)
     total = np.trace(information, axis1=1, axis2=2)[:, None, None]
     gain = np.divide(STRENGTH, total, out=np.zeros_like(total), where=total > 0)
     return bases * np.sqrt(gain), information * gain

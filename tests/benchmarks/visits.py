@@ -14,22 +14,21 @@ class Visits:
     def __init__(self):
         self.model, self.result, self._entries = None, None, []
 
-    def add(self, screen, *, learn=True):
+    def add(self, screen):
         """Test a screen with what was learnt before it, and then learn from it."""
         details = for_next_screen(self.model.sums).as_details() if self.model else {}
         no_part_in_a_finding = {
             "held_out_auc": lambda _: None,
             "silent_sites": lambda _: (),
-            "average_waves": lambda *_: {},
         }
         with patch.multiple(analyse, **no_part_in_a_finding):
-            found = analyse.analyse([replace(screen, run=replace(screen.run, details=details))])
+            sharpened = replace(screen, run=replace(screen.run, details=details))
+            found = analyse.analyse([sharpened], for_report=False)
         self.result = found
         if found.attention:
             tests = found.odd_stimulus.p, found.attention.p, found.attention.e_value
             self._entries.append(Entry(len(self._entries) + 1, None, Counted.YES, *tests))
-            if learn:
-                self.model = self.model.after(screen) if self.model else Model.of(screen)
+            self.model = self.model.after(screen) if self.model else Model.of(screen)
 
     @property
     def follows(self):

@@ -29,8 +29,11 @@ _CAUSES = {
 }
 
 
-def analyse(recordings: Sequence[Recording]) -> Result:
-    """Test the recordings, pooled, for a finding. An unusable one is left out, with a note."""
+def analyse(recordings: Sequence[Recording], *, for_report: bool = True) -> Result:
+    """Test the recordings, pooled, for a finding. An unusable one is left out, with a note.
+
+    The average waves are only worked out `for_report`.
+    """
     recordings = [as_last_analysed(recording) for recording in recordings]
     columns = matching_columns(recordings)
     signals = [filter_and_judge(*pair) for pair in zip(recordings, columns, strict=True)]
@@ -38,12 +41,12 @@ def analyse(recordings: Sequence[Recording]) -> Result:
     runs = [extract(s, r.stimuli, mixing) for s, r in zip(signals, recordings, strict=True)]
     reasons = list(map(_why_unusable, recordings, signals, runs))
     if all(reasons):
-        return replace(_described(recordings, signals, runs), reason=reasons[0])
+        return replace(_described(recordings, signals, runs, for_report), reason=reasons[0])
     named = zip((recording.name for recording in recordings), reasons, strict=True)
     left_out = [f"{name} was left out. {reason}" for name, reason in named if reason]
     kept = [number for number, reason in enumerate(reasons) if not reason]
     recordings, runs = [recordings[i] for i in kept], [runs[i] for i in kept]
-    result = _described(recordings, [signals[i] for i in kept], runs)
+    result = _described(recordings, [signals[i] for i in kept], runs, for_report)
     earlier = _earlier_runs(recordings, signals[kept[0]])
     del signals  # the largest arrays of a long recording
 
@@ -76,7 +79,10 @@ def _earlier_runs(recordings: Sequence[Recording], signal: Signal) -> EarlierRun
 
 
 def _described(
-    recordings: Sequence[Recording], signals: Sequence[Signal], runs: Sequence[Features]
+    recordings: Sequence[Recording],
+    signals: Sequence[Signal],
+    runs: Sequence[Features],
+    with_waves: bool,
 ) -> Result:
     """Describe the recordings, in a result that has no tests or finding yet."""
     roles = np.concatenate([recording.stimuli.role for recording in recordings])
@@ -86,7 +92,7 @@ def _described(
         clean_epochs=sum(int(run.clean.sum()) for run in runs),
         blocks=sum(len(np.unique(run.stimuli.block)) for run in runs),
         channels=worst_of(signals),
-        waves=average_waves(signals, runs),
+        waves=average_waves(signals, runs) if with_waves else {},
         lost_samples=sum(recording.lost_samples for recording in recordings),
         simulated=any(recording.simulated for recording in recordings),
         notes=tuple(dict.fromkeys(note for recording in recordings for note in recording.notes)),
