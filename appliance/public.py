@@ -99,7 +99,7 @@ def _labels(events: _Events | None) -> dict[str, str]:
 
 
 def _analysed(recordings: Iterable[_Recording]) -> Result:
-    found = _screen.analyse(_pool(recordings)).as_json()
+    found = _screen.analyse(_pool(recordings), for_report=False).as_json()
     return Result(
         finding=found["finding"],
         reason=found["reason"],

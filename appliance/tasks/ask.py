@@ -118,7 +118,8 @@ def _open(session: Session, name: str | None, *, guided: bool) -> tuple[Paradigm
             return replace(closed, reason=TOO_WEAK)
         if not practise(session, paradigm, model).ready:
             return replace(closed, reason=TOO_WEAK)
-    confirmed = confirmed_model(session, paradigm, open_model(session, paradigm))
+        model = open_model(session, paradigm)  # it has learnt from the practice
+    confirmed = confirmed_model(session, paradigm, model)
     return (paradigm, confirmed) if confirmed else replace(closed, reason="not-confirmed")
 
 

@@ -100,7 +100,7 @@ def run_screen(
         shares = replace(shares, cues_in_a_row=paradigm.study.in_a_row)
     model = model_of(session, paradigm) if paradigm.has_rival and not published else None
     earlier = model and for_next_screen(model.sums)
-    seeds = {run.info.seed for run in session.store.runs(session.patient)}
+    seeds = {run.info.seed for run in session.store.runs(session.patient)} if earlier else set()
     with cued_run(session, Task.SCREEN, paradigm, design, len(SHARES) if staged else 1) as player:
         run = player.run
         run.details |= shares.as_details() | ({"published": True} if published else {})
@@ -181,7 +181,7 @@ def play_stages(session: Session, player: Player) -> None:
     for stage in range(len(SHARES)):
         player.play_stage()
         run.details |= shares_at(stage, run.recorder.samples, result).as_details()
-        result = analyse([player.recording_so_far()])
+        result = analyse([player.recording_so_far()], for_report=False)
         if not goes_on(stage, result):
             return
         if stage and not _wants_more(session):

@@ -33,6 +33,16 @@ def kinds_of(stimuli: Stimuli, options: tuple[str, ...]) -> NDArray[np.intp]:
     return np.column_stack([option, stimuli.role != Role.STANDARD])
 
 
+def layout_from_json(
+    stored: dict[str, Any],
+) -> tuple[tuple[str, ...], tuple[str, ...], NDArray[np.bool_], tuple[Kind, ...]]:
+    """The stored options, channels, used channels and kinds of a decoder, or of its sums."""
+    options, channels = (tuple(map(str, stored[key])) for key in ("options", "channels"))
+    used = np.array(stored["used"], bool).reshape(len(channels))
+    kinds = tuple(Kind(int(option), bool(rare)) for option, rare in stored["kinds"])
+    return options, channels, used, kinds
+
+
 def response_steps(front_end: FrontEnd) -> int:
     return round(RESPONSE_S * front_end.grid_hz)
 
@@ -124,9 +134,7 @@ class Decoder:
     def _parse(cls, stored: dict[str, Any]) -> Self:
         numbers = _FIRST_FRONT_END if stored["format"] == 1 else stored["front_end"]
         front_end = TypeAdapter(FrontEnd).validate_python(numbers)
-        options, channels = (tuple(map(str, stored[key])) for key in ("options", "channels"))
-        used = np.array(stored["used"], bool).reshape(len(channels))
-        kinds = tuple(Kind(int(option), bool(rare)) for option, rare in stored["kinds"])
+        options, channels, used, kinds = layout_from_json(stored)
         size = (front_end.lags + 1) * int(used.sum())
         root = np.tril(documents.unpack_symmetric(stored["noise_root"], size))
         shape, examples = (response_steps(front_end), used.sum()), float(stored["examples"])

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -66,8 +67,7 @@ class Model:
     @property
     def may_be_swapped(self) -> bool:
         """Whether attention seems to take away from the response, as it does with swapped sides."""
-        decoder, wave = self.decoder, self._white_waves[1]
-        own = Whitener(self.sums.covariance).response(decoder.own_uv[0])
+        own, wave = self._whitener.response(self.decoder.own_uv[0]), self._white_waves[1]
         return bool(np.vdot(own, wave) < -0.6 * np.vdot(wave, wave))
 
     @property
@@ -93,9 +93,13 @@ class Model:
     def can_answer(self) -> bool:
         return self.answer_s <= SLOWEST_ANSWER_S
 
+    @cached_property
+    def _whitener(self) -> Whitener:
+        return Whitener(self.sums.covariance)
+
     @property
     def _white_waves(self) -> NDArray[np.float64]:
-        return Whitener(self.sums.covariance).response(self.decoder.attention_uv)
+        return self._whitener.response(self.decoder.attention_uv)
 
     def as_json(self) -> dict[str, Any]:
         return {

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.analysis.selection.decoder import Kind, response_steps
+from appliance.analysis.selection.decoder import Kind, layout_from_json, response_steps
 from appliance.analysis.signal.front_end import FRONT_END
 from appliance.analysis.signal.whitening import Whitener
 from appliance.store import documents
@@ -84,9 +84,7 @@ class Sums:
     @classmethod
     def from_json(cls, stored: Any) -> Self:
         """Raises KeyError, TypeError or ValueError if it is damaged."""
-        options, channels = (tuple(map(str, stored[key])) for key in ("options", "channels"))
-        used = np.array(stored["used"], bool).reshape(len(channels))
-        kinds = tuple(Kind(int(option), bool(rare)) for option, rare in stored["kinds"])
+        options, channels, used, kinds = layout_from_json(stored)
         terms, columns = (len(kinds) + 2) * response_steps(FRONT_END), LAGGED * int(used.sum())
         gram = documents.unpack_symmetric(stored["gram"], terms, "<f8")
         cross = documents.unpack(stored["cross"], "<f8").reshape(terms, columns)

@@ -32,9 +32,7 @@ def model_of(session: Session, paradigm: Paradigm) -> Model | None:
         # A simulated run that is repeated with its seed is the same run, and teaches nothing new.
         is_fresh = run.info.seed not in {lesson.seed for lesson in lessons}
         if is_fresh and (model or run.task in CUED):
-            with suppress(
-                BadInput, StorageFault
-            ):  # one run, or a full disk, must not cost the rest
+            with suppress(BadInput, StorageFault):  # one failure must not cost the other runs
                 model = _after(model, run)
                 answers = paradigm.name in ANSWERING and model.can_answer
                 lessons.append(Lesson.of(run, model.wave_uv, model.answer_s if answers else None))
@@ -49,8 +47,7 @@ def is_in_set_up(session: Session, paradigm: Paradigm, run: IndexedRun) -> bool:
         then = Settings.checked(run.info.settings, run.path.name)
     except BadInput:
         return False
-    now = session.settings.for_patient(session.profile)
-    return _set_up(then, paradigm) == _set_up(now, paradigm)
+    return _set_up(then, paradigm) == _present_set_up(session, paradigm)
 
 
 def _teaches(run: IndexedRun) -> bool:
@@ -95,8 +92,11 @@ def _last(lessons: list[Lesson]) -> int:
 
 
 def _heading(session: Session, paradigm: Paradigm) -> dict[str, Any]:
-    present = session.settings.for_patient(session.profile)
-    return {"format": FORMAT, "set_up": _set_up(present, paradigm)}
+    return {"format": FORMAT, "set_up": _present_set_up(session, paradigm)}
+
+
+def _present_set_up(session: Session, paradigm: Paradigm) -> list[Any]:
+    return _set_up(session.settings.for_patient(session.profile), paradigm)
 
 
 def _set_up(settings: Settings, paradigm: Paradigm) -> list[Any]:

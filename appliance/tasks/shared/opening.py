@@ -82,13 +82,8 @@ def passed_runs(session: Session, paradigm: Paradigm, task: Task = Task.SCREEN) 
 def confirmed_model(session: Session, paradigm: Paradigm, model: Model) -> Model | None:
     """Check the model with cued blocks, unless a recent run has. None if they do not confirm it."""
     warm_up()  # else the first answer would wait for the kernels to load
-    latest = _cued_runs(session, paradigm)[-1:]
-    holds = any(
-        _passed(run) and _is_recent(session, run) and not _doubted_since(session, run)
-        for run in latest
-        if not run.info.details.get("published")  # the model has not been held against it
-    )
-    if holds and model.fits_latest:
+    runs = _cued_runs(session, paradigm)
+    if runs and model.fits_latest and _counts_as_check(session, runs[-1]):
         return model
     return model_of(session, paradigm) if _confirm(session, paradigm, model) else None
 
@@ -97,6 +92,12 @@ def refuse(session: Session, why: str) -> None:
     """Tell the patient that it is over, and the room why nothing opens."""
     session.speaker.tell_patient("cue.done")
     session.speaker.announce(*session.simulation_notice, why)
+
+
+def _counts_as_check(session: Session, run: IndexedRun) -> bool:
+    if run.info.details.get("published"):  # the model has not been held against it
+        return False
+    return _passed(run) and _is_recent(session, run) and not _doubted_since(session, run)
 
 
 def _is_recent(session: Session, run: IndexedRun) -> bool:
