@@ -76,18 +76,15 @@ class Figures:
 @click.option("--patient", type=click.Choice(list(PATIENTS)), default="follower")
 @click.option("--paradigm", type=click.Choice(list(ANSWERING)), default="tactile-3")
 @click.option("--screens", default=1)
-@click.option(
-    "--cases",
-    default="answers,neither,absent,fallen",
-    help=f"Of {', '.join(CASES)}. One that is named twice is asked twice.",
-)
+@click.option("--cases", default="answers,neither,absent,fallen", help=",".join(CASES))
+@click.option("--turns", default=1, help="How often each case is asked.")
 @click.option("--swapped", "swap", is_flag=True, help="Screen with swapped tactors.")
 @click.option("--wave-uv", type=float)
 @click.option("--background", type=Path, multiple=True, help="Real noise; several take turns.")
-@click.option("--seed", default=200_000)
-def main(people, patient, paradigm, screens, cases, swap, wave_uv, background, seed):
+@click.option("--seed", default=400_000)
+def main(people, patient, paradigm, screens, cases, turns, swap, wave_uv, background, seed):
     noises = [on_grid(each.eeg_uv, each.rate_hz) for each in map(read_eeg, background)] or [None]
-    figures = Figures(Counter(cases.split(",")))
+    figures = Figures(dict.fromkeys(cases.split(","), turns))
     for done, number in enumerate(range(seed, seed + people), start=1):
         noise_uv = noises[number // 2 % len(noises)]
         figures.add(

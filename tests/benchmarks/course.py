@@ -4,6 +4,7 @@
 """
 
 from pathlib import Path
+from unittest.mock import patch
 
 import click
 import numpy as np
@@ -11,6 +12,7 @@ from scipy.stats import binom
 
 from appliance.analysis.course.e_values import COURSE_LEVEL
 from appliance.analysis.screening.result import ATTENTION_LEVEL, Finding
+from appliance.analysis.selection import model
 from appliance.readers.read import read_eeg
 from appliance.simulation.background import on_grid
 from tests.benchmarks.answers_cases import Person
@@ -19,6 +21,7 @@ from tests.benchmarks.visits import Visits
 VISITS = 10
 
 
+@patch.object(model, "confirms", lambda *_: None)  # it has no part in a finding
 def called(person):
     """(visits, 2): whether that screen, and the verdict after it, said follows."""
     visits, rows = Visits(), []

@@ -77,10 +77,17 @@ def rule_for(model: Model, longest_s: float) -> Rule:
     answer_s = model.answer_s
     limit_s = LIMIT_STEP_S * math.ceil(min(PATIENCE * answer_s, longest_s) / LIMIT_STEP_S)
     # Evidence that comes in large steps has passed the odds by some way when it is seen to.
-    over_neither = float(np.interp(answer_s, (20, 80), (Rule.over_neither, 40)))
-    rule = Rule(min(limit_s, longest_s), over_neither, late_start=30.0, idle_odds=100.0)
-    # To a model that was learnt with swapped sides, counting neither looks like counting both.
-    return replace(rule, over_several=4 * over_neither) if model.may_be_swapped else rule
+    slowness = float(np.interp(answer_s, (15, 45), (0, 1)))
+    over_neither = Rule.over_neither * (1 + slowness)
+    return Rule(
+        min(limit_s, longest_s),
+        over_neither,
+        # To a model that was learnt with swapped sides, counting neither looks like counting both.
+        over_several=4 * over_neither if model.may_be_swapped else 20.0,
+        late_start=30.0,
+        idle_odds=100.0,
+        gap_s=Rule.gap_s + 2.8 * slowness,
+    )
 
 
 def with_true_answer(recording: Recording) -> Stimuli:

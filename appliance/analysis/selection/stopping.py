@@ -15,7 +15,7 @@ from appliance.analysis.signal.front_end import EegStream
 from appliance.recording import NO_OPTION, Event, Recording, Role, Stimuli
 
 AFTER_S = 0.15  # the EEG is weighed up to here: the next stimulus has evoked nothing yet
-GAP_S, GAP_SHARE = 0.2, 0.025  # from one weighing to the next: so long, or that share of the time
+GAP_SHARE = 0.025  # of the time so far: the least gap between weighings, late in a block
 # EEG is weighed afresh until there is OPEN_S of it. Then the evidence of the first CLOSED_S is
 # kept, so that a weighing takes no longer late in a block than early.
 OPEN_S, CLOSED_S = 20.0, 15.0
@@ -41,6 +41,7 @@ class Rule:
     # by itself too, and needs odds that are so many times larger. 0 for never.
     late_start: float = 0.0
     idle_odds: float = 0.0  # that nobody is counting, at which the choice ends early; 0 for never
+    gap_s: float = 0.2  # from one weighing to the next
     # Rules of format 1 began at a fixed time, and waited for each rare stimulus to run out.
     fixed_start_s: float = 0.0
     prior: tuple[float, ...] | None = None  # of each option; None if they are equally likely
@@ -137,7 +138,8 @@ class Chooser:
                 break
             if seconds >= self._due_s and (rare or not fixed):
                 self._weigh(self._done, after_s)
-                self._due_s = seconds + (0 if fixed else max(GAP_S, GAP_SHARE * seconds))
+                gap_s = 0 if fixed else max(self._rule.gap_s, GAP_SHARE * seconds)
+                self._due_s = seconds + gap_s
             self._done += 1
         if self._stimuli and self._eeg.end_s - self._stimuli[0][0] >= self._rule.longest_s:
             self._give_up()
