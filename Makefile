@@ -7,13 +7,16 @@ PEERS := toeplitzlda==0.4.1 blockmatrix==0.3.0
 BENCHMARKS ?= $(basename $(notdir $(shell grep -l '^if __name__' tests/benchmarks/*.py)))
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo test lint bench voice image image-test lock
+.PHONY: demo test test-long lint bench voice image image-test lock
 
 demo: .venv/installed
 	$(BIN)/bedside screen --simulate follower --data build/demo
 
 test: lint
-	$(BIN)/pytest -n 3 --dist worksteal
+	$(BIN)/pytest -n 3 --dist worksteal -m "not long"
+
+test-long: .venv/installed-for-tests
+	$(BIN)/pytest -n 3 --dist worksteal -m long
 
 lint: .venv/installed-for-tests
 	$(BIN)/ruff check .

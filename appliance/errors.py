@@ -8,6 +8,10 @@ class BadInput(ValueError):
     """A file, setting or argument that cannot be used. The message names the cause."""
 
 
+class ProfileFault(BadInput):
+    """A patient's profile cannot be read. The defaults may be too loud, or mean another side."""
+
+
 class StorageFault(Exception):
     """The data folder cannot take a write: it is full, read-only or gone."""
 

@@ -5,6 +5,8 @@ from appliance.recording import Role
 BLOCK = "block"  # "block" or "block/<cued option>", just before the block's first stimulus
 END = "end"  # the last event is "end/<outcome>"
 ERROR_SHARES = "look"  # "look/<paradigm>/<key>/<number>", for a run with several chances
+STAGES = "stages"  # in the details of a screen with stages: how many count
+CUES_SHOWN = "cues_shown"  # in the details of a run whose cues were tapped, and named no side
 LOST = "BAD_lost"  # spans samples that never arrived
 BROKEN_SOUND = "BAD_sound"  # spans a gap in the patient's sound
 PADDING = "BAD_padding"  # spans the samples that only fill up the file

@@ -36,6 +36,7 @@ class Result:
     """What `bedside analyse --json` prints."""
 
     finding: str  # "unusable", "no-response", "odd-stimulus" or "follows-instruction"
+    exact: bool = True  # False if the finding rests on an inexact test, and so is no pass
     reason: str | None  # why it is unusable
     odd_stimulus: Evidence | None
     attention: Evidence | None
@@ -102,6 +103,7 @@ def _analysed(recordings: Iterable[_Recording]) -> Result:
     found = _screen.analyse(_pool(recordings), for_report=False).as_json()
     return Result(
         finding=found["finding"],
+        exact=found["exact"],
         reason=found["reason"],
         odd_stimulus=_evidence(found["odd_stimulus"]),
         attention=_evidence(found["attention"]),

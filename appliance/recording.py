@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 NO_OPTION = -1
 CUT_SHORT = "the file was cut short"  # the cause, if a complete run has lost its end
+# In a run's details: with so many samples, it holds a whole screen, stage or answer.
+WHOLE_SAMPLES = "whole_samples"
 
 
 @dataclass(frozen=True)
@@ -103,6 +105,12 @@ class RunInfo:
     details: dict[str, Any] = field(default_factory=dict)  # JSON values that the task needs
     outcome: Outcome = Outcome.UNFINISHED
     cause: str | None = None  # why it did not complete
+
+    @property
+    def can_be_judged(self) -> bool:
+        """Whether it ran to its end, or was cut off only after a whole part."""
+        has_whole_part = WHOLE_SAMPLES in self.details and self.cause != CUT_SHORT
+        return self.outcome == Outcome.COMPLETE or has_whole_part
 
 
 @dataclass(frozen=True)

@@ -19,3 +19,8 @@ def data():
     if not DATA.is_dir():
         pytest.skip("the public recordings are absent; set BEDSIDE_TEST_DATA to their folder")
     return DATA
+
+
+def pytest_collection_modifyitems(items):
+    """The story on the real clock mostly waits, so it should not be left until the end."""
+    items.sort(key=lambda item: item.path.name != "test_whole_story.py")

@@ -1,11 +1,16 @@
 """Fixtures that several folders share."""
 
+import os
 import shutil
 
 import pytest
 
 from appliance.analysis.selection.training import train
+from appliance.paradigms.registry import ANSWERING
+from appliance.store.atomic import locked
 from appliance.tasks.screen import run_screen
+from appliance.tasks.shared.finishing import save_report
+from appliance.tasks.shared.opening import confirmed_model, open_model
 from tests.benchmarks.answers_cases import Person
 from tests.image.scripts import make_key
 from tests.maintenance.mock_system import MockSystem
@@ -29,15 +34,28 @@ def decoder(screen):
 
 @pytest.fixture(scope="session")
 def screened_once(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("screened")
+    """The workers of one test run share it."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    with locked(shared):
+        if not (shared / "screened").exists():
+            _screen_follower(tmp_path_factory.mktemp("screening")).rename(shared / "screened")
+    return shared / "screened"
+
+
+def _screen_follower(folder):
     with on_the_bench(folder, toml="", person=1) as (session, _):
-        assert run_screen(session).result.finding == "follows-instruction"
+        session.change_profile({"objection": False})  # it would double the time of each test
+        screen, paradigm = run_screen(session), ANSWERING["tactile-3"]
+        save_report(screen)
+        assert screen.result.finding == "follows-instruction"
+        assert confirmed_model(session, paradigm, open_model(session, paradigm))
     return folder
 
 
 @pytest.fixture
 def screened(screened_once, tmp_path):
-    """A folder whose `data` holds today's passed screen of follower 1."""
+    """A folder whose `data` holds today's passed screen of follower 1, and its check of sides."""
     return shutil.copytree(screened_once, tmp_path / "screened")
 
 

@@ -46,3 +46,15 @@ def bedside_json(capsys, *arguments):
     status, out, err = bedside(capsys, *arguments, "--json")
     assert (status, err) == (0, "")
     return [json.loads(line) for line in out.splitlines()]
+
+
+def last_said(session):
+    """A list that holds the prompts of the latest announcement."""
+    prompts, announce = [], session.speaker.announce
+
+    def keep(*new):
+        prompts[:] = new
+        announce(*new)
+
+    session.speaker.announce = keep
+    return prompts

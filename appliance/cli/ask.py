@@ -5,25 +5,36 @@ from pathlib import Path
 
 import click
 
-from appliance.analysis.selection.checks import Score
-from appliance.analysis.selection.question import TOO_WEAK, Reply, replay
+from appliance.analysis.selection.known_answers import Score, Showing
+from appliance.analysis.selection.question import (
+    DISAGREED,
+    REVERSED,
+    SWAPPED,
+    TOO_WEAK,
+    Reply,
+    replay,
+)
 from appliance.cli import options
 from appliance.cli.output import Output
 from appliance.cli.session_setup import Setup, device_options
 from appliance.errors import BadInput
 from appliance.paradigms.registry import ANSWERING
+from appliance.report.course_wording import SCORES
 from appliance.report.wording import SIMULATED
 from appliance.service.controller import Ask
 from appliance.simulation.caregiver import think
 from appliance.simulation.script import THOUGHTS
-from appliance.tasks.ask import KNOWN_QUESTIONS, KnownAnswers, can_beat_guessing
+from appliance.tasks.interview import KNOWN_QUESTIONS, KnownAnswers, can_beat_guessing
 from appliance.tasks.shared.events import QuestionDue
 from appliance.tasks.shared.session import Session
 
 _WHY_NONE = {
     "unclear": "No clear answer after {seconds:.0f} s. That is neither a yes nor a no.",
-    "no-passed-screen": "Nothing was asked: the screens do not yet show that the instruction is "
-    "followed.",
+    DISAGREED: "No clear answer: it was not the same both times. That is neither a yes nor a no.",
+    SWAPPED: "No clear answer: the left and right tactors may be swapped.",
+    REVERSED: "Nothing was asked: the known answers came out reversed. Asking opens again once "
+    "`bedside ask --known` beats guessing.",
+    "no-passed-screen": "Nothing was asked: another screen is needed first.",
     TOO_WEAK: "Nothing was asked: Bedside cannot read the responses well enough yet. "
     "`bedside practice` helps it to learn.",
     "not-confirmed": "Nothing was asked: the cued blocks did not confirm the stored decoder today.",
@@ -51,17 +62,29 @@ paradigm_option = click.option(
     help="Ask a question for each of these true answers, and say if the score beats guessing.",
 )
 @click.option(
+    "--twice", is_flag=True, help="Ask again with the meanings exchanged; answer if both agree."
+)
+@click.option(
     "--replay", "stored", type=options.PATH, metavar="FILE", help="Decode a stored question again."
 )
 def command(
-    setup: Setup, paradigm: str | None, thought: str | None, known: str | None, stored: Path | None
+    setup: Setup,
+    paradigm: str | None,
+    thought: str | None,
+    known: str | None,
+    twice: bool,
+    stored: Path | None,
 ) -> None:
     """Ask a yes or no question. Ask it aloud, then press OK."""
     if thought and not setup.simulate:
         raise BadInput("--think needs --simulate")
+    if twice and known is not None:
+        raise BadInput("give --twice or --known, not both")
     if stored is not None:
-        if setup.simulate or paradigm or known:
-            raise BadInput("--replay takes all from its file: no --simulate, --paradigm or --known")
+        if setup.simulate or paradigm or known or twice:
+            raise BadInput(
+                "--replay takes all from its file: no --simulate, --paradigm, --known or --twice"
+            )
         _print(setup.output, replay(stored))
         return
 
@@ -69,7 +92,8 @@ def command(
         box = session.box
         session.events.listen(QuestionDue, lambda due: think(box, thought or due.truth or "yes"))
 
-    setup.run(Ask(paradigm, () if known is None else _truths(known)), _print, think_when_asked)
+    truths = () if known is None else _truths(known)
+    setup.run(Ask(paradigm, truths, twice), _print, think_when_asked)
 
 
 def _truths(known: str) -> tuple[str, ...]:
@@ -99,6 +123,10 @@ def _reply_lines(reply: Reply) -> Iterator[str]:
         yield _WHY_NONE[reply.reason].format(seconds=reply.seconds)
     else:
         yield f"Answer: {reply.answer}, after {reply.seconds:.1f} s."
+    if reply.disputed:
+        yield "The patient then objected to it, so treat the question as not answered."
+    if reply.silent_sites:
+        yield f"No response could be seen to: {', '.join(reply.silent_sites)}."
     if reply.switched:
         yield "The switch was closed."
     if reply.bad_channels:
@@ -108,8 +136,7 @@ def _reply_lines(reply: Reply) -> Iterator[str]:
 
 
 def _score_line(score: Score) -> str:
-    verdict = "beats guessing" if score.beats_guessing else "could be guessing"
     return (
         f"{score.right} right, {score.answered - score.right} wrong and "
-        f"{score.asked - score.answered} unclear: this {verdict} (p = {score.p:.2g})."
+        f"{score.asked - score.answered} unclear: {SCORES[Showing.of(score)]} (p = {score.p:.2g})."
     )

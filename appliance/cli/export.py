@@ -12,6 +12,7 @@ from appliance.maintenance.sticks import find_sticks
 from appliance.report.course import export_patient
 from appliance.settings.settings import load_settings
 from appliance.store.atomic import storage_faults
+from appliance.tasks.shared.finishing import finish_last_run
 
 
 @click.command("export")
@@ -21,6 +22,7 @@ from appliance.store.atomic import storage_faults
 def command(records: options.Records, folder: Path | None, settings_path: Path | None) -> None:
     """Copy a patient's reports and data to FOLDER or the USB stick, and verify the copy."""
     store, patient = records.find()
+    finish_last_run(store, patient)  # the power may have failed after it
     folder = (folder or _sole_stick(load_settings(settings_path).usb.folder)).absolute()
     real = Path(os.path.realpath(folder))  # resolve() fails on a loop
     if real.is_relative_to(records.data.resolve()):

@@ -12,6 +12,7 @@ from appliance.report import course_wording
 from appliance.report.course import COURSE_PAGE, course_json, write_course
 from appliance.store.store import Store
 from appliance.store.stored_run import derived_folder
+from appliance.tasks.shared.finishing import finish_last_run
 
 
 @click.command("history")
@@ -21,6 +22,7 @@ from appliance.store.stored_run import derived_folder
 def command(records: options.Records, speak: bool, settings_path: Path | None) -> None:
     """Show a patient's visits, and one verdict over them all."""
     store, patient = records.find()
+    finish_last_run(store, patient)  # the power may have failed after it
     course = load_course(store, patient)
     report = _write_report(store, course)
     lines = course_wording.summary_lines(course)

@@ -1,6 +1,7 @@
 """The options that commands share, and the stored record that they select."""
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property, wraps
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any
 
 import click
 
-from appliance.cli.output import Output
+from appliance.cli.output import Output, complain
 from appliance.errors import BadInput
 from appliance.readers.hints import Hints, parse_events
 from appliance.store.store import Store, default_data_folder
@@ -79,8 +80,7 @@ class Records:
     def find(self, *, may_be_new: bool = False) -> tuple[Store, str]:
         """Find the store, and the code as it is spelled there. A sole patient needs no code."""
         codes = list(dict.fromkeys(known for store in self.stores for known in store.patients()))
-        named = ", ".join(codes[:_MOST_NAMED]) + (" and more" if len(codes) > _MOST_NAMED else "")
-        there = f"{self.data} holds {named or 'no patients'}"
+        there = f"{self.data} holds {_listed(codes) or 'no patients'}"
         if self.patient is None and (len(codes) != 1 or may_be_new):
             raise BadInput(f"give --patient CODE; {there}")
         code = codes[0] if self.patient is None else self.patient
@@ -89,6 +89,8 @@ class Records:
             kind = {None: "", False: "real ", True: "simulated "}[self.simulated]
             raise BadInput(f"there is no {kind}patient {code}; {there}")
         store = ([store for store in knowing if store.run_names(code)] or knowing or self.stores)[0]
+        if not knowing:
+            name_patient(self.output, store, code)
         return store, store.spelling(code)
 
 
@@ -98,6 +100,26 @@ _simulated_option = click.option(
     help="Which record to use.  [default: the real one, unless only simulated runs exist]",
 )
 record_options = grouped(Records, patient_option, data_option, _simulated_option, json_option)
+
+
+def name_patient(output: Output, store: Store, code: str) -> None:
+    """Say whose record is added to. A code that is new beside others may have been mistyped."""
+    if store.knows(code):
+        output.note(f"Patient {title(store, store.spelling(code))}")
+        return
+    others = store.patients()
+    news = f"{title(store, code)} is a new patient"
+    news += f"; the others are {_listed(others)}." if others else "."
+    if others and output.as_json:
+        complain(news)
+    elif others and sys.stdin is not None and sys.stdin.isatty() and sys.stdout.isatty():
+        click.confirm(f"{news} Add {code}?", abort=True)
+    else:
+        output.note(news)
+
+
+def _listed(codes: Sequence[str]) -> str:
+    return ", ".join(codes[:_MOST_NAMED]) + (" and more" if len(codes) > _MOST_NAMED else "")
 
 
 def title(store: Store, patient: str) -> str:

@@ -26,6 +26,10 @@ class Output:
         self.end_progress()
         click.echo(json.dumps(content, allow_nan=False) if self.as_json else "\n".join(lines))
 
+    def note(self, line: str) -> None:
+        if not self.as_json:
+            click.echo(line)
+
     def speech(self, listener: str, text: str) -> None:
         if self.as_json:
             return

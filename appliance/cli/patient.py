@@ -18,21 +18,23 @@ from appliance.settings.settings import load_settings
 @click.command("patient")
 @options.record_options
 @click.option("--set", "changes", multiple=True, metavar="KEY=VALUE", help="Change the profile.")
+@click.option("--reset", is_flag=True, help="Begin the profile anew, from the box's defaults.")
 @click.option("--erase", is_flag=True, help="Delete all that is stored of the patient.")
 @click.option("--yes", is_flag=True, help="Erase without asking.")
 @options.settings_option
 def command(
     records: options.Records,
     changes: tuple[str, ...],
+    reset: bool,
     erase: bool,
     yes: bool,
     settings_path: Path | None,
 ) -> None:
     """List the patients; show or change one's profile; or erase one."""
-    if (changes or erase) and records.patient is None:
+    if (changes or reset or erase) and records.patient is None:
         raise BadInput("give --patient CODE")
-    if changes and erase:
-        raise BadInput("give --set or --erase, not both")
+    if (changes or reset) and erase:
+        raise BadInput("give --erase without --set and --reset")
     if records.patient is None:
         _list(records)
         return
@@ -41,8 +43,8 @@ def command(
         _erase(records, patient, confirmed=yes)
         return
     defaults = load_settings(settings_path).patient
-    if changes:
-        change_profile(store, patient, defaults, dict(map(_change, changes)))
+    if changes or reset:
+        change_profile(store, patient, defaults, dict(map(_change, changes)), anew=reset)
     profile = load_profile(store, patient, defaults).model_dump(mode="json")
     lines = [f"{key} = {json.dumps(value)}" for key, value in profile.items() if value is not None]
     records.output.result(

@@ -9,7 +9,7 @@ from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS
 from appliance.report import wording
 from appliance.service.controller import Do, RunScreen
 from appliance.tasks.first_visit import Visit
-from appliance.tasks.screen import Screen
+from appliance.tasks.shared.finishing import Screen
 
 
 @click.command("screen")
@@ -51,7 +51,7 @@ def print_result(output: Output, result: Screen | Visit) -> None:
 def _visit_lines(visit: Visit) -> list[str]:
     if visit.best is None:
         return ["Every test was skipped."]
-    lines = [f"{each.run.info.paradigm:<13} {each.result.finding}" for each in visit.screens]
+    lines = [f"{each.run.info.paradigm:<13} {each.result.conclusion}" for each in visit.screens]
     if visit.suggested:
         keep = f"bedside patient --patient {visit.best.run.patient} --set paradigm="
         lines.append(f"Suggested: {visit.suggested}. To keep it: {keep}{visit.suggested}")

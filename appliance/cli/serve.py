@@ -147,12 +147,12 @@ def command(setup: Setup, simulated: SimulatedInputs) -> None:
     with _fatal_errors_spoken(Settings(), aloud, "fault.settings"):
         load_clips(setup.settings.language)
     with _fatal_errors_spoken(setup.settings, aloud):
-        patient, error = setup.patient, None
-        if patient is None:
-            patient, error = starting_patient(setup.store(), setup.settings.patient)
-        if error:
-            complain(str(error))
-        _serve(replace(setup, patient=patient), simulated, ["fault.patient"] if error else [])
+        store = setup.store()
+        if setup.patient:
+            patient, is_new = setup.patient, setup.adds_patient(setup.patient)
+        else:
+            patient, is_new = starting_patient(store)
+        _serve(replace(setup, patient=patient), simulated, ["service.new_patient"] * is_new)
 
 
 def _serve(setup: Setup, simulated: SimulatedInputs, notices: list[str]) -> None:

@@ -1,7 +1,7 @@
 """Puts a session together, on the real devices or on the simulation's bench."""
 
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -29,9 +29,10 @@ from appliance.service.saved_state import FIRST_PATIENT
 from appliance.settings.profile import load_profile
 from appliance.settings.settings import Settings, load_settings
 from appliance.simulation.background import on_grid
-from appliance.simulation.bench import Bench, Scene
+from appliance.simulation.bench import AS_TOLD, TACTOR_STATES, Bench, Scene
 from appliance.simulation.patients import PATIENTS
-from appliance.store.store import Store, check_patient_code
+from appliance.store.patient_codes import check_patient_code
+from appliance.store.store import Store
 from appliance.tasks.shared.events import Events, Progress, Prompt
 from appliance.tasks.shared.session import Session
 from appliance.tasks.shared.speaker import Speaker
@@ -56,9 +57,10 @@ class Setup:
     settings_path: Path | None = None
     as_json: bool = False
     wave_uv: float | None = None
+    tactors: str | None = None
 
     def __post_init__(self) -> None:
-        for name in ("seed", "repeat", "background", "wave_uv"):
+        for name in ("seed", "repeat", "background", "wave_uv", "tactors"):
             if getattr(self, name) is not None and not self.simulate:
                 raise BadInput(f"--{name.replace('_', '-')} needs --simulate")
         if self.wave_uv is not None and not PATIENTS[str(self.simulate)].attention_uv:
@@ -102,6 +104,8 @@ class Setup:
 
         if records_runs(command):
             self._check_patient_is_clear()
+            if self.patient:
+                options.name_patient(self.output, self.store(), self.patient)
         scene = {"day": 0} if repeatable and not self.patient else {}
         for person in self.people:
             with self.session(person, **scene) as session:
@@ -112,16 +116,26 @@ class Setup:
 
     def _check_patient_is_clear(self) -> None:
         """Left to the default, one patient's run could be stored and decoded as another's."""
-        if not (self.patient or self.simulate) and set(self.store().patients()) - {FIRST_PATIENT}:
+        if self.patient or self.simulate:
+            return
+        store = self.store()
+        was_erased = store.highest_number() and not store.knows(FIRST_PATIENT)
+        if was_erased or set(store.patients()) - {FIRST_PATIENT}:
             raise BadInput("give --patient CODE; `bedside patient` lists them")
+
+    def adds_patient(self, code: str) -> bool:
+        with suppress(BadInput):  # the service speaks of an unreadable folder
+            return not self.store().knows(code)
+        return False
 
     def scene(self, person: int) -> Scene | None:
         """Describe what to simulate; None for the real devices."""
         if not self.simulate:
             return None
         # A patient who comes back must not bring the same noise again.
-        day = len(self.store().runs(self._code(person)))
-        return Scene(self.simulate, person, day, self._background_uv, self.realtime, self.wave_uv)
+        day = sum(1 for _ in self.store().each_run(self._code(person)))
+        scene = Scene(self.simulate, person, day, self._background_uv, self.realtime, self.wave_uv)
+        return replace(scene, tactors=self.tactors or AS_TOLD)
 
     @contextmanager
     def session(self, person: int = 0, **scene_changes: Any) -> Iterator[Session]:
@@ -129,7 +143,9 @@ class Setup:
         store, patient, scene = self.store(), self._code(person), self.scene(person)
         scene = scene and replace(scene, **scene_changes)
         clips = load_clips(self.settings.language)
-        profile = load_profile(store, patient, self.settings.patient)
+        profile = self.settings.patient
+        with suppress(BadInput):  # the session refuses to run with it
+            profile = load_profile(store, patient, profile)
         events = Events()
         events.listen(Prompt, lambda said: self.output.speech(said.listener, said.words))
         events.listen(Progress, lambda now: self.output.progress(now.blocks_done, now.blocks))
@@ -213,6 +229,12 @@ device_options = options.grouped(
         type=float,
         metavar="N",
         help="The size of a simulated follower's attention wave, in µV.",
+    ),
+    click.option(
+        "--tactors",
+        type=click.Choice(TACTOR_STATES, case_sensitive=False),
+        metavar="STATE",
+        help=f"How the simulated tactors are worn: {', '.join(TACTOR_STATES)}.",
     ),
     click.option("--realtime", is_flag=True, help="Simulate on the real clock."),
 )

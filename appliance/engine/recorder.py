@@ -48,6 +48,10 @@ class Recorder:
     def measured_rate_hz(self) -> float:
         return self._fit.rate_hz
 
+    @property
+    def awaits_stimuli(self) -> bool:
+        return bool(self._labels)
+
     def expect(self, block: Block, tags: list[int]) -> None:
         """Name the stimuli that are about to be reported."""
         self._labels = {

@@ -149,7 +149,7 @@ def _speaker(session: Session) -> Verdict:
 
 def _headphones(session: Session) -> Verdict:
     session.speaker.say("selftest.listen")
-    session.speaker.tell_patient("selftest.hear_headphones")
+    session.speaker.dismiss_patient("selftest.hear_headphones")
     return _reply(session.box)
 
 

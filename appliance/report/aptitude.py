@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from appliance.analysis.published.amuse import RECIPE
 from appliance.analysis.published.aptitude import NORMS, Aptitude, Outlook
 from appliance.report.published import plots
 
@@ -41,6 +42,7 @@ def sheet_of(aptitude: Aptitude) -> dict[str, Any]:
         "outlook": OUTLOOKS[aptitude.outlook],
         "rows": _rows(aptitude),
         "plots": plots(aptitude.waves)[0] if aptitude.waves else [],
+        "band_hz": RECIPE.band_hz,
         "notes": aptitude.notes,
         "doubts": DOUBTS,
     }

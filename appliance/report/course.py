@@ -19,7 +19,7 @@ from appliance.analysis.course.verdict import (
     RunningEvidence,
     load_course,
 )
-from appliance.analysis.screening.result import Finding
+from appliance.analysis.screening.result import Conclusion, Finding
 from appliance.errors import BadInput
 from appliance.report import course_wording
 from appliance.report.course_wording import ANSWERS, FINDINGS
@@ -39,12 +39,13 @@ _MOST_MARKERS = 60
 
 MOST_VISITS = 10  # that fit across A4
 _MOST_DOTS = 3
-_RUNGS = (Finding.FOLLOWS_INSTRUCTION, Finding.ODD_STIMULUS, Finding.NO_RESPONSE)
+_RUNGS = (Conclusion.FOLLOWS_INSTRUCTION, Conclusion.ODD_STIMULUS, Conclusion.NO_RESPONSE)
+_INEXACT = [conclusion for conclusion in Conclusion if not conclusion.is_exact]
 
 _RUN_COLUMNS = (
     *("patient", "simulated", "visit", "run", "started", "date_trusted", "task", "paradigm"),
     *("outcome", "cause", "finding", "odd_stimulus_p", "attention_p", "counted", "answer"),
-    *("bad_channels", "crs_r_category", "crs_r_total", "recording", "report"),
+    *("bad_channels", "crs_r_category", "crs_r_total", "recording", "report", "disputed"),
 )
 _SCORE_COLUMNS = ("patient", "date", *HIGHEST, "total", "category")
 
@@ -135,10 +136,11 @@ def timeline(course: Course) -> list[Row]:
         Row("Day", [_when(run, "%d %b") for run in firsts], "when"),
         Row("Time", [_when(run, "%H:%M") for run in firsts], "when"),
         *(
-            Row(FINDINGS[rung], [_dots(visit, rung) for visit in entries], f"rung {rung}")
+            Row(FINDINGS[rung], [_dots(visit, [rung]) for visit in entries], f"rung {rung}")
             for rung in _RUNGS
         ),
-        Row("No result", [_dots(visit, None) for visit in entries], "rung"),
+        Row("Inexact test", [_dots(visit, _INEXACT) for visit in entries], "rung"),
+        Row("No result", [_dots(visit, [None, Conclusion.UNUSABLE]) for visit in entries], "rung"),
         Row("Electrodes left out", [_left_out(visit) for visit in entries], "fact"),
         Row("Clear answers", [_clear_answers(visit) for visit in entries], "fact"),
         Row("CRS-R near that day", [s.category.label if s else "" for s in scores], "fact"),
@@ -151,10 +153,10 @@ def _when(run: StoredRun, form: str) -> str:
     return f"{run.started:{form}}" if run.date_trusted else "?"
 
 
-def _dots(entries: Sequence[Entry], finding: Finding | None) -> str:
-    """Draw a dot for each screen with this finding."""
-    found = [None if e.counted == Counted.AGAINST else e.finding for e in entries if e.is_screen]
-    count = found.count(finding)
+def _dots(entries: Sequence[Entry], among: Sequence[Conclusion | None]) -> str:
+    """Draw a dot for each screen with one of these conclusions."""
+    found = [None if e.counted == Counted.AGAINST else e.conclusion for e in entries if e.is_screen]
+    count = sum(map(found.count, among))
     return "●" * count if count <= _MOST_DOTS else f"●×{count}"
 
 
@@ -164,8 +166,9 @@ def _left_out(entries: Sequence[Entry]) -> str:
 
 
 def _clear_answers(entries: Sequence[Entry]) -> str:
-    answers = [entry.found.answer for entry in entries if entry.found.answer in ANSWERS]
-    return f"{len(answers) - answers.count('none')} of {len(answers)}" if answers else ""
+    asked = [entry.found for entry in entries if entry.found.answer in ANSWERS]
+    clear = sum(found.answer != "none" and not found.disputed for found in asked)
+    return f"{clear} of {len(asked)}" if asked else ""
 
 
 def course_json(course: Course) -> dict[str, Any]:
@@ -197,7 +200,7 @@ def summary_csv(course: Course) -> str:
         row = {"patient": course.patient, "simulated": course.simulated, "run": entry.number}
         row |= {"outcome": "missing", "counted": entry.counted}
         if run := entry.run:
-            row |= _run(run, entry) | {"visit": run.visit}
+            row |= _run(run, entry) | {"visit": run.visit, "finding": entry.conclusion}
             paths = {key: str(row[key]) for key in ("recording", "report") if row[key]}
             row |= {key: path.removeprefix(f"{run.dataset}/") for key, path in paths.items()}
             if score := course.score_near(run):
@@ -226,10 +229,12 @@ def _run(run: StoredRun, entry: Entry) -> dict[str, Any]:
         "outcome": run.info.outcome.value,
         "cause": run.info.cause,
         "finding": entry.finding,
+        "exact": entry.conclusion and entry.conclusion.is_exact,
         "odd_stimulus_p": found.odd_stimulus and found.odd_stimulus.p,
         "attention_p": found.attention and found.attention.p,
         "counted": entry.counted.value,
         "answer": found.answer,
+        "disputed": found.disputed,
         "bad_channels": list(found.bad_channels or ()),
         "recording": str(run.path),
         "report": str(run.report_path) if run.report_path.exists() else None,

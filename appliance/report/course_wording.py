@@ -4,7 +4,8 @@ from collections import Counter
 
 from appliance.analysis.course.e_values import COURSE_LEVEL
 from appliance.analysis.course.verdict import Counted, Course, Entry, RunningEvidence
-from appliance.analysis.screening.result import Finding
+from appliance.analysis.screening.result import Conclusion, Finding
+from appliance.analysis.selection.known_answers import Showing
 from appliance.recording import Outcome
 from appliance.report.wording import (
     OFTEN_MISSED,
@@ -34,10 +35,19 @@ _MEANINGS = {
     "what the person was asked to attend to. That is evidence that they understood and acted.",
 }
 FINDINGS = {
-    Finding.UNUSABLE: "Unusable",
-    Finding.NO_RESPONSE: "No clear response",
-    Finding.ODD_STIMULUS: "Noticed the rare stimuli",
-    Finding.FOLLOWS_INSTRUCTION: "Followed the instruction",
+    Conclusion.UNUSABLE: "Unusable",
+    Conclusion.NO_RESPONSE: "No clear response",
+    Conclusion.PERHAPS_ODD_STIMULUS: "Inexact test: may have noticed the rare stimuli",
+    Conclusion.ODD_STIMULUS: "Noticed the rare stimuli",
+    Conclusion.PERHAPS_FOLLOWS_INSTRUCTION: "Inexact test: may have followed the instruction",
+    Conclusion.FOLLOWS_INSTRUCTION: "Followed the instruction",
+}
+SCORES = {
+    Showing.BEATS_GUESSING: "better than chance",
+    Showing.REVERSED: "yes and no seem to be reversed",
+    Showing.MISREAD: "some were misread",
+    Showing.TOO_FEW: "too few were clear to judge",
+    Showing.TOO_ALIKE: "too few clear ones of each kind to judge",
 }
 _ENDINGS = {Outcome.STOPPED: "Stopped", Outcome.FAULT: "Fault", Outcome.UNFINISHED: "Unfinished"}
 ANSWERS = {"yes": "Answered yes", "no": "Answered no", "none": "No clear answer"}
@@ -57,7 +67,7 @@ def questions(course: Course) -> tuple[Question, Question]:
 
 def meaning(course: Course) -> list[str]:
     lines = [_MEANINGS[course.verdict]]
-    found = sum(entry.finding == Finding.FOLLOWS_INSTRUCTION for entry in course.entries)
+    found = sum(entry.conclusion is Conclusion.FOLLOWS_INSTRUCTION for entry in course.entries)
     if found and course.verdict != Finding.FOLLOWS_INSTRUCTION:
         lines.append(
             f"{counted(found, 'screen')} did find instruction following. That is not yet enough "
@@ -67,7 +77,9 @@ def meaning(course: Course) -> list[str]:
     if (course.attention if is_follower else course.response).has_faded:
         lines.append("Later screens have not shown it again.")
     if against := sum(entry.counted == Counted.AGAINST for entry in course.entries):
-        lines.append(f"{counted(against, 'screen')} gave no result; that counts against a finding.")
+        lines.append(
+            f"The result of {counted(against, 'screen')} is lost, and counts as the worst."
+        )
     return lines
 
 
@@ -102,15 +114,15 @@ def beyond_behaviour(course: Course) -> str | None:
 
 def outcome(run: StoredRun, entry: Entry) -> str:
     """Say what came of one run."""
-    found = entry.found
-    if run.info.outcome != Outcome.COMPLETE:
-        return ": ".join(filter(None, [_ENDINGS[run.info.outcome], run.info.cause]))
-    if found.answer in ANSWERS:
-        return ANSWERS[found.answer] + _against_the_truth(found)
+    found, ending = entry.found, _ENDINGS.get(run.info.outcome)
+    if found.answer in ANSWERS:  # it was spoken, however the run ended
+        return ANSWERS[found.answer] + _beside_the_answer(found)
+    if entry.conclusion:
+        return FINDINGS[entry.conclusion] + (f" ({ending.lower()} after that)" if ending else "")
+    if ending:
+        return ": ".join(filter(None, [ending, run.info.cause]))
     if found.answer is not None:
         return f"Spelled “{found.answer}”"
-    if entry.finding:
-        return FINDINGS[entry.finding]
     if found.confirmed is not None and run.info.task != Task.PRACTICE:
         purpose = "spelling" if run.info.task == Task.TRAINING else "questions"
         return f"{'Ready' if found.confirmed else 'Not ready'} for {purpose}"
@@ -122,12 +134,13 @@ def score_text(score: Score) -> str:
     return f"{score.day}  {score.category.label:<4}  total {score.total:>2}  ({subscores})"
 
 
-def parts_of_day(course: Course) -> list[tuple[str, Counter[Finding]]]:
+def parts_of_day(course: Course) -> list[tuple[str, Counter[Conclusion]]]:
     """The findings of usable screens whose time is known, from the morning on."""
-    found: dict[str, Counter[Finding]] = {name: Counter() for name in _PARTS_OF_DAY}
+    found: dict[str, Counter[Conclusion]] = {name: Counter() for name in _PARTS_OF_DAY}
     for entry in course.entries:
-        if entry.run and entry.run.date_trusted and entry.finding and entry.counted == Counted.YES:
-            found[_PARTS_OF_DAY[entry.run.started.hour // 6]][entry.finding] += 1
+        conclusion = entry.conclusion if entry.counted == Counted.YES else None
+        if entry.run and entry.run.date_trusted and conclusion and conclusion.is_exact:
+            found[_PARTS_OF_DAY[entry.run.started.hour // 6]][conclusion] += 1
     return [(name, found[name]) for name in (*_PARTS_OF_DAY[1:], _PARTS_OF_DAY[0]) if found[name]]
 
 
@@ -150,12 +163,13 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def _against_the_truth(found: StoredResult) -> str:
-    """Add the true answer if it was known, and the score after the last of such a series."""
-    text = f" (true answer: {found.truth})" if found.truth else ""
+def _beside_the_answer(found: StoredResult) -> str:
+    """Add how it was asked, an objection or the true answer, and the score after a series."""
+    text = ", asked twice" * found.twice + ", but the patient objected" * bool(found.disputed)
+    text += f" (true answer: {found.truth})" if found.truth else ""
     if (score := found.score) and None not in (score.right, score.answered):
-        chance = "better than guessing" if score.beats_guessing else "which could be guessing"
-        text += f". Known answers: {score.right} of {score.answered} right, {chance}"
+        shows = SCORES[Showing.of(score)]
+        text += f". Known answers: {score.right} of {score.answered} right; {shows}"
     return text
 
 

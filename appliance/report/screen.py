@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from markupsafe import Markup
 
+from appliance.analysis.screening.averages import BAND_HZ
 from appliance.analysis.screening.result import Evidence, Finding, Result, Wave
 from appliance.analysis.signal.health import ChannelState
 from appliance.recording import Role
@@ -129,6 +130,7 @@ def write_report(
         facts=facts,
         result=result,
         electrode=electrode,
+        band_hz=BAND_HZ,
         responses=responses(waves) if waves else None,
         panels=_panels(result, waves),
         appendix=appendix,
@@ -189,7 +191,8 @@ def redraws(evidence: Evidence, level: float, name: str) -> Markup:
         counts, _ = np.histogram(np.minimum(evidence.redraws, highest), edges)
         top = counts.max()
         axes.stairs(counts, edges, fill=True, color=PALE)
-        axes.vlines(needed, 0, top * 0.85, color=INK, linewidth=0.8, linestyles="dotted")
+        if evidence.exact:  # an inexact test cannot be passed
+            axes.vlines(needed, 0, top * 0.85, color=INK, linewidth=0.8, linestyles="dotted")
         axes.vlines(shown, 0, top * 1.08, color=ACCENT, linewidth=2)
         place = (shown - edges[0]) / (edges[-1] - edges[0])
         label = "This recording" + (", off the scale →" if shown < evidence.statistic else "")

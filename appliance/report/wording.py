@@ -7,11 +7,13 @@ from enum import StrEnum
 from appliance.analysis.screening.result import (
     ATTENTION_LEVEL,
     ODD_STIMULUS_LEVEL,
+    Conclusion,
     Evidence,
     Finding,
     Result,
 )
 from appliance.analysis.signal.health import ChannelState
+from appliance.paradigms.tactile import DISTRACTOR
 
 SIMULATED = "This is a simulation. It says nothing about any real patient."
 NOT_CERTIFIED = (
@@ -23,10 +25,13 @@ OFTEN_MISSED = (
     "in a large study (Bodien et al. 2024, NEJM 391:598)."
 )
 _HEADLINES = {
-    Finding.UNUSABLE: "No finding: this recording cannot be used",
-    Finding.NO_RESPONSE: "No clear response this time",
-    Finding.ODD_STIMULUS: "The brain noticed the rare stimuli",
-    Finding.FOLLOWS_INSTRUCTION: "The brain's response followed the instruction",
+    Conclusion.UNUSABLE: "No finding: this recording cannot be used",
+    Conclusion.NO_RESPONSE: "No clear response this time",
+    Conclusion.PERHAPS_ODD_STIMULUS: "The brain may have noticed the rare stimuli",
+    Conclusion.ODD_STIMULUS: "The brain noticed the rare stimuli",
+    Conclusion.PERHAPS_FOLLOWS_INSTRUCTION: "The brain's response may have followed the "
+    "instruction",
+    Conclusion.FOLLOWS_INSTRUCTION: "The brain's response followed the instruction",
 }
 
 
@@ -47,13 +52,7 @@ class Question:
 
 
 def headline(result: Result) -> str:
-    text = _HEADLINES[result.finding]
-    if _rests_on_inexact_test(result):
-        text = {
-            Finding.ODD_STIMULUS: "The brain may have noticed the rare stimuli",
-            Finding.FOLLOWS_INSTRUCTION: "The brain's response may have followed the instruction",
-        }[result.finding]
-    return marked_if_simulated(text, result.simulated)
+    return marked_if_simulated(_HEADLINES[result.conclusion], result.simulated)
 
 
 def marked_if_simulated(headline: str, simulated: bool) -> str:
@@ -99,9 +98,12 @@ def caveats(result: Result) -> list[str]:
 
 def silent_sites(result: Result) -> list[str]:
     return [
-        f"The “{option}” stimuli brought no response, although others did. Check that tactor or "
-        "earphone. The person may not feel or hear there: try another site or sense."
-        for option in result.silent_sites
+        "No response to the distractor could be seen. That is common, but check that it works."
+        if name == DISTRACTOR
+        else f"No response to the “{name}” stimuli could be seen, although others brought one. "
+        "Check that tactor or earphone. If it works, the person may feel or hear little there: "
+        "try another site or sense."
+        for name in result.silent_sites
     ]
 
 
@@ -115,6 +117,12 @@ def meaning(result: Result) -> list[str]:
             "Responses come and go. Try again at another time of day, or with another site or "
             "sense.",
         ]
+    if result.conclusion is Conclusion.PERHAPS_ODD_STIMULUS:
+        return [
+            "The EEG differed between rare and frequent stimuli. Noticing them would cause that, "
+            "but this recording cannot rule out other causes.",
+            "Confirm it with a screen whose stimuli come in a random order.",
+        ]
     if result.finding == Finding.ODD_STIMULUS:
         return [
             "The EEG differed between rare and frequent stimuli, which is a sign that they reach "
@@ -123,7 +131,7 @@ def meaning(result: Result) -> list[str]:
             if result.attention
             else "To test instruction following, use a paradigm with two rare stimuli.",
         ]
-    if _rests_on_inexact_test(result):
+    if not result.conclusion.is_exact:
         return [
             "The EEG differed between cued and uncued stimuli. Attention would cause that, but "
             "this recording cannot rule out other causes.",
@@ -152,7 +160,7 @@ def limits(result: Result) -> list[str]:
         ]
     chance = (
         "An inexact test can pass more often by chance than its p-value says."
-        if _rests_on_inexact_test(result)
+        if not result.conclusion.is_exact
         else f"Chance alone gives this finding in up to 1 of {1 / ATTENTION_LEVEL:.0f} screens."
     )
     return [
@@ -187,11 +195,3 @@ def _question(text: str, evidence: Evidence | None, level: float, *, untested: s
     if evidence.inexact_because:
         detail += "; inexact test"
     return Question(text, answer, detail, level, evidence)
-
-
-def _rests_on_inexact_test(result: Result) -> bool:
-    deciding = {
-        Finding.ODD_STIMULUS: result.odd_stimulus,
-        Finding.FOLLOWS_INSTRUCTION: result.attention,
-    }.get(result.finding)
-    return bool(deciding and deciding.inexact_because)

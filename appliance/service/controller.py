@@ -16,22 +16,25 @@ from appliance.analysis.selection import question
 from appliance.analysis.selection.question import Reply
 from appliance.analysis.selection.transcript import Transcript
 from appliance.analysis.signal.health import Contact
+from appliance.errors import ShutdownAsked, Stopped
 from appliance.maintenance.selftest import Check, run_selftest, spoken_outcome
-from appliance.maintenance.stick_transfer import export_to_stick, import_from_stick
+from appliance.maintenance.stick_export import export_to_stick
+from appliance.maintenance.stick_import import import_from_stick
 from appliance.maintenance.support import copy_support_bundle
-from appliance.paradigms.registry import PARADIGMS, WITH_SPELLER
-from appliance.service.patients import patient_prompts
+from appliance.paradigms.registry import WITH_SPELLER
 from appliance.settings.settings import VOLUMES
-from appliance.tasks.aptitude import run_aptitude
-from appliance.tasks.ask import KnownAnswers, interview
 from appliance.tasks.check import check_electrodes, guide_electrodes
-from appliance.tasks.first_visit import Visit, first_visit
+from appliance.tasks.first_visit import Visit, choose_paradigm, first_visit
 from appliance.tasks.history import speak_history
+from appliance.tasks.interview import KnownAnswers, interview
 from appliance.tasks.practice import Practice, run_practice
-from appliance.tasks.screen import Screen, run_screen, tell_finding
+from appliance.tasks.screen import run_aptitude, run_screen, tell_finding
 from appliance.tasks.shared.events import ResultSaved
+from appliance.tasks.shared.finishing import Screen, finish_last_run
 from appliance.tasks.shared.models import model_of
+from appliance.tasks.shared.patients import patient_prompts
 from appliance.tasks.shared.session import Session
+from appliance.tasks.shared.telling import INVITATIONS, last_result
 from appliance.tasks.spell import spell
 from drivers.errors import DeviceFault
 
@@ -62,6 +65,7 @@ class RunScreen:
 class Ask:
     paradigm: str | None = None
     truths: tuple[str | None, ...] = ()  # known answers to score: listed, or KEYED_IN
+    twice: bool = False
 
 
 @dataclass(frozen=True)
@@ -87,11 +91,11 @@ class ChooseParadigm:
 
 Command = Do | RunScreen | Ask | Practise | Spell | ChoosePatient | ChooseParadigm
 Result = Screen | Visit | Reply | KnownAnswers | Practice | Transcript | list[Contact] | list[Check]
-NextStep = Literal["check", "screen", "ask", "repeat"]
+NextStep = Literal["check", "screen", "ask", "repeat", "more/known"]  # an item of the menu
 
 _PLAIN_TASKS: dict[Do, Callable[[Session], Result | None]] = {
     Do.FIRST_VISIT: first_visit,
-    Do.APTITUDE: run_aptitude,
+    Do.APTITUDE: lambda session: tell_finding(session, run_aptitude(session)),
     Do.HISTORY: speak_history,
     Do.EXPORT: export_to_stick,
     Do.IMPORT: import_from_stick,
@@ -118,41 +122,81 @@ class Controller:
         saved: dict[Path, ResultSaved] = {}
         try:
             with session.events.listen(ResultSaved, lambda e: saved.update({e.run.path: e})):
-                if records_runs(command):
-                    # If it ends with no result, an older one must not be repeated in its place.
-                    session.speaker.last_result = ()
-                    if self._guided and not isinstance(command, Ask):
-                        guide_electrodes(session.box, session.speaker)
-                result = self._perform(command)
+                result = self._perform_safely(command)
         finally:
             session.box.stop_outputs()
             session.events.emit(Finished(result, tuple(saved.values())))
         for name in {each.run.info.paradigm for each in saved.values()}:
             if WITH_SPELLER[name].has_rival:
                 model_of(session, WITH_SPELLER[name])  # now, so that the course is up to date
-        return _next_step(command, result)
+        return self._next_step(command, result)
+
+    def _perform_safely(self, command: Command) -> Result | None:
+        """However it ends, the patient is told, and what was whole gets its result and report."""
+        session = self.session
+        finish_last_run(session.store, session.patient)  # the power may have failed after it
+        try:
+            if records_runs(command):
+                self._prepare(command)
+            return self._perform(command)
+        except BaseException as error:
+            session.box.stop_outputs()
+            try:
+                self._tell_patient_of(error)
+            finally:
+                finish_last_run(session.store, session.patient, session.save_result)
+            raise
+
+    def _prepare(self, command: Command) -> None:
+        session, speaker = self.session, self.session.speaker
+        if session.profile_fault:
+            session.choose_patient(session.patient)  # it may have been mended since
+        if session.profile_fault:
+            raise session.profile_fault
+        if self._guided:
+            with session.box.buttons_locked():  # a second press of OK must not cut the name short
+                speaker.say("service.this_is_for", *self._name(session.patient))
+            if not isinstance(command, Ask):
+                guide_electrodes(session.box, speaker)
+
+    def _tell_patient_of(self, error: BaseException) -> None:
+        speaker = self.session.speaker
+        is_ending = isinstance(error, ShutdownAsked) or not isinstance(error, Exception)
+        try:
+            if speaker.patient_waits and not is_ending:
+                why = "cue.stopped" if isinstance(error, Stopped) else "cue.failed"
+                speaker.dismiss_patient(*speaker.owed_to_patient, why)
+        except ShutdownAsked:
+            raise
+        except (DeviceFault, Stopped):
+            pass  # the first cause is the one to tell
+        finally:
+            speaker.patient_waits, speaker.owed_to_patient = False, ()
+
+    def _name(self, patient: str) -> tuple[str, ...]:
+        return patient_prompts(self.session.speaker.catalogue, patient)
 
     def _perform(self, command: Command) -> Result | None:
-        session, speaker = self.session, self.session.speaker
+        session = self.session
         match command:
             case RunScreen(paradigm, early, published):
                 screen = run_screen(session, paradigm, early=early, published=published)
-                tell_finding(session, screen)
-                return screen
-            case Ask(paradigm, truths):
-                return interview(session, paradigm, truths, guided=self._guided)
+                return tell_finding(session, screen)
+            case Ask(paradigm, truths, twice):
+                return interview(session, paradigm, truths, guided=self._guided, twice=twice)
             case Practise(paradigm):
                 return run_practice(session, paradigm, guided=self._guided)
             case Spell(known, with_prior):
                 return spell(session, known, with_prior=with_prior)
             case ChoosePatient(code):
+                session.speaker.say("service.now_with", *self._name(code))  # STOP still cancels
                 session.choose_patient(session.store.add_patient(code))
-                speaker.last_result = ()  # it was someone else's
-                speaker.say("service.now_with", *patient_prompts(speaker.catalogue, code))
+                if session.profile_fault:
+                    raise session.profile_fault
             case ChooseParadigm(name):
-                session.change_profile({"paradigm": name})
-                limit = [] if PARADIGMS[name].has_rival else ["service.no_questions"]
-                speaker.say("visit.kept", *limit)
+                if session.profile_fault:
+                    raise session.profile_fault
+                choose_paradigm(session, name)
             case Do():
                 return self._do(command)
         return None
@@ -166,10 +210,8 @@ class Controller:
                 return check_electrodes(session.box)
             case Do.SELF_TEST:
                 return self._self_test()
-            case Do.REPEAT if speaker.last_result:
-                speaker.say("service.last_result", *speaker.last_result)
             case Do.REPEAT:
-                speaker.say("service.no_result")
+                speaker.announce(*last_result(session))
             case Do.CHANGE_VOLUME:
                 speaker.volume = speaker.volume % VOLUMES[-1] + 1
             case _:
@@ -185,24 +227,31 @@ class Controller:
                 self.session.speaker.say(*spoken_outcome(checks))
         return checks
 
+    def _next_step(self, command: Command, result: Result | None) -> NextStep | None:
+        """Suggest a step by the result or, where there is none, by the command."""
+        match result.best if isinstance(result, Visit) else result or command:
+            case Screen(result=found) if found.finding is Finding.UNUSABLE:
+                return "check"
+            case Screen():
+                return (
+                    "ask"
+                    if self._guided and INVITATIONS & {*last_result(self.session)}
+                    else "repeat"
+                )
+            case Practice(ready=True):
+                return "ask"
+            case Transcript() | Practice() | Reply(reason=question.TOO_WEAK):
+                return "repeat"
+            case Reply(reason=question.REVERSED):
+                return "more/known"
+            case ChoosePatient() | Reply(reason="not-confirmed"):
+                return "check"
+            case Do.CHECK | ChooseParadigm() | Reply(recording=None):  # asking is not open
+                return "screen"
+        return None
+
 
 def records_runs(command: Command) -> bool:
     """Tell whether the command stimulates the patient and adds to their record."""
     is_test = command in (Do.FIRST_VISIT, Do.APTITUDE)
     return is_test or isinstance(command, RunScreen | Ask | Practise | Spell)
-
-
-def _next_step(command: Command, result: Result | None) -> NextStep | None:
-    """Suggest a step by the result or, where there is none, by the command."""
-    match result.best if isinstance(result, Visit) else result or command:
-        case Screen(invites_questions=True) | Practice(ready=True):
-            return "ask"
-        case Screen(result=found):
-            return "check" if found.finding is Finding.UNUSABLE else "repeat"
-        case Transcript() | Practice() | Reply(reason=question.TOO_WEAK):
-            return "repeat"
-        case Do.CHECK | ChooseParadigm() | Reply(recording=None):  # the last: asking is not open
-            return "screen"
-        case ChoosePatient():
-            return "check"
-    return None

@@ -10,13 +10,16 @@ import numpy as np
 from appliance.engine.hardware import Hardware
 from appliance.engine.loudness import at_level, room_dbfs
 from appliance.engine.messages import Lamp, Press, Report
-from appliance.errors import BadInput, ShutdownAsked, Stopped, StorageFault
+from appliance.errors import BadInput, ProfileFault, ShutdownAsked, Stopped, StorageFault
 from appliance.maintenance.update import UpdateWatch, speak_notices
+from appliance.service.controller import Finished
 from appliance.service.menu import Action, Menu, menu_items
-from appliance.service.patients import patient_prompts
 from appliance.service.saved_state import SavedState, load_state, save_state
 from appliance.service.systemd import Systemd
+from appliance.store.index import Task
 from appliance.tasks.shared.events import Prompt
+from appliance.tasks.shared.finishing import finish_last_run
+from appliance.tasks.shared.patients import patient_prompts
 from appliance.tasks.shared.session import Session
 from appliance.voice.clips import load_clips
 from drivers.errors import DeviceFault
@@ -38,6 +41,8 @@ def fault_prompt(error: Exception) -> str:
             return f"fault.{error.device}"
         case StorageFault():
             return "fault.storage"
+        case ProfileFault():
+            return "fault.profile"
         case BadInput():
             return "fault.files"
     return "fault.unexpected"
@@ -52,6 +57,7 @@ class Service:
         self._state = SavedState()
         self._menu = Menu(menu_items(session))
         self._preface: tuple[str, ...] | None = None  # said before the offer; None for silence
+        self._afterword: tuple[str, ...] = ()  # said after "Stopped" or a fault
         self._fault: str | None = None  # the prompt of what the lamp shows
         self._said_fault: str | None = None  # since the last press
         self._failing: DeviceFault | None = None  # until a report comes without a fault
@@ -92,6 +98,7 @@ class Service:
             partial(speak_notices, self._session),
             self._name_stuck_buttons,
             self._look_for_board,
+            self._look_at_record,
         ):
             self._attempt(step)
             if self._preface:  # it went wrong, and there is no menu to offer yet
@@ -130,9 +137,22 @@ class Service:
         with self._box.converting():
             pass
 
+    def _look_at_record(self) -> None:
+        session = self._session
+        if finish_last_run(session.store, session.patient):
+            self._menu = self._menu.at("repeat")
+            self._speaker.announce("service.result_kept")
+        if session.profile_fault:
+            raise session.profile_fault
+
     def _introduction(self) -> tuple[str, ...]:
-        patient = patient_prompts(self._speaker.catalogue, self._session.patient)
-        return ("service.now_with", *patient, "service.help", "service.press_ok_to")
+        return (*self._patient(), "service.help", "service.press_ok_to")
+
+    def _patient(self) -> tuple[str, ...]:
+        return (
+            "service.now_with",
+            *patient_prompts(self._speaker.catalogue, self._session.patient),
+        )
 
     def _turn(self) -> None:
         self._save_choices()
@@ -173,14 +193,22 @@ class Service:
     def _act(self, action: Action) -> None:
         self._box.show(Lamp.BUSY)
         try:
-            if offer := action():
-                self._menu = self._menu.at(offer)
+            with self._session.events.listen(Finished, self._note_results):
+                offer = action()
+            if offer:
+                self._menu = self._menu.at(*offer.split("/"))
         finally:
             self._box.presses.clear()  # one that cut a result short must not start anything
             self._menu = replace(self._menu, items=menu_items(self._session))
         if self._fault != _NO_BOARD:
             self._fault = None
         self._preface = ("service.press_ok_to",)
+
+    def _note_results(self, finished: Finished) -> None:
+        """If a command was cut short after it had a result, that is offered next."""
+        tasks = {saved.run.info.task for saved in finished.saved} - {Task.CONFIRM, Task.TRAINING}
+        if tasks and not (finished.result or self._session.patient in self._session.unanswered):
+            self._menu, self._afterword = self._menu.at("repeat"), ("service.result_kept",)
 
     def _save_choices(self) -> None:
         """Save the patient and the volume; but not a default volume, which settings may change."""
@@ -195,12 +223,14 @@ class Service:
 
     def _attempt(self, step: Callable[[], None]) -> None:
         """Take a step. Whatever cuts it short is told at the start of the next turn."""
+        self._afterword = ()
         try:
             step()
         except ShutdownAsked:
             raise
         except Stopped:
-            self._preface = ("service.stopped", "service.press_ok_to")
+            whose = self._patient() if self._menu.path[:1] == ("patient",) else ()
+            self._preface = ("service.stopped", *whose, *self._afterword, "service.press_ok_to")
         except (DeviceFault, StorageFault, BadInput) as error:
             if isinstance(error, DeviceFault):
                 if self._failing:  # the device loop is dead, or fails at every tick
@@ -210,7 +240,7 @@ class Service:
             if self._fault != self._said_fault:  # else saying it is what fails: wait for a press
                 self._log(error)
                 self._said_fault = self._fault
-                self._preface = (self._fault, "service.press_ok_to")
+                self._preface = (self._fault, *self._afterword, "service.press_ok_to")
 
     def _on_report(self, report: Report) -> None:
         self._systemd.heartbeat()

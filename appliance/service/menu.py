@@ -19,11 +19,12 @@ from appliance.service.controller import (
     RunScreen,
     Spell,
 )
-from appliance.service.patients import by_number, new_code, patient_prompts
-from appliance.tasks.ask import KEYED_IN
+from appliance.store.patient_codes import highest_number
+from appliance.tasks.interview import KEYED_IN
+from appliance.tasks.shared.patients import new_code, patient_prompts
 from appliance.tasks.shared.session import Session
 
-Action = Callable[[], str | None]  # it may name the item of the main menu to offer next
+Action = Callable[[], str | None]  # it may name the item to offer next, such as "more/known"
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,7 @@ def menu_items(session: Session) -> tuple[Item, ...]:
         item("volume", Do.CHANGE_VOLUME, *catalogue.number(session.speaker.volume)),
         within(
             "more",
+            item("twice", Ask(twice=True)),
             item("history", Do.HISTORY),
             item("known", Ask(truths=KEYED_IN)),
             item("practice", Practise()),
@@ -125,14 +127,12 @@ def _patients(controller: Controller) -> list[Item]:
     """List the patients with the present one first, so that pressing OK twice changes nothing."""
     session, run = controller.session, controller.run
     spoken = partial(patient_prompts, session.speaker.catalogue)
-    codes = [session.patient]
-    with suppress(BadInput):  # an unreadable folder must not take the menu with it
-        codes += session.store.patients()
     items = [Item("keep", ("menu.keep", *spoken(session.patient)), lambda: "check")]
-    if added := new_code(codes):
-        items.append(Item("add", ("menu.add",), partial(run, ChoosePatient(added))))
-    return items + [
-        Item(code, ("menu.choose", *spoken(code)), partial(run, ChoosePatient(code)))
-        for code in by_number(codes).values()
-        if code != session.patient
-    ]
+    with suppress(BadInput):  # an unreadable folder must not take the menu with it
+        add = partial(run, ChoosePatient(new_code(session.store, session.patient)))
+        items.append(Item("add", ("menu.add",), add))
+        others = (code for code in session.store.patients() if code != session.patient)
+        for code in sorted(others, key=lambda code: -highest_number([code])):  # the newest first
+            choose = partial(run, ChoosePatient(code))
+            items.append(Item(f"sub-{code}", ("menu.choose", *spoken(code)), choose))
+    return items

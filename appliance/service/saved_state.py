@@ -5,12 +5,11 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from appliance.errors import BadInput
-from appliance.service.patients import new_code
-from appliance.settings.profile import Profile, load_profile
 from appliance.settings.settings import VOLUMES
 from appliance.store import documents
 from appliance.store.store import Store
 from appliance.store.stored_run import DERIVED
+from appliance.tasks.shared.patients import new_code
 
 FIRST_PATIENT = "1"
 
@@ -39,21 +38,15 @@ def save_state(store: Store, state: SavedState) -> None:
     documents.save(_path(store), asdict(state))
 
 
-def starting_patient(store: Store, defaults: Profile) -> tuple[str, BadInput | None]:
-    """Give the last patient or, if their profile is broken, a new one and the error.
-
-    One patient's broken profile must not keep the box from starting.
-    """
-    patient = FIRST_PATIENT
+def starting_patient(store: Store) -> tuple[str, bool]:
+    """Give the last patient, and False. If they were erased, give a new one, and True."""
     with suppress(BadInput):  # the service speaks of it
-        patient = load_state(store).patient or patient
-    try:
-        load_profile(store, patient, defaults)
-    except BadInput as error:
-        if added := new_code([patient, *store.patients()]):
-            return added, error
-        raise
-    return patient, None
+        last = (documents.load(_path(store)) or {}).get("patient")
+        if last in store.patients():
+            return str(last), False
+        if last or (store.highest_number() and not store.knows(FIRST_PATIENT)):
+            return new_code(store, str(last)), True
+    return FIRST_PATIENT, False
 
 
 def _path(store: Store) -> Path:

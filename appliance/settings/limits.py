@@ -3,6 +3,7 @@
 LONGEST_TAP_S = 0.25
 LONGEST_RELAY_S = 2.0
 TACTOR_DUTY = 0.75  # the share of time that one tactor may be on
+QUIETEST_DB = 40.0
 LOUDEST_DB = 80.0  # sound pressure at the patient's ear
 
 # Pulled down from power-on, and clear of SPI, the UART, I2S and the PiEEG.

@@ -5,9 +5,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from appliance.errors import BadInput
 from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS, WITH_SPELLER
 from appliance.paradigms.schedule import Ear
-from appliance.settings.limits import LONGEST_QUESTION_S, LOUDEST_DB
+from appliance.settings.limits import LONGEST_QUESTION_S, LOUDEST_DB, QUIETEST_DB
 from appliance.settings.section import Section, any_case
 from appliance.store.store import Store
 
@@ -36,7 +37,7 @@ Site = Annotated[SiteName, BeforeValidator(any_case)]
 
 class Profile(Section):
     paradigm: ParadigmName = DEFAULT_PARADIGM
-    level_db: float = Field(default=70, ge=40, le=LOUDEST_DB)
+    level_db: float = Field(default=70, ge=QUIETEST_DB, le=LOUDEST_DB)
     pace: float = Field(default=1, ge=0.5, le=1.2)  # below 1 is slower
     ear: Annotated[Ear, BeforeValidator(any_case)] = "both"
     left_site: Site = "left wrist"
@@ -45,6 +46,7 @@ class Profile(Section):
     yes_side: Annotated[Literal["left", "right"], BeforeValidator(any_case)] = "right"
     longest_question_s: float = Field(default=LONGEST_QUESTION_S, ge=30, le=LONGEST_QUESTION_S)
     switch: bool = False
+    objection: bool = True  # whether each answer is followed by a time to object to it
     letter_prior: bool = True
 
     @property
@@ -64,12 +66,26 @@ class Profile(Section):
 
 
 def load_profile(store: Store, patient: str, defaults: Profile) -> Profile:
-    """What was set for this patient, on top of the box's defaults."""
-    own = store.load_document(patient, _DOCUMENT) or {}
-    return Profile.checked(defaults.model_dump() | own, f"the profile of {patient}")
+    """What was set for this patient, on top of the box's defaults. BadInput if it is damaged."""
+    return changed_profile(store, patient, defaults, {})[0]
 
 
-def change_profile(store: Store, patient: str, defaults: Profile, changes: dict[str, Any]) -> None:
-    own = (store.load_document(patient, _DOCUMENT) or {}) | changes
-    profile = Profile.checked(defaults.model_dump() | own, f"the profile of {patient}")
-    store.save_document(patient, _DOCUMENT, profile.model_dump(mode="json", include=set(own)))
+def changed_profile(
+    store: Store, patient: str, defaults: Profile, changes: dict[str, Any], *, anew: bool = False
+) -> tuple[Profile, set[str]]:
+    """The profile after the changes, and the keys that are its own. `anew` drops the stored one."""
+    own = {} if anew else store.load_document(patient, _DOCUMENT)
+    if own is None and store.document_path(store.spelling(patient), _DOCUMENT).exists():
+        raise BadInput(
+            f"the profile of {patient} is damaged; restore it, or set it anew with "
+            f"`bedside patient --patient {patient} --reset --set KEY=VALUE`"
+        )
+    own = (own or {}) | changes
+    return Profile.checked(defaults.model_dump() | own, f"the profile of {patient}"), set(own)
+
+
+def change_profile(
+    store: Store, patient: str, defaults: Profile, changes: dict[str, Any], *, anew: bool = False
+) -> None:
+    profile, own = changed_profile(store, patient, defaults, changes, anew=anew)
+    store.save_document(patient, _DOCUMENT, profile.model_dump(mode="json", include=own))

@@ -27,6 +27,15 @@ from drivers.rpi_gpio import RpiGpioOutputs
 from drivers.sound import SOUND_RATE_HZ, Pcm
 
 MOTOR_LAG_S = 0.03  # from the pin to the first thing felt
+AS_TOLD = "as-told"
+TACTOR_STATES = (AS_TOLD, "swapped", "dead-left", "dead-right", "dead-distractor")
+
+
+def worn_at(sites: dict[str, str], state: str) -> dict[str, str]:
+    """Where each tactor is felt, in one of TACTOR_STATES. A dead one is left out."""
+    if state == "swapped":
+        return sites | {"left": sites["right"], "right": sites["left"]}
+    return {tactor: site for tactor, site in sites.items() if state != f"dead-{tactor}"}
 
 
 @dataclass(frozen=True)
@@ -39,6 +48,7 @@ class Scene:
     background_uv: NDArray[np.float32] | None = None  # (samples, channels) at GRID_HZ
     realtime: bool = False
     wave_uv: float | None = None  # the size of a follower's attention wave, if not the usual
+    tactors: str = AS_TOLD
     real_sound: bool = False  # play through ALSA
     clock_error: float = 0.005
     header_file: Path | None = None  # shares the pins with other processes
@@ -50,10 +60,8 @@ class Bench(Hardware):
         self.scene = scene
         self.header = Header(self.clock, scene.header_file)
         self.header.watch(self._pin_changed)
-        # Where each pin's tactor is strapped on; one that is not here has fallen off.
-        self.strapped = {
-            pin: settings.patient.sites[tactor] for tactor, pin in settings.pins.tactors.items()
-        }
+        self.strapped: dict[int, str] = {}  # where each pin's tactor is felt
+        self.strap(scene.tactors)
         self._agenda: list[tuple[float, int, Callable[[], object]]] = []
         self._order = itertools.count()
 
@@ -81,6 +89,10 @@ class Bench(Hardware):
         }
         cards[sound.patient_device].listen(self.body.ears.hear)
         return cards
+
+    def strap(self, state: str) -> None:
+        pins, sites = self.settings.pins.tactors, worn_at(self.settings.patient.sites, state)
+        self.strapped = {pins[tactor]: site for tactor, site in sites.items()}
 
     def after(self, delay_s: float, action: Callable[[], object]) -> None:
         heapq.heappush(self._agenda, (self.clock.now() + delay_s, next(self._order), action))

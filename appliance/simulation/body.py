@@ -26,7 +26,7 @@ _BAND_EDGES_HZ = (450, 1000)
 @cache
 def _known_phrases(clips: Clips) -> dict[str, NDArray[np.int16]]:
     known = [prompt for prompt in clips.catalogue.prompts if prompt.startswith(UNDERSTOOD)]
-    return {prompt: clips.frames(prompt) for prompt in known}
+    return {prompt: clips.opening(prompt) for prompt in known}
 
 
 class Body:

@@ -18,6 +18,7 @@ MEMORY = 32  # percepts
 RARE_BELOW = 0.3  # as a share of those
 SPELL_S = 60.0  # the mean length of an absence
 LATENCY_JITTER_S = 0.03  # from one stimulus to the next
+_OTHER_SIDE = {"left": "right", "right": "left"}
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,8 @@ class Brain:
         self._sensory_uv: dict[Percept, NDArray[np.float64]] = {}
         self._recent: defaultdict[str, deque[Percept]] = defaultdict(lambda: deque(maxlen=MEMORY))
         self._attending: str | None = None
-        self._told_to_count = False
+        self._told_to_count = self._objects = False
+        self._is_shown = False  # the next tap is the one that is meant, whichever that is
         self._absent = bool(rng.random() < traits.absent_share)
         self._spell_ends_s: float | None = None
 
@@ -89,11 +91,17 @@ class Brain:
         """Follow speech, named by its prompt: an instruction, and then what it is about."""
         table, _, name = prompt.partition(".")
         if table == "cue":
-            name = name.removesuffix("_sounds")
+            self._is_shown = name.endswith("_here")
+            name = name.removesuffix("_sounds").removesuffix("_here")
+            if name.startswith("said_"):
+                self._objects = name != f"said_{self.thinks}"
             self._attending = None if name != "for_no" else self._attending
-            self._told_to_count = name in ("count", f"for_{self.thinks}")
+            is_meant = name == f"for_{self.thinks}" or (name == "if_wrong" and self._objects)
+            self._told_to_count = name == "count" or is_meant
         elif self._told_to_count:
-            self._attending, self._told_to_count = name.replace("_", " "), False
+            side, _, part = name.partition("_")
+            side = _OTHER_SIDE.get(side, side) if self.traits.confuses_sides else side
+            self._attending, self._told_to_count = f"{side} {part}".strip(), False
         for listener in self.listeners:
             listener(prompt)
 
@@ -101,6 +109,8 @@ class Brain:
         self._attending = stream
 
     def perceive(self, percept: Percept, time_s: float) -> None:
+        if self._told_to_count and self._is_shown:
+            self._attending, self._told_to_count = percept.stream, False
         recent = self._recent[percept.context]
         rare = recent.count(percept) < RARE_BELOW * len(recent)
         recent.append(percept)

@@ -115,6 +115,8 @@ class ScriptedCaregiver:
                 yield from self._choose(step)
             case Verb.THINK:
                 think(self._box, step.words)
+            case Verb.TACTORS:
+                self._box.link.send(ActOnHardware(partial(Bench.strap, state=step.words)))
             case Verb.LOOSEN | Verb.FIX:
                 ohm = math.inf if step.verb is Verb.LOOSEN else None
                 self._box.link.send(ActOnHardware(partial(_set_contact, int(step.amount), ohm)))

@@ -31,16 +31,20 @@ class Repertoire(Generic[Name]):
         # So that it matters little just where the opening ends.
         self._fade = np.cos(np.linspace(0, np.pi / 2, opening, dtype=np.float32))
         self._known = np.conj([self._spectrum(wave) for wave in sounds.values()])
+        self._sizes = np.abs(self._known)
 
     def recognise(self, frames: NDArray[np.int16], onset_s: float) -> None:
         stereo = frames[: self.opening].astype(np.float32)
         # The best correlation over all lags: at a low level, a soft start rounds to silence.
-        products = self._known * self._spectrum(stereo[:, 0] + stereo[:, 1])
-        likeness = np.abs(np.fft.ifft(products, LAGS, norm="forward")).max(axis=1)
-        if likeness.max() > self._match:
+        spectrum = self._spectrum(stereo[:, 0] + stereo[:, 1])
+        near = np.flatnonzero(self._sizes @ np.abs(spectrum) > self._match)  # no other can match
+        likeness = np.abs(np.fft.ifft(self._known[near] * spectrum, LAGS, norm="forward")).max(
+            axis=1
+        )
+        if likeness.max(initial=0) > self._match:
             left, right = np.abs(stereo).sum(axis=0)
             side = round(float((right - left) / (right + left)))
-            self._notice(self._names[int(likeness.argmax())], side, onset_s)
+            self._notice(self._names[near[likeness.argmax()]], side, onset_s)
 
     def _spectrum(self, wave: NDArray[np.number]) -> NDArray[np.complex64]:
         """(bins,) of unit length."""
@@ -69,6 +73,11 @@ class Ears:
         """A chunk of (n, 2) frames, of which the first sounds at `time_s`."""
         sounding = np.flatnonzero(frames[:, 0] | frames[:, 1])
         if not len(sounding):
+            return
+        end_s = time_s + sounding[-1] / SOUND_RATE_HZ
+        if end_s - self._last_sound_s <= PAUSE_S:  # the usual case: the same sound goes on
+            self._last_sound_s = end_s
+            self._listen(frames)
             return
         times_s = time_s + sounding / SOUND_RATE_HZ
         onsets = np.flatnonzero(np.diff(times_s, prepend=self._last_sound_s) > PAUSE_S)

@@ -27,6 +27,7 @@ class Traits:
     absent_share: float = 0.0
     restless: bool = False
     one_sided: bool = False
+    confuses_sides: bool = False  # takes "left" for right, and "right" for left
     varies: bool = False  # from visit to visit
 
 
@@ -37,6 +38,7 @@ PATIENTS = {
     "late": Traits(attention_uv=-ATTENTION_UV, attention_latency_s=(0.52, 0.58)),
     "drowsy": replace(_FOLLOWER, absent_share=0.4),
     "restless": replace(_FOLLOWER, restless=True),
+    "confused": replace(_FOLLOWER, confuses_sides=True),
     "passive": Traits(),
     "one-sided": Traits(one_sided=True),
     "absent": Traits(responds=False),

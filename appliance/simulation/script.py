@@ -9,11 +9,13 @@ from pathlib import Path
 from appliance.engine.messages import Press
 from appliance.errors import BadInput
 from appliance.readers.text import decode, fold, parse_number, quoted, read_small_file
+from appliance.simulation.bench import TACTOR_STATES
 
 LARGEST_BYTES = 1_000_000
 LONGEST_WAIT_S = 3600
 THOUGHTS = ("yes", "no", "nothing")
 
+_CHOICES = {"think": THOUGHTS, "tactors": TACTOR_STATES}
 _BUTTONS = {
     **dict.fromkeys(("next", "n"), Press.NEXT),
     **dict.fromkeys(("ok", "okay", "o"), Press.OK),
@@ -32,6 +34,7 @@ class Verb(StrEnum):
     THINK = "think"
     LOOSEN = "loosen"
     FIX = "fix"
+    TACTORS = "tactors"
 
 
 @dataclass(frozen=True)
@@ -64,10 +67,11 @@ def parse_line(line: str, place: str, channels: Sequence[str]) -> list[Step]:
         return [Step(Verb.WAIT, amount=_seconds(text, place), place=place)]
     if verb in ("until", "choose") and rest:
         return [Step(Verb(verb), rest, place=place)]
-    if verb == "think":
-        if rest not in THOUGHTS:
-            raise BadInput(f"{place}: think yes, no or nothing, not {quoted(rest)}")
-        return [Step(Verb.THINK, rest, place=place)]
+    if choices := _CHOICES.get(verb):
+        if (chosen := rest.replace(" ", "-")) not in choices:
+            listed = f"{', '.join(choices[:-1])} or {choices[-1]}"
+            raise BadInput(f"{place}: {verb} {listed}, not {quoted(rest)}")
+        return [Step(Verb(verb), chosen, place=place)]
     if verb in ("loosen", "fix"):
         names = [plain_words(channel) for channel in channels]
         if rest not in names:
@@ -95,6 +99,6 @@ def _presses(text: str, place: str) -> list[Press]:
     if not buttons or not set(buttons) <= set(_BUTTONS):
         raise BadInput(
             f"{place}: {quoted(text)} is no step; use next, ok, stop, hold stop, "
-            "wait SECONDS, until WORDS, choose WORDS, think, loosen or fix"
+            "wait SECONDS, until WORDS, choose WORDS, think, tactors, loosen or fix"
         )
     return [_BUTTONS[button] for button in buttons]

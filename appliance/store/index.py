@@ -4,17 +4,22 @@ Stored results are interpreted here and nowhere else. A value that is damaged re
 that it cannot hide the rest of its run.
 """
 
-from dataclasses import asdict, dataclass
+import json
+from collections.abc import Collection, Iterator
+from dataclasses import asdict, dataclass, replace
 from enum import StrEnum
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
 from pydantic import TypeAdapter
 
 from appliance.labels import ERROR_SHARES
+from appliance.paradigms.tactile import DISTRACTOR
 from appliance.store.store import Store, StoredRun
+from appliance.store.stored_run import load_result
 
 _T = TypeVar("_T")
+_LARGE = ("decoder", "earlier_runs")  # details that only the analysis of a recording needs
 
 
 class Task(StrEnum):
@@ -41,6 +46,7 @@ class StoredScore:
     beats_guessing: bool
     right: int | None
     answered: int | None
+    asked: int | None
 
 
 @dataclass(frozen=True)
@@ -70,22 +76,23 @@ class StoredResult:
     score: StoredScore | None = None
     training: TrainingScore | None = None
     bad_channels: tuple[str, ...] | None = None
+    silent_sites: tuple[str, ...] = ()
+    auc: float | None = None
+    outlook: str | None = None  # of the aptitude test
+    reason: str | None = None  # why there is no answer or finding, or why spelling ended
+    twice: bool = False
+    disputed: bool | None = None
 
+    @property
+    def silent_options(self) -> list[str]:
+        """The silent sites that an answer needs. A distractor often evokes too little to see."""
+        return [name for name in self.silent_sites if name != DISTRACTOR]
 
-class IndexedRun(StoredRun):
-    """A stored run whose result is parsed once, when it is first needed."""
-
-    @cached_property
-    def task(self) -> Task | None:
-        """None for a task that this version does not know."""
-        return next((task for task in Task if task == self.info.task), None)
-
-    @cached_property
-    def found(self) -> StoredResult:
-        content, shares = self.result or {}, _as(dict, self.info.details.get(ERROR_SHARES)) or {}
-        shares = shares if shares.get("stage_blocks") is None else {}
-        left_out = _as(list, content.get("bad_channels")) or []
-        return StoredResult(
+    @classmethod
+    def of(cls, content: dict[str, Any], shares: dict[str, Any] | None = None) -> "StoredResult":
+        """`shares` are those of the error rate, if the run was one try of a first visit."""
+        shares = shares or {}
+        return cls(
             saved=bool(content),
             finding=_as(str, content.get("finding")),
             odd_stimulus=_test(content.get("odd_stimulus"), shares.get("odd_stimulus_share")),
@@ -95,8 +102,45 @@ class IndexedRun(StoredRun):
             truth=content["truth"] if content.get("truth") in ("yes", "no") else None,
             score=_score(_as(dict, content.get("check")) or {}),
             training=_training(content),
-            bad_channels=tuple(map(str, left_out)) if "bad_channels" in content else None,
+            bad_channels=_names(content["bad_channels"]) if "bad_channels" in content else None,
+            silent_sites=_names(content.get("silent_sites")),
+            auc=_fraction((_as(dict, content.get("decoder")) or {}).get("auc")),
+            outlook=_as(str, (_as(dict, content.get("aptitude")) or {}).get("outlook")),
+            reason=_as(str, content.get("reason", content.get("ended"))),
+            twice=content.get("twice") is True,
+            disputed=_as(bool, content.get("disputed")),
         )
+
+
+class IndexedRun(StoredRun):
+    """A stored run whose result is parsed once, when it is first needed."""
+
+    @classmethod
+    def of(cls, run: StoredRun) -> "IndexedRun":
+        details = {key: value for key, value in run.info.details.items() if key not in _LARGE}
+        settings = _shared_settings(json.dumps(run.info.settings))
+        info = replace(run.info, details=details, settings=settings)
+        return cls(info, run.started, run.date_trusted, run.dataset, run.name)
+
+    @cached_property
+    def task(self) -> Task | None:
+        """None for a task that this version does not know."""
+        return next((task for task in Task if task == self.info.task), None)
+
+    @cached_property
+    def shares(self) -> dict[str, Any]:
+        """Its shares of the error rate; empty unless it had stages, or was one of several tries."""
+        return _as(dict, self.info.details.get(ERROR_SHARES)) or {}
+
+    @property
+    def is_one_of_several_tries(self) -> bool:
+        shares = self.shares
+        return shares.get("stage_blocks") is None and shares.get("odd_stimulus_share", 1) != 1
+
+    @cached_property
+    def found(self) -> StoredResult:
+        has_stages = self.shares.get("stage_blocks") is not None
+        return StoredResult.of(self.result or {}, None if has_stages else self.shares)
 
 
 @dataclass(frozen=True)
@@ -115,11 +159,23 @@ class Lesson:
 
 
 def read_index(
-    store: Store, patient: str, paradigm: str | None = None, after: int = 0
+    store: Store,
+    patient: str,
+    paradigm: str | None = None,
+    after: int = 0,
+    tasks: Collection[Task] | None = None,
 ) -> list[IndexedRun]:
-    """List the patient's runs in order: all, or those of one paradigm or after one run."""
-    runs = (run for run in store.runs(patient, after) if paradigm in (None, run.info.paradigm))
-    return [IndexedRun(**vars(run)) for run in runs]
+    """List the patient's runs in order: all, or those of one paradigm, after a run or of tasks."""
+    runs = store.each_run(patient, after, tasks)
+    return [IndexedRun.of(run) for run in runs if paradigm in (None, run.info.paradigm)]
+
+
+def known_answers(store: Store, patient: str, after: int = 0) -> Iterator[StoredResult]:
+    """The results of the questions whose true answer was known, in order."""
+    for name in store.run_names(patient):
+        if name.task == Task.QUESTION and name.number > after:
+            found = StoredResult.of(load_result(store.dataset, name) or {})
+            yield from [found] if found.truth else []
 
 
 def model_document(paradigm: str) -> str:
@@ -134,6 +190,16 @@ def read_lessons(model: dict[str, Any]) -> list[Lesson]:
         )
     except ValueError:
         return []
+
+
+@lru_cache(maxsize=8)
+def _shared_settings(text: str) -> Any:
+    """One copy for all the runs that have the same, so that a long record takes little memory."""
+    return json.loads(text)
+
+
+def _names(stored: object) -> tuple[str, ...]:
+    return tuple(map(str, _as(list, stored) or ()))
 
 
 def _as(kind: type[_T], value: object) -> _T | None:
@@ -155,7 +221,8 @@ def _fraction(value: object) -> float | None:
 def _score(stored: dict[str, Any]) -> StoredScore | None:
     if (beats := _as(bool, stored.get("beats_guessing"))) is None:
         return None
-    return StoredScore(beats, _as(int, stored.get("right")), _as(int, stored.get("answered")))
+    counts = (_as(int, stored.get(key)) for key in ("right", "answered", "asked"))
+    return StoredScore(beats, *counts)
 
 
 def _training(stored: dict[str, Any]) -> TrainingScore | None:

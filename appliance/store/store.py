@@ -5,7 +5,7 @@ import os
 import re
 import shutil
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,18 +13,26 @@ from typing import Any
 
 from appliance.errors import BadInput, StorageFault
 from appliance.recording import RunInfo
-from appliance.store import bdf, bids, dates, documents
+from appliance.store import bids, dates, documents
 from appliance.store.atomic import is_claimed, locked, make_folder, storage_faults
 from appliance.store.bdf import Signals
+from appliance.store.patient_codes import PATIENT_CODE, check_patient_code, highest_number
 from appliance.store.run_info import read_run_entry
-from appliance.store.stored_run import DERIVED, RunWriter, StoredRun, derived_folder, mend_run
+from appliance.store.stored_run import (
+    DERIVED,
+    RunWriter,
+    StoredRun,
+    derived_folder,
+    is_sound,
+    mend_run,
+)
 
-__all__ = ["RunWriter", "Store", "StoredRun", "check_patient_code", "default_data_folder"]
+__all__ = ["RunWriter", "Store", "StoredRun", "default_data_folder"]
 
 SIMULATED = "sourcedata/simulated"  # BIDS tools pass over sourcedata/
 VISIT_GAP_S = 3 * 3600
 _SPARE_BYTES = 4 * 2**20  # beyond the recording: its reserve, sidecars, result and report
-_PATIENT_CODE = re.compile("[A-Za-z0-9]{1,16}")
+_ERASED = f"{DERIVED}/erased.json"
 _DOCUMENT_NAME = re.compile("[a-z][a-z0-9-]{0,31}")
 
 
@@ -33,15 +41,6 @@ def default_data_folder() -> Path:
         return Path(chosen).expanduser()
     shared = Path(os.environ.get("XDG_DATA_HOME", ""))
     return (shared if shared.is_absolute() else Path.home() / ".local/share") / "bedside"
-
-
-def check_patient_code(code: str) -> str:
-    if not _PATIENT_CODE.fullmatch(code):
-        raise BadInput(
-            f"{code[:40]!r} is not a patient code: use 1 to 16 letters (A-Z) and digits, "
-            "such as P07, and never a name"
-        )
-    return code
 
 
 @dataclass
@@ -68,7 +67,7 @@ class Store:
     def patients(self) -> list[str]:
         folders = _names_in(self.dataset) + _names_in(self.dataset / DERIVED)
         codes = {name.removeprefix("sub-") for name in folders if name.startswith("sub-")}
-        return sorted(filter(_PATIENT_CODE.fullmatch, codes), key=lambda code: (code.upper(), code))
+        return sorted(filter(PATIENT_CODE.fullmatch, codes), key=lambda code: (code.upper(), code))
 
     def spelling(self, code: str) -> str:
         """Spell a code as it is stored. p07 is P07, since a USB stick cannot tell them apart."""
@@ -88,11 +87,27 @@ class Store:
             make_folder(derived_folder(self.dataset, patient))
         return patient
 
+    def highest_number(self) -> int:
+        """The highest number that a patient has, or had before being erased."""
+        erased = (documents.load(self.dataset / _ERASED) or {}).get("highest_number")
+        return max(highest_number(self.patients()), erased if isinstance(erased, int) else 0)
+
     def runs(self, patient: str, after: int = 0) -> list[StoredRun]:
         """List the runs in the order they were made. `damaged` names those that are left out."""
-        names = self._recordings(self.spelling(patient))
-        runs = (self._open_run(name) for name in names if name.number > after)
-        return [run for run in runs if run]
+        return list(self.each_run(patient, after))
+
+    def each_run(
+        self, patient: str, after: int = 0, tasks: Collection[str] | None = None
+    ) -> Iterator[StoredRun]:
+        """As `runs`, but one at a time. Runs of other `tasks` are not even opened."""
+        for name in self._recordings(self.spelling(patient)):
+            is_wanted = name.number > after and (tasks is None or name.task in tasks)
+            if is_wanted and (run := self._open_run(name)):
+                yield run
+
+    def latest_runs(self, patient: str) -> Iterator[StoredRun]:
+        """The runs one at a time, the newest first."""
+        return filter(None, map(self._open_run, self._recordings(self.spelling(patient))[::-1]))
 
     def run_names(self, patient: str) -> list[bids.RunName]:
         """Every run that left a file of any kind, usable or not. Its number is never reused."""
@@ -111,7 +126,7 @@ class Store:
         paths = []
         for name, ending in sorted(self._run_files(patient)):
             path = name.path(self.dataset, "eeg.bdf")
-            if ending == "eeg.json" and not _is_sound(path):
+            if ending == "eeg.json" and not is_sound(path):
                 paths.append(path)
             if ending == "eeg.bdf" and not self._open_run(name):
                 paths.append(path.with_suffix(".json"))
@@ -128,10 +143,12 @@ class Store:
                 is_claimed(run.path(self.dataset, "eeg.bdf")) for run in self._recordings(patient)
             ):
                 raise BadInput(f"a run of {patient} is being recorded; stop it before erasing")
+            highest = {"highest_number": self.highest_number()}
             bids.set_participant(self.dataset, patient, listed=False)
             for folder in (self.dataset / f"sub-{patient}", derived_folder(self.dataset, patient)):
                 if folder.exists():
                     shutil.rmtree(folder)
+            documents.save(self.dataset / _ERASED, highest)  # last, since the disk may be full
         self._visits.pop(patient, None)
 
     def load_document(self, patient: str, name: str) -> dict[str, Any] | None:
@@ -154,6 +171,11 @@ class Store:
             names = [name for code in self.patients() for name in self._recordings(code)]
             mended = [name for name in names if mend_run(self.dataset, name)]
         return [name.path(self.dataset, "eeg.bdf") for name in mended]
+
+    def mend(self, run: StoredRun) -> None:
+        """Repair one run, if its writer died."""
+        with locked(self.dataset):
+            mend_run(self.dataset, run.name)
 
     def begin_run(
         self,
@@ -236,10 +258,3 @@ def _names_in(folder: Path) -> list[str]:
 
 def _run_files_in(folder: Path) -> Iterator[tuple[bids.RunName, str]]:
     return filter(None, map(bids.parse_run_file, _names_in(folder)))
-
-
-def _is_sound(path: Path) -> bool:
-    try:
-        return is_claimed(path) or bdf.is_whole(path)
-    except (OSError, ValueError):
-        return False

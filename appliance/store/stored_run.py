@@ -27,6 +27,21 @@ def derived_folder(dataset: Path, patient: str) -> Path:
     return dataset / DERIVED / f"sub-{patient}"
 
 
+def load_result(dataset: Path, name: bids.RunName) -> dict[str, Any] | None:
+    try:
+        return documents.load(derived_folder(dataset, name.patient) / name.file("result.json"))
+    except BadInput:
+        return None
+
+
+def is_sound(bdf_path: Path) -> bool:
+    """Whether a recording is whole, or still being written."""
+    try:
+        return is_claimed(bdf_path) or bdf.is_whole(bdf_path)
+    except (OSError, ValueError):
+        return False
+
+
 @dataclass(frozen=True)
 class StoredRun(RunEntry):
     """What a run's sidecar says, and where its files lie."""
@@ -61,18 +76,19 @@ class StoredRun(RunEntry):
     @property
     def result(self) -> dict[str, Any] | None:
         """The result as it was stored, or None if it is absent or damaged. `index` parses it."""
-        try:
-            return documents.load(self._derived("result.json"))
-        except BadInput:
-            return None
+        return load_result(self.dataset, self.name)
 
-    def event_labels(self) -> set[str] | None:
+    @property
+    def is_being_recorded(self) -> bool:
+        return is_claimed(self.path)
+
+    def event_labels(self) -> list[str] | None:
         """None until the run is closed or recovered, or if its table of events is lost."""
         try:
             table = self.name.path(self.dataset, "events.tsv").read_text(errors="replace")
         except OSError:
             return None
-        return {line.rpartition("\t")[2] for line in table.splitlines()[1:]} or None
+        return [line.rpartition("\t")[2] for line in table.splitlines()[1:]] or None
 
     def save_result(self, result: dict[str, Any]) -> None:
         documents.save(self._derived("result.json"), result, durable=not self.info.simulated)
@@ -109,6 +125,15 @@ class RunWriter:
             write_text(channels, bids.channels_table(signals.channels), durable=durable)
             self._write_sidecar()
             undo.pop_all()
+
+    @property
+    def run(self) -> StoredRun:
+        return self._run
+
+    def save_details(self, details: dict[str, Any]) -> None:
+        """Write the details so far, so that they outlast a power cut."""
+        self._amend(details=dict(details))
+        self._write_sidecar()
 
     def add_samples(self, codes: NDArray[np.int32]) -> None:
         """codes: (samples, channels), the converter's own 24-bit values."""

@@ -3,15 +3,19 @@
 The tries share one screen's error rate, so trying several finds no more by chance than trying one.
 """
 
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 from appliance.analysis.screening.error_shares import ErrorShares
-from appliance.analysis.screening.result import Finding
 from appliance.engine.messages import Press
-from appliance.paradigms.registry import PARADIGMS
-from appliance.tasks.screen import Screen, run_screen, save_report
+from appliance.paradigms.registry import ANSWERING, PARADIGMS
+from appliance.store.index import IndexedRun
+from appliance.tasks.screen import run_screen
+from appliance.tasks.shared.finishing import Screen, save_report
+from appliance.tasks.shared.opening import NotOpen, answering_paradigm
 from appliance.tasks.shared.session import Session
+from appliance.tasks.shared.telling import best_try, suggested_paradigm, visit_prompts
 
 STEPS = ("oddball", "tactile-2", "tactile-3", "words", "tone-streams")
 # A step that is skipped leaves its share unused.
@@ -21,7 +25,6 @@ EACH_TRY = ErrorShares(
 )
 REST_S = 60.0  # before a step starts by itself
 REPLY_S = 15.0
-_RESPONSES = (Finding.ODD_STIMULUS, Finding.FOLLOWS_INSTRUCTION)
 
 
 @dataclass(frozen=True)
@@ -29,18 +32,16 @@ class Visit:
     screens: tuple[Screen, ...]
 
     @property
+    def tries(self) -> list[IndexedRun]:
+        return [screen.run for screen in self.screens]
+
+    @property
     def best(self) -> Screen | None:
-        """With the verdict as it stands after all the tries."""
-        if not self.screens:
-            return None
-        best, is_new = max(self.screens, key=_merit), any(s.verdict_is_new for s in self.screens)
-        return replace(best, has_verdict=self.screens[-1].has_verdict, verdict_is_new=is_new)
+        return self.screens[self.tries.index(best_try(self.tries))] if self.screens else None
 
     @property
     def suggested(self) -> str | None:
-        """The best paradigm, or None if none of them brought a response."""
-        best = self.best
-        return best.run.info.paradigm if best and best.result.finding in _RESPONSES else None
+        return suggested_paradigm(self.tries) if self.screens else None
 
     def as_json(self) -> dict[str, Any]:
         """The best screen's own keys, and all the screens."""
@@ -59,23 +60,24 @@ def first_visit(session: Session) -> Visit:
             screens.append(run_screen(session, name, shares=EACH_TRY))
             save_report(screens[-1])
     visit = Visit(tuple(screens))
-    if visit.best:
-        advice = ["visit.best", f"paradigm.{visit.suggested}"] if visit.suggested else []
-        session.speaker.announce(*visit.best.prompts, *advice)
+    if screens:
+        session.speaker.announce(*visit_prompts(session, visit.tries))
     if visit.suggested and visit.suggested != session.profile.paradigm:
         _offer_to_keep(session, visit.suggested)
     return visit
 
 
-def _merit(screen: Screen) -> tuple[int, bool, float]:
-    """Rank by the finding, then by whether it can lead to questions, then by its clarity."""
-    result = screen.result
-    has_rival = PARADIGMS[screen.run.info.paradigm].has_rival
-    return list(Finding).index(result.finding), has_rival, result.auc or 0.0
-
-
 def _offer_to_keep(session: Session, paradigm: str) -> None:
-    session.speaker.say("visit.keep")
-    if session.box.next_press(REPLY_S) is Press.OK:
-        session.change_profile({"paradigm": paradigm})
-        session.speaker.say("visit.kept")
+    if session.reply_to("visit.keep", longest_s=REPLY_S) is Press.OK:
+        choose_paradigm(session, paradigm)
+
+
+def choose_paradigm(session: Session, name: str) -> None:
+    """Make it the patient's own, and say what that means for questions."""
+    session.change_profile({"paradigm": name})
+    prompts = ["visit.kept", *["service.no_questions"] * (name not in ANSWERING)]
+    with suppress(NotOpen):
+        if (asked_with := answering_paradigm(session, None).name) != name:
+            prompts += ["ask.uses", f"paradigm.{asked_with}"]
+            prompts += ["ask.until_screened"] * (name in ANSWERING)
+    session.speaker.say(*prompts)

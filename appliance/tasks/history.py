@@ -16,10 +16,11 @@ def course_prompts(course: Course, catalogue: Catalogue) -> list[str]:
     prompts = ["finding.simulated"] if course.simulated else []
     if not course.entries:
         return [*prompts, "history.empty"]
-    findings = [entry.finding for entry in course.entries if entry.finding]
+    findings = [entry.conclusion for entry in course.entries if entry.conclusion]
     if findings:
         prompts.append(f"history.latest_{findings[-1].name.lower()}")
-    prompts.append(f"history.{course.verdict.name.lower()}")
+    untested = course.verdict is Finding.ODD_STIMULUS and not course.attention.evidence
+    prompts.append(f"history.{course.verdict.name.lower()}{'_alone' * untested}")
     if course.verdict == Finding.FOLLOWS_INSTRUCTION:
         prompts += ["history.faded"] if course.attention.has_faded else []
         prompts += ["history.beyond_behaviour"] if course.beyond_behaviour else []

@@ -1,6 +1,5 @@
 """Practice: a few cued blocks from which the patient's model learns, and how it is going."""
 
-import math
 from dataclasses import dataclass, replace
 
 from appliance.analysis.selection.checks import confirms
@@ -13,10 +12,9 @@ from appliance.tasks.shared.cues import design_of
 from appliance.tasks.shared.models import model_of
 from appliance.tasks.shared.opening import NotOpen, answering_paradigm, open_model
 from appliance.tasks.shared.session import Session
+from appliance.tasks.shared.telling import practice_prompts
 
 BLOCKS = 8
-# The times that the voice can name, each up to the number of seconds before it.
-_TIMES = {22: "quarter", 45: "half", 90: "one", 150: "two", 210: "three", math.inf: "four"}
 
 
 @dataclass(frozen=True)
@@ -50,22 +48,10 @@ def practise(session: Session, paradigm: Paradigm, before: Model) -> Practice:
     run = player.run.stored
     confirmed = confirms(before.decoder, read_recording(run.path))
     session.save_result(run, {"confirmed": bool(confirmed), "simulated": simulated})
-    session.speaker.tell_patient("cue.done")
+    session.speaker.dismiss_patient("cue.done")
     model = model_of(session, paradigm) or before
-    if not model.fits_latest:
-        news = ["ask.not_confirmed"]
-    elif model.can_answer:
-        news = ["practice.ready", time_prompt(model.answer_s, session.profile.longest_question_s)]
-    else:
-        news = ["practice.closer" if model.clarity > before.clarity else "practice.not_yet"]
-    session.speaker.announce(*session.simulation_notice, *news)
+    helped = model.clarity > before.clarity
+    session.speaker.announce(*practice_prompts(session, paradigm.name, helped=helped))
     ready = model.can_answer and model.fits_latest
     answer_s = round(model.answer_s) if ready else None
     return Practice(ready, answer_s, round(model.wave_uv, 1), simulated, str(run.path))
-
-
-def time_prompt(seconds: float, longest_s: float) -> str:
-    """The words for about how long an answer takes, where a question has that limit."""
-    if seconds > longest_s:
-        return "takes.too_long"
-    return next(f"takes.{name}" for most_s, name in _TIMES.items() if seconds <= most_s)

@@ -1,30 +1,27 @@
 """A screen: introduce the stimuli, practise, play the cued blocks, analyse, tell the finding."""
 
 import math
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from appliance.analysis.screening.analyse import analyse
 from appliance.analysis.screening.error_shares import ErrorShares
 from appliance.analysis.screening.result import Finding, Result
 from appliance.analysis.selection.training import for_next_screen
 from appliance.engine.messages import Press
-from appliance.labels import ERROR_SHARES
-from appliance.paradigms.registry import PARADIGMS, WITH_SPELLER
+from appliance.labels import ERROR_SHARES, STAGES
+from appliance.paradigms.oddball import ODDBALL
+from appliance.paradigms.registry import PARADIGMS
 from appliance.paradigms.schedule import Design
-from appliance.readers.read import read_recording
-from appliance.settings.profile import Profile
 from appliance.store.index import Task
-from appliance.store.store import StoredRun
 from appliance.tasks.shared.blocks import Player, cued_run
 from appliance.tasks.shared.cues import design_of, introduce
-from appliance.tasks.shared.models import model_of
-from appliance.tasks.shared.opening import has_verdict
+from appliance.tasks.shared.finishing import APTITUDE, Screen, analyse_screen, save_report
+from appliance.tasks.shared.models import CUED, model_of
 from appliance.tasks.shared.session import Session
-from appliance.tasks.shared.speaker import site_prompt
-
-if TYPE_CHECKING:
-    from appliance.analysis.published.aptitude import Aptitude
+from appliance.tasks.shared.telling import screen_prompts
 
 _ONLY_CHANCE = ErrorShares()
 
@@ -36,54 +33,13 @@ DOUBTFUL_P = 0.2  # before the share is allowed for
 OFFER_S = 5.0
 
 
-@dataclass(frozen=True)
-class Screen:
-    run: StoredRun
-    result: Result
-    profile: Profile
-    has_verdict: bool = False  # whether all visits together now show following
-    verdict_is_new: bool = False
-    aptitude: "Aptitude | None" = None  # if it was run as the aptitude test
-
-    def as_json(self) -> dict[str, Any]:
-        content = self.result.as_json() | {
-            "patient": self.run.patient,
-            "paradigm": self.run.info.paradigm,
-            "recording": str(self.run.path),
-            "report": str(self.run.report_path),
-        }
-        return content | ({"aptitude": self.aptitude.as_json()} if self.aptitude else {})
-
-    @property
-    def invites_questions(self) -> bool:
-        follows = self.result.finding is Finding.FOLLOWS_INSTRUCTION
-        return self.verdict_is_new or (follows and self.has_verdict)
-
-    @property
-    def prompts(self) -> list[str]:
-        """The finding, and what to do next."""
-        prompts = ["finding.simulated"] if self.result.simulated else []
-        prompts.append(f"finding.{self.result.finding.name.lower()}")
-        follows = self.result.finding is Finding.FOLLOWS_INSTRUCTION
-        if self.invites_questions:
-            prompts += [*["history.follows_instruction"] * (not follows), "finding.questions"]
-        elif follows:
-            prompts.append("finding.screen_again")
-        if self.result.bad_channels and self.result.finding is not Finding.UNUSABLE:
-            prompts.append("finding.poor_electrodes")
-        for option in self.result.silent_sites:
-            site = self.profile.sites.get(option)
-            silent = ["finding.tactor_silent", site_prompt(site)] if site else None
-            prompts += silent or ["finding.sound_silent"]
-        return prompts
-
-
 def run_screen(
     session: Session,
     paradigm_name: str | None = None,
     *,
     early: bool = False,
     published: bool = False,
+    aptitude: bool = False,
     shares: ErrorShares = _ONLY_CHANCE,
 ) -> Screen:
     """Record a screen, analyse it and store its result.
@@ -100,59 +56,48 @@ def run_screen(
         shares = replace(shares, cues_in_a_row=paradigm.study.in_a_row)
     model = model_of(session, paradigm) if paradigm.has_rival and not published else None
     earlier = model and for_next_screen(model.sums)
-    seeds = {run.info.seed for run in session.store.runs(session.patient)} if earlier else set()
+    screens = session.store.each_run(session.patient, tasks=CUED) if earlier else ()
+    seeds = {run.info.seed for run in screens}
     with cued_run(session, Task.SCREEN, paradigm, design, len(SHARES) if staged else 1) as player:
         run = player.run
         run.details |= shares.as_details() | ({"published": True} if published else {})
+        run.details |= {APTITUDE: True} if aptitude else {}
         if earlier and run.seed not in seeds:  # a repeated simulation has the same cues again
             run.details |= earlier.as_details()
         introduce(session, paradigm, design)
         if staged:
             play_stages(session, player)
         else:
-            player.play_stage()
+            play_whole(player)
         for key, value in run.details.get(ERROR_SHARES, {}).items():
             if value is not None:
                 run.recorder.mark(
                     f"{ERROR_SHARES}/{paradigm.name}/{key}/{value}", session.box.now_s
                 )
-    try:
-        session.speaker.tell_patient("cue.done")
-    finally:  # the run is complete, so a STOP during these words must not cost its result
-        screen = analyse_screen(session, run.stored)
+    session.speaker.dismiss_patient("cue.done")
+    return analyse_screen(run.stored, session.save_result)
+
+
+def run_aptitude(session: Session) -> Screen:
+    """The oddball as it was published. It is stored as the screen that it is."""
+    return run_screen(session, ODDBALL.name, published=True, aptitude=True)
+
+
+def tell_finding(session: Session, screen: Screen) -> Screen:
+    """Write the report, and say the finding."""
+    save_report(screen)
+    session.speaker.announce(*screen_prompts(session, screen.run))
     return screen
 
 
-def analyse_screen(session: Session, run: StoredRun) -> Screen:
-    """Analyse the file and save the result, so that analysing it again gives what was spoken."""
-    result = analyse([read_recording(run.path)])
-    before = has_verdict(session)
-    session.save_result(run, result.as_json())
-    after = has_verdict(session)
-    return Screen(run, result, session.profile, after, after and not before)
-
-
-def tell_finding(session: Session, screen: Screen) -> None:
-    """Write the report, and say the finding."""
-    save_report(screen)
-    session.speaker.announce(*screen.prompts)
-
-
-def save_report(screen: Screen, appendix: dict[str, Any] | None = None) -> None:
-    from appliance.report.screen import write_report  # slow to import
-
-    run, profile = screen.run, screen.profile
-    facts = {"Patient": run.patient, "Date": run.started_text, "Paradigm": run.info.paradigm}
-    if run.info.details.get("published"):
-        facts["Paradigm"] += ", as published"
-    tactors = WITH_SPELLER[run.info.paradigm].tactors
-    facts |= {f"{tactor.capitalize()} tactor": profile.sites[tactor] for tactor in tactors}
-    if not tactors:
-        facts |= {"Ear": profile.ear, "Level": f"{profile.level_db:g} dB"}
-    if profile.pace != 1:
-        facts["Pace"] = f"{profile.pace:g}"
-    facts["Recording"] = run.path.name
-    write_report(screen.result, run.report_path, facts=facts, appendix=appendix)
+def play_whole(player: Player, details: Callable[[], dict[str, Any]] = dict) -> None:
+    """Play a stage. Once its last stimulus is out it counts, with these details, come what may."""
+    try:
+        player.play_stage()
+    finally:
+        if player.has_played_all:
+            player.run.mark_whole()
+            player.run.details |= details()
 
 
 def stage_design(design: Design) -> Design:
@@ -170,7 +115,8 @@ def shares_at(stage: int, samples: int, before: Result | None = None) -> ErrorSh
 
 def goes_on(stage: int, result: Result) -> bool:
     """Whether another stage should follow. No choice here can raise the error rate."""
-    if result.finding is Finding.FOLLOWS_INSTRUCTION or stage == len(SHARES) - 1:
+    is_settled = result.finding in (Finding.FOLLOWS_INSTRUCTION, Finding.UNUSABLE)
+    if is_settled or stage == len(SHARES) - 1:
         return False
     doubtful = result.attention is not None and result.attention.p * SHARES[stage] <= DOUBTFUL_P
     return stage == 0 or doubtful
@@ -178,13 +124,19 @@ def goes_on(stage: int, result: Result) -> bool:
 
 def play_stages(session: Session, player: Player) -> None:
     run, result = player.run, None
+
+    def details(stage: int, before: Result | None) -> dict[str, Any]:
+        return shares_at(stage, run.recorder.samples, before).as_details() | {STAGES: stage + 1}
+
     for stage in range(len(SHARES)):
-        player.play_stage()
-        run.details |= shares_at(stage, run.recorder.samples, result).as_details()
-        result = analyse([player.recording_so_far()], for_report=False)
-        if not goes_on(stage, result):
-            return
-        if stage and not _wants_more(session):
+        judged = dict(run.details)
+        play_whole(player, partial(details, stage, result))
+        so_far = player.recording_so_far()
+        run.save_details()  # before anything of the result can show
+        result = analyse([so_far], for_report=False)
+        if stage and result.finding is Finding.UNUSABLE:
+            run.details |= judged  # the stages before stand as they were judged
+        if not goes_on(stage, result) or (stage and not _wants_more(session)):
             return
 
 

@@ -20,20 +20,21 @@ from appliance.paradigms.letter_table import (
 )
 from appliance.paradigms.speller import SPELLER
 from appliance.readers.read import read_recording
-from appliance.store.index import Task, TrainingScore, read_index
+from appliance.store.index import StoredResult, Task, TrainingScore, read_index
 from appliance.store.store import StoredRun
-from appliance.tasks.screen import analyse_screen, save_report
+from appliance.tasks.screen import play_whole
 from appliance.tasks.shared.blocks import cued_run
 from appliance.tasks.shared.choosing import listen
 from appliance.tasks.shared.cues import AFTER_CUE_S, design_of, introduce
+from appliance.tasks.shared.finishing import analyse_screen, save_report
 from appliance.tasks.shared.opening import (
     confirmed_model,
     has_verdict,
     open_model,
     passed_runs,
-    refuse,
 )
 from appliance.tasks.shared.session import Run, Session
+from appliance.tasks.shared.telling import read_back, spelt_out, text_prompts
 from drivers.amplifier import RATE_HZ
 
 MOST_SEQUENCES = 30  # for one number; to begin again would throw the evidence away
@@ -54,6 +55,7 @@ def spell(
     if (training := train_if_needed(session)) is None:
         return Transcript("", Ending.NOT_OPEN, simulated)
     if (model := confirmed_model(session, SPELLER, open_model(session, SPELLER))) is None:
+        _refuse(session, "ask.not_confirmed")
         return Transcript("", Ending.NOT_CONFIRMED, simulated, training=training)
     with_prior = session.profile.letter_prior if with_prior is None else with_prior
     spelling = Spelling(model.decoder, rule_of(session), with_prior, known)
@@ -82,14 +84,13 @@ def take_text(session: Session, spelling: Spelling, training: dict[str, Any] | N
     told = spelling.transcript(draft, ended, RATE_HZ, simulated=bool(session.simulated))
     told = replace(told, training=training, recording=str(run.stored.path))
     session.save_result(run.stored, told.as_json())
-    session.speaker.last_result = _outcome(session, told)  # STOP may cut the reading back too
     if stopped:
         stopped.add_note(f"the text so far is {draft.text!r}")
         raise stopped
     if session.settings.sound.has_own_headphones:
-        session.speaker.tell_patient(*_read_back(told.text))
-    session.speaker.tell_patient("cue.done")
-    session.speaker.announce(*_outcome(session, told))
+        session.speaker.tell_patient(*read_back(told.text))
+    session.speaker.dismiss_patient("cue.done")
+    session.speaker.announce(*text_prompts(session, StoredResult.of(told.as_json())))
     return told
 
 
@@ -135,23 +136,15 @@ def _choose_number(session: Session, run: Run, spelling: Spelling, draft: Draft)
 def _after(symbol: str, text: str) -> list[str]:
     """Give what is read back after a symbol: a space brings back the word that it ends."""
     if symbol == SPACE and text.strip():
-        return ["spell.word_is", *_spelt_out(text.split()[-1])]
-    return _read_back(text) if symbol == READ else []
+        return ["spell.word_is", *spelt_out(text.split()[-1])]
+    return read_back(text) if symbol == READ else []
 
 
-def _read_back(text: str) -> list[str]:
-    return ["spell.text_is", *_spelt_out(text.strip())] if text.strip() else ["spell.no_text"]
-
-
-def _spelt_out(text: str) -> list[str]:
-    return [f"symbol.{symbol}" for symbol in symbols_of(text)]
-
-
-def _outcome(session: Session, told: Transcript) -> tuple[str, ...]:
-    why = [f"spell.{told.ended}"] if told.ended in (Ending.UNCLEAR, Ending.TIME) else []
-    advice = ["spell.confirm"] if told.text.strip() else []
-    advice += ["finding.poor_electrodes"] if told.bad_channels else []
-    return (*session.simulation_notice, *why, *_read_back(told.text), *advice)
+def _refuse(session: Session, why: str) -> None:
+    """Tell the patient that it is over, and the room why spelling does not open."""
+    if session.speaker.patient_waits:
+        session.speaker.dismiss_patient("cue.done")
+    session.speaker.announce(*session.simulation_notice, why)
 
 
 def _tell_both(session: Session, *prompts: str) -> None:
@@ -186,15 +179,16 @@ def _passes_screen(session: Session) -> bool:
     session.speaker.say("spell.first_screen")
     with cued_run(session, Task.SCREEN, SPELLER, design) as player:
         introduce(session, SPELLER, design)
-        player.play_stage()
-    screen = analyse_screen(session, player.run.stored)
+        play_whole(player)
+    screen = analyse_screen(player.run.stored, session.save_result)
     save_report(screen)
     passed = any(run.number == screen.run.number for run in passed_runs(session, SPELLER))
-    if passed and not screen.has_verdict:
-        refuse(session, "ask.one_screen_is_not_enough")
+    is_open = passed and has_verdict(session)
+    if passed and not is_open:
+        _refuse(session, "ask.one_screen_is_not_enough")
     elif not passed:
-        refuse(session, "finding.unusable" if screen.result.reason else "spell.not_open")
-    return passed and screen.has_verdict
+        _refuse(session, "finding.unusable" if screen.result.reason else "spell.not_open")
+    return is_open
 
 
 def _train_on_words(session: Session, screen: StoredRun) -> TrainingScore:
@@ -222,5 +216,5 @@ def _train_on_words(session: Session, screen: StoredRun) -> TrainingScore:
         right = round(score.accuracy * len(letters))
         speaker.say("spell.practice_right", *speaker.catalogue.number(right))
     else:
-        refuse(session, "spell.not_open")
+        _refuse(session, "spell.not_open")
     return score

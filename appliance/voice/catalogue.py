@@ -18,6 +18,7 @@ from appliance.errors import BadInput
 LANGUAGES = Path(__file__).with_name("languages")
 LARGEST_NUMBER = 999
 RECIPE = 1  # raise it when `render` changes how a clip sounds: every clip is then stale
+_OPEN_ENDED = ("number.", "letter.")
 _STOPS = (".", "?", "!")
 
 
@@ -38,17 +39,20 @@ class Catalogue:
         return self._prompt(key).text
 
     def sentences(self, keys: Sequence[str]) -> Iterator[list[str]]:
-        """Groups the prompts. A number ends its sentence, unless small letters follow it."""
+        """Groups the prompts. A number or a letter ends its sentence, if a new one follows."""
         sentence = []
         for key, following in zip_longest(keys, keys[1:]):
             sentence.append(key)
             if (
                 following is None
                 or self.text(key).endswith(_STOPS)
-                or (key.startswith("number.") and self.text(following)[:1].isupper())
+                or (key.startswith(_OPEN_ENDED) and self._starts_a_sentence(following))
             ):
                 yield sentence
                 sentence = []
+
+    def _starts_a_sentence(self, key: str) -> bool:
+        return self.text(key)[:1].isupper() and not key.startswith("letter.")
 
     def words(self, keys: Sequence[str]) -> str:
         """The prompts as they are printed, in whole sentences."""

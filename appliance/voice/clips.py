@@ -12,6 +12,7 @@ from appliance.voice.catalogue import Catalogue, load_catalogue
 from drivers.sound import SOUND_RATE_HZ
 
 CACHED_CLIPS = 64  # about 15 MB
+_OPENING_FRAMES = 12_000  # of the file: a quarter of a second or more
 
 
 class Clips:
@@ -19,11 +20,15 @@ class Clips:
         self.catalogue = catalogue
         self.frames = lru_cache(CACHED_CLIPS)(self._decode)
 
-    def _decode(self, key: str) -> NDArray[np.int16]:
+    def opening(self, key: str) -> NDArray[np.int16]:
+        """The start of a clip, which is much quicker to decode than all of it."""
+        return self._decode(key, _OPENING_FRAMES)
+
+    def _decode(self, key: str, most_frames: int = -1) -> NDArray[np.int16]:
         """(frames,) mono at the sound card's rate. Read-only, since the cache shares it."""
         path = self.catalogue.clip_path(key)
         try:
-            wave, rate_hz = soundfile.read(path, dtype="float32")
+            wave, rate_hz = soundfile.read(path, most_frames, dtype="float32")
         except soundfile.SoundFileError:
             raise BadInput(
                 f"the clip of {key} is missing, stale or damaged; "

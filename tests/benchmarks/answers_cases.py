@@ -6,10 +6,12 @@ import numpy as np
 
 from appliance.analysis.selection.question import rule_for
 from appliance.analysis.selection.stopping import Chooser
+from appliance.labels import CUES_SHOWN
 from appliance.paradigms.registry import ANSWERING
 from appliance.paradigms.schedule import draw_screen
 from appliance.recording import NO_OPTION, Role, Stimuli
 from appliance.settings.limits import LONGEST_QUESTION_S
+from appliance.simulation.bench import AS_TOLD
 from appliance.tasks.ask import STRETCH_S
 from appliance.tasks.shared.choosing import lasting
 from appliance.tasks.shared.cues import cue_prompts
@@ -75,18 +77,35 @@ class QuickQuestion(QuickRun):
             super()._present(signal)
 
 
+class InstructedQuestion(QuickQuestion):
+    def recorded(self, counts=(), unfelt=()):
+        for answer, tactor in self.meanings.items():
+            self.show(f"for_{answer}", tactor)
+        return super().recorded()
+
+    def _present(self, signal):
+        QuickRun._present(self, signal)
+
+
+def other_than(side):
+    return SIDES[1 - SIDES.index(side)]
+
+
 class Person:
     def __init__(self, patient, seed, paradigm, background_uv=None, wave_uv=None):
         self.patient, self.seed = patient, seed
         self.options = ANSWERING[paradigm].options
         self._scene = (None, background_uv, paradigm, wave_uv)
 
-    def cued_blocks(self, day=0, patient=None, **changes):
-        run = QuickRun(patient or self.patient, self.seed, day, *self._scene)
+    def cued_blocks(self, day=0, patient=None, tactors=AS_TOLD, *, shown=False, **changes):
+        """A screen or, with `shown` cues, a practice."""
+        run = QuickRun(patient or self.patient, self.seed, day, *self._scene, tactors)
         design = replace(run.settings.design(run.paradigm.name), **changes)
         for block in draw_screen(run.paradigm, design, run.rng):
-            run.play(block)
-        return run.recording(run.paradigm.name)
+            run.play(block, shown=shown)
+        recording = run.recording(run.paradigm.name)
+        practice = replace(recording.run, task="practice", details={CUES_SHOWN: True})
+        return replace(recording, run=practice) if shown else recording
 
     def question(self, day, counts=(), unfelt=(), patient=None):
         """The first stretch of a question. `patient` is what has become of them."""
@@ -94,6 +113,12 @@ class Person:
 
     def asked(self, model, day, counts=(), unfelt=(), patient=None):
         return self._question(day, patient).chosen(model, counts, unfelt)
+
+    def instructed(self, model, day, thinks, yes, patient=None, tactors=AS_TOLD):
+        """A question in which the person must gather from the taps what to count."""
+        run = InstructedQuestion(patient or self.patient, self.seed, day, *self._scene, tactors)
+        run.body.brain.thinks, run.meanings = thinks, {"yes": yes, "no": other_than(yes)}
+        return run.chosen(model)
 
     def _question(self, day, patient):
         return QuickQuestion(patient or self.patient, self.seed, day, *self._scene)

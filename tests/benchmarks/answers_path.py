@@ -3,7 +3,7 @@
 import json
 import pickle
 import tempfile
-from contextlib import redirect_stdout
+from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass, field
 from functools import partial
 from io import StringIO
@@ -27,6 +27,7 @@ from drivers.sound import SOUND_RATE_HZ
 from tests.benchmarks.answers_cases import Tally
 
 TACTILE = ANSWERING["tactile-3"]
+SHOWN_TAPS = 3
 THOUGHTS = ("yes", "no", None)
 
 
@@ -41,6 +42,8 @@ def log_bench(bench):
 
     def tapped(pin, high, time_s):
         if high and pin in bench.strapped:
+            if log.felt_s and time_s - log.felt_s[-1] > 0.7 and len(log.felt_s) <= SHOWN_TAPS:
+                log.felt_s.clear()  # those only showed what to count
             log.felt_s.append(time_s + MOTOR_LAG_S)
 
     def sounded(frames, time_s):
@@ -71,6 +74,7 @@ def through_commands(folder, patient, seed, screens):
     """The replies to a yes, a no and nothing, or None without the verdict."""
     record = ("--data", folder, "--patient", f"P{seed}", "--json")
     scene = (*record, "--simulate", patient, "--seed", seed)
+    bedside("patient", *record, "--simulated", "--set", "objection=false")  # it changes no answer
     for _ in range(screens):
         bedside("screen", *scene)
     if bedside("history", *record)["verdict"] != "follows-instruction":
@@ -79,7 +83,7 @@ def through_commands(folder, patient, seed, screens):
 
 
 def bedside(*arguments):
-    with redirect_stdout(StringIO()) as printed:
+    with redirect_stdout(StringIO()) as printed, redirect_stderr(StringIO()):
         assert run([*map(str, arguments)]) == 0
     return json.loads(printed.getvalue())
 

@@ -14,6 +14,7 @@ from appliance.paradigms.registry import WITH_SPELLER
 from appliance.paradigms.schedule import Touch, draw_screen
 from appliance.recording import NO_OPTION, Outcome, Recording, RunInfo, Stimuli
 from appliance.settings.settings import Settings
+from appliance.simulation.bench import AS_TOLD, worn_at
 from appliance.simulation.body import Body
 from appliance.tasks.shared.cues import cue_prompts
 from appliance.voice.stimuli import ear_of
@@ -33,13 +34,14 @@ class QuickRun:
         background_uv=None,
         paradigm="tactile-3",
         wave_uv=None,
+        tactors=AS_TOLD,
     ):
         self.paradigm = WITH_SPELLER[paradigm]
         self.settings = settings or Settings()
         self.body = Body(patient, person, day, self.settings, background_uv, wave_uv)
         self.rng = np.random.default_rng([person, 3, day])
         self.now_s = 0.0
-        self._patient = patient
+        self._patient, self._worn_at = patient, worn_at(self.settings.patient.sites, tactors)
         self._eeg_uv, self._samples = [], 0
         self._rows, self._blocks = [], 0
 
@@ -50,8 +52,18 @@ class QuickRun:
             self._eeg_uv.append(self.body.scalp.microvolts(np.arange(self._samples, end) / RATE_HZ))
             self._samples = end
 
-    def play(self, block):
-        if block.cue:
+    def show(self, purpose, tactor):
+        """As the box cues without naming a side."""
+        self.body.brain.hear_words(f"cue.{purpose}_here")
+        self.wait(CUE_S)
+        for _ in range(3):
+            self._present(Touch(tactor, 0.15))
+            self.wait(0.4)
+
+    def play(self, block, *, shown=False):
+        if block.cue and shown:
+            self.show("count", block.cue)
+        elif block.cue:
             for prompt in cue_prompts(self.paradigm, self.settings.patient, block.cue):
                 self.body.brain.hear_words(prompt)
         self.wait(CUE_S)
@@ -68,7 +80,8 @@ class QuickRun:
     def _present(self, signal):
         profile = self.settings.patient
         if isinstance(signal, Touch):
-            self.body.feel(profile.sites[signal.tactor], self.now_s)
+            if site := self._worn_at.get(signal.tactor):
+                self.body.feel(site, self.now_s)
         else:
             side = ("left", "both", "right").index(ear_of(signal, profile.ear)) - 1
             self.body.hear(signal, side, self.now_s)

@@ -27,6 +27,7 @@ def test_a_patient_who_passed_and_then_went_absent_gets_no_answer(capsys, screen
     assert reply["seconds"] >= 60  # they might have come back
 
 
+@pytest.mark.long
 def test_those_who_fail_the_screen_are_not_asked(capsys, tmp_path):
     short = ("--settings", settings_file(tmp_path, SHORT))
     replies = ask(capsys, tmp_path, "--repeat", 2, *short, patient="passive")
@@ -35,6 +36,7 @@ def test_those_who_fail_the_screen_are_not_asked(capsys, tmp_path):
     ] * 2
 
 
+@pytest.mark.long
 def test_known_answers_are_scored(capsys, screened):
     [check] = ask(capsys, screened, "--known", "Yes, no, no, yes, no, yes", "--think", "yes")
     assert (check["asked"], len(check["questions"]), check["beats_guessing"]) == (6, 6, False)

@@ -135,6 +135,7 @@ def test_real_people_at_a_panel(capsys, data):
     assert median(each["seconds"] for each in cued) <= 3.5
 
 
+@pytest.mark.long
 def test_real_people_at_a_grid(capsys, data):
     blocks = decode_sittings(capsys, data / "grid")
     assert len(blocks) == 30

@@ -9,12 +9,14 @@ from markupsafe import escape
 
 from appliance.cli.main import run
 from appliance.cli.session_setup import Setup
-from appliance.maintenance.stick_transfer import export_to_stick, import_from_stick
+from appliance.engine.messages import Press
+from appliance.maintenance.stick_export import export_to_stick
+from appliance.maintenance.stick_import import import_from_stick
 from appliance.readers.read import read_recording
 from appliance.store.crsr import load_scores
 from appliance.tasks.history import speak_history
 from tests.analysis.course.visits import STRONG_P, screen_result, visit
-from tests.sessions import SHORT, settings_file
+from tests.sessions import SHORT, last_said, settings_file
 from tests.store.test_bids import validator_errors
 from tests.store.test_crsr import CLEAN, SCORES
 
@@ -45,6 +47,11 @@ def session(tmp_path, folder):
     (tmp_path / "box.toml").write_text(f'[usb]\nfolder = "{tmp_path / "usb"}"')
     with Setup(folder, "absent", "P01", settings_path=tmp_path / "box.toml").session() as session:
         yield session
+
+
+@pytest.fixture
+def said(session):
+    return last_said(session)
 
 
 @pytest.fixture
@@ -107,7 +114,7 @@ def test_the_printed_history_tells_how_questions_went(folder, capsys):
     assert run(["history", "--data", str(folder)]) == 0
     printed = capsys.readouterr().out
     assert "Ready for questions" in printed
-    assert "yes (true answer: no). Known answers: 3 of 4 right, which could be guessing" in printed
+    assert "yes (true answer: no). Known answers: 3 of 4 right; some were misread" in printed
 
 
 def test_the_history_is_shown_even_if_its_report_cannot_be_written(folder, capsys, monkeypatch):
@@ -164,46 +171,48 @@ def test_a_patient_is_set_up_listed_and_erased(bedside, folder):
     assert list(folder.rglob("*P01*")) == bedside("patient")["patients"] == []
 
 
-def test_the_box_speaks_the_course(session, folder):
+def test_the_box_speaks_the_course(session, said, folder):
     speak_history(session)
-    assert session.speaker.last_result == ("finding.simulated", "history.empty")
+    assert said == ["finding.simulated", "history.empty"]
     for p in (STRONG_P, 0.3):
         visit(folder, screen_result(p), simulated="follower")
     speak_history(session)
-    assert session.speaker.last_result[1:] == (
+    assert said[1:] == [
         *("history.latest_odd_stimulus", "history.follows_instruction"),
         *("history.visits", "number.2"),
-    )
+    ]
 
 
-def test_the_stick_may_be_pulled_only_after_a_whole_copy(session, folder, stick):
+def test_the_stick_may_be_pulled_only_after_a_whole_copy(session, said, folder, stick):
     visit(folder, screen_result(), simulated="follower")
     (stick / "bedside-SIMULATED-P01.incomplete").write_text("in the way")
     export_to_stick(session)
-    assert session.speaker.last_result == ("stick.failed",)
+    assert said == ["stick.failed"]
     (stick / "bedside-SIMULATED-P01.incomplete").unlink()
     export_to_stick(session)
-    assert session.speaker.last_result == ("stick.copied",)
+    assert said == ["stick.copied"]
     assert (stick / "bedside-SIMULATED-P01/summary.csv").exists()
 
 
-def test_only_this_patients_files_come_in_from_the_stick(session, stick):
+def test_only_this_patients_files_come_in_from_the_stick(session, said, stick):
     for name in ("P02.toml", "P011.toml", "bedside.toml", "._P01.toml"):
         (stick / name).write_text("level_db = 41")
     (stick / "P02.csv").write_text(CLEAN)
     import_from_stick(session)
-    assert session.speaker.last_result == ("stick.nothing",)
+    assert said == ["stick.nothing"]
     (stick / "p01.TOML").write_text("format = 1\r\n[Patient]\r\nLevel_dB = 55", "utf-16")
     (stick / "CRS-R P01.csv").write_text(CLEAN)
+    session.reply_to = lambda *_, **__: Press.OK
     import_from_stick(session)
     assert (session.profile.level_db, load_scores(session.store, "P01")) == (55, SCORES)
 
 
-def test_a_file_that_cannot_be_used_gets_a_note_on_the_stick(session, stick):
+def test_a_file_that_cannot_be_used_gets_a_note_on_the_stick(session, said, stick):
     (stick / "crsr.csv").write_text(CLEAN)
     (stick / "P01.toml").write_text("level_db = 120")
     import_from_stick(session)
-    assert session.speaker.last_result == ("stick.bad_profile", "stick.bad_scores")
+    assert (stick / "P01.toml.problem.txt").exists()
+    assert said == ["stick.bad_scores"]
     assert "does not say whose" in (stick / "crsr.csv.problem.txt").read_text()
     assert session.store.patients() == []
 

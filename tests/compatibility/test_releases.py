@@ -26,6 +26,8 @@ SURFACE, PRINTED = (
 PATIENT = "--data data --settings box.toml --patient 7"
 RECORD = Path("data/sourcedata/simulated")
 WITH_OWN_TEST = ("export", "ask", "ask in words", "spell", "serve")
+# Wrong results, since corrected: that release counted a stopped screen against its patient.
+CORRECTED = {"release-76a3e52": [".odd_stimulus.p", ".attention.p", ".visits[5].runs[0].counted"]}
 
 every_release = pytest.mark.parametrize("release", RELEASES)
 
@@ -138,7 +140,8 @@ def test_an_error_keeps_its_status_and_its_one_line(capsys, line, status):
 def test_records_settings_and_replays_read_as_they_did_and_stay_unchanged(release, run):
     before = stored_runs(RECORD)
     readings = PRINTED[release]["readings"]
-    assert surface.changes(readings, {line: run(line) for line in readings}) == []
+    changes = surface.changes(readings, {line: run(line) for line in readings})
+    assert [each.partition("[0]")[2].split()[0] for each in changes] == CORRECTED.get(release, [])
     assert stored_runs(RECORD) == before
 
 

@@ -83,7 +83,7 @@ def test_a_course_shows_its_verdict_and_then_every_run(browser, tmp_path, monkey
     record = " ".join(rest)
     for text in ("has followed the instruction", "more than behaviour", "Visit by visit"):
         assert text in verdict
-    for text in ("Answered yes", "clock not set", "counts against", "UWS", "run-0005_eeg.json"):
+    for text in ("Answered yes", "clock not set", "not counted", "UWS", "run-0005_eeg.json"):
         assert text in record
     assert "The evidence, added up" in record
     assert timeline(browser) == {

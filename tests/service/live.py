@@ -70,6 +70,16 @@ class LiveService:
             offered = self.until("[room]")
         self.press("ok")
 
+    def put_the_question(self):
+        """A press that cuts the invitation short has it said again."""
+        self.until("Ask your question")
+        for wait_s in (4.5, 9, 18):
+            time.sleep(wait_s)
+            self.press("ok")
+            if "For yes" in (line := self.until("[")):
+                return
+        raise AssertionError(f"no question began, after {line!r}")
+
     @property
     def outputs_on(self):
         return outputs_on(self.header, PINS)

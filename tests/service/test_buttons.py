@@ -3,7 +3,7 @@
 from functools import partial
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from appliance.settings.settings import Settings
@@ -44,7 +44,7 @@ def bounce(box, button, low, at_s, gaps_s):
     box.bench.after(at_s, partial(pull, low))
 
 
-@settings(max_examples=30)
+@settings(max_examples=30, phases=[Phase.generate])  # shrinking whole visits takes minutes
 @given(
     st.sampled_from(list(PLACES)),
     st.lists(CLUMSY_PRESS, min_size=3, max_size=15),
@@ -69,8 +69,8 @@ def test_random_presses_bounce_and_a_stuck_button_never_hang_or_leave_an_output_
             bench.press("stop")
             seen["stop_s"] = bench.clock.now()
             bench.after(STOP_S, lambda: seen.update(on=outputs_on(bench.header, pins)))
-            bench.after(20, lambda: seen.update(offer=box.service.offer))
-            bench.after(21, lambda: bench.press("stop", 4))
+            bench.after(35, lambda: seen.update(offer=box.service.offer))
+            bench.after(36, lambda: bench.press("stop", 4))
 
         box.when_said(place, fumble)
         box.follow(f"{PLACES[place]}wait 600")
@@ -122,6 +122,7 @@ def test_a_press_ends_speech_and_is_acknowledged_within_100_ms(tmp_path, button)
     assert times["pressed"] < times["silent"] <= times["click"] < times["pressed"] + 0.1
 
 
+@pytest.mark.long
 def test_a_stray_press_does_not_disturb_a_screen(tmp_path):
     with visit(tmp_path) as box:
         box.follow("choose screen; until now we begin; wait 5; ok; wait 1; next")

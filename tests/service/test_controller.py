@@ -38,17 +38,21 @@ def test_a_screen_emits_prompts_and_progress_and_then_its_result(tmp_path):
 
 
 @pytest.mark.parametrize("command", [RunScreen(), Do.FIRST_VISIT, Do.APTITUDE, Spell()])
-def test_a_guided_test_forgets_the_last_result_and_checks_the_electrodes(tmp_path, command):
+def test_a_guided_test_names_the_patient_and_checks_the_electrodes(tmp_path, command):
     with on_the_bench(tmp_path) as (session, bench):
         controller = Controller(session, guided=True)
         controller.run(Do.HISTORY)
         said, finished = listen(session, Prompt), listen(session, Finished)
-        with overheard(session, lambda *_: bench.press("stop")), pytest.raises(Stopped):
+        with (
+            overheard(session, lambda _, x: "Checking" in x and bench.press("stop")),
+            pytest.raises(Stopped),
+        ):
             controller.run(command)
         assert finished == [Finished(None, ())]
         assert not outputs_on(bench.header, session.settings.pins)
         controller.run(Do.REPEAT)
-    assert "Checking the electrodes" in said[0].words
+    assert "This is for patient" in said[0].words
+    assert "Checking the electrodes" in said[1].words
     assert "no result to repeat" in said[-1].words
 
 
@@ -88,7 +92,6 @@ def test_choices_take_effect_and_suggest_the_next_step(tmp_path):
         commands = (Do.HISTORY, ChoosePatient("7"), ChooseParadigm("words"), Do.CHECK)
         assert [run(command) for command in commands] == [None, "check", "screen", "screen"]
     assert (session.patient, session.profile.paradigm) == ("7", "words")
-    assert session.speaker.last_result == ()  # it was the other patient's
 
 
 def test_a_listener_hears_nothing_after_its_block(tmp_path):

@@ -9,7 +9,6 @@ import pytest
 import soundfile
 
 from appliance.service.menu import menu_items
-from appliance.service.patients import by_number, new_code
 from appliance.service.saved_state import SavedState, load_state
 from appliance.store.store import Store
 from appliance.voice.clips import load_clips
@@ -90,11 +89,6 @@ def test_further_tests_start_from_the_menu_and_stop_ends_them(capsys, tmp_path, 
     in_order(out, words, "Stopped. Press OK to", choice)
 
 
-def test_patients_go_by_number_and_a_number_is_not_given_twice():
-    assert by_number(["P07", "7", "12", "ward3", "0"]) == {12: "12", 7: "7"}
-    assert [new_code(codes) for codes in ([], ["1", "P05"], ["999"])] == ["1", "6", None]
-
-
 def test_the_main_menu_is_short_and_every_item_has_its_words(tmp_path):
     def prompts(items):
         for item in items:
@@ -112,12 +106,13 @@ def test_the_stick_takes_a_record_and_a_support_file_and_brings_a_profile(capsys
     stick.mkdir(parents=True)
     (stick / "1.toml").write_text('yes_side = "left"\n')
     toml = f'{SHORT}[usb]\nfolder = "{stick.parent}"\n'
-    script = "choose screen; choose stick; choose record; choose bring; choose support"
+    script = "choose screen; choose stick; choose record; choose bring; ok; choose support"
     out = serve(capsys, tmp_path, script, toml=toml)
     in_order(out, "may pull the stick out", "profile is updated", "support file is on the stick")
     assert list(stick.rglob("*.bdf"))
 
 
+@pytest.mark.long
 def test_json_gives_a_line_for_each_result(capsys, tmp_path):
     (line,) = serve(capsys, tmp_path, "choose screen; choose repeat", "--json").splitlines()
     (run,) = Store(tmp_path / "data", simulated=True).runs("1")
@@ -145,6 +140,7 @@ def test_each_volume_is_louder_than_the_one_below(capsys, tmp_path):
     assert (np.diff(20 * np.log10(levels)) > 2).all()
 
 
+@pytest.mark.long
 def test_a_second_language_needs_only_a_catalogue_and_a_voice(capsys, tmp_path):
     toml = f'language = "{second_language(tmp_path / "es")}"\n'
     out = serve(capsys, tmp_path, "choose comprobar; ok", toml=toml)

@@ -123,10 +123,9 @@ def test_a_run_that_a_power_cut_ended_is_mended_and_spoken_of_once(capsys, tmp_p
 
 def test_a_broken_profile_does_not_keep_the_box_from_starting(capsys, tmp_path):
     Store(tmp_path / "data", simulated=True).save_document("1", "profile", {"level_db": 200})
-    out = serve(capsys, tmp_path, "choose patient; choose one")
-    assert "added a new patient" in out
-    assert "cannot use one of the files" in out
-    assert "with patient one" not in out
+    out = serve(capsys, tmp_path, "choose patient; choose add; choose screen; until hello; stop")
+    assert "settings are damaged" in out
+    assert "This is for patient two" in out
 
 
 def test_what_the_boot_found_is_said_once(capsys, tmp_path, monkeypatch):

@@ -86,7 +86,7 @@ def test_keys_press_the_buttons_and_the_terminal_is_put_back(tmp_path):
                 ("certified", b"n"),
                 ("We are with", b"n"),
                 ("Start a screen", b"\n"),
-                ("Checking the electrodes", b"S"),
+                ("This is for patient one", b"S"),
                 ("Stopped", b"\x04"),
             ]:
                 assert words in service.stdout.readline()

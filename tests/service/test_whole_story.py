@@ -19,8 +19,9 @@ SHORTEST = "[paradigms.tactile-2]\nsequences = 1\nsoa_ms = 150\nstimulus_ms = 50
 def test_power_on_loose_electrode_screen_question_stop_and_shutdown(capsys, tmp_path):
     data, language = tmp_path / "data", brief_english(tmp_path / "brief")
     clips, toml = load_clips(language), f'language = "{language}"\n{SHORTEST}'
-    bedside_json(capsys, "screen", "--simulate", "follower", "--patient", "2", "--data", data)
     store = Store(data, simulated=True)
+    store.save_document("2", "profile", {"objection": False})
+    bedside_json(capsys, "ask", "--simulate", "follower", "--patient", "2", "--data", data)
     store.save_document("1", "profile", {"paradigm": "tactile-2"})
     electrode = tmp_path / "electrode.txt"
     electrode.write_text("wait 0\nloosen Cz\nuntil is loose\nfix Cz\n")
@@ -42,14 +43,12 @@ def test_power_on_loose_electrode_screen_question_stop_and_shutdown(capsys, tmp_
             box.choose("change the patient", box.until("Press OK to"))
             box.choose("patient two", box.until("Stay with"))
             box.choose("ask a question", box.until("Press OK to"))
-            box.until("Ask your question")
-            box.press("ok")
+            box.put_the_question()
             answer = box.until("simulated patient")
 
             box.until("Press OK to ask")
             box.press("ok")
-            box.until("Ask your question")
-            box.press("ok")
+            box.put_the_question()
             box.wait_for_outputs(on=True)
             with box.holding("stop"):
                 box.until("Stopped")
@@ -60,11 +59,15 @@ def test_power_on_loose_electrode_screen_question_stop_and_shutdown(capsys, tmp_
 
     assert (tmp_path / "poweroff").exists()
     assert not any(box.header.level(pin) for pin in PINS.outputs)
-    (screen,), (_, question, stopped) = store.runs("1"), store.runs("2")
+    (screen,), (*_, question, stopped) = store.runs("1"), store.runs("2")
     outcomes = [run.info.outcome for run in (screen, question, stopped)]
     assert outcomes == ["complete", "complete", "stopped"]
     assert screen.report_path.exists()
-    assert clips.catalogue.text(f"finding.{screen.result['finding'].replace('-', '_')}") in finding
+    spoken = {"odd-stimulus": "odd_stimulus_alone", "no-response": "no_response"}
+    assert (
+        clips.catalogue.text(f"finding.{spoken.get(screen.result['finding'], 'unusable')}")
+        in finding
+    )
     meant = f"answer.{replay(question.path).answer}"
     assert clips.catalogue.text(meant) in answer
 
@@ -72,8 +75,8 @@ def test_power_on_loose_electrode_screen_question_stop_and_shutdown(capsys, tmp_
         return [heard_at_s(recorded, clips.frames(prompt)[:30_000]) for prompt in prompts]
 
     guidance = ("service.ready", "check.fixed", meant, "service.stopped", "service.goodbye")
-    cues = ("cue.hello", "cue.done", "cue.for_yes")
+    cues = ("cue.hello", "cue.done", "cue.for_yes_here")
     for times_s in (heard(room, *guidance), heard(ears, *cues)):
         assert None not in times_s
         assert times_s == sorted(times_s)
-    assert heard(ears, meant) == heard(room, "cue.for_yes") == [None]
+    assert heard(ears, meant) == heard(room, "cue.for_yes_here") == [None]

@@ -12,7 +12,7 @@ from appliance.settings.profile import Profile
 from appliance.settings.settings import Settings
 from appliance.simulation.body import Body
 from appliance.tasks.screen import run_screen
-from appliance.tasks.shared.cues import cue_prompts, design_of, play, yes_option
+from appliance.tasks.shared.cues import design_of, play, yes_option
 from tests.sessions import on_the_bench
 
 HEARD = [name for name in PARADIGMS if not PARADIGMS[name].tactors]
@@ -87,7 +87,7 @@ def test_attention_changes_the_standards_and_deviants_of_the_meant_stream(name, 
         body.scalp.add = lambda _, wave_uv, added=added: added.append(wave_uv)
         body.brain.thinks = thought
         for option, purpose in ((yes, "for_yes"), (no, "for_no")):
-            for prompt in cue_prompts(paradigm, profile, option, purpose):
+            for prompt in (f"cue.{purpose}_sounds", f"sound.{option}"):
                 body.brain.hear_words(prompt)
         for each in (*block.lead_in, *block.stimuli):
             body.hear(each.signal, -1 if (each.option, ear) == ("no", "both") else 1, each.onset_s)

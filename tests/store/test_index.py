@@ -50,7 +50,7 @@ def test_a_screen_gives_its_finding_and_tests(tmp_path):
 def test_questions_spelling_and_confirmations_give_theirs(tmp_path):
     check = {"right": 9, "answered": 10, "beats_guessing": True}
     asked = found_in(tmp_path, {"answer": "no", "truth": "yes", "check": check}, task="question")
-    assert (asked.answer, asked.truth, asked.score) == ("no", "yes", StoredScore(True, 9, 10))
+    assert (asked.answer, asked.truth, asked.score) == ("no", "yes", StoredScore(True, 9, 10, None))
     assert found_in(tmp_path, {"text": ""}, task="spell").answer == ""
     assert found_in(tmp_path, {"confirmed": False}, task="confirm").confirmed is False
 
@@ -63,7 +63,7 @@ def test_a_damaged_test_has_no_p_and_hides_nothing_else(tmp_path, damaged):
 
 def test_a_failed_check_is_remembered_even_if_its_counts_are_damaged(tmp_path):
     found = found_in(tmp_path, {"check": {"beats_guessing": False, "right": "?"}}, task="question")
-    assert found.score == StoredScore(False, None, None)
+    assert found.score == StoredScore(False, None, None, None)
 
 
 def test_a_damaged_file_reads_as_no_result(tmp_path):

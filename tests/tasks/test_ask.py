@@ -17,13 +17,11 @@ from appliance.service.controller import (
 )
 from appliance.simulation.patients import PATIENTS
 from appliance.store import dates
-from appliance.tasks.ask import (
-    KEYED_IN,
-    ask,
-    tell_score,
-)
+from appliance.tasks.ask import ask
+from appliance.tasks.interview import KEYED_IN
 from appliance.tasks.screen import run_screen
 from appliance.tasks.shared.opening import NotOpen, answering_paradigm, confirmed_model, open_model
+from appliance.tasks.shared.telling import last_result
 from tests.analysis.course.visits import screen_result
 from tests.analysis.course.visits import visit as stored_visit
 from tests.benchmarks.answers_path import answer_delay_s, log_bench
@@ -51,16 +49,17 @@ def put(session, bench, thought, truth=None):
 
 
 def ask_question(session):
-    """False if asking is not open, so that the controller suggests a screen."""
-    return Controller(session, guided=True).run(Ask()) != "screen"
-
-
-def check_known_answers(session):
-    return Controller(session, guided=True).run(Ask(truths=KEYED_IN)) != "screen"
+    """False if asking is not open, so that the controller suggests another step."""
+    return Controller(session, guided=True).run(Ask()) is None
 
 
 def tasks(session):
     return [run.info.task for run in session.store.runs(session.patient)]
+
+
+def added_tasks(session):
+    """Those after the screen and the check of sides that the fixture brings."""
+    return tasks(session)[2:]
 
 
 def pin_changes(bench, wanted):
@@ -73,9 +72,8 @@ def on_words(session, words, action):
     return overheard(session, lambda _, said: words in said and action())
 
 
-def swap_tactors(session, bench):
-    left, right = (session.settings.pins.tactors[side] for side in TACTILE.options)
-    bench.strapped[left], bench.strapped[right] = bench.strapped[right], bench.strapped[left]
+def press_after(session, bench, words, button="ok"):
+    return on_words(session, words, lambda: bench.after(4, lambda: bench.press(button)))
 
 
 @pytest.fixture
@@ -89,12 +87,14 @@ def test_the_answer_is_what_was_meant_and_replays_alike(screened, thought, yes_s
     said = []
     with visit(screened, yes_side=yes_side) as (session, bench):
         relay = pin_changes(bench, session.settings.pins.relay)
+        taps = []
+        bench.header.watch(lambda pin, *_: taps.append(pin))
         with overheard(session, lambda _, words: said.append(words)):
             reply = put(session, bench, thought)
-        assert tasks(session) == ["screen", "question"]
+        assert added_tasks(session) == ["question"]
     assert (reply.answer, relay) == (thought, [])
-    assert said[0].startswith(f"For yes, count your {yes_side} wrist.")
-    assert said[1].startswith(f"The answer is {thought}.")
+    assert taps[0] == session.settings.pins.tactors[yes_side]
+    assert said[2].startswith(f"The answer is {thought}.")
     assert replay(Path(reply.recording)) == reply
 
 
@@ -121,10 +121,17 @@ def test_only_a_yes_to_a_real_question_works_the_switch(screened, thought, truth
     assert replay(Path(reply.recording)) == reply
 
 
-@pytest.mark.parametrize("paradigm", ["tactile-fast", "tone-streams", "words"])
+@pytest.mark.parametrize(
+    "paradigm",
+    [
+        "words",
+        *(pytest.param(name, marks=pytest.mark.long) for name in ("tactile-fast", "tone-streams")),
+    ],
+)
 def test_the_other_paradigms_answer_and_work_the_switch(tmp_path, paradigm):
     with visit(tmp_path, switch=True) as (session, bench):
         relay = pin_changes(bench, session.settings.pins.relay)
+        session.profile = session.profile.model_copy(update={"objection": False})
         run_screen(session, paradigm, early=True)
         chosen = answering_paradigm(session, None)
         model = model_for(session, chosen)
@@ -175,7 +182,7 @@ def test_on_a_later_day_the_decoder_is_confirmed_once(screened):
     for _ in range(2):
         with visit(screened) as (session, _):
             assert model_for(session)
-            assert tasks(session) == ["screen", "confirm"]
+            assert added_tasks(session) == ["confirm"]
 
 
 def test_without_a_clock_to_trust_it_is_confirmed_after_each_start(screened, monkeypatch):
@@ -184,24 +191,16 @@ def test_without_a_clock_to_trust_it_is_confirmed_after_each_start(screened, mon
         with visit(screened) as (session, _):
             assert model_for(session)
             assert model_for(session)
-            assert tasks(session).count("confirm") == confirmations
+            assert added_tasks(session).count("confirm") == confirmations
 
 
-@pytest.mark.usefixtures("tomorrow")
-def test_swapped_tactors_are_not_confirmed(screened):
-    with visit(screened) as (session, bench):
-        swap_tactors(session, bench)
-        assert ask_question(session) is False
-        assert "ask.not_confirmed" in session.speaker.last_result
-
-
-def test_a_screen_with_swapped_tactors_closes_asking_until_they_are_put_right(screened):
-    with visit(screened) as (session, bench):
-        swap_tactors(session, bench)
-        assert run_screen(session).result.finding == "follows-instruction"
-        assert model_for(session) is None
-        swap_tactors(session, bench)
-        assert [put(session, bench, thought).answer for thought in ("no", "yes")] == ["no", "yes"]
+def test_the_first_question_waits_for_a_check_of_the_sides(screened):
+    with visit(screened) as (session, _):
+        for path in (screened / "data").rglob("*task-confirm*"):
+            path.unlink()
+        for _ in range(2):
+            assert model_for(session).knows_sides
+            assert tasks(session) == ["screen", "confirm"]
 
 
 def test_one_lucky_screen_among_many_opens_nothing_and_the_box_says_what_is_needed(tmp_path):
@@ -218,9 +217,9 @@ def test_the_caregiver_hears_how_long_an_answer_takes_before_asking(screened):
     said = []
     with visit(screened) as (session, bench), overheard(session, lambda _, x: said.append(x)):
         bench.body.brain.thinks = "yes"
-        with on_words(session, "Ask your question", lambda: bench.press("ok")):
+        with press_after(session, bench, "Ask your question"):
             assert ask_question(session)
-    assert said[0] == "An answer should take about a quarter of a minute."
+    assert said[1] == "An answer should take about a quarter of a minute."
 
 
 def test_a_long_question_has_rests_and_reminders_and_finds_a_late_answer(screened, monkeypatch):
@@ -233,7 +232,7 @@ def test_a_long_question_has_rests_and_reminders_and_finds_a_late_answer(screene
             reply = put(session, bench, "no")
     assert reply.answer == "no"
     assert reply.seconds > 70
-    assert [words[:8] for words in said[:3]] == ["For yes,", "Time for", "For yes,"]
+    assert [words[:8] for words in said[1:4]] == ["For no, ", "Time for", "For yes,"]
     assert replay(Path(reply.recording)) == reply
 
 
@@ -252,15 +251,15 @@ def test_hours_later_on_the_same_day_it_is_confirmed_too(screened, monkeypatch):
         monkeypatch.setattr(dates, "today", started.astimezone().date)
         monkeypatch.setattr(dates, "now", lambda: started + timedelta(hours=4))
         assert model_for(session)
-        assert tasks(session) == ["screen", "confirm"]
+        assert added_tasks(session) == ["confirm"]
 
 
 def test_known_answers_that_failed_call_for_a_confirmation(screened):
     with visit(screened) as (session, bench):
-        tell_score(session, [put(session, bench, "yes", truth="no")])
+        put(session, bench, "yes", truth="no")
         for _ in range(2):
             assert model_for(session)
-            assert tasks(session) == ["screen", "question", "confirm"]
+            assert added_tasks(session) == ["question", "confirm"]
 
 
 def test_a_press_made_while_the_box_was_computing_starts_no_question(screened, monkeypatch):
@@ -271,27 +270,39 @@ def test_a_press_made_while_the_box_was_computing_starts_no_question(screened, m
         bench.after(10, lambda: bench.press("stop"))
         with pytest.raises(Stopped):
             ask_question(session)
-        assert tasks(session) == ["screen"]
+        assert added_tasks(session) == []
 
 
+@pytest.mark.long
 def test_a_failed_screen_since_calls_for_a_confirmation(screened):
     with visit(screened, "passive") as (session, _):
         run_screen(session, early=True)
         assert model_for(session) is None
 
 
-def test_the_caregiver_keys_in_the_known_answers(screened):
-    truths = ["yes", "no", "no", "yes", "no", "yes", "yes", "no", "yes", "no"]
-    to_come = iter(truths)
+def test_the_caregiver_keys_in_the_known_answers_and_stop_keeps_the_score(screened):
+    truths = ["yes", "no", "no", "yes", "no", "yes"]
+    to_come, answers = iter(truths), []
     with visit(screened) as (session, bench):
 
         def key_in():
             bench.body.brain.thinks = next(to_come)
-            bench.press("ok" if bench.body.brain.thinks == "yes" else "next")
+            presses = 1 if bench.body.brain.thinks == "yes" else 4  # a slip, and its correction
+            for count in range(presses):
+                bench.after(0.3 * count, lambda: bench.press("next"))
 
-        with on_words(session, "Ask the next one", key_in):
-            assert check_known_answers(session)
-        results = [run.result for run in session.store.runs(session.patient)[1:]]
+        def stop_at_the_last():
+            answers.append(None)
+            if len(answers) == len(truths):
+                bench.press("stop")
+
+        with (
+            on_words(session, "Ask the next one", key_in),
+            on_words(session, "Press OK to go on", lambda: bench.press("ok")),
+            on_words(session, "The answer is", stop_at_the_last),
+            pytest.raises(Stopped),
+        ):
+            Controller(session, guided=True).run(Ask(truths=KEYED_IN[: len(truths)]))
+        results = [run.result for run in session.store.runs(session.patient)[2:]]
+        assert last_result(session)[-1] == "known.beats_guessing"
     assert [result["truth"] for result in results] == truths
-    assert results[-1]["check"]["beats_guessing"]
-    assert session.speaker.last_result[-1] == "known.beats_guessing"

@@ -31,6 +31,7 @@ def test_the_steps_grow_harder_and_share_one_error_rate():
     assert EACH_TRY.odd_stimulus_share * len(STEPS) == pytest.approx(1)
 
 
+@pytest.mark.long
 def test_a_follower_without_feeling_is_given_a_paradigm_for_hearing(tmp_path, monkeypatch):
     visit, dialogue, profile = visit_with(
         tmp_path, monkeypatch, "follower", ("tactile-3", "words"), lambda b: b.strapped.clear()

@@ -7,12 +7,12 @@ from appliance.analysis.screening.earlier import KEY
 from appliance.analysis.selection import model as models
 from appliance.readers.read import read_recording
 from appliance.service.controller import Ask, Controller, Practise
-from appliance.tasks.practice import time_prompt
 from appliance.tasks.screen import run_screen
 from appliance.tasks.shared import models as stored_models
 from appliance.tasks.shared.models import model_of
-from tests.sessions import bedside, bedside_json
-from tests.tasks.test_ask import TACTILE, on_words, put, tasks, visit
+from appliance.tasks.shared.telling import time_prompt
+from tests.sessions import bedside, bedside_json, last_said
+from tests.tasks.test_ask import TACTILE, added_tasks, on_words, put, tasks, visit
 
 DOCUMENT = "follower1", "model-tactile-3"
 
@@ -25,9 +25,9 @@ def lessons(session):
 def test_it_learns_from_known_answers_but_never_from_its_own(screened):
     with visit(screened) as (session, bench):
         assert put(session, bench, "yes").answer == "yes"
-        assert lessons(session) == [1]
+        assert lessons(session) == [1, 2]
         put(session, bench, "no", truth="no")
-        assert lessons(session) == [1, 3]
+        assert lessons(session) == [1, 2, 4]
         assert model_of(session, TACTILE).fits_latest
 
 
@@ -43,8 +43,8 @@ def test_a_screen_that_was_not_passed_teaches_too_and_is_analysed_as_it_was_spok
     with visit(screened, "passive") as (session, _):
         screen = run_screen(session, early=True)
         assert screen.result.finding != "follows-instruction"
-        assert lessons(session) == [1, 2]
-    assert KEY in screen.run.info.details
+        assert lessons(session) == [1, 2, 3]
+    assert KEY in read_recording(screen.run.path).run.details
     assert analyse([read_recording(screen.run.path)]).as_json() == screen.result.as_json()
 
 
@@ -55,7 +55,7 @@ def test_an_update_reads_only_the_new_run(screened, monkeypatch):
         monkeypatch.setattr(
             stored_models, "read_recording", lambda x: read.append(x) or read_recording(x)
         )
-        assert lessons(session) == [1, 2]
+        assert lessons(session) == [1, 2, 3]
         assert read == [session.store.runs(session.patient)[-1].path]
 
 
@@ -71,7 +71,7 @@ def test_the_model_of_a_deleted_run_is_not_used_for_the_run_that_gets_its_number
     with visit(screened) as (session, _):
         first = model_of(session, TACTILE).as_json()
         stored = session.store.load_document(*DOCUMENT)
-        stored["lessons"][0]["seed"] += 1
+        stored["lessons"][-1]["seed"] += 1
         stored["model"]["sums"]["seconds"] = 1.0
         session.store.save_document(*DOCUMENT, stored)
         assert model_of(session, TACTILE).as_json() == first
@@ -87,22 +87,25 @@ def test_the_spoken_time_is_the_expected_one_and_not_the_limit(answer_s, cap_s, 
 def test_a_model_that_is_too_weak_leads_to_practice_and_not_to_a_question(screened, monkeypatch):
     monkeypatch.setattr(models, "SLOWEST_ANSWER_S", 1.0)
     with visit(screened) as (session, bench):
+        said = last_said(session)
         Controller(session, guided=True).run(Ask())
-        assert (tasks(session), session.speaker.last_result) == (["screen"], ("ask.too_weak",))
-        with on_words(session, "To practise now", lambda: bench.press("ok")):
+        assert (added_tasks(session), said) == ([], ["ask.too_weak"])
+        with on_words(
+            session, "To practise now", lambda: bench.after(3, lambda: bench.press("ok"))
+        ):
             Controller(session, guided=True).run(Ask())
-        assert tasks(session) == ["screen", "practice"]
-        assert session.speaker.last_result[-1] == "practice.closer"
-        assert lessons(session) == [1, 2]
+        assert added_tasks(session) == ["practice"]
+        assert said[-1] == "practice.closer"
+        assert lessons(session) == [1, 2, 3]
 
 
 def test_practice_says_when_questions_can_start_and_the_course_shows_it(capsys, screened):
     record = ("--data", screened / "data", "--patient", "follower1")
     [practice] = bedside_json(capsys, "practice", *record, "--simulate", "follower", "--seed", 1)
     [history] = bedside_json(capsys, "history", *record)
-    first, second = history["models"]["tactile-3"]
+    first, _, second = history["models"]["tactile-3"]
     assert practice["ready"]
-    assert (first["run"], second["run"]) == (1, 2)
+    assert (first["run"], second["run"]) == (1, 3)
     assert second["answer_seconds"] == pytest.approx(practice["answer_seconds"], abs=0.6)
     assert "an answer should take about" in bedside(capsys, "history", *record)[1]
 

@@ -61,6 +61,7 @@ def test_each_stream_is_shown_alone_with_its_deviant(tmp_path, monkeypatch):
     assert list(heard.values()) == [{396, 297, 1900, 2640}]  # the practice
 
 
+@pytest.mark.long
 def test_a_tactor_that_fell_off_is_named(tmp_path, monkeypatch):
     with on_the_bench(tmp_path, "passive", toml=MOVED) as (session, bench):
         dialogue = Dialogue(session, monkeypatch)
@@ -88,6 +89,7 @@ def test_the_profile_chooses_paradigm_pace_and_ear(tmp_path, capsys):
     assert np.median(np.diff(read_recording(path).stimuli.onset_s)) == pytest.approx(0.4, abs=0.005)
 
 
+@pytest.mark.long
 def test_a_published_design_with_few_cues_is_marked_inexact(tmp_path, capsys):
     arguments = "--simulate", "follower", "--paradigm", "tactile-fast", "--data", tmp_path
     (live,) = bedside_json(capsys, "screen", "--published", *arguments)

@@ -7,6 +7,7 @@ import pytest
 
 from appliance.analysis.selection.transcript import Ending, Spelling, replay
 from appliance.errors import BadInput, Stopped
+from appliance.tasks.shared.telling import last_result
 from drivers.errors import Device, DeviceFault
 from tests.sessions import bedside, bedside_json, on_the_bench, overheard
 from tests.tasks.spellers import decoder_of, spell_at
@@ -30,7 +31,7 @@ def stopped(decoder, tmp_path_factory):
 
         with overheard(session, press_stop), pytest.raises(Stopped) as caught:
             spell_at(session, bench, decoder, "HI")
-        return session.store.runs(session.patient)[-1], caught.value, session.speaker.last_result
+        return session.store.runs(session.patient)[-1], caught.value, last_result(session)
 
 
 def test_z_and_space_are_spelt_and_read_back_to_patient_and_room(decoder, tmp_path, capsys):
@@ -43,7 +44,7 @@ def test_z_and_space_are_spelt_and_read_back_to_patient_and_room(decoder, tmp_pa
         lines = [line for line in said.splitlines() if line.startswith(listener)]
         assert any("Space. That word was: Z" in line for line in lines)
         assert any("Here is the text. Z" in line for line in lines)
-    assert {"spelt/z", "spelt/space", "spelt/end"} <= run.event_labels()
+    assert {"spelt/z", "spelt/space", "spelt/end"} <= {*run.event_labels()}
     assert bedside_json(capsys, "spell", "--replay", run.path) == [run.result] == [told.as_json()]
 
 

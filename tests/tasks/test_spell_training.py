@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from appliance.analysis.screening.analyse import analyse
 from appliance.analysis.selection.spelling_scores import score_training
@@ -39,6 +40,7 @@ def test_a_passive_patient_gets_no_further_than_the_screen(capsys, tmp_path):
     assert ["task-screen" in path.name for path in tmp_path.rglob("*.bdf")] == [True]
 
 
+@pytest.mark.long
 def test_the_words_are_scored_on_eeg_that_the_decoder_has_not_seen():
     screen, words = screen_of("follower", 0), words_of("follower", 0)
     score = score_training(screen, words)

@@ -2,17 +2,18 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 from pathlib import Path
 
 from appliance.analysis.course.e_values import COURSE_LEVEL, Tested, accumulate
-from appliance.analysis.screening.result import Finding
+from appliance.analysis.screening.attention import FEWEST_BLOCKS
+from appliance.analysis.screening.result import Conclusion, Finding
 from appliance.errors import BadInput
-from appliance.labels import parse_stimulus_label
+from appliance.labels import BLOCK, STAGES
 from appliance.paradigms.registry import ANSWERING
-from appliance.recording import Outcome, Role
+from appliance.recording import CUT_SHORT, Outcome
 from appliance.store.crsr import SCORES_DOCUMENT, Score, load_scores
 from appliance.store.index import (
     IndexedRun,
@@ -25,9 +26,11 @@ from appliance.store.index import (
     read_lessons,
 )
 from appliance.store.store import Store, StoredRun
+from appliance.store.stored_run import is_sound
 
 WORST_P = 1.0
 _LONGEST_GAP = 100  # a stray file with a huge run number must not stand for millions of runs
+_FIRST_METHOD_TO_SAVE_STAGES = 4  # before it, a power cut left no trace of a judged stage
 
 NEAR_DAYS = 7
 # The two questions share one error rate. Once a response is shown, its part passes on to attention.
@@ -37,7 +40,7 @@ ATTENTION_ALONE_LEVEL = 0.01
 
 class Counted(StrEnum):
     YES = "yes"
-    AGAINST = "against"  # a test was begun and gave no p, so it is given the worst
+    AGAINST = "against"  # its result may have been seen and is gone, so it is given the worst p
     NO = "no"
 
 
@@ -56,22 +59,30 @@ class Entry:
 
     @property
     def finding(self) -> Finding | None:
-        if self.run and self.run.info.outcome != Outcome.COMPLETE:
+        if self.run and not self.run.info.can_be_judged:
             return None  # its file was cut after the result was saved
         return next((finding for finding in Finding if finding == self.found.finding), None)
 
     @property
+    def conclusion(self) -> Conclusion | None:
+        tests = self.found.odd_stimulus, self.found.attention
+        return Conclusion.of(self.finding, *tests) if self.finding else None
+
+    @property
     def is_screen(self) -> bool:
         """Whether it gave a finding, or set out to."""
-        return self.finding is not None or self.counted == Counted.AGAINST
+        return self.run.task is Task.SCREEN if self.run else self.counted == Counted.AGAINST
 
 
-def read_entries(store: Store, patient: str, damaged: Collection[Path]) -> list[Entry]:
-    """Weigh each of the patient's runs in order, including those that are missing."""
+def read_entries(store: Store, patient: str, tasks: Collection[Task] | None = None) -> list[Entry]:
+    """Weigh each of the patient's runs in order, including those that are missing.
+
+    Runs of other `tasks` are not opened, and so are listed like damaged ones.
+    """
     runs = {
         run.number: run
-        for run in read_index(store, patient)
-        if not (damaged and run.info.outcome == Outcome.COMPLETE and run.path in damaged)
+        for run in read_index(store, patient, tasks=tasks)
+        if run.info.outcome != Outcome.COMPLETE or is_sound(run.path)
     }
     has_real = any(not run.info.simulated for run in runs.values())
     entries, seen, previous = [], set(), 0
@@ -94,8 +105,8 @@ def _missing(number: int) -> Entry:
 
 def _weigh(run: IndexedRun) -> Entry:
     tests = [test for test in (run.found.odd_stimulus, run.found.attention) if test]
-    if run.info.outcome != Outcome.COMPLETE or not tests or any(test.p is None for test in tests):
-        return _unfinished(run)
+    if not (run.info.can_be_judged and tests) or any(test.p is None for test in tests):
+        return _without_p(run)
     attention_p = _p_alone(run.found.attention)
     # Attention is a response too, and stands in where there is no odd-stimulus test.
     response_p = _p_alone(run.found.odd_stimulus)
@@ -116,17 +127,26 @@ def _p_alone(test: StoredTest | None) -> float | None:
     return test.p * test.share if test.p < 1 else test.p
 
 
-def _unfinished(run: IndexedRun) -> Entry:
-    """Count a screen that gave no p as the worst, so that stopping a run can never pay."""
+def _without_p(run: IndexedRun) -> Entry:
+    """Leave out a screen that ended blind to its labels. Count any other as the worst."""
     labels = run.event_labels()
-    if labels is None:
-        roles = set(Role)
-    else:
-        roles = {stimulus[0] for label in labels if (stimulus := parse_stimulus_label(label))}
-    if not roles:
-        return Entry(run.number, run)  # it ended in the introduction
-    attention_p = WORST_P if Role.IGNORED in roles else None
-    return Entry(run.number, run, Counted.AGAINST, WORST_P, attention_p)
+    if not _may_have_been_judged(run, labels):
+        return Entry(run.number, run)
+    had_rival = labels is None or any(label.startswith("ignored/") for label in labels)
+    return Entry(run.number, run, Counted.AGAINST, WORST_P, WORST_P if had_rival else None)
+
+
+def _may_have_been_judged(run: IndexedRun, labels: list[str] | None) -> bool:
+    info = run.info
+    if info.can_be_judged and run.found.finding == Finding.UNUSABLE:
+        return bool(info.details.get(STAGES, 1) != 1)  # an earlier stage was usable
+    if info.can_be_judged or run.found.saved or info.cause == CUT_SHORT:
+        return True
+    if run.shares.get("stage_blocks"):  # stored by a release that kept no result of a stage
+        return True
+    if info.outcome != Outcome.UNFINISHED or info.method >= _FIRST_METHOD_TO_SAVE_STAGES:
+        return False
+    return labels is None or sum(label.startswith(BLOCK) for label in labels) >= FEWEST_BLOCKS
 
 
 @dataclass(frozen=True)
@@ -202,11 +222,15 @@ class Course:
         return {
             entry.number: score
             for entry in self.entries
-            if entry.finding == Finding.FOLLOWS_INSTRUCTION or entry.number == shown_at
+            if entry.conclusion is Conclusion.FOLLOWS_INSTRUCTION or entry.number == shown_at
             if entry.run and entry.counted == Counted.YES
             if (score := self.score_near(entry.run) or _best(self.scores))
             if not score.category.shows_language
         }
+
+    def before(self, number: int) -> "Course":
+        """As it stood before that run."""
+        return replace(self, entries=[entry for entry in self.entries if entry.number < number])
 
     def score_near(self, run: StoredRun) -> Score | None:
         """The best within a week, since behaviour comes and goes too."""
@@ -216,10 +240,15 @@ class Course:
         return _best([score for score in self.scores if abs((score.day - day).days) <= NEAR_DAYS])
 
 
+def load_screens(store: Store, patient: str) -> Course:
+    """The course of the screens alone. It has the same verdict, and is quick for a long record."""
+    return Course(patient, store.simulated, read_entries(store, patient, [Task.SCREEN]), (), ())
+
+
 def load_course(store: Store, patient: str) -> Course:
     patient = store.spelling(patient)
     damaged = set(store.damaged(patient))
-    entries = read_entries(store, patient, damaged)
+    entries = read_entries(store, patient)
     simulated = store.simulated or any(entry.run and entry.run.info.simulated for entry in entries)
     try:
         scores = load_scores(store, patient)

@@ -19,7 +19,7 @@ from appliance.analysis.signal.health import Signal, filter_and_judge, worst_of
 from appliance.analysis.signal.montage import matching_columns
 from appliance.recording import Outcome, Recording, Role
 
-METHOD = 3  # stored with each run; any change to a result needs a new number
+METHOD = 4  # stored with each run; any change to a result needs a new number
 FEWEST_CLEAN = 10  # epochs of each kind that was played
 LEAST_CLEAN_SHARE = 1 / 3
 _CAUSES = {
@@ -41,13 +41,15 @@ def analyse(recordings: Sequence[Recording], *, for_report: bool = True) -> Resu
     runs = [extract(s, r.stimuli, mixing) for s, r in zip(signals, recordings, strict=True)]
     reasons = list(map(_why_unusable, recordings, signals, runs))
     if all(reasons):
-        return replace(_described(recordings, signals, runs, for_report), reason=reasons[0])
+        return replace(_described(recordings, signals, runs), reason=reasons[0])
     named = zip((recording.name for recording in recordings), reasons, strict=True)
     left_out = [f"{name} was left out. {reason}" for name, reason in named if reason]
     kept = [number for number, reason in enumerate(reasons) if not reason]
     recordings, runs = [recordings[i] for i in kept], [runs[i] for i in kept]
-    result = _described(recordings, [signals[i] for i in kept], runs, for_report)
-    earlier = _earlier_runs(recordings, signals[kept[0]])
+    signals, columns = [signals[i] for i in kept], [columns[i] for i in kept]
+    waves = average_waves(recordings, columns, signals, runs) if for_report else {}
+    result = replace(_described(recordings, signals, runs), waves=waves)
+    earlier = _earlier_runs(recordings, signals[0])
     del signals  # the largest arrays of a long recording
 
     prior = Prior(np.mean([run.background for run in runs], axis=0), mixing.sum(axis=0))
@@ -82,9 +84,8 @@ def _described(
     recordings: Sequence[Recording],
     signals: Sequence[Signal],
     runs: Sequence[Features],
-    with_waves: bool,
 ) -> Result:
-    """Describe the recordings, in a result that has no tests or finding yet."""
+    """Describe the recordings, in a result that has no waves, tests or finding yet."""
     roles = np.concatenate([recording.stimuli.role for recording in recordings])
     return Result(
         finding=Finding.UNUSABLE,
@@ -92,7 +93,7 @@ def _described(
         clean_epochs=sum(int(run.clean.sum()) for run in runs),
         blocks=sum(len(np.unique(run.stimuli.block)) for run in runs),
         channels=worst_of(signals),
-        waves=average_waves(signals, runs) if with_waves else {},
+        waves={},
         lost_samples=sum(recording.lost_samples for recording in recordings),
         simulated=any(recording.simulated for recording in recordings),
         notes=tuple(dict.fromkeys(note for recording in recordings for note in recording.notes)),
@@ -100,7 +101,7 @@ def _described(
 
 
 def _why_unusable(recording: Recording, signal: Signal, run: Features) -> str | None:
-    if recording.run and recording.run.outcome != Outcome.COMPLETE:
+    if recording.run and not recording.run.can_be_judged:
         cause = recording.run.cause or _CAUSES[recording.run.outcome]
         return f"The run did not finish: {cause.rstrip('.')}."
     if not signal.good.any():

@@ -52,7 +52,10 @@ def shares_of(recording: Recording) -> ErrorShares:
 
 def as_last_analysed(recording: Recording) -> Recording:
     """Drop what was recorded after the last stage was analysed, so that its result stands."""
-    return replace(recording, eeg_uv=recording.eeg_uv[: shares_of(recording).samples])
+    if (samples := shares_of(recording).samples) is None:
+        return recording
+    stimuli = recording.stimuli.only(recording.stimuli.onset_s * recording.rate_hz < samples)
+    return replace(recording, eeg_uv=recording.eeg_uv[:samples], stimuli=stimuli)
 
 
 def cue_permutations(

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,34 @@ class Finding(StrEnum):
     FOLLOWS_INSTRUCTION = "follows-instruction"
 
 
+class Conclusion(StrEnum):
+    """A finding as it may be told. Voice, text, pages and tables all take their words from this."""
+
+    UNUSABLE = "unusable"
+    NO_RESPONSE = "no-response"
+    PERHAPS_ODD_STIMULUS = "perhaps-odd-stimulus"  # by an inexact test, which is no pass
+    ODD_STIMULUS = "odd-stimulus"
+    PERHAPS_FOLLOWS_INSTRUCTION = "perhaps-follows-instruction"
+    FOLLOWS_INSTRUCTION = "follows-instruction"
+
+    @classmethod
+    def of(cls, finding: str, odd: "Test | None", attention: "Test | None") -> "Conclusion":
+        tests = {cls.ODD_STIMULUS: odd, cls.FOLLOWS_INSTRUCTION: attention}
+        deciding = tests.get(cls(finding))
+        return cls(f"perhaps-{finding}" if deciding and not deciding.exact else finding)
+
+    @property
+    def is_exact(self) -> bool:
+        return not self.startswith("perhaps-")
+
+
+class Test(Protocol):
+    """A test that was just made, or one that was stored."""
+
+    @property
+    def exact(self) -> bool: ...
+
+
 @dataclass(frozen=True)
 class Evidence:
     """The outcome of one randomisation test."""
@@ -32,10 +60,14 @@ class Evidence:
     share: float = 1.0  # of the error rate, if this was one chance of several; p allows for it
     e_value: float | None = None  # what it brings to the course; only for one run of the box's own
 
+    @property
+    def exact(self) -> bool:
+        return not self.inexact_because
+
     def as_json(self) -> dict[str, Any]:
         reason = {"reason": self.inexact_because} if self.inexact_because else {}
         e_value = {} if self.e_value is None else {"e_value": self.e_value}
-        return {"p": self.p, "exact": not reason, **reason, **e_value}
+        return {"p": self.p, "exact": self.exact, **reason, **e_value}
 
 
 @dataclass(frozen=True)
@@ -66,6 +98,10 @@ class Result:
     silent_sites: tuple[str, ...] = ()  # evoked nothing while the others did
 
     @property
+    def conclusion(self) -> Conclusion:
+        return Conclusion.of(self.finding, self.odd_stimulus, self.attention)
+
+    @property
     def bad_channels(self) -> list[str]:
         return [channel.name for channel in self.channels if channel.state != ChannelState.GOOD]
 
@@ -73,6 +109,7 @@ class Result:
         counted = (Role.TARGET, Role.IGNORED, Role.STANDARD)
         return {
             "finding": self.finding.value,
+            "exact": self.conclusion.is_exact,
             "reason": self.reason,
             "odd_stimulus": self.odd_stimulus.as_json() if self.odd_stimulus else None,
             "attention": self.attention.as_json() if self.attention else None,

@@ -12,7 +12,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.analysis.selection.decoder import Decoder, attention_gains, kinds_of, onset_pulses
+from appliance.analysis.selection.decoder import (
+    Decoder,
+    Kind,
+    attention_gains,
+    kinds_of,
+    onset_pulses,
+)
 from appliance.analysis.signal.front_end import EegStream
 from appliance.analysis.signal.health import still_good
 from appliance.analysis.signal.whitening import Whitener
@@ -38,6 +44,9 @@ class Evidence:
     doubt: float = 0.0  # the variance of the gain of an attention wave
     dropped: tuple[str, ...] = ()  # channels that were good in training and are not now
     rival_spread: float = OWN_SPREAD  # of the own response of an option that may be counted too
+    # (sources + 2,) of what swapped tactors would change in the own responses: its products with
+    # the sources, with the EEG and with itself. None unless that is watched for.
+    swap: NDArray[np.float64] | None = None
 
     def __add__(self, later: "Evidence") -> "Evidence":
         """The evidence of two spans together."""
@@ -49,6 +58,7 @@ class Evidence:
             noise=self.noise + share * (later.noise - self.noise),
             doubt=self.doubt + share * (later.doubt - self.doubt),
             dropped=tuple(dict.fromkeys(self.dropped + later.dropped)),
+            swap=None if self.swap is None or later.swap is None else self.swap + later.swap,
         )
 
     @cached_property
@@ -68,6 +78,26 @@ class Evidence:
         absent = np.r_[np.zeros(2 * len(each)), 1]
         logs = self._log_likelihood(np.array([awake, absent]), np.full(len(each) + 1, OWN_SPREAD))
         return float(logs[0] - logs[1])
+
+    @property
+    def over_unswapped(self) -> float:
+        """For two options' own responses being exchanged, whichever is counted."""
+        if self.swap is None:
+            return -np.inf
+        neither, each = self._gains()
+        gains, (with_eeg, size) = np.vstack([neither, neither + each]), self.swap[-2:]
+        logs = gains @ self.cross - ((gains @ self.gram) * gains).sum(axis=1) / 2
+        swapped = logs + with_eeg - gains @ self.swap[:-2] - size / 2
+        return float(swapped.max() - logs.max()) / max(self.noise, 1.0)
+
+    def over_felt(self, option: int) -> float:
+        """For this option's own response being gone while the others stay, if none is counted."""
+        awake, each = self._gains()
+        gone, absent = awake.copy(), np.r_[np.zeros(2 * len(each)), 1]
+        gone[len(each) + option] = 0
+        spread = np.full(len(each) + 1, OWN_SPREAD)
+        logs = self._log_likelihood(np.array([gone, awake, absent]), spread)
+        return float(logs[0] - logs[1:].max())
 
     def lead_of(self, option: int) -> float:
         """Against the best of the other options."""
@@ -104,7 +134,10 @@ class Evidence:
 class Likelihood:
     """Holds EEG against a decoder, for a choice among `options`: by default the decoder's own."""
 
-    def __init__(self, decoder: Decoder, options: tuple[str, ...] | None = None) -> None:
+    def __init__(
+        self, decoder: Decoder, options: tuple[str, ...] | None = None, *, watch_swap: bool = False
+    ) -> None:
+        self._watch_swap = watch_swap
         self._decoder, self.options = decoder, decoder.options if options is None else options
         self._usual_uv = np.linalg.norm(decoder.noise_root[: decoder.used.sum()], axis=1)
         self._model = cache(self._model_of)
@@ -124,7 +157,8 @@ class Likelihood:
         dropped = tuple(np.array(decoder.channels)[decoder.used][~kept].tolist())
         if kept.sum() <= len(kept) / 2:
             sources = 2 * count + 1
-            return Evidence(np.zeros((sources, sources)), np.zeros(sources), dropped=dropped)
+            nothing = np.zeros((sources, sources)), np.zeros(sources)
+            return Evidence(*nothing, dropped=dropped, swap=np.zeros(sources + 2))
 
         whitener, attention, own = self._model(tuple(kept))
         white, weights = whitener.eeg(eeg_uv[:, kept])
@@ -140,7 +174,22 @@ class Likelihood:
         gains = np.linalg.solve(gram[fitted][:, fitted] + np.eye(fitted.sum()), cross[fitted])
         noise = _noise_along(expected[:count], white - (gains @ flat[fitted]).reshape(white.shape))
         rival_spread = OWN_SPREAD if decoder.format > 1 else OTHER_SPREAD
-        return Evidence(gram, cross, noise, decoder.doubt(attention), dropped, rival_spread)
+        evidence = Evidence(gram, cross, noise, decoder.doubt(attention), dropped, rival_spread)
+        if not self._watch_swap:
+            return evidence
+        change = (self._change_by_swap(stimuli, len(white), own) * scale).ravel()
+        return replace(evidence, swap=np.r_[flat @ change, white.ravel() @ change, change @ change])
+
+    def _change_by_swap(
+        self, stimuli: Stimuli, steps: int, own: NDArray[np.float64]
+    ) -> NDArray[np.float64]:
+        """(steps, channels) what the white signal gains if each option feels like the other."""
+        decoder, kinds = self._decoder, kinds_of(stimuli, self._decoder.options)
+        first, second = Kind(0, rare=True), Kind(1, rare=True)
+        signs = (kinds == first).all(axis=1) * 1.0 - (kinds == second).all(axis=1)
+        pulses = onset_pulses(stimuli.onset_s, signs[:, None], steps, decoder.front_end)[0]
+        difference = own[decoder.kinds.index(second)] - own[decoder.kinds.index(first)]
+        return np.asarray(np.ascontiguousarray(pulses) @ difference)
 
     def _model_of(
         self, kept: tuple[bool, ...]

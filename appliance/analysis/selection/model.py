@@ -8,12 +8,13 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.analysis.selection.checks import confirms, log_odds_of_a_swap
+from appliance.analysis.selection.checks import confirms, has_the_sides_right, log_odds_of_a_swap
 from appliance.analysis.selection.decoder import Decoder
 from appliance.analysis.selection.stopping import Rule
 from appliance.analysis.selection.sums import Sums
 from appliance.analysis.selection.training import fit, sum_up
 from appliance.analysis.signal.whitening import Whitener
+from appliance.labels import CUES_SHOWN
 from appliance.recording import Recording
 from appliance.store.index import Task
 
@@ -28,14 +29,17 @@ SLOWEST_ANSWER_S = 400.0  # with a slower model, most questions of four minutes 
 class Model:
     """Runs that agree on which side is which, and apart from them those that had the sides swapped.
 
-    The EEG cannot say which of the two had the tactors on the right way round. The first is used
-    until the second far outweighs it.
+    Where the voice named the sides, the EEG cannot say which of the two was right: the tactors may
+    have been swapped, or the patient may have mixed up left and right. A run whose cues were shown
+    by tapping settles it. Until then, the first is used unless the second far outweighs it.
     """
 
     sums: Sums
     decoder: Decoder  # fitted to those sums
     swapped: Sums | None = None
     fits_latest: bool = True  # False if the latest run speaks against the decoder
+    knows_sides: bool = False  # whether a run with shown cues has borne out which side is which
+    latest_was_swapped: bool = False
 
     @classmethod
     def of(cls, recording: Recording) -> Self:
@@ -50,6 +54,7 @@ class Model:
         sums, swapped = self.sums.scaled(kept), self.swapped and self.swapped.scaled(kept)
         over_cued, over_none = log_odds_of_a_swap(self.decoder, recording)
         task, enough = recording.run and recording.run.task, math.log(SWAPPED_ODDS)
+        is_shown = bool(recording.run and recording.run.details.get(CUES_SHOWN))
         # Other runs are short, or end as soon as the wrong side leads: that alone must suffice.
         if over_cued < enough or (over_none < enough and task == Task.SCREEN):
             sums += new
@@ -57,12 +62,15 @@ class Model:
             fits = bool(over_cued <= 0) and confirms(decoder, recording) is not False
             # A question has one cue, so it cannot clear a doubt about the sides.
             cleared = self.fits_latest or task != Task.QUESTION
-            return Model(sums, decoder, swapped, fits and cleared)
-        if over_none >= enough and task != Task.QUESTION:  # its truth may be keyed in wrongly
-            swapped = swapped + new if swapped else new
-        if swapped and swapped.seconds > OUTWEIGHS * sums.seconds:
-            return Model(swapped, fit(swapped), sums, fits_latest=False)
-        return Model(sums, self.decoder, swapped, fits_latest=False)
+            knows = self.knows_sides or (is_shown and has_the_sides_right(self.decoder, recording))
+            return Model(sums, decoder, swapped, fits and cleared, bool(knows))
+        if over_none < enough or task == Task.QUESTION:  # its truth may be keyed in wrongly
+            return Model(sums, self.decoder, swapped, False, self.knows_sides)
+        swapped = swapped + new if swapped else new
+        outweighs = swapped.seconds > OUTWEIGHS * sums.seconds
+        if (is_shown and outweighs) if self.knows_sides else (is_shown or outweighs):
+            return Model(swapped, fit(swapped), sums, False, is_shown, latest_was_swapped=True)
+        return Model(sums, self.decoder, swapped, False, self.knows_sides, latest_was_swapped=True)
 
     @property
     def may_be_swapped(self) -> bool:
@@ -107,6 +115,8 @@ class Model:
             "decoder": self.decoder.as_json(),
             "swapped": self.swapped and self.swapped.as_json(),
             "fits_latest": self.fits_latest,
+            "knows_sides": self.knows_sides,
+            "latest_was_swapped": self.latest_was_swapped,
         }
 
     @classmethod
@@ -114,4 +124,5 @@ class Model:
         """Raises BadInput, KeyError, TypeError or ValueError if it is damaged."""
         sums, decoder = Sums.from_json(stored["sums"]), Decoder.from_json(stored["decoder"])
         swapped = stored["swapped"] and Sums.from_json(stored["swapped"])
-        return cls(sums, decoder, swapped or None, stored["fits_latest"] is True)
+        flags = (stored.get(key) is True for key in ("knows_sides", "latest_was_swapped"))
+        return cls(sums, decoder, swapped or None, stored["fits_latest"] is True, *flags)

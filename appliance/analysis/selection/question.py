@@ -7,17 +7,19 @@ from typing import Any, Self
 
 import numpy as np
 
-from appliance.analysis.selection.decoder import Decoder
+from appliance.analysis.selection.decoder import Decoder, Kind
 from appliance.analysis.selection.model import Model
 from appliance.analysis.selection.stopping import Choice, Rule, decide
 from appliance.errors import BadInput, blaming
+from appliance.paradigms.tactile import SIDES
 from appliance.readers.read import read_recording
-from appliance.recording import Outcome, Recording, Stimuli
+from appliance.recording import Recording, Stimuli
 from appliance.store.index import Task
 
 NONE = "none"
 ANSWERS = ("yes", "no", NONE)
 TOO_WEAK = "too-weak"  # the reason, if nothing was asked because the model needs practice
+SWAPPED, DISAGREED, REVERSED = "swapped", "disagreed", "reversed"  # reasons too
 LIMIT_STEP_S = 60.0
 PATIENCE = 4  # times the usual time to an answer
 
@@ -32,9 +34,13 @@ class Reply:
     switched: bool = False  # the relay was closed
     bad_channels: tuple[str, ...] = ()
     recording: str | None = None
+    silent_sites: tuple[str, ...] = ()  # with no answer: options that evoked nothing
+    twice: bool = False
+    disputed: bool | None = None  # whether the patient objected; None if they had no time to
 
     def as_json(self) -> dict[str, Any]:
-        return asdict(self) | {"bad_channels": list(self.bad_channels)}
+        lists = {"bad_channels": list(self.bad_channels), "silent_sites": list(self.silent_sites)}
+        return asdict(self) | lists
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,25 @@ class Asking:
     first_sample: int  # where the filter starts
     truth: str | None
     switch: bool  # whether a yes closes the relay
+    twice: bool = False  # a clear answer is asked for again, with the meanings exchanged
+    again_sample: int | None = None  # where that began
+    objection_sample: int | None = None  # where the time to object began, if it ran to its end
+    objection_s: float = 0.0  # how long that may be
+
+    @property
+    def no(self) -> str:
+        return next(option for option in self.decoder.options if option != self.yes)
+
+    @property
+    def objection_rule(self) -> Rule:
+        return replace(self.rule, longest_s=self.objection_s)
+
+    def option_for(self, answer: str, *, again: bool = False) -> str:
+        return self.yes if (answer == "yes") != again else self.no
+
+    def objecting_option(self, answer: str) -> str:
+        """The one that was not counted last, so that to go on counting is no objection."""
+        return self.option_for(answer, again=not self.twice)
 
     def as_json(self) -> dict[str, Any]:
         return vars(self) | {"decoder": self.decoder.as_json(), "rule": asdict(self.rule)}
@@ -55,30 +80,55 @@ class Asking:
     def from_json(cls, stored: dict[str, Any]) -> Self:
         decoder = Decoder.from_json(stored.get("decoder"))
         try:
-            rule = Rule.from_json(stored["rule"])
-            first_sample = max(0, int(stored["first_sample"]))
-            switch = stored["switch"] is True
-            asking = cls(decoder, rule, stored["yes"], first_sample, stored["truth"], switch)
+            samples = (stored.get(key) for key in ("again_sample", "objection_sample"))
+            again, objection = (None if each is None else max(0, int(each)) for each in samples)
+            asking = cls(
+                decoder,
+                Rule.from_json(stored["rule"]),
+                stored["yes"],
+                max(0, int(stored["first_sample"])),
+                stored["truth"],
+                stored["switch"] is True,
+                stored.get("twice") is True,
+                again,
+                objection,
+                float(stored.get("objection_s", 0)),
+            )
         except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
             raise BadInput("the rule that it was asked by is damaged") from error
         if asking.yes not in decoder.options or asking.truth not in ("yes", "no", None):
             raise BadInput("the meaning of its options is damaged")
         return asking
 
-    def reply(self, choice: Choice, *, simulated: bool) -> Reply:
-        answer = NONE if choice.option is None else "yes" if choice.option == self.yes else "no"
-        reason = "unclear" if answer == NONE else None
-        seconds, switched = round(choice.seconds, 2), self.switch and answer == "yes"
-        return Reply(answer, seconds, simulated, reason, self.truth, switched, choice.dropped)
+    def reply(self, first: Choice, again: Choice | None = None, *, simulated: bool) -> Reply:
+        """`again` is the choice with the meanings exchanged, if it came to that."""
+        last = again or first
+        answer, reason = "yes" if first.option == self.yes else "no", None
+        if last.option is None or (self.twice and not again):
+            answer, reason = NONE, SWAPPED if last.swapped else "unclear"
+        elif again and again.option == first.option:
+            answer, reason = NONE, DISAGREED
+        return Reply(
+            answer,
+            round(last.start_s - first.start_s + last.seconds, 2),
+            simulated,
+            reason,
+            self.truth,
+            switched=self.switch and answer == "yes",
+            bad_channels=tuple(dict.fromkeys(first.dropped + last.dropped)),
+            silent_sites=last.silent,
+            twice=self.twice,
+        )
 
 
 def rule_for(model: Model, longest_s: float) -> Rule:
     """The rule of a question to this patient, which may last so long at most."""
-    answer_s = model.answer_s
+    answer_s, decoder = model.answer_s, model.decoder
     limit_s = LIMIT_STEP_S * math.ceil(min(PATIENCE * answer_s, longest_s) / LIMIT_STEP_S)
     # Evidence that comes in large steps has passed the odds by some way when it is seen to.
     slowness = float(np.interp(answer_s, (15, 45), (0, 1)))
-    over_neither = Rule.over_neither * (1 + slowness)
+    over_neither = Rule.over_neither + 5 * slowness
+    has_tactors = {Kind(0, True), Kind(1, True)} <= {*decoder.kinds} and decoder.options == SIDES
     return Rule(
         min(limit_s, longest_s),
         over_neither,
@@ -86,17 +136,22 @@ def rule_for(model: Model, longest_s: float) -> Rule:
         over_several=4 * over_neither if model.may_be_swapped else 20.0,
         late_start=30.0,
         idle_odds=100.0,
+        swap_odds=100.0 if has_tactors else 0.0,
         gap_s=Rule.gap_s + 2.8 * slowness,
     )
+
+
+def time_to_object_s(model: Model, longest_s: float) -> float:
+    """Long enough for most objections, and short enough to follow every answer."""
+    return min(float(np.clip(2 * model.answer_s, 30, 120)), longest_s)
 
 
 def with_true_answer(recording: Recording) -> Stimuli:
     """The stimuli of a question whose answer was known, with that answer as each block's cue."""
     details = recording.run.details if recording.run else {}
     asking, stimuli = Asking.from_json(details), recording.stimuli
-    options = asking.decoder.options
-    meant = [each for each in options if (each == asking.yes) == (asking.truth == "yes")]
-    cues = dict.fromkeys(stimuli.block.tolist(), meant[0]) if asking.truth else {}
+    meant = asking.truth and asking.option_for(asking.truth)
+    cues = dict.fromkeys(stimuli.block.tolist(), meant) if meant else {}
     return replace(stimuli, named_cues=cues)
 
 
@@ -107,11 +162,25 @@ def replay(path: Path) -> Reply:
         raise BadInput(
             f"{recording.name}: is not a question of Bedside's, with its .json beside it"
         )
-    if recording.run.outcome != Outcome.COMPLETE:
+    if not recording.run.can_be_judged:
         cause = recording.run.cause or recording.run.outcome
         raise BadInput(f"{recording.name}: the question did not finish ({cause})")
     with blaming(recording.name):
         asking = Asking.from_json(recording.run.details)
     asking.decoder.check_fits(recording)
-    choice = decide(asking.decoder, recording, asking.rule, slice(asking.first_sample, None))
-    return replace(asking.reply(choice, simulated=recording.simulated), recording=str(path))
+    first = _choice(asking, recording, asking.first_sample, asking.rule)
+    again = asking.again_sample and _choice(asking, recording, asking.again_sample, asking.rule)
+    reply = asking.reply(first, again or None, simulated=recording.simulated)
+    if asking.objection_sample:
+        choice = _choice(asking, recording, asking.objection_sample, asking.objection_rule)
+        reply = replace(reply, disputed=choice.option == asking.objecting_option(reply.answer))
+    return replace(reply, recording=str(path))
+
+
+def _choice(asking: Asking, recording: Recording, start: int, rule: Rule) -> Choice:
+    """Decide from the part of the recording that begins at that sample."""
+    starts = (asking.again_sample, asking.objection_sample, len(recording.eeg_uv))
+    end = min((each for each in starts if each and each > start), default=start)
+    samples = recording.stimuli.onset_s * recording.rate_hz
+    part = replace(recording, stimuli=recording.stimuli.only((samples >= start) & (samples < end)))
+    return decide(asking.decoder, part, rule, slice(start, end))

@@ -1,8 +1,8 @@
 """The stopping rule: follow a block as it is recorded, and choose when the evidence suffices."""
 
 from bisect import insort
-from dataclasses import dataclass
-from itertools import accumulate
+from dataclasses import dataclass, field, replace
+from itertools import accumulate, compress
 from typing import Any, Self
 
 import numpy as np
@@ -23,6 +23,7 @@ OVER_NEITHER_OF_MANY = 10.0  # an invented letter does less harm than an invente
 LATE_STEP_S = 2 * CLOSED_S
 # The earliest ends without a choice: someone may be slow to begin, or come back from an absence.
 IDLE_S, ABSENT_S = 30.0, 120.0
+SILENT_ODDS = 100.0  # that an option evokes nothing, at which it is named
 _FORMAT_1 = {"caution_s": 0.0, "fixed_start_s": 4.0}
 
 
@@ -41,6 +42,7 @@ class Rule:
     # by itself too, and needs odds that are so many times larger. 0 for never.
     late_start: float = 0.0
     idle_odds: float = 0.0  # that nobody is counting, at which the choice ends early; 0 for never
+    swap_odds: float = 0.0  # that two tactors are swapped, at which none is chosen; 0 for never
     gap_s: float = 0.2  # from one weighing to the next
     # Rules of format 1 began at a fixed time, and waited for each rare stimulus to run out.
     fixed_start_s: float = 0.0
@@ -92,6 +94,9 @@ class Choice:
     option: str | None  # None if there was no clear choice
     seconds: float  # from the first stimulus to the last sample that was needed
     dropped: tuple[str, ...] = ()  # channels that were left out at the end
+    swapped: bool = False  # none was chosen, because the two tactors seem to have changed places
+    silent: tuple[str, ...] = ()  # if none was chosen: options that evoked nothing while others did
+    start_s: float = field(default=0.0, compare=False)  # the onset of the first stimulus
 
 
 class Chooser:
@@ -106,7 +111,8 @@ class Chooser:
         options: tuple[str, ...] | None = None,
     ) -> None:
         self.choice: Choice | None = None
-        self._rule, self._likelihood = rule, Likelihood(decoder, options)
+        self._rule = rule
+        self._likelihood = Likelihood(decoder, options, watch_swap=bool(rule.swap_odds))
         self._eeg = EegStream(decoder.front_end, rate_hz, first_sample)
         self._step_s = 1 / decoder.front_end.grid_hz
         self._sets: dict[str, int] = {}  # the labels so far, each with its number
@@ -114,7 +120,7 @@ class Chooser:
         self._done = 0  # stimuli that have been weighed or passed over
         self._due_s = rule.fixed_start_s
         self._closed: list[Evidence] = []
-        self._dropped: tuple[str, ...] = ()
+        self._so_far: Evidence | None = None
 
     def add_event(self, event: Event) -> None:
         if event.label == labels.BROKEN_SOUND:
@@ -152,9 +158,22 @@ class Chooser:
 
     def _give_up(self) -> Choice:
         seconds = self._seconds(-1, RUN_OUT_S) if self._stimuli else 0.0
-        none = Choice(None, min(seconds, self._rule.longest_s), self._dropped)
-        self.choice = self.choice or none
+        self.choice = self.choice or self._end(None, min(seconds, self._rule.longest_s))
         return self.choice
+
+    def _end(self, best: int | None, seconds: float) -> Choice:
+        evidence, options = self._so_far, self._likelihood.options
+        none = Choice(None, seconds, start_s=self._stimuli[0][0] if self._stimuli else 0.0)
+        if evidence is None:
+            return none
+        none = replace(none, dropped=evidence.dropped)
+        if self._rule.swap_odds and evidence.over_unswapped >= np.log(self._rule.swap_odds):
+            return replace(none, swapped=True)
+        if best is not None:
+            return replace(none, option=options[best])
+        odds = map(evidence.over_felt, range(len(options)))
+        silent = compress(options, (each >= np.log(SILENT_ODDS) for each in odds))
+        return replace(none, silent=tuple(silent))
 
     def _seconds(self, last: int, after_s: float) -> float:
         return self._stimuli[last][0] + after_s - self._stimuli[0][0]
@@ -170,16 +189,14 @@ class Chooser:
         stimuli = Stimuli(onset_s, role, number, np.zeros_like(number), tuple(self._sets))
         spans = self._spans(stimuli, onset_s[-1] + after_s)
         since = [*accumulate(reversed(spans), lambda later, span: span + later)][::-1]  # each start
-        rule, seconds, self._dropped = self._rule, self._seconds(last, after_s), since[0].dropped
+        rule, seconds, self._so_far = self._rule, self._seconds(last, after_s), since[0]
         best = rule.option_chosen(since[0], seconds)
         step = round(LATE_STEP_S / CLOSED_S)
         for start in range(step, len(since), step) if rule.late_start else ():
             if best is None:
                 best = rule.option_chosen(since[start], seconds - start * CLOSED_S, rule.late_start)
-        if best is not None:
-            self.choice = Choice(options[best], seconds, self._dropped)
-        elif rule.is_idle(since[0], since[-1], seconds):
-            self.choice = Choice(None, seconds, self._dropped)
+        if best is not None or rule.is_idle(since[0], since[-1], seconds):
+            self.choice = self._end(best, seconds)
 
     def _spans(self, stimuli: Stimuli, end_s: float) -> list[Evidence]:
         """The evidence of each closed span, and then of the open one."""

@@ -17,7 +17,7 @@ from appliance.labels import END, ERROR_SHARES, PADDING
 from appliance.readers import channels, limits
 from appliance.readers.source import LONGEST_GAP_S, Source, Trigger, open_gaps, parse_unit
 from appliance.readers.text import decode, parse_number
-from appliance.recording import CUT_SHORT, Event, Outcome, RunInfo
+from appliance.recording import CUT_SHORT, WHOLE_SAMPLES, Event, Outcome, RunInfo
 from appliance.store.run_info import read_run_info
 
 _SHARES_EVENT = re.compile(rf"{ERROR_SHARES}/([\w-]+)/(\w+)/([0-9]{{1,10}}(?:\.[0-9]+)?)")
@@ -56,12 +56,19 @@ def read_edf(path: Path, header: bytes) -> Source:
     source.simulated = "SIMULATED" in words or (run is not None and run.simulated is not None)
     if is_own:
         is_complete = any(event.label == f"{END}/{Outcome.COMPLETE}" for event in source.events)
-        if run and run.outcome is Outcome.COMPLETE and not is_complete:
+        if run and _was_cut(run, len(source.eeg), has_its_end=is_complete):
             run = replace(run, outcome=Outcome.FAULT, cause=CUT_SHORT)
         source.is_own = True
         source.run = run or (_run_from_events(source) if is_complete else _UNFINISHED)
         _drop_padding(source)
     return source
+
+
+def _was_cut(run: RunInfo, samples: int, *, has_its_end: bool) -> bool:
+    if run.outcome is Outcome.COMPLETE:
+        return not has_its_end
+    needed = run.details.get(WHOLE_SAMPLES, 0)
+    return not isinstance(needed, int) or samples < needed
 
 
 def _run_from_events(source: Source) -> RunInfo | None:

@@ -12,7 +12,7 @@ from appliance.readers.read import read_recording
 from appliance.recording import Outcome, Recording
 from appliance.store.index import Task
 from appliance.tasks.check import place_prompts
-from appliance.tasks.shared.cues import give_cue, play
+from appliance.tasks.shared.cues import give_cue, play, show_cue
 from appliance.tasks.shared.events import Progress
 from appliance.tasks.shared.session import Run, Session
 from appliance.tasks.shared.signal_watch import SignalWatch
@@ -47,6 +47,8 @@ def cued_run(
         session.recording(task, paradigm.name, longest_s) as run,
         session.box.observed_by(watch.on_report),
     ):
+        if task in (Task.CONFIRM, Task.PRACTICE):
+            run.details[labels.CUES_SHOWN] = True
         session.events.emit(Progress(0, design.blocks))
         yield Player(session, run, watch, paradigm, design)
 
@@ -66,7 +68,14 @@ class Player:
         self._box, self._speaker = session.box, session.speaker
         self._done_without: set[int] = set()  # loose channels that no one fixed
         self._since_rest_s = 0.0
-        self._blocks = self._repeats = 0
+        self._blocks = self._repeats = self._planned = 0
+        self._in_a_block = False
+
+    @property
+    def has_played_all(self) -> bool:
+        """Whether the last stimulus of the stage is out, even if its response is not yet in."""
+        ends_a_block = self._in_a_block and not self.run.recorder.awaits_stimuli
+        return self._blocks + ends_a_block == self._planned
 
     def play_stage(self) -> None:
         self.play_blocks(draw_screen(self._paradigm, self._design, self.run.rng))
@@ -75,7 +84,7 @@ class Player:
         self, blocks: Sequence[Block], announce: Callable[[int], None] = lambda _: None
     ) -> None:
         paradigm, design, rng = self._paradigm, self._design, self.run.rng
-        planned = self._blocks + len(blocks)
+        self._planned = self._blocks + len(blocks)
         for index, block in enumerate(blocks):
             if design.published and self._blocks:
                 self._box.wait(rng.uniform(*paradigm.study.rest_s))
@@ -83,17 +92,17 @@ class Player:
             announce(index)
             while not self._play(block):
                 block = paradigm.draw_block(rng, design, block.cue)
-            self._blocks += 1
-            self._session.events.emit(Progress(self._blocks, planned))
+            self._blocks, self._in_a_block = self._blocks + 1, False
+            self._session.events.emit(Progress(self._blocks, self._planned))
         self._box.wait(SETTLE_S - BETWEEN_S)
         self.run.details["repeated_blocks"] = self._repeats
 
     def recording_so_far(self) -> Recording:
         """Read the run from its file, which grows by whole seconds, as if it had ended here."""
-        recorder, session = self.run.recorder, self._session
+        recorder = self.run.recorder
         written = math.ceil(recorder.samples / RATE_HZ) * RATE_HZ
         self._box.wait_until(lambda: recorder.samples >= written)
-        recording = read_recording(session.store.runs(session.patient)[-1].path)
+        recording = read_recording(self.run.stored.path)
         assert recording.run
         as_if_ended = replace(recording.run, outcome=Outcome.COMPLETE, details=self.run.details)
         return replace(recording, run=as_if_ended)
@@ -103,7 +112,8 @@ class Player:
         if self._newly_loose():
             self._wait_for_electrodes()
         if block.cue:
-            give_cue(self._session, self._paradigm, block.cue)
+            cue = show_cue if self.run.details.get(labels.CUES_SHOWN) else give_cue
+            cue(self._session, self._paradigm, block.cue)
         start_s = self._box.now_s
         most_moving_s = self._watch.moving_s + max(3, MOVING_SHARE * block.duration_s)
 
@@ -112,11 +122,13 @@ class Player:
             return bool(bad) and self._repeats < MOST_REPEATS
 
         start_block(self._session, self.run, block)
+        self._in_a_block = True
         self._box.wait_until(lambda: not self._box.playing or spoiled())
         broken_off = self._box.wait_until(spoiled, BETWEEN_S)
         self._since_rest_s += self._box.now_s - start_s
         if not broken_off:
             return True
+        self._in_a_block = False
         self._box.stop_outputs()
         self._box.wait(0.3)  # so that the void span covers a stimulus that was still on its way
         self.run.recorder.mark(labels.VOID_BLOCK, start_s, self._box.now_s)

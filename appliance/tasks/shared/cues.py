@@ -42,17 +42,34 @@ def option_prompt(paradigm: Paradigm, profile: Profile, option: str) -> str:
     return f"sound.{EARS[option]}_ear" if by_ear else f"sound.{option}"
 
 
-def cue_prompts(
-    paradigm: Paradigm, profile: Profile, option: str, purpose: str = "count"
-) -> tuple[str, str]:
-    """Give the words that cue an option. `purpose` is "count", "for_yes" or "for_no"."""
-    opening = f"cue.{purpose}" if paradigm.tactors else f"cue.{purpose}_sounds"
+def cue_prompts(paradigm: Paradigm, profile: Profile, option: str) -> tuple[str, str]:
+    """Give the words that cue an option by its name."""
+    opening = "cue.count" if paradigm.tactors else "cue.count_sounds"
     return opening, option_prompt(paradigm, profile, option)
 
 
 def give_cue(session: Session, paradigm: Paradigm, option: str) -> None:
+    """Cue by words alone, as a screen must: a tap could itself change that site's response."""
     session.speaker.tell_patient(*cue_prompts(paradigm, session.profile, option))
     session.box.wait(AFTER_CUE_S)
+
+
+def show_cue(session: Session, paradigm: Paradigm, option: str, purpose: str = "count") -> None:
+    """Cue without naming a side, so that a swap or a mix-up of left and right does no harm.
+
+    `purpose` is "count", "for_yes", "for_no" or "if_wrong".
+    """
+    if paradigm.tactors:
+        session.speaker.tell_patient(f"cue.{purpose}_here")
+        buzz(session, option)
+    else:
+        session.speaker.tell_patient(f"cue.{purpose}_sounds", f"sound.{option}")
+    session.box.wait(AFTER_CUE_S)
+
+
+def names_sides(paradigm: Paradigm) -> bool:
+    """Whether a screen's cues may say left or right."""
+    return bool(paradigm.tactors) or set(paradigm.options) <= set(EARS)
 
 
 def yes_option(paradigm: Paradigm, profile: Profile) -> str:

@@ -11,7 +11,6 @@ from appliance.errors import BadInput, StorageFault
 from appliance.paradigms.registry import ANSWERING
 from appliance.paradigms.schedule import Paradigm
 from appliance.readers.read import read_recording
-from appliance.recording import Outcome
 from appliance.settings.settings import Settings
 from appliance.store.index import IndexedRun, Lesson, Task, model_document, read_index, read_lessons
 from appliance.tasks.shared.session import Session
@@ -53,7 +52,8 @@ def is_in_set_up(session: Session, paradigm: Paradigm, run: IndexedRun) -> bool:
 def _teaches(run: IndexedRun) -> bool:
     """Whether it is known what the patient was to count. An answer alone never says so."""
     found, info = run.found, run.info
-    usable = info.outcome == Outcome.COMPLETE and found.saved and found.finding != Finding.UNUSABLE
+    usable = info.can_be_judged and found.saved and found.finding != Finding.UNUSABLE
+    usable = usable and not found.silent_options  # it would be learnt that the site feels nothing
     is_cued = run.task in CUED or (run.task is Task.QUESTION and found.truth is not None)
     return usable and is_cued and not info.details.get("published")
 
@@ -81,8 +81,8 @@ def _stored(session: Session, paradigm: Paradigm) -> tuple[Model | None, list[Le
         lessons = read_lessons(stored)
         if fits and lessons and all(lesson.run in numbers for lesson in lessons):
             # The number of a last run that was deleted is given again.
-            last = read_index(store, patient, after=lessons[-1].run - 1)[:1]
-            if [run.info.seed for run in last] == [lessons[-1].seed]:
+            last = next(store.each_run(patient, after=lessons[-1].run - 1), None)
+            if last and last.info.seed == lessons[-1].seed:
                 return Model.from_json(stored["model"]), lessons
     return None, []
 

@@ -1,21 +1,25 @@
 """What must hold before a patient is asked to choose: the verdict, a model, and today's check."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
-from appliance.analysis.course.verdict import load_course
-from appliance.analysis.screening.result import Finding
-from appliance.analysis.selection.checks import confirms
+from appliance.analysis.course.verdict import load_screens
+from appliance.analysis.screening.result import Conclusion, Finding
+from appliance.analysis.selection.checks import confirms, has_the_sides_right
+from appliance.analysis.selection.decoder import Decoder
+from appliance.analysis.selection.known_answers import are_in_doubt
 from appliance.analysis.selection.model import Model
 from appliance.core.warm_up import warm_up
 from appliance.errors import BadInput
 from appliance.paradigms.registry import ANSWERING
 from appliance.paradigms.schedule import Paradigm
+from appliance.recording import Recording
 from appliance.store import dates
-from appliance.store.index import IndexedRun, Task, read_index
+from appliance.store.index import IndexedRun, Task, known_answers, read_index
 from appliance.store.store import VISIT_GAP_S
 from appliance.tasks.shared.blocks import cued_run
-from appliance.tasks.shared.cues import design_of
+from appliance.tasks.shared.cues import design_of, names_sides
 from appliance.tasks.shared.models import CUED, is_in_set_up, model_of
 from appliance.tasks.shared.session import Session
 
@@ -23,24 +27,26 @@ MOST_CONFIRMING_BLOCKS = 16
 
 
 class NotOpen(BadInput):
-    """Nothing can be asked until there has been another screen. `prompt` says so aloud."""
+    """Nothing can be asked yet. `prompt` says why aloud, and `reason` in a reply."""
 
-    def __init__(self, message: str, prompt: str = "ask.not_open") -> None:
+    def __init__(
+        self, message: str, prompt: str = "ask.not_open", reason: str = "no-passed-screen"
+    ) -> None:
         super().__init__(message)
-        self.prompt = prompt
+        self.prompt, self.reason = prompt, reason
 
 
 def has_verdict(session: Session) -> bool:
     """Whether all visits together show that the patient follows the instruction."""
-    return load_course(session.store, session.patient).verdict is Finding.FOLLOWS_INSTRUCTION
+    return load_screens(session.store, session.patient).verdict is Finding.FOLLOWS_INSTRUCTION
 
 
 def open_model(session: Session, paradigm: Paradigm) -> Model:
     """The model to choose with. Raises NotOpen without the verdict, or without a model."""
-    course, who = load_course(session.store, session.patient), f"patient {session.patient}"
+    course, who = load_screens(session.store, session.patient), f"patient {session.patient}"
     if course.verdict is not Finding.FOLLOWS_INSTRUCTION:
         advice = "asking opens when `bedside history` gives follows-instruction"
-        if any(entry.finding is Finding.FOLLOWS_INSTRUCTION for entry in course.entries):
+        if any(entry.conclusion is Conclusion.FOLLOWS_INSTRUCTION for entry in course.entries):
             raise NotOpen(
                 f"{who} has passed a screen, but all visits together do not show it yet; "
                 f"{advice}, so run `bedside screen` again",
@@ -48,6 +54,14 @@ def open_model(session: Session, paradigm: Paradigm) -> Model:
             )
         raise NotOpen(f"{who} has passed no screen; {advice}, so run `bedside screen`")
     if (model := model_of(session, paradigm)) is None:
+        if silent := [
+            name for run in _cued_runs(session, paradigm) for name in run.found.silent_options
+        ]:
+            raise NotOpen(
+                f"in the screen of {who}, no response to “{silent[-1]}” could be seen; check that "
+                "tactor or earphone, or choose another site, and run `bedside screen`",
+                "ask.silent_site",
+            )
         raise NotOpen(
             f"{who} has no usable {paradigm.name} screen in the present set-up to learn from; "
             "run `bedside screen`",
@@ -80,27 +94,27 @@ def passed_runs(session: Session, paradigm: Paradigm, task: Task = Task.SCREEN) 
 
 
 def confirmed_model(session: Session, paradigm: Paradigm, model: Model) -> Model | None:
-    """Check the model with cued blocks, unless a recent run has. None if they do not confirm it."""
+    """Check the model with cued blocks, unless a recent run has. None if they do not confirm it.
+
+    A screen names the sides, so it cannot show that the model has them the right way round.
+    """
     warm_up()  # else the first answer would wait for the kernels to load
     runs = _cued_runs(session, paradigm)
-    if runs and model.fits_latest and _counts_as_check(session, runs[-1]):
+    is_checked = runs and model.fits_latest and _counts_as_check(session, runs[-1])
+    if is_checked and (model.knows_sides or not names_sides(paradigm)):
         return model
-    return model_of(session, paradigm) if _confirm(session, paradigm, model) else None
-
-
-def refuse(session: Session, why: str) -> None:
-    """Tell the patient that it is over, and the room why nothing opens."""
-    session.speaker.tell_patient("cue.done")
-    session.speaker.announce(*session.simulation_notice, why)
+    holds = _confirm(session, paradigm, model, has_the_sides_right if is_checked else confirms)
+    return model_of(session, paradigm) if holds else None
 
 
 def _counts_as_check(session: Session, run: IndexedRun) -> bool:
     if run.info.details.get("published"):  # the model has not been held against it
         return False
-    return _passed(run) and _is_recent(session, run) and not _doubted_since(session, run)
+    in_doubt = are_in_doubt(known_answers(session.store, session.patient, after=run.number))
+    return _passed(run) and is_recent(session, run) and not (in_doubt or run.found.silent_options)
 
 
-def _is_recent(session: Session, run: IndexedRun) -> bool:
+def is_recent(session: Session, run: IndexedRun) -> bool:
     """Tell whether the run is so recent that the cap and the tactors have not been put on again.
 
     Without a clock to trust, only what was run since switching on is known to be recent.
@@ -111,13 +125,12 @@ def _is_recent(session: Session, run: IndexedRun) -> bool:
     return lately or session.store.is_in_present_visit(run)
 
 
-def _doubted_since(session: Session, run: IndexedRun) -> bool:
-    """Whether questions with known answers have since failed to beat guessing."""
-    since = read_index(session.store, session.patient, after=run.number)
-    return any(later.found.score and not later.found.score.beats_guessing for later in since)
-
-
-def _confirm(session: Session, paradigm: Paradigm, model: Model) -> bool:
+def _confirm(
+    session: Session,
+    paradigm: Paradigm,
+    model: Model,
+    holds: Callable[[Decoder, Recording], bool | None],
+) -> bool:
     """Cue each option once, and again for as long as the evidence is not clear."""
     design = replace(design_of(session, paradigm), blocks=len(paradigm.options))
     most_rounds, confirmed = math.ceil(MOST_CONFIRMING_BLOCKS / design.blocks), None
@@ -126,14 +139,14 @@ def _confirm(session: Session, paradigm: Paradigm, model: Model) -> bool:
         session.speaker.tell_patient("cue.warm_up")
         for _ in range(most_rounds):
             player.play_stage()
-            if (confirmed := confirms(model.decoder, player.recording_so_far())) is not None:
+            if (confirmed := holds(model.decoder, player.recording_so_far())) is not None:
                 break
     result = {"confirmed": bool(confirmed), "simulated": bool(session.simulated)}
     session.save_result(player.run.stored, result)
     if confirmed:
         session.speaker.say("ask.confirmed")
     else:
-        refuse(session, "ask.not_confirmed")
+        session.speaker.dismiss_patient("cue.done")
     return bool(confirmed)
 
 
@@ -141,8 +154,8 @@ def _cued_runs(session: Session, paradigm: Paradigm) -> list[IndexedRun]:
     """The cued runs that came to a result, in the present set-up."""
     return [
         run
-        for run in read_index(session.store, session.patient, paradigm.name)
-        if run.task in CUED and run.found.saved and is_in_set_up(session, paradigm, run)
+        for run in read_index(session.store, session.patient, paradigm.name, tasks=CUED)
+        if run.found.saved and is_in_set_up(session, paradigm, run)
     ]
 
 

@@ -11,14 +11,16 @@ import numpy as np
 from appliance.analysis.screening.analyse import METHOD
 from appliance.engine.box import Box
 from appliance.engine.lsl import Outlets, Sender
+from appliance.engine.messages import Press
 from appliance.engine.recorder import Recorder
-from appliance.errors import Stopped, StorageFault
-from appliance.recording import Outcome, RunInfo
+from appliance.errors import BadInput, ProfileFault, Stopped, StorageFault
+from appliance.recording import WHOLE_SAMPLES, Outcome, RunInfo
+from appliance.settings.limits import QUIETEST_DB
 from appliance.settings.profile import Profile, change_profile, load_profile
 from appliance.settings.settings import Settings
 from appliance.store.bdf import Signals
 from appliance.store.index import Task
-from appliance.store.store import Store, StoredRun
+from appliance.store.store import RunWriter, Store, StoredRun
 from appliance.tasks.shared.events import Events, ResultSaved
 from appliance.tasks.shared.speaker import Speaker
 from drivers.amplifier import MICROVOLTS_PER_CODE, RATE_HZ
@@ -32,7 +34,18 @@ class Run:
     seed: int
     rng: np.random.Generator  # from that seed; it draws every cue and stimulus
     details: dict[str, Any]  # stored with the run when it ends
-    stored: StoredRun = field(init=False)  # there once it has ended
+    _writer: RunWriter
+
+    @property
+    def stored(self) -> StoredRun:
+        return self._writer.run
+
+    def mark_whole(self) -> None:
+        """From now on it can be judged, however it ends."""
+        self.details[WHOLE_SAMPLES] = self.recorder.samples
+
+    def save_details(self) -> None:
+        self._writer.save_details(self.details)
 
 
 @dataclass
@@ -46,6 +59,9 @@ class Session:
     durable: bool  # whether each second is synced to disk
     events: Events
     profile: Profile = field(init=False)
+    profile_fault: BadInput | None = field(init=False, default=None)  # then nothing may be run
+    # The patients for whom a question was invited after their last result.
+    unanswered: set[str] = field(init=False, default_factory=set)
     _outlets: Outlets | None = field(init=False, default=None)
 
     def __post_init__(self) -> None:
@@ -64,16 +80,31 @@ class Session:
         return ["finding.simulated"] if self.simulated else []
 
     def choose_patient(self, patient: str) -> None:
-        self.profile = load_profile(self.store, patient, self.settings.patient)
+        defaults = self.settings.patient
+        try:
+            self.profile, self.profile_fault = load_profile(self.store, patient, defaults), None
+        except BadInput as error:
+            self.profile = defaults.model_copy(update={"level_db": QUIETEST_DB})
+            self.profile_fault = ProfileFault(str(error))
         self.patient = patient
         self.speaker.level_db = self.profile.level_db
 
-    def change_profile(self, changes: dict[str, Any]) -> None:
-        change_profile(self.store, self.patient, self.settings.patient, changes)
+    def change_profile(self, changes: dict[str, Any], *, anew: bool = False) -> None:
+        change_profile(self.store, self.patient, self.settings.patient, changes, anew=anew)
         self.choose_patient(self.patient)
+
+    def reply_to(self, *prompts: str, longest_s: float) -> Press | None:
+        """Say the words, and wait for a press. One that cuts them short has them said again."""
+        self.box.catch_up()  # an impatient press while the box was computing is no reply
+        self.speaker.say(*prompts)
+        while self.box.presses:
+            self.speaker.say(*prompts)
+        return self.box.next_press(longest_s)
 
     def save_result(self, run: StoredRun, content: dict[str, Any]) -> None:
         run.save_result(content)
+        if run.info.task != Task.CONFIRM:
+            self.unanswered.discard(run.patient)
         self.events.emit(ResultSaved(run, content))
 
     @contextmanager
@@ -99,7 +130,7 @@ class Session:
             if self._outlets:
                 recorder.followers.append(Sender(self._outlets, recorder.host_time_s))
             details = {"amplifier": started.description}
-            run = Run(recorder, seed, np.random.default_rng(seed), details)
+            run = Run(recorder, seed, np.random.default_rng(seed), details, writer)
             try:
                 with self.box.observed_by(recorder.on_report), self.box.buttons_locked():
                     self.box.wait_until(lambda: recorder.samples)
@@ -114,7 +145,7 @@ class Session:
             if abs(step_s := _wall_ahead_s() - wall_ahead_s) > 1:  # it times nothing in a run
                 run.details["wall_clock_stepped_s"] = round(step_s)
             run.details["measured_rate_hz"] = round(recorder.measured_rate_hz, 3)
-            run.stored = writer.finish(Outcome.COMPLETE, None, run.details)
+            writer.finish(Outcome.COMPLETE, None, run.details)
         if run.stored.info.outcome is not Outcome.COMPLETE:
             raise StorageFault(run.stored.info.cause)
 

@@ -21,21 +21,27 @@ class Speaker:
         self.catalogue = clips.catalogue
         self.volume = box.settings.sound.volume
         self.level_db = box.settings.patient.level_db
-        self.last_result: tuple[str, ...] = ()
+        self.patient_waits = False  # they have been spoken to, and not yet told that it is over
+        self.owed_to_patient: tuple[str, ...] = ()  # what they must hear, even after STOP
         self._box, self._clips, self._events = box, clips, events
 
     def say(self, *prompts: str) -> None:
         self._speak(prompts, Listener.ROOM, room_dbfs(self.volume, self._box.settings.sound))
 
     def announce(self, *prompts: str) -> None:
-        """Say a result, and keep it to be repeated."""
-        self.last_result = prompts
+        """Say something that took time to work out."""
         self._box.catch_up()  # else an impatient press during the analysis would silence it
         self.say(*prompts)
 
     def tell_patient(self, *prompts: str) -> None:
+        self.patient_waits = True
         level_dbfs = patient_dbfs(self.level_db, self._box.settings.sound)
         self._speak(prompts, Listener.PATIENT, level_dbfs)
+
+    def dismiss_patient(self, *prompts: str) -> None:
+        """Tell the patient something after which they expect no more."""
+        self.tell_patient(*prompts)
+        self.patient_waits, self.owed_to_patient = False, ()
 
     def _speak(self, prompts: tuple[str, ...], listener: Listener, level_dbfs: float) -> None:
         self._box.presses.clear()  # a press from before these words is no reply to them

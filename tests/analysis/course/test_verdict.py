@@ -15,6 +15,7 @@ from appliance.store.crsr import Score, add_scores
 from appliance.store.store import Store
 from appliance.tasks.screen import shares_at
 from tests.analysis.course.visits import STRONG_P, screen_result, visit
+from tests.benchmarks import stopping
 
 NEEDED = 1 / COURSE_LEVEL
 UWS, MCS_PLUS = (1, 1, 2, 1, 0, 2), (3, 1, 2, 1, 0, 2)
@@ -128,9 +129,16 @@ def _delete(run, pattern):
 
 
 WAYS_TO_LOSE_A_RUN = {
-    "stopped": lambda data: visit(data, None, outcome=Outcome.STOPPED),
+    "stopped after a stage that was not kept": lambda data: visit(
+        data, None, outcome=Outcome.STOPPED, details={"look": {"stage_blocks": 12}}
+    ),
+    "cut off after 12 blocks": lambda data: visit(
+        data, None, outcome=Outcome.UNFINISHED, labels=["block/left", "ignored/right"] * 12
+    ),
+    "unusable after a usable stage": lambda data: visit(
+        data, {"finding": "unusable"}, details={"stages": 2}
+    ),
     "fault": lambda data: visit(data, screen_result(STRONG_P), outcome=Outcome.FAULT),
-    "unusable": lambda data: visit(data, {"finding": "unusable", "attention": None}),
     "never saved": lambda data: visit(data, None),
     "nonsense": lambda data: visit(data, screen_result(attention={"p": -1, "exact": True})),
     "damaged": lambda data: visit(data, screen_result()).path.with_suffix(".json").write_text("{"),
@@ -140,7 +148,7 @@ WAYS_TO_LOSE_A_RUN = {
 
 
 @pytest.mark.parametrize("lose", WAYS_TO_LOSE_A_RUN.values(), ids=WAYS_TO_LOSE_A_RUN)
-def test_a_run_without_a_result_counts_as_the_worst(tmp_path, lose):
+def test_a_run_whose_result_is_lost_counts_as_the_worst(tmp_path, lose):
     visit(tmp_path, screen_result(0.02))
     lose(tmp_path)
     visit(tmp_path, screen_result(0.02))
@@ -154,6 +162,11 @@ def test_a_run_counts_as_the_worst_until_its_events_show_that_it_never_began(tmp
     assert course_in(tmp_path).entries[0].attention_p == 1
     Store(tmp_path, simulated=False).recover()
     assert course_in(tmp_path).entries[0].attention_p is None
+
+
+def test_stopping_when_it_looks_bad_would_pay_only_if_judged_stages_were_forgotten():
+    assert stopping.rate(150, "when it looks bad") <= 0.05
+    assert stopping.rate(150, "when it looks bad", forget_stopped=True) > 0.1
 
 
 def test_a_run_deleted_without_trace_shows_by_its_number(tmp_path):
@@ -170,8 +183,10 @@ def test_a_run_deleted_without_trace_shows_by_its_number(tmp_path):
         (screen_result(STRONG_P), {"task": "question"}),
         ({"confirmed": False}, {"task": "confirm"}),
         (screen_result(STRONG_P), {"seed": -1}),
-        (None, {"outcome": Outcome.STOPPED, "labels": ()}),
-        (None, {"outcome": Outcome.STOPPED, "labels": ("target", "standard")}),
+        (None, {"outcome": Outcome.STOPPED}),
+        (None, {"outcome": Outcome.FAULT, "cause": "the board is silent"}),
+        (None, {"outcome": Outcome.UNFINISHED}),
+        ({"finding": "unusable", "attention": None}, {}),
     ],
     ids=[
         "inexact",
@@ -179,8 +194,10 @@ def test_a_run_deleted_without_trace_shows_by_its_number(tmp_path):
         "a question",
         "a confirmation",
         "same cues",
-        "before any cue",
-        "stopped, no rival",
+        "stopped",
+        "a fault",
+        "a power cut",
+        "unusable",
     ],
 )
 def test_a_run_that_is_no_exact_test_of_attention_changes_nothing(tmp_path, result, how):

@@ -56,6 +56,7 @@ def test_the_moving_anova_needs_two_electrodes():
     assert calls == [False, True]
 
 
+@pytest.mark.long
 def test_swlda_and_the_bootstrap_tell_noticing_from_attending():
     passive = with_wave(QUIET, QUIET.stimuli.role != Role.STANDARD, 15, 0.39)
     rare, cued = swlda.measure([passive]).accuracies

@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 from scipy.stats import fisher_exact
 
 from appliance.analysis.screening.earlier import EarlierRuns
-from appliance.analysis.selection.checks import confirms, score
+from appliance.analysis.selection.checks import confirms
 from appliance.analysis.selection.decoder import FORMAT, Decoder
+from appliance.analysis.selection.known_answers import score
 from appliance.analysis.selection.model import Model
 from appliance.analysis.selection.question import Asking, replay
 from appliance.analysis.selection.stopping import Rule, decide

@@ -115,6 +115,6 @@ def test_a_brain_that_ignores_the_cues_cannot_be_asked():
     ("answer_s", "cap_s", "limit_s"),
     [(10, 240, 60), (20, 240, 120), (np.inf, 240, 240), (99, 90, 90)],
 )
-def test_the_limit_follows_from_the_model_and_keeps_to_the_cap(answer_s, cap_s, limit_s):
-    model = SimpleNamespace(answer_s=answer_s, may_be_swapped=False)
+def test_the_limit_follows_from_the_model_and_keeps_to_the_cap(decoder, answer_s, cap_s, limit_s):
+    model = SimpleNamespace(decoder=decoder, answer_s=answer_s, may_be_swapped=False)
     assert rule_for(model, cap_s).longest_s == limit_s
