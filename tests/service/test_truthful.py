@@ -9,6 +9,8 @@ from appliance.analysis.course.verdict import Counted, load_course
 from appliance.store.store import Store
 from appliance.tasks import screen as screens
 from appliance.tasks.shared import finishing
+from appliance.tasks.shared.patients import new_code
+from tests.compatibility.test_releases import SAMPLES
 from tests.service.caregiver import serve, visit
 from tests.service.test_dialogue import in_order
 from tests.sessions import SHORT, bedside, bedside_json
@@ -280,3 +282,7 @@ def test_a_report_that_cannot_be_written_does_not_keep_the_box_from_serving(
     monkeypatch.setattr(finishing, "analyse", lambda *_: tries.append(None) or 1 / 0)
     out = serve(capsys, screened, "choose repeat; ok; ok; ok; ok; ok", *FOLLOWER)
     assert (out.count("followed the instruction"), len(tries)) == (6, finishing.MOST_TRIES)
+
+
+def test_the_stored_number_of_an_erased_patient_is_still_read():
+    assert new_code(Store(SAMPLES / "erased-format-1", simulated=False)) == "8"

@@ -9,12 +9,15 @@ from appliance.analysis.selection.question import replay
 from appliance.errors import Stopped
 from appliance.service.controller import Ask, Controller, RunScreen
 from appliance.simulation.patients import PATIENTS
+from appliance.store import documents
 from appliance.tasks.ask import ask
 from appliance.tasks.screen import run_screen
 from appliance.tasks.shared.opening import NotOpen
 from appliance.tasks.shared.telling import last_result
 from tests.benchmarks.answers_cases import Person
 from tests.benchmarks.sides import LOPSIDED
+from tests.compatibility import surface
+from tests.compatibility.test_releases import SAMPLES
 from tests.sessions import bedside_json, overheard
 from tests.tasks.test_ask import TACTILE, model_for, on_words, pin_changes, put, visit
 
@@ -121,3 +124,10 @@ def test_after_stop_the_patient_still_hears_the_answer_and_the_room_that_they_ha
             Controller(session, guided=False).run(Ask())
         assert last_result(session)[-1] == "service.no_time_to_object"
     assert said[-1].startswith("I told them that you said yes. We have stopped.")
+
+
+def test_a_stored_question_that_was_asked_twice_replays_as_it_was_spoken(tmp_path):
+    surface.unpack(SAMPLES / "twice-format-2", tmp_path)
+    spoken = documents.load(tmp_path / "twice-result.json")
+    assert replay(tmp_path / "twice.bdf").as_json() | {"recording": spoken["recording"]} == spoken
+    assert (spoken["twice"], spoken["disputed"]) == (True, False)
