@@ -16,11 +16,12 @@ from appliance.service.controller import Finished
 from appliance.service.menu import Action, Menu, menu_items
 from appliance.service.saved_state import SavedState, load_state, save_state
 from appliance.service.systemd import Systemd
-from appliance.store.index import Task
+from appliance.store.index import StoredResult, Task
 from appliance.tasks.shared.events import Prompt
 from appliance.tasks.shared.finishing import finish_last_run
 from appliance.tasks.shared.patients import patient_prompts
 from appliance.tasks.shared.session import Session
+from appliance.tasks.shared.telling import objection_cut_short
 from appliance.voice.clips import load_clips
 from drivers.errors import DeviceFault
 from drivers.sound import Sound
@@ -208,7 +209,8 @@ class Service:
         """If a command was cut short after it had a result, that is offered next."""
         tasks = {saved.run.info.task for saved in finished.saved} - {Task.CONFIRM, Task.TRAINING}
         if tasks and not (finished.result or self._session.patient in self._session.unanswered):
-            self._menu, self._afterword = self._menu.at("repeat"), ("service.result_kept",)
+            doubt = objection_cut_short(self._session, StoredResult.of(finished.saved[-1].content))
+            self._menu, self._afterword = self._menu.at("repeat"), ("service.result_kept", *doubt)
 
     def _save_choices(self) -> None:
         """Save the patient and the volume; but not a default volume, which settings may change."""

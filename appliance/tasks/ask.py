@@ -62,6 +62,7 @@ def ask(
             else:
                 session.save_result(run.stored, reply.as_json())
                 session.speaker.dismiss_patient("cue.thanks")
+                session.speaker.say("ask.no_objection")
     return reply
 
 

@@ -286,3 +286,9 @@ def test_a_report_that_cannot_be_written_does_not_keep_the_box_from_serving(
 
 def test_the_stored_number_of_an_erased_patient_is_still_read():
     assert new_code(Store(SAMPLES / "erased-format-1", simulated=False)) == "8"
+
+
+def test_stop_in_the_time_to_object_is_pointed_out_at_once(capsys, screened):
+    store_in(screened).save_document("follower1", "profile", {})
+    out = serve(capsys, screened, "choose ask; ok; until if that was right; stop", *FOLLOWER)
+    assert "is kept. The patient did not get their full time to object" in out

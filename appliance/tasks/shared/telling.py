@@ -68,10 +68,13 @@ def _result_prompts(session: Session, run: IndexedRun, earlier: Iterator[Indexed
 
 def _doubts_about(session: Session, found: StoredResult) -> list[str]:
     """What to add when an answer is repeated."""
-    if found.answer == question.NONE or found.disputed:
-        return []
-    was_cut_short = session.profile.objection and not found.truth and found.disputed is None
-    return ["service.last_answer", *["service.no_time_to_object"] * was_cut_short]
+    stands = found.answer != question.NONE and not found.disputed
+    return ["service.last_answer", *objection_cut_short(session, found)] if stands else []
+
+
+def objection_cut_short(session: Session, found: StoredResult) -> list[str]:
+    was_due = found.answer in ("yes", "no") and session.profile.objection and not found.truth
+    return ["service.no_time_to_object"] if was_due and found.disputed is None else []
 
 
 def conclusion_of(run: IndexedRun) -> Conclusion | None:
