@@ -18,7 +18,7 @@ from appliance.analysis.selection.question import (
 from appliance.analysis.selection.stopping import Choice, Chooser, Rule
 from appliance.paradigms.schedule import Block, Paradigm
 from appliance.store.index import StoredResult, Task
-from appliance.tasks.shared.choosing import lasting, listen
+from appliance.tasks.shared.choosing import lasting, listen, uncued_block
 from appliance.tasks.shared.cues import design_of, show_cue, yes_option
 from appliance.tasks.shared.session import Run, Session
 from appliance.tasks.shared.telling import POOR_CONTACT, answer_prompts
@@ -134,7 +134,7 @@ class _Question:
                 session.box.wait(REST_S)
             instruct()
             _load_replies(session)
-            yield paradigm.draw_block(self._run.rng, design, None)
+            yield uncued_block(paradigm, design, self._run.rng)
 
     def _instruct(self, again: bool) -> None:
         for answer in ("yes", "no"):

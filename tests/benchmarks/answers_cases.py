@@ -13,7 +13,7 @@ from appliance.recording import NO_OPTION, Role, Stimuli
 from appliance.settings.limits import LONGEST_QUESTION_S
 from appliance.simulation.bench import AS_TOLD
 from appliance.tasks.ask import STRETCH_S
-from appliance.tasks.shared.choosing import lasting
+from appliance.tasks.shared.choosing import lasting, uncued_block
 from appliance.tasks.shared.cues import cue_prompts
 from tests.benchmarks.quick import CUE_S, RATE_HZ, SETTLE_S, QuickRun
 
@@ -49,7 +49,7 @@ class QuickQuestion(QuickRun):
         None stands for the filler.
         """
         design = lasting(self.paradigm, self.settings.design(self.paradigm.name), STRETCH_S)
-        block = self.paradigm.draw_block(self.rng, design, None)
+        block = uncued_block(self.paradigm, design, self.rng)
         self._options = {stimulus.signal: stimulus.option for stimulus in block.stimuli}
         self._counts, self._unfelt = counts, unfelt
         self.play(block)

@@ -22,6 +22,7 @@ from appliance.simulation.bench import MOTOR_LAG_S
 from appliance.simulation.intent import think
 from appliance.simulation.patients import PATIENTS
 from appliance.tasks.ask import ask
+from appliance.tasks.shared.choosing import LEAD_IN_TAPS
 from appliance.tasks.shared.opening import confirmed_model, open_model
 from drivers.sound import SOUND_RATE_HZ
 from tests.benchmarks.answers_cases import Tally
@@ -56,7 +57,7 @@ def log_bench(bench):
 
 def answer_delay_s(log, reply, clock_error=0.005):
     """From the last sample that was needed to the first sound. The converter's clock is fast."""
-    needed_s = log.felt_s[0] + reply.seconds / (1 + clock_error)
+    needed_s = log.felt_s[LEAD_IN_TAPS] + reply.seconds / (1 + clock_error)
     return next(time_s for time_s in log.heard_s if time_s > log.felt_s[0]) - needed_s
 
 

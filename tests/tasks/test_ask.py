@@ -20,6 +20,7 @@ from appliance.store import dates
 from appliance.tasks.ask import ask
 from appliance.tasks.interview import KEYED_IN
 from appliance.tasks.screen import run_screen
+from appliance.tasks.shared.choosing import LEAD_IN_TAPS
 from appliance.tasks.shared.opening import NotOpen, answering_paradigm, confirmed_model, open_model
 from appliance.tasks.shared.telling import last_result
 from tests.analysis.course.visits import screen_result
@@ -103,7 +104,7 @@ def test_the_taps_end_and_the_answer_starts_within_200_ms(screened):
         log = log_bench(bench)
         reply = put(session, bench, "yes")
     assert 0 < answer_delay_s(log, reply) < 0.2
-    assert log.felt_s[-1] < log.felt_s[0] + reply.seconds + 0.3
+    assert log.felt_s[-1] < log.felt_s[LEAD_IN_TAPS] + reply.seconds + 0.3
 
 
 @pytest.mark.parametrize(

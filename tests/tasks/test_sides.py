@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from appliance.analysis.selection.model import Model
@@ -12,6 +13,7 @@ from appliance.simulation.patients import PATIENTS
 from appliance.store import documents
 from appliance.tasks.ask import ask
 from appliance.tasks.screen import run_screen
+from appliance.tasks.shared.choosing import uncued_block
 from appliance.tasks.shared.opening import NotOpen
 from appliance.tasks.shared.telling import last_result
 from tests.benchmarks.answers_cases import Person
@@ -131,3 +133,10 @@ def test_a_stored_question_that_was_asked_twice_replays_as_it_was_spoken(tmp_pat
     spoken = documents.load(tmp_path / "twice-result.json")
     assert replay(tmp_path / "twice.bdf").as_json() | {"recording": spoken["recording"]} == spoken
     assert (spoken["twice"], spoken["disputed"]) == (True, False)
+
+
+def test_the_first_tap_after_the_instruction_is_never_one_that_could_be_counted():
+    for seed in range(20):
+        block = uncued_block(TACTILE, TACTILE.design, np.random.default_rng(seed))
+        assert {each.signal.tactor for each in block.lead_in} == {"distractor"}
+        assert block.lead_in[-1].onset_s < block.stimuli[0].onset_s

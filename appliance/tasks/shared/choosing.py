@@ -12,6 +12,8 @@ from appliance.paradigms.schedule import Block, Design, Paradigm
 from appliance.tasks.shared.blocks import SETTLE_S, start_block
 from appliance.tasks.shared.session import Run, Session
 
+LEAD_IN_TAPS = 3
+
 
 def listen(session: Session, run: Run, chooser: Chooser, blocks: Iterable[Block]) -> Choice:
     """Play the blocks until the chooser, one of the recorder's followers, has its choice."""
@@ -31,3 +33,17 @@ def lasting(paradigm: Paradigm, design: Design, seconds: float) -> Design:
     stimuli = paradigm.draw_block(np.random.default_rng(0), design, None).stimuli
     block_s = stimuli[-1].onset_s - stimuli[0].onset_s
     return replace(design, sequences=math.ceil(design.sequences * seconds / block_s) + 1)
+
+
+def uncued_block(paradigm: Paradigm, design: Design, rng: np.random.Generator) -> Block:
+    """Draw a block to choose in. Taps begin on the distractor.
+
+    If the tactor that was shown last is dead, the first tap to be felt could be taken for it.
+    """
+    block = paradigm.draw_block(rng, design, None)
+    if not paradigm.tactors:
+        return block
+    filler, soa_s = next(each for each in block.stimuli if not each.rare), design.soa_ms / 1000
+    lead_in = (replace(filler, onset_s=tap * soa_s) for tap in range(LEAD_IN_TAPS))
+    later = (replace(each, onset_s=each.onset_s + LEAD_IN_TAPS * soa_s) for each in block.stimuli)
+    return replace(block, stimuli=tuple(later), lead_in=tuple(lead_in))
