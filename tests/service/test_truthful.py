@@ -55,7 +55,7 @@ def test_reversed_known_answers_close_asking_until_they_come_out_right(capsys, s
     assert "Ask your question" not in out
     ask = ("ask", "--simulate", "follower", "--data", screened / "data", *FOLLOWER)
     assert bedside_json(capsys, *ask)[0]["reason"] == "reversed"
-    assert bedside_json(capsys, *ask, "--known", "yes,no,no,yes,yes,no")[0]["beats_guessing"]
+    assert bedside_json(capsys, *ask, "--known", "yes,no,no,yes,yes,no,yes,no")[0]["beats_guessing"]
     assert bedside_json(capsys, *ask)[0]["answer"] == "yes"
 
 

@@ -8,6 +8,8 @@ import pytest
 
 from appliance.analysis.selection.model import Model
 from appliance.analysis.selection.question import replay
+from appliance.engine import realtime
+from appliance.engine.link import LocalLink
 from appliance.errors import BadInput, Stopped
 from appliance.paradigms.registry import ANSWERING
 from appliance.recording import Outcome
@@ -99,7 +101,8 @@ def test_the_answer_is_what_was_meant_and_replays_alike(screened, thought, yes_s
     assert replay(Path(reply.recording)) == reply
 
 
-def test_the_taps_end_and_the_answer_starts_within_200_ms(screened):
+def test_the_taps_end_and_the_answer_starts_within_200_ms(screened, monkeypatch):
+    monkeypatch.setattr(LocalLink, "REPORT_S", realtime.REPORT_S)  # simulations report less often
     with visit(screened) as (session, bench):
         log = log_bench(bench)
         reply = put(session, bench, "yes")
