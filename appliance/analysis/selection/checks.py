@@ -17,24 +17,22 @@ REFUTING_ODDS = 100.0  # against either of the two
 
 def confirms(decoder: Decoder, recording: Recording) -> bool | None:
     """Whether cued blocks bear the decoder out. None if more of them are needed to tell."""
-    cues, logs = _log_odds(decoder, recording, lambda cue: cue)
-    if not len(cues) or logs.sum(axis=0).min() <= -np.log(REFUTING_ODDS):
-        return False
-    enough = (logs.sum(axis=0) >= np.log(CONFIRMING_ODDS)).all()
-    return True if enough and _each_holds(decoder, cues, logs) else None
+    return _reaches(CONFIRMING_ODDS, decoder, recording)
 
 
 def has_the_sides_right(decoder: Decoder, recording: Recording) -> bool | None:
     """As `confirms`, but only against the other side, which takes fewer blocks."""
+    return _reaches(CONFIRMING_ODDS[:1], decoder, recording)
+
+
+def _reaches(odds: tuple[float, ...], decoder: Decoder, recording: Recording) -> bool | None:
+    """`odds` are over the other options and, if there is a second, over none."""
     cues, logs = _log_odds(decoder, recording, lambda cue: cue)
-    if not len(cues) or logs[:, 0].sum() <= -np.log(REFUTING_ODDS):
+    totals = logs.sum(axis=0)[: len(odds)]
+    if not len(cues) or totals.min() <= -np.log(REFUTING_ODDS):
         return False
-    enough = logs[:, 0].sum() >= np.log(CONFIRMING_ODDS[0])
-    return True if enough and _each_holds(decoder, cues, logs) else None
-
-
-def _each_holds(decoder: Decoder, cues: NDArray[np.intp], logs: NDArray[np.float64]) -> bool:
-    return all(logs[cues == cue, 0].sum() > 0 for cue in range(len(decoder.options)))
+    each_holds = all(logs[cues == cue, 0].sum() > 0 for cue in range(len(decoder.options)))
+    return True if each_holds and (totals >= np.log(odds)).all() else None
 
 
 def log_odds_of_a_swap(decoder: Decoder, recording: Recording) -> NDArray[np.float64]:
