@@ -92,8 +92,10 @@ def spoken_outcome(checks: list[Check]) -> list[str]:
     failed = dict.fromkeys(check.kind for check in checks if check.state is State.FAILED)
     if failed:
         return [f"selftest.failed_{kind}" for kind in failed]
-    unsure = any(check.state is State.UNKNOWN for check in checks)
-    return ["selftest.unsure" if unsure else "selftest.passed"]
+    unsure = dict.fromkeys(check.kind for check in checks if check.state is State.UNKNOWN)
+    if unsure:
+        return ["selftest.unsure", *(f"selftest.unsure_{kind}" for kind in unsure)]
+    return ["selftest.passed"]
 
 
 def _attempt(name: str, test: Callable[[], Verdict], needs: Check | None = None) -> Check:

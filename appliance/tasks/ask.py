@@ -144,6 +144,6 @@ class _Question:
 
 def _load_replies(session: Session) -> None:
     """Beforehand, so that the answer need not wait for its clips."""
-    answers = (f"answer.{answer}" for answer in (*ANSWERS, "both_times"))
+    answers = (f"answer.{answer}" for answer in (*ANSWERS, "once", "both_times"))
     for prompt in (*answers, *session.simulation_notice, POOR_CONTACT):
         load_clips(session.settings.language).frames(prompt)

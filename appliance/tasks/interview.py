@@ -131,13 +131,18 @@ def _open(
         return TOO_WEAK
     model = open_model(session, paradigm)  # it may have learnt from practice
     confirmed = confirmed_model(session, paradigm, model)
-    if not confirmed and not model.knows_sides and open_model(session, paradigm).knows_sides:
+    if not confirmed and not model.knows_sides and _has_turned(open_model(session, paradigm)):
         if not practised("ask.learn_sides_again"):
             return TOO_WEAK
         confirmed = confirmed_model(session, paradigm, open_model(session, paradigm))
     if not confirmed:
         session.speaker.announce(*session.simulation_notice, "ask.not_confirmed")
     return (paradigm, confirmed) if confirmed else "not-confirmed"
+
+
+def _has_turned(model: Model) -> bool:
+    """Whether the latest run showed that the screens had the sides the other way round."""
+    return model.knows_sides and model.latest_was_swapped
 
 
 def _check_not_reversed(session: Session) -> None:

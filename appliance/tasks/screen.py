@@ -11,10 +11,11 @@ from appliance.analysis.screening.error_shares import ErrorShares
 from appliance.analysis.screening.result import Finding, Result
 from appliance.analysis.selection.training import for_next_screen
 from appliance.engine.messages import Press
-from appliance.labels import ERROR_SHARES, STAGES
+from appliance.labels import ERROR_SHARES, STAGE_BEFORE, STAGES
 from appliance.paradigms.oddball import ODDBALL
 from appliance.paradigms.registry import PARADIGMS
 from appliance.paradigms.schedule import Design
+from appliance.recording import WHOLE_SAMPLES
 from appliance.store.index import Task
 from appliance.tasks.shared.blocks import Player, cued_run
 from appliance.tasks.shared.cues import design_of, introduce
@@ -124,18 +125,21 @@ def goes_on(stage: int, result: Result) -> bool:
 
 def play_stages(session: Session, player: Player) -> None:
     run, result = player.run, None
+    judged: dict[str, Any] = {}
 
     def details(stage: int, before: Result | None) -> dict[str, Any]:
-        return shares_at(stage, run.recorder.samples, before).as_details() | {STAGES: stage + 1}
+        shares = shares_at(stage, run.recorder.samples, before)
+        return shares.as_details() | {STAGES: stage + 1, STAGE_BEFORE: judged}
 
     for stage in range(len(SHARES)):
-        judged = dict(run.details)
         play_whole(player, partial(details, stage, result))
         so_far = player.recording_so_far()
         run.save_details()  # before anything of the result can show
         result = analyse([so_far], for_report=False)
-        if stage and result.finding is Finding.UNUSABLE:
+        run.details[STAGE_BEFORE] = {}
+        if result.finding is Finding.UNUSABLE:
             run.details |= judged  # the stages before stand as they were judged
+        judged = {key: run.details[key] for key in (ERROR_SHARES, STAGES, WHOLE_SAMPLES)}
         if not goes_on(stage, result) or (stage and not _wants_more(session)):
             return
 

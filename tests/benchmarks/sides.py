@@ -16,10 +16,11 @@ from appliance.analysis.selection.question import Asking
 from appliance.analysis.selection.stopping import Choice
 from appliance.simulation.patients import PATIENTS
 from appliance.tasks.shared.opening import MOST_CONFIRMING_BLOCKS
-from tests.benchmarks.answers_cases import SIDES, Person, Tally, other_than
+from tests.benchmarks.answers_cases import SIDES, Person, Tally
 
 LOPSIDED = replace(PATIENTS["follower"], one_sided=True)
 CASES = ("swapped", "dead", "confused", "habit", "twice", "twice-nothing", "learnt", "checked")
+CASES += ("twice-habit",)
 
 
 def answer(person, model, case, day):
@@ -29,14 +30,15 @@ def answer(person, model, case, day):
     if case == "habit":
         return person.instructed(model, day, thinks, "left", tactors="swapped"), meant
     if case.startswith("twice"):
-        return twice(person, model, day, thinks if case == "twice" else None)
+        return twice(person, model, day, None if "nothing" in case else thinks, "habit" in case)
     scene = {"swapped": {"tactors": case}, "dead": {"tactors": dead}, "confused": {"patient": case}}
     return person.instructed(model, day, thinks, "right", **scene[case]), meant
 
 
-def twice(person, model, day, thinks):
-    first = person.instructed(model, day, thinks, "right")
-    again = first.option and person.instructed(model, day + 500, thinks, other_than("right"))
+def twice(person, model, day, thinks, by_habit):
+    yes, tactors = ("left", "swapped") if by_habit else ("right", "as-told")
+    first = person.instructed(model, day, thinks, yes, tactors=tactors)
+    again = first.option and person.instructed(model, day + 500, thinks, "left", tactors=tactors)
     asking = Asking(model.decoder, None, "right", 0, None, switch=False, twice=True)
     reply = asking.reply(first, again or None, simulated=True)
     seconds = first.seconds + (again.seconds if again else 0)

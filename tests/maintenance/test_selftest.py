@@ -63,7 +63,10 @@ def test_silence_from_the_person_is_no_pass(tmp_path):
     with on_the_bench(tmp_path) as (session, _):
         checks = run_selftest(session)
     assert sum(check.state is State.UNKNOWN for check in checks) == 5
-    assert spoken_outcome(checks) == ["selftest.unsure"]
+    assert spoken_outcome(checks) == [
+        "selftest.unsure",
+        *(f"selftest.unsure_{kind}" for kind in ("speaker", "headphones", "tactor")),
+    ]
 
 
 def test_a_weak_battery_and_a_full_card_fail(tmp_path, monkeypatch):

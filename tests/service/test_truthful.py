@@ -2,13 +2,18 @@
 
 import json
 import shutil
+from dataclasses import replace
 
 import pytest
 
 from appliance.analysis.course.verdict import Counted, load_course
+from appliance.errors import Stopped
+from appliance.store import documents
+from appliance.store.run_info import read_run_info
 from appliance.store.store import Store
 from appliance.tasks import screen as screens
 from appliance.tasks.shared import finishing
+from appliance.tasks.shared.blocks import Player
 from appliance.tasks.shared.patients import new_code
 from tests.compatibility.test_releases import SAMPLES
 from tests.service.caregiver import serve, visit
@@ -220,6 +225,32 @@ def test_electrodes_that_come_off_neither_count_against_nor_wipe_out_a_stage(
     )
 
 
+def test_stop_at_the_end_of_a_spoilt_stage_leaves_the_stage_before(tmp_path, monkeypatch):
+    analyse, results = screens.analyse, []
+
+    def spoilt_after_the_first_stage(recordings, **options):
+        if recordings[0].run.details["stages"] > 1:
+            recordings = [replace(recordings[0], eeg_uv=0 * recordings[0].eeg_uv)]
+        results.append(analyse(recordings, **options))
+        return results[-1]
+
+    def stop_once_judged(player):
+        if results:
+            raise Stopped
+        return so_far(player)
+
+    so_far = Player.recording_so_far
+    monkeypatch.setattr(Player, "recording_so_far", stop_once_judged)
+    for module in (screens, finishing):
+        monkeypatch.setattr(module, "analyse", spoilt_after_the_first_stage)
+    with visit(tmp_path, patient="passive") as box:
+        box.follow("choose screen")
+    (entry,) = entries(tmp_path, "passive0")
+    assert (entry.run.info.outcome, results[1].finding) == ("stopped", "unusable")
+    assert entry.run.result["attention"] == results[0].attention.as_json()
+    assert entry.counted == Counted.YES
+
+
 def test_stop_keeps_the_measures_of_the_aptitude_test(capsys, tmp_path, monkeypatch):
     oddball = screens.PARADIGMS["oddball"]
     monkeypatch.setattr(type(oddball), "as_published", lambda _, design: design)
@@ -286,6 +317,13 @@ def test_a_report_that_cannot_be_written_does_not_keep_the_box_from_serving(
 
 def test_the_stored_number_of_an_erased_patient_is_still_read():
     assert new_code(Store(SAMPLES / "erased-format-1", simulated=False)) == "8"
+
+
+def test_a_stored_screen_that_was_stopped_after_whole_stages_can_still_be_judged():
+    info = read_run_info(SAMPLES / "stopped-format-1/screen.bdf")
+    assert (info.outcome, info.can_be_judged, info.details["stages"]) == ("stopped", True, 2)
+    tries = documents.load(SAMPLES / "stopped-format-1/finishing.json")
+    assert tries == {"seed": info.seed, "tries": 1}
 
 
 def test_stop_in_the_time_to_object_is_pointed_out_at_once(capsys, screened):

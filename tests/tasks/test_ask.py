@@ -98,6 +98,7 @@ def test_the_answer_is_what_was_meant_and_replays_alike(screened, thought, yes_s
     assert (reply.answer, relay) == (thought, [])
     assert taps[0] == session.settings.pins.tactors[yes_side]
     assert said[2].startswith(f"The answer is {thought}.")
+    assert said[2].endswith("That is one reading, which can be wrong.")
     assert replay(Path(reply.recording)) == reply
 
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from appliance.analysis.screening.analyse import METHOD, analyse
-from appliance.analysis.screening.result import Result
+from appliance.analysis.screening.result import Finding, Result
 from appliance.analysis.selection import transcript
 from appliance.errors import BadInput
+from appliance.labels import STAGE_BEFORE
 from appliance.paradigms.registry import WITH_SPELLER
 from appliance.readers.read import read_recording
 from appliance.recording import Outcome
@@ -50,7 +51,11 @@ class Screen:
 def analyse_screen(run: StoredRun, save: Save) -> Screen:
     """Analyse the file, so that analysing it again gives what was spoken. A stored result stays."""
     recording = read_recording(run.path)
-    screen = Screen(IndexedRun.of(run), analyse([recording]))
+    result, before = analyse([recording]), run.info.details.get(STAGE_BEFORE)
+    if result.finding is Finding.UNUSABLE and before and isinstance(before, dict):
+        info = replace(run.info, details=run.info.details | before)
+        result = analyse([replace(recording, run=info)])
+    screen = Screen(IndexedRun.of(run), result)
     if run.info.details.get(APTITUDE):
         from appliance.analysis.published.aptitude import assess  # slow to import
 

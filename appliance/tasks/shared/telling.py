@@ -165,8 +165,8 @@ def answer_prompts(session: Session, found: StoredResult) -> list[str]:
     if found.disputed:
         return ["answer.disputed", *session.simulation_notice]
     prompts = [f"answer.{found.answer}", *session.simulation_notice]
-    if found.twice and found.answer != question.NONE:
-        prompts.append("answer.both_times")
+    if found.answer != question.NONE and not found.truth:
+        prompts.append("answer.both_times" if found.twice else "answer.once")
     prompts += [_WHY_NONE[found.reason]] if found.reason in _WHY_NONE else []
     prompts += [POOR_CONTACT] if found.bad_channels else []
     return prompts + silent_prompts(session, found.silent_sites)
