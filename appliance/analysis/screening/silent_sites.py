@@ -20,9 +20,11 @@ from appliance.recording import NO_OPTION, Role
 FOLDS = 3
 FEWEST_EPOCHS = 20
 # In standard errors:
-NOTHING = 1.5  # the silent site's response stays below this,
+NOTHING = 1.1  # the silent site's response stays below this,
 CLEARLY_LESS = 3.0  # and falls this far short of the others'
+NO_FILLER_RESPONSE = 1.5
 SOMETHING = 2.5  # the rare stimuli's early response, beside a silent distractor
+EARLY_WEIGHT = 0.4  # of a site's own early response, beside the one that it shares with the others
 RUN_OUT_S = 0.65  # from a rare stimulus to a filler that it leaves alone
 
 
@@ -34,10 +36,11 @@ def silent_sites(runs: Sequence[Features]) -> tuple[str, ...]:
     stream = np.concatenate([streams(run.stimuli) for run in runs])
     rare = np.concatenate([run.stimuli.role != Role.STANDARD for run in runs])
     clean = np.concatenate([run.clean for run in runs])
-    validation = CrossValidation([*map(_without_fillers, runs)], folds_of(runs) % FOLDS)
+    bare = [*map(_without_fillers, runs)]
+    validation = CrossValidation(bare, folds_of(runs) % FOLDS)
 
-    def is_silent(own: NDArray[np.bool_]) -> bool:
-        filler = ~rare & (stream == NO_OPTION)
+    def is_silent(number: int) -> bool:
+        own, filler = option == number, ~rare & (stream == NO_OPTION)
         here, elsewhere = clean & (own | filler), clean & ~own
         sides = [rows & (rare == kind) for rows in (here, elsewhere) for kind in (True, False)]
         if min(map(np.count_nonzero, sides)) < FEWEST_EPOCHS:
@@ -48,9 +51,15 @@ def silent_sites(runs: Sequence[Features]) -> tuple[str, ...]:
         response, error = _difference(scores[sides[0]], scores[sides[1]])
         others, their_error = _difference(scores[sides[2]], scores[sides[3]])
         shortfall = CLEARLY_LESS * np.hypot(error, their_error)
-        return bool(response < NOTHING * error and max(response, 0) < others - shortfall)
+        if max(response, 0) >= others - shortfall:
+            return False
+        early = [
+            _response_z(_slots(run, run.clean & (run.stimuli.option == number))) for run in bare
+        ]
+        early_z = max((z for z in early if z < np.inf), default=0)
+        return bool(response / error + EARLY_WEIGHT * early_z < NOTHING)
 
-    silent = [name for number, name in enumerate(names) if is_silent(option == number)]
+    silent = [name for number, name in enumerate(names) if is_silent(number)]
     return (*silent, DISTRACTOR) if names == SIDES and _distractor_is_silent(runs) else (*silent,)
 
 
@@ -58,7 +67,9 @@ def _distractor_is_silent(runs: Sequence[Features]) -> bool:
     """Whether nothing follows the fillers, though something follows the rare stimuli as early."""
     fillers_z = max(_response_z(_slots(run, _lone_fillers(run))) for run in runs)
     rare = (_slots(run, run.clean & (run.stimuli.role != Role.STANDARD)) for run in runs)
-    return fillers_z < NOTHING and any(SOMETHING < _response_z(each) < np.inf for each in rare)
+    return fillers_z < NO_FILLER_RESPONSE and any(
+        SOMETHING < _response_z(each) < np.inf for each in rare
+    )
 
 
 def _without_fillers(run: Features) -> Features:
