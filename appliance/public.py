@@ -42,6 +42,7 @@ class Result:
     attention: Evidence | None
     auc: float | None
     stimuli: dict[str, int]  # how many were "target", "ignored" and "standard"
+    channels: tuple[str, ...] = ()  # those that were used
     bad_channels: tuple[str, ...]
     lost_samples: int
     simulated: bool
@@ -53,16 +54,20 @@ def analyse(
     events: _Events | None = None,
     rate_hz: float | None = None,
     unit: str | None = None,
+    channels: Sequence[str] | None = None,
+    events_from: str | None = None,
 ) -> Result:
     """Analyse paths or MNE Raw objects, pooled as one patient.
 
     `events` gives the codes of each role, such as {"target": 2, "standard": [1, 3]}.
-    `rate_hz` and `unit` ("V", "mV" or "uV") are for files that do not state them.
+    `rate_hz`, `unit` ("V", "mV" or "uV") and `channels` overrule the file. `events_from` names
+    the channel or column of the events.
     Raises BadInput, whose message names the cause.
     """
     if not recordings:
         raise BadInput("give at least one recording")
-    hints = _Hints(_labels(events), rate_hz, unit)
+    names = tuple(str(name) for name in np.ravel([] if channels is None else channels))
+    hints = _Hints(_labels(events), rate_hz, unit, names, events_from)
     return _analysed(
         _read.read_recording(Path(recording), hints)
         if isinstance(recording, str | os.PathLike)
@@ -109,6 +114,7 @@ def _analysed(recordings: Iterable[_Recording]) -> Result:
         attention=_evidence(found["attention"]),
         auc=found["decoder"]["auc"],
         stimuli=found["stimuli"],
+        channels=tuple(found["channels"]),
         bad_channels=tuple(found["bad_channels"]),
         lost_samples=found["lost_samples"],
         simulated=found["simulated"],

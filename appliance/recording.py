@@ -124,3 +124,4 @@ class Recording:
     simulated: bool = False
     run: RunInfo | None = None  # None for a recording from elsewhere
     notes: tuple[str, ...] = ()  # what the reader assumed or left out, in plain words
+    doubts: tuple[str, ...] = ()  # those of the notes that name a fault which could hide a response

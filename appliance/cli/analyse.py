@@ -43,8 +43,9 @@ def command(
 ) -> None:
     """Analyse recordings, pooled as one patient.
 
-    Reads Bedside's own runs, EDF, BDF, BrainVision, g.tec's MATLAB files, OpenBCI's text files
-    and CSV.
+    Reads Bedside's own runs, EDF, BDF, BrainVision, BCI2000, g.tec's MATLAB files, OpenBCI's text
+    files and CSV; with the extra `formats`, also EEGLAB, FIF, GDF and XDF. `bedside inspect` shows
+    how a file is read.
     """
     output = Output(as_json or each)
     groups = [[file] for file in files] if each else [list(files)]

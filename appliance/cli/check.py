@@ -28,7 +28,7 @@ _ADVICE = {
 @click.command("check")
 @click.argument("file", type=PATH, required=False)
 @device_options
-@click.option("--rate", type=float, metavar="HZ", help="The sampling rate, if FILE states none.")
+@click.option("--rate", type=float, metavar="HZ", help="The sampling rate of FILE.")
 def command(setup: Setup, file: Path | None, rate: float | None) -> None:
     """Grade each electrode's contact, now or in a recorded FILE."""
     if file is None:

@@ -8,7 +8,8 @@ import click
 
 from appliance.cli import options
 from appliance.errors import BadInput
-from appliance.readers.crsr_sheet import DateOrder, parse_date, read_sheet
+from appliance.readers.crsr_sheet import read_sheet
+from appliance.readers.dates import DateOrder, parse_date
 from appliance.report.course_wording import counted, score_text
 from appliance.store import dates
 from appliance.store.crsr import HIGHEST, Score, add_scores, load_scores, remove_scores
@@ -40,7 +41,7 @@ def command(
     remove: str | None,
     **subscores: int | None,
 ) -> None:
-    """Add CRS-R scores, from six subscores or a CSV SHEET, and list them."""
+    """Add CRS-R scores, from six subscores or a SHEET (CSV or a workbook), and list them."""
     is_typed = date is not None or any(value is not None for value in subscores.values())
     if is_typed + (sheet is not None) + (remove is not None) > 1:
         raise BadInput("give only one of a sheet, six subscores and --remove")

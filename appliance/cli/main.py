@@ -12,7 +12,7 @@ from appliance.errors import BadInput, Stopped, StorageFault
 from drivers.errors import DeviceFault
 
 COMMANDS = (
-    *("screen", "analyse", "decode", "ask", "practice", "spell", "aptitude"),
+    *("screen", "analyse", "inspect", "decode", "ask", "practice", "spell", "aptitude"),
     *("history", "crsr", "patient", "export"),
     *("check", "selftest", "serve", "update", "outputs-off"),
 )

@@ -11,7 +11,7 @@ import click
 
 from appliance.cli.output import Output, complain
 from appliance.errors import BadInput
-from appliance.readers.hints import Hints, parse_events
+from appliance.readers.hints import Hints, parse_channels, parse_events
 from appliance.store.store import Store, default_data_folder
 
 PATH = click.Path(path_type=Path)
@@ -134,12 +134,21 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
         metavar="ROLE=CODE,...",
         help="What the event codes mean, such as target=2,ignored=1,standard=-1.",
     )
-    @click.option(
-        "--rate", type=float, metavar="HZ", help="The sampling rate, if no file states it."
-    )
-    @click.option("--unit", metavar="V|mV|uV", help="The unit of the samples.")
+    @click.option("--events-from", metavar="NAME", help="The channel or column of the events.")
+    @click.option("--channels", metavar="NAME,...", help="The channels that hold the EEG.")
+    @click.option("--rate", type=float, metavar="HZ", help="The sampling rate.")
+    @click.option("--unit", metavar="V|mV|uV", help="The unit of the samples, or such as 0.5uV.")
     @wraps(command)
-    def with_hints(events: str | None, rate: float | None, unit: str | None, **others: Any) -> None:
-        command(Hints({} if events is None else parse_events(events), rate, unit), **others)
+    def with_hints(
+        events: str | None,
+        events_from: str | None,
+        channels: str | None,
+        rate: float | None,
+        unit: str | None,
+        **others: Any,
+    ) -> None:
+        labels = {} if events is None else parse_events(events)
+        names = () if channels is None else parse_channels(channels)
+        command(Hints(labels, rate, unit, names, events_from), **others)
 
     return with_hints

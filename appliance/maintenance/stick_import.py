@@ -10,6 +10,7 @@ from appliance.engine.messages import Press
 from appliance.errors import BadInput, StorageFault
 from appliance.maintenance.sticks import files_on, find_sticks
 from appliance.readers.crsr_sheet import read_sheet
+from appliance.readers.sheets import WORKBOOK_SUFFIXES
 from appliance.settings.profile import changed_profile
 from appliance.settings.settings import read_toml
 from appliance.store.atomic import write_text
@@ -20,6 +21,7 @@ from appliance.tasks.shared.speaker import site_prompt
 from appliance.voice.catalogue import LARGEST_NUMBER, Catalogue
 
 REPLY_S = 30.0
+_SUFFIXES = (".csv", ".tsv", ".toml", *WORKBOOK_SUFFIXES)
 _LIKE_A_COPY = re.compile(r".*\D \d+")  # macOS calls a second "profile" "profile 2"
 _log = logging.getLogger(__name__)
 
@@ -27,7 +29,7 @@ _log = logging.getLogger(__name__)
 def import_from_stick(session: Session) -> None:
     """Offer the scores and the profile that name this patient, in the file's name or a column."""
     sticks, any_found = find_sticks(session.settings.usb.folder), False
-    for path in (path for stick in sticks for path in files_on(stick, ".csv", ".tsv", ".toml")):
+    for path in (path for stick in sticks for path in files_on(stick, *_SUFFIXES)):
         is_profile = path.suffix.lower() == ".toml"
         try:
             prompts = _take_profile(session, path) if is_profile else _take_scores(session, path)

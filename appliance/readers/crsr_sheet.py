@@ -1,27 +1,24 @@
-"""Reads a sheet of CRS-R scores: a row for each assessment, under headings in any order.
+"""Reads a sheet of CRS-R scores, and takes from it only those of one patient.
 
-Dates are taken as people and spreadsheets write them.
+It has a row for each assessment or, like the paper form, a column for each.
 """
 
-import csv
-import io
 import math
 import re
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from datetime import date, timedelta
-from enum import StrEnum
+from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 
 from appliance.errors import BadInput, blaming
+from appliance.readers.dates import DateOrder, is_date, order_of, parse_date, stated_order
+from appliance.readers.sheets import Rows, read_sheets
 from appliance.readers.text import (
     HEAD_LINES,
-    decode,
     fold,
     parse_number,
     quoted,
     read_small_file,
-    split_line,
+    words_of,
 )
 from appliance.store.crsr import HIGHEST, Score
 
@@ -39,79 +36,122 @@ _HEADINGS = {
     "patient": r"patient|participant|subject|code|id",
 }
 _OTHER_DATES = re.compile(r"birth|injury|onset|admission|discharge")
-
-Row = dict[str, str]
-
-_MONTHS = (
-    "january", "february", "march", "april", "may", "june",
-    "july", "august", "september", "october", "november", "december",
-)  # fmt: skip
-_YEARS = range(1990, 2100)
-_SPREADSHEET_EPOCH = date(1899, 12, 30)
-_TIME = re.compile(r"(?:(?<=\d)t|,? (?:at )?)\d{1,2}:\d\d.*")
-_IGNORED_WORDS = re.compile(
-    r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(?:st|nd|rd|th)|\bof\b"
+# Headings of columns that do not name patients. Any other may.
+_HARMLESS = re.compile(
+    r"notes?|comments?|remarks?|observations?|rater|examiner|assessor|clinician|tester|therapist"
+    r"|nurse|doctor|by|signed|signature|time|visit|session|week|assessment|diagnosis|category|state"
+    r"|result|index|gcs|medications?|position|duration|crs|crsr|score|unit|ward"
 )
+_TITLE = re.compile(r"\b(?:patient|participant|subject)\b\W*(?:(?:id|code|no|number)\b\W*)?(\w+)")
+_LIKE_A_CODE = re.compile(r"(sub-)?[a-z]{1,4}[ _-]?\d{1,6}")
+_WITH_ITS_ITEM = re.compile(r"(\d)\*? ?[-–=:.)]? ?\(?[^\W\d_]{3}\D*")  # "2 - Flexion withdrawal"
 
 
-class DateOrder(StrEnum):
-    DAY_FIRST = "day-first"
-    MONTH_FIRST = "month-first"
+@dataclass(frozen=True)
+class _Row:
+    line: int
+    cells: list[str]
+    under: str | None  # the patient whom a title above it names
+
+
+@dataclass(frozen=True)
+class _Table:
+    headings: list[str]
+    columns: dict[str, int]  # by meaning, but for the patient's
+    rows: list[_Row]
+    place: str  # what `line` counts
 
 
 def read_sheet(
     path: Path, patient: str, order: DateOrder | None, *, must_name_patient: bool = False
 ) -> list[Score]:
-    """Read this patient's rows, or all if no column names patients. One bad row refuses all."""
+    """Read this patient's rows, or all if nothing names patients. One bad row refuses all."""
     data = read_small_file(path, LARGEST_BYTES, "sheet of scores")
     with blaming(path.name):
-        if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
-            raise BadInput("is a workbook; save it as CSV")
-        headings, rows = _table(decode(data))
-        if must_name_patient and "patient" not in headings:
-            raise BadInput(f"does not say whose it is; put {patient} in its name or in a column")
-        order = order or _stated_order(headings["date"]) or order_of(r["date"] for _, r in rows)
-        return [_score(line, row, order) for line, row in rows if _is_of(patient, line, row)]
+        tables, scores = _tables(read_sheets(path, data, _meaning)), []
+        for name, table in tables.items():
+            owners = _owners(table, patient)
+            if owners is None and _names_someone(name, patient, list(tables)):
+                owners = [name] * len(table.rows)
+            if owners is None and must_name_patient:
+                raise BadInput(
+                    f"does not say whose it is; put {patient} in its name or in a column"
+                )
+            scores += _scores(
+                table, order, [_is_code(o, patient) for o in owners or [patient] * len(table.rows)]
+            )
+        return scores
 
 
-def _table(text: str) -> tuple[Row, list[tuple[int, Row]]]:
-    """The headings as written, and each row with its line number."""
-    lines = io.StringIO(text, newline=None).readlines()
-    candidates = [
-        (at, separator, split_line(line, separator))
-        for at, line in enumerate(lines[:HEAD_LINES])
-        for separator in ",;\t|"
-    ]
-    if not candidates:
-        raise BadInput("is empty")
-    at, separator, cells = max(candidates, key=lambda found: len(set(map(_meaning, found[2]))))
-    columns = _columns(cells)
-    headings = {name: cells[column] for name, column in columns.items()}
-    rows = []
-    for line, cells in _records(lines[at + 1 :], separator, first_line=at + 2):
-        row = {name: "".join(cells[column : column + 1]) for name, column in columns.items()}
-        if row != headings and any(row[name] for name in HIGHEST):  # else a note or a day missed
-            rows.append((line, row))
-    return headings, rows
+def _tables(sheets: dict[str, Rows]) -> dict[str, _Table]:
+    """Those sheets that hold scores. If none does, the first says why."""
+    tables, problems = {}, []
+    for name, rows in sheets.items():
+        try:
+            if any(any(cells) for _, cells in rows):
+                tables[name] = _table(rows)
+        except BadInput as error:
+            problems.append(error)
+    if not tables:
+        raise problems[0] if problems else BadInput("is empty")
+    return tables
 
 
-def _records(lines: list[str], separator: str, first_line: int) -> Iterator[tuple[int, list[str]]]:
-    """Unlike a table of samples, a sheet may have notes that run over several lines."""
-    uncommented = ("" if line.lstrip(' "').startswith("#") else line for line in lines)
-    reader = csv.reader(uncommented, delimiter=separator, skipinitialspace=True)
-    line = first_line
-    try:
-        for cells in reader:
-            if any("\n" in cell and cell.count(separator) >= len(HIGHEST) for cell in cells):
-                raise csv.Error("a quotation mark is never closed")
-            yield line, [cell.strip() for cell in cells]
-            line = first_line + reader.line_num
-    except csv.Error as error:
-        raise BadInput(f"line {line}: {error}") from None
+def _table(rows: Rows) -> _Table:
+    def meanings(row: tuple[int, list[str]]) -> int:
+        return len(set(map(_meaning, row[1][:100])) & HIGHEST.keys())
+
+    place, turned = "line", _turned(rows[:HEAD_LINES])
+    if max(map(meanings, turned[:3]), default=0) > max(map(meanings, rows[:HEAD_LINES])):
+        if len(rows) > HEAD_LINES:
+            raise BadInput(f"has its dates across, and then {HEAD_LINES} rows are the limit")
+        place, rows = "column", turned
+    at = max(range(min(len(rows), HEAD_LINES)), key=lambda index: meanings(rows[index]))
+    headings = _with_date_heading(rows[at][1], rows[at + 1 :])
+    columns, found, under = _columns(headings), [], None
+    if place == "column":
+        under = next(filter(None, (_patient_named([cell]) for cell in headings)), None)
+    for index, (line, cells) in enumerate(rows):
+        cells = cells + [""] * (len(headings) - len(cells))
+        scores = [cells[columns[name]] for name in HIGHEST]
+        if index > at and any(scores) and scores != [headings[columns[n]] for n in HIGHEST]:
+            found.append(_Row(line, cells, under))
+        elif not any(scores) or index < at:  # a title, a note or a day that was missed
+            under = _patient_named(cells) or under
+    return _Table(headings, columns, found, place)
+
+
+def _turned(rows: Rows) -> Rows:
+    columns = zip_longest(*(cells[:2000] for _, cells in rows), fillvalue="")
+    return [(number, list(cells)) for number, cells in enumerate(columns, 1)]
+
+
+def _with_date_heading(headings: list[str], rows: Rows) -> list[str]:
+    """On the paper form the dates have no heading, or that of the subscales."""
+    if "date" not in map(_meaning, headings):
+        for column, heading in enumerate(headings[:100]):
+            cells = [each[column] for _, each in rows[:HEAD_LINES] if each[column : column + 1]]
+            cells = list(filter(None, cells))
+            if cells and all(map(is_date, cells)) and not _OTHER_DATES.search(fold(heading)):
+                return [*headings[:column], "date", *headings[column + 1 :]]
+    return headings
+
+
+def _patient_named(cells: list[str]) -> str | None:
+    """As in the title "Patient: P07", or by a code alone in its row."""
+    text = fold(" ".join(cells)[:200])
+    named = _TITLE.search(text)
+    if named and (":" in named[0] or re.search(r"\d", named[1])):
+        return named[1]
+    return text if _LIKE_A_CODE.fullmatch(text) and not _HARMLESS.match(text) else None
+
+
+def _words(heading: str) -> list[str]:
+    return re.findall("[a-z]+", words_of(heading[:80]))
 
 
 def _meaning(heading: str) -> str | None:
-    words = re.findall("[a-z]+", fold(heading[:80]))
+    words = _words(heading) + re.findall("[a-z]+", fold(heading[:80]))
     if _OTHER_DATES.search(" ".join(words)):
         return None
     fits = (name for name, form in _HEADINGS.items() for word in words if re.fullmatch(form, word))
@@ -120,8 +160,9 @@ def _meaning(heading: str) -> str | None:
 
 def _columns(headings: list[str]) -> dict[str, int]:
     columns: dict[str, int] = {}
-    for name in _HEADINGS:
-        fitting = [at for at, heading in enumerate(headings) if _meaning(heading) == name]
+    meanings = list(map(_meaning, headings))
+    for name in (*_NEEDED, "total"):
+        fitting = [at for at, meaning in enumerate(meanings) if meaning == name]
         plain = [at for at in fitting if fold(headings[at]) == name] or fitting
         if len(plain) > 1:
             one, other = (quoted(headings[at]) for at in plain[:2])
@@ -133,78 +174,96 @@ def _columns(headings: list[str]) -> dict[str, int]:
     return columns
 
 
-def _stated_order(heading: str) -> DateOrder | None:
-    """As in "Date (dd/mm/yyyy)"."""
-    if re.search(r"\bd+\W+m+\W+y", fold(heading)):
-        return DateOrder.DAY_FIRST
-    return DateOrder.MONTH_FIRST if re.search(r"\bm+\W+d+\W+y", fold(heading)) else None
+def _is_code(cell: str, patient: str) -> bool:
+    return fold(cell).lstrip("'").removeprefix("sub-") == fold(patient)
 
 
-def _is_of(patient: str, line: int, row: Row) -> bool:
-    code = fold(row.get("patient", patient)).lstrip("'").removeprefix("sub-")
-    if not code:
-        raise BadInput(f"line {line}: the patient's code is missing")
-    return code == fold(patient)
+def _owners(table: _Table, patient: str) -> list[str] | None:
+    """Whose each row is; None if nothing says. Raises BadInput if a column might."""
+    width = min(max((len(row.cells) for row in table.rows), default=0), 200)
+    others = {
+        column: [[*row.cells, *[""] * width][column] for row in table.rows]
+        for column in range(width)
+        if column not in table.columns.values()
+    }
+    heading = dict(enumerate([*table.headings, *[""] * width]))
+    harmless = {c for c in others if any(map(_HARMLESS.fullmatch, _words(heading[c])))}
+    headed = [c for c in others if _meaning(heading[c]) == "patient"]
+    headed = [c for c in headed if c not in harmless or _TITLE.match(fold(heading[c]) + " x")]
+    # A number alone could be that of a visit or a bed, so only a heading makes it a patient's.
+    having = [
+        column
+        for column in (headed if patient.isdecimal() else others)
+        if any(_is_code(cell, patient) for cell in others[column])
+    ]
+    if (
+        named := [c for c in having if c in headed]
+        or having
+        or [c for c in headed if any(others[c])]
+    ):
+        return _filled_in(table, others[named[0]])
+    for column, cells in others.items():
+        names = {fold(cell) for cell in cells if cell}
+        is_code = any(map(_LIKE_A_CODE.fullmatch, names))
+        if column not in harmless and (len(names) > 1 or is_code) and not _is_prose(names):
+            raise BadInput(
+                f"its column {quoted(heading[column]) if heading[column] else column + 1} may "
+                f"name patients, and {patient} is not among them; head it 'patient' if it does, "
+                "or 'notes' if it does not"
+            )
+    under = {row.under for row in table.rows}
+    if len(under) > 1 or any(re.search(r"\d", name or "") for name in under):
+        return [row.under or "" for row in table.rows]
+    return None
 
 
-def _score(line: int, row: Row, order: DateOrder | None) -> Score:
-    with blaming(f"line {line}"):
-        score = Score(parse_date(row["date"], order), tuple(_whole(row, name) for name in HIGHEST))
-        if row.get("total") and _whole(row, "total") != score.total:
-            raise BadInput(f"the total is {row['total']}, but the six scores make {score.total}")
+def _is_prose(cells: set[str]) -> bool:
+    return any(len(cell.split()) > 4 for cell in cells) or all(map(is_date, cells))
+
+
+def _filled_in(table: _Table, cells: list[str]) -> list[str]:
+    for row, cell in zip(table.rows, cells, strict=True):
+        if not cell.strip("'"):
+            raise BadInput(f"{table.place} {row.line}: the patient's code is missing")
+    return cells
+
+
+def _names_someone(name: str, patient: str, names: list[str]) -> bool:
+    """Whether a workbook's sheet is a patient's by its name. Of several, each may be."""
+    is_code = _LIKE_A_CODE.fullmatch(fold(name)) and not fold(name).startswith(
+        ("crs", "tab", "list")
+    )
+    if any(_is_code(each, patient) for each in names) or is_code:
+        return True
+    if len(names) > 1:
+        raise BadInput(f"has scores on {len(names)} sheets; name the sheet of {patient} {patient}")
+    return False
+
+
+def _scores(table: _Table, order: DateOrder | None, wanted: list[bool]) -> list[Score]:
+    rows = [{name: row.cells[at] for name, at in table.columns.items()} for row in table.rows]
+    order = order or stated_order(table.headings[table.columns["date"]])
+    order = order or order_of(row["date"] for row in rows)
+    scores = []
+    for row, cells, is_wanted in zip(table.rows, rows, wanted, strict=True):
+        if is_wanted:
+            with blaming(f"{table.place} {row.line}"):
+                scores.append(_score(cells, order))
+    return scores
+
+
+def _score(row: dict[str, str], order: DateOrder | None) -> Score:
+    score = Score(parse_date(row["date"], order), tuple(_whole(row, name) for name in HIGHEST))
+    if row.get("total") and _whole(row, "total") != score.total:
+        raise BadInput(f"the total is {row['total']}, but the six scores make {score.total}")
     return score
 
 
-def _whole(row: Row, name: str) -> int:
+def _whole(row: dict[str, str], name: str) -> int:
     cell = row[name].removesuffix("*")  # the form stars the items that denote MCS
+    if labelled := _WITH_ITS_ITEM.fullmatch(cell):
+        cell = labelled[1]
     number = parse_number(cell, decimal_comma="," in cell)
     if number is None or not math.isfinite(number) or not number.is_integer():
         raise BadInput(f"the {name} score is {quoted(row[name])}, not a whole number")
     return int(number)
-
-
-def order_of(cells: Iterable[str]) -> DateOrder | None:
-    """The order that a column proves, as 25/01/2026 does; None if it proves none or both."""
-    readings = [{order for order in DateOrder if _read_date(cell, order)} for cell in cells]
-    proved = {orders.pop() for orders in readings if len(orders) == 1}
-    return proved.pop() if len(proved) == 1 else None
-
-
-def parse_date(cell: str, order: DateOrder | None) -> date:
-    days = {day for tried in ([order] if order else DateOrder) if (day := _read_date(cell, tried))}
-    if not days:
-        kind = f"{order} date" if order else "date"
-        raise BadInput(f"{quoted(cell)} is not a {kind}; write it as 2026-12-31")
-    if len(days) > 1:
-        raise BadInput(
-            f"{quoted(cell)} could be {min(days)} or {max(days)}; "
-            "write the year first, or give --dates day-first or --dates month-first"
-        )
-    return days.pop()
-
-
-def _read_date(cell: str, order: DateOrder) -> date | None:
-    text = _TIME.sub("", fold(cell[:80]).lstrip("'"))
-    with suppress(ValueError, OverflowError):
-        day = _date_from_text(text, order)
-        return day if day.year in _YEARS else None
-    return None
-
-
-def _date_from_text(text: str, order: DateOrder) -> date:
-    if re.fullmatch(r"\d{5}([.,]\d+)?", text):
-        return _SPREADSHEET_EPOCH + timedelta(days=int(text[:5]))
-    if re.fullmatch(r"\d{8}", text):
-        return date.fromisoformat(text)
-    first, second, last = re.findall(r"\d+|[a-z]+", _IGNORED_WORDS.sub(" ", text))
-    if first.isdigit() and len(first) == 4:
-        return date(int(first), _month(second), int(last))
-    # No country writes the month first with full stops.
-    is_day_first = order == DateOrder.DAY_FIRST or second.isalpha() or text.count(".") >= 2
-    day, month = (first, second) if is_day_first and first.isdigit() else (second, first)
-    return date(int(last) + (2000 if len(last) == 2 else 0), _month(month), int(day))
-
-
-def _month(word: str) -> int:
-    named = (number for number, name in enumerate(_MONTHS, 1) if name.startswith(word))
-    return next(named, 0) if word.isalpha() and len(word) >= 3 else int(word)

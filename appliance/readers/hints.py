@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from appliance.errors import BadInput, blaming
 from appliance.labels import parse_stimulus_label, stimulus_label
 from appliance.readers.limits import check_rate
-from appliance.readers.source import parse_unit
 from appliance.readers.text import fold, quoted
+from appliance.readers.units import microvolts_of
 
 EVENTS_EXAMPLE = "--events target=2,ignored=1,standard=-1"
 
@@ -20,14 +20,16 @@ _WHOLE_NUMBER = re.compile(r"(?:s ?)?([+-]?\d{1,18})(?:[.,]0*)?")
 class Hints:
     events: Mapping[str, str] = field(default_factory=dict)  # from `parse_events`
     rate_hz: float | None = None
-    unit: str | None = None  # V, mV or uV
+    unit: str | None = None  # V, mV or uV, or the size of a count, such as 0.5uV
+    channels: tuple[str, ...] = ()  # those that hold the EEG
+    events_from: str | None = None  # the channel, column or stream that holds the events
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None:
             with blaming("--rate"):
                 check_rate(self.rate_hz)
-        if self.unit is not None and parse_unit(self.unit) is None:
-            raise BadInput(f"--unit must be V, mV or uV, not {quoted(self.unit)}")
+        if self.unit is not None and microvolts_of(self.unit) is None:
+            raise BadInput(f"--unit must be V, mV, uV or such as 0.5uV, not {quoted(self.unit)}")
 
 
 def code_of(label: str) -> str:
@@ -35,6 +37,17 @@ def code_of(label: str) -> str:
     code = _MARKER_TYPE.sub("", fold(label).replace("−", "-"))
     number = _WHOLE_NUMBER.fullmatch(code)
     return str(int(number[1])) if number else code
+
+
+def parse_channels(text: str) -> tuple[str, ...]:
+    """The names in such as "Fz,Cz", where "1-8" stands for the numbers 1 to 8."""
+    names: list[str] = []
+    for item in filter(None, map(str.strip, text.split(","))):
+        span = re.fullmatch(r"([0-9]{1,3})-([0-9]{1,3})", item)
+        names += map(str, range(int(span[1]), int(span[2]) + 1)) if span else [item]
+    if not names:
+        raise BadInput("--channels needs names, as in --channels Fz,Cz,Pz")
+    return tuple(names)
 
 
 def parse_events(text: str) -> dict[str, str]:

@@ -1,6 +1,5 @@
 """Read a recording of any supported format. docs/recordings.md gives the rules."""
 
-import stat
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,32 +9,37 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from appliance.errors import BadInput, blaming
-from appliance.readers import limits
-from appliance.readers.channels import tidy_names
-from appliance.readers.formats import brainvision
-from appliance.readers.formats.edf import BDF_MAGIC, EDF_MAGIC, read_edf
+from appliance.readers import limits, signals
+from appliance.readers.channels import left_out_notes, tidy_names
+from appliance.readers.event_sources import choose_source
 from appliance.readers.formats.in_memory import source_from_array, source_from_raw
-from appliance.readers.formats.matlab import HDF5_MAGIC, MAT_MAGIC, read_matlab
-from appliance.readers.formats.table import read_table
+from appliance.readers.formats.recognise import read_source
 from appliance.readers.hints import Hints
-from appliance.readers.source import Source, blank_bad_spans, scale_to_microvolts
-from appliance.readers.stimuli import build_stimuli, find_stimuli
-from appliance.recording import Event, Recording
+from appliance.readers.repeats import blank_filler, count_once
+from appliance.readers.source import Source, blank_bad_spans
+from appliance.readers.stimuli import build_stimuli, in_blocks, outside_stimuli, own_stimuli
+from appliance.readers.text import printable
+from appliance.readers.timing import apply_rate_flag, open_restarts
+from appliance.readers.units import check_scale, scale_to_microvolts
+from appliance.recording import Event, Recording, Stimuli
 
+NO_RATE = "states no sampling rate and has no usable time stamps; give --rate HZ"
 _NO_HINTS = Hints()
-_BINARY_FORMATS = {".edf": "an EDF", ".bdf": "a BDF", ".mat": "a MATLAB (version 5 or later)"}
 
 
 def read_recording(path: Path, hints: Hints = _NO_HINTS) -> Recording:
     """The EEG and the stimuli in a file. Raises BadInput, which starts with the file's name."""
-    with _reading(path.name or str(path)):
-        return _interpret(path.name, _read_source(path, hints), hints, with_stimuli=True)
+    with reading(path.name or str(path)):
+        source = read_source(path, hints)
+        return as_recording(path.name, source, find_stimuli(source, hints, checks_unit=True))
 
 
 def read_eeg(path: Path, hints: Hints = _NO_HINTS) -> Recording:
     """As `read_recording`, but the file needs no events, and `stimuli` is empty."""
-    with _reading(path.name or str(path)):
-        return _interpret(path.name, _read_source(path, hints), hints, with_stimuli=False)
+    with reading(path.name or str(path)):
+        source = read_source(path, hints)
+        blank_bad_spans(source, _prepare(source, hints))
+        return as_recording(path.name, source, build_stimuli([], []))
 
 
 def recording_from_array(
@@ -46,21 +50,22 @@ def recording_from_array(
     hints: Hints = _NO_HINTS,
 ) -> Recording:
     """`eeg_uv` is (samples, channels), and is copied. A pair in `events` is (onset_s, code)."""
-    with _reading("array"):
+    with reading("array"):
         source = source_from_array(eeg_uv, rate_hz, channels, events)
-        return _interpret("array", source, hints, with_stimuli=True)
+        return as_recording("array", source, find_stimuli(source, hints, checks_unit=False))
 
 
 def recording_from_raw(raw: Any, hints: Hints = _NO_HINTS) -> Recording:
     """From an `mne.io.BaseRaw`, which is left as it is."""
-    with _reading("Raw"):
-        return _interpret("Raw", source_from_raw(raw), hints, with_stimuli=True)
+    with reading("Raw"):
+        source = source_from_raw(raw, hints)
+        return as_recording("Raw", source, find_stimuli(source, hints, checks_unit=True))
 
 
 @contextmanager
-def _reading(name: str) -> Iterator[None]:
+def reading(name: str) -> Iterator[None]:
     """Refuse in one line, which starts with the name, whatever goes wrong in reading."""
-    with blaming("".join(letter if letter.isprintable() else "?" for letter in name)):
+    with blaming(printable(name)):
         try:
             with np.errstate(all="ignore"):  # absurd values end as NaN
                 yield
@@ -70,48 +75,73 @@ def _reading(name: str) -> Iterator[None]:
             raise BadInput("is too large for this computer's memory") from None
 
 
-def _read_source(path: Path, hints: Hints) -> Source:
-    """The content decides the format, not the name."""
-    status = path.stat()
-    if not stat.S_ISREG(status.st_mode):
-        raise BadInput("is a folder, not a recording" if path.is_dir() else "is not a plain file")
-    if not status.st_size:
-        raise BadInput("is empty")
-    limits.check_file_size(status.st_size)
-    with path.open("rb") as file:
-        head = file.read(256)
-    if head.startswith(BDF_MAGIC) or (head.startswith(EDF_MAGIC) and b"\n" not in head):
-        return read_edf(path, head)
-    if head.startswith((MAT_MAGIC, HDF5_MAGIC)):
-        return read_matlab(path, head)
-    if header := brainvision.find_header(path, head):
-        return brainvision.read_brainvision(header)
-    if expected := _BINARY_FORMATS.get(path.suffix.lower()):
-        raise BadInput(f"is not {expected} file")
-    return read_table(path, hints.rate_hz)
-
-
-def _interpret(name: str, source: Source, hints: Hints, *, with_stimuli: bool) -> Recording:
-    hints = _NO_HINTS if source.is_own else hints
-    if not source.is_own and not source.eeg.size:
-        raise BadInput("holds no samples")
-    rate_hz = hints.rate_hz if source.rate_hz is None else source.rate_hz
-    if rate_hz is None:
-        raise BadInput("states no sampling rate and has no usable time stamps; give --rate HZ")
-    limits.check_rate(rate_hz)
-    if hints.rate_hz not in (None, rate_hz):
-        source.notes.append(f"The file states {rate_hz:g} Hz, so --rate was not used.")
-    stimuli = find_stimuli(source, rate_hz, hints.events) if with_stimuli else build_stimuli([], [])
+def find_stimuli(source: Source, hints: Hints, *, checks_unit: bool) -> Stimuli:
+    """Take every step from what a file says to what can be tested. `source` is mended in place."""
+    rate_hz = _prepare(source, hints)
+    if source.is_own:
+        blank_bad_spans(source, rate_hz)
+        return own_stimuli(source, rate_hz)
+    if checks_unit and not hints.unit:
+        check_scale(source, rate_hz)
+    chosen = choose_source(source, rate_hz, hints)
+    stimuli = outside_stimuli(source, rate_hz, chosen, hints)
     blank_bad_spans(source, rate_hz)
-    scale_to_microvolts(source, rate_hz, hints.unit)
+    blank_filler(source, rate_hz)
+    stimuli = count_once(source, rate_hz, stimuli)
+    _leave_out_trigger_copies(source, rate_hz, stimuli, hints)
+    return in_blocks(stimuli, source)
+
+
+def as_recording(name: str, source: Source, stimuli: Stimuli) -> Recording:
+    assert source.rate_hz
     return Recording(
         name=name,
         eeg_uv=source.eeg,
-        rate_hz=rate_hz,
-        channels=tuple(source.channels) if source.is_own else tidy_names(source.channels),
+        rate_hz=source.rate_hz,
+        channels=channel_names(source),
         stimuli=stimuli,
         lost_samples=source.lost_samples,
         simulated=source.simulated,
         run=source.run,
-        notes=tuple(source.notes),
+        notes=(*left_out_notes(source.left_out), *all_notes(source)),
+        doubts=tuple(source.doubts),
     )
+
+
+def channel_names(source: Source) -> tuple[str, ...]:
+    return tuple(source.channels) if source.is_own else tidy_names(source.channels)
+
+
+def all_notes(source: Source) -> list[str]:
+    breaks = [f"Breaks in the recording: {len(source.gaps_s)}."] if source.gaps_s else []
+    return [*breaks, *source.notes, *source.doubts]
+
+
+def _prepare(source: Source, hints: Hints) -> float:
+    """Settle the rate, the gaps, the channels and the unit. Gives the rate."""
+    hints = _NO_HINTS if source.is_own else hints
+    if not source.is_own and not source.eeg.size:
+        raise BadInput("holds no samples")
+    apply_rate_flag(source, hints.rate_hz)
+    if (rate_hz := source.rate_hz) is None:
+        raise BadInput(NO_RATE)
+    limits.check_rate(rate_hz)
+    if not (source.is_own or hints.channels):
+        signals.leave_out_counts_and_steps(source)
+    open_restarts(source, rate_hz)
+    scale_to_microvolts(source, rate_hz, hints.unit)
+    return rate_hz
+
+
+def _leave_out_trigger_copies(
+    source: Source, rate_hz: float, stimuli: Stimuli, hints: Hints
+) -> None:
+    copies = signals.trigger_copies(source.eeg, rate_hz, stimuli.onset_s, stimuli.role)
+    if len(copies) < len(source.channels) and not hints.channels:
+        source.leave_out(dict.fromkeys(copies, signals.TRIGGER_COPY))
+    elif copies:
+        names = ", ".join(channel_names(source)[column] for column in copies[:8])
+        source.notes.append(
+            f"The kinds of stimuli differ at once on {names}. That is likely an artefact of the "
+            "stimulator or the trigger, and could pass for a response."
+        )

@@ -1,32 +1,21 @@
 """What a file says, and the steps that mend its samples in place.
 
-Samples that are missing or must not be used become NaN, so that no epoch spans them, and the rest
-are brought to microvolts.
+Samples that are missing or must not be used become NaN, so that no epoch spans them.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.errors import BadInput
 from appliance.labels import LOST, VOID_BLOCK
 from appliance.readers.limits import check_size, empty_eeg
-from appliance.readers.text import fold
 from appliance.recording import Event, RunInfo
 
 LONGEST_GAP_S = 2.0  # a longer break is shortened to this, which still ends a block
 _BAD = re.compile(r"bad(?![a-z])", re.IGNORECASE)
-
-_MICROVOLTS = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3}
-_PREFIXES = {"": "V", "m": "mV", "milli": "mV", "n": "nV", "nano": "nV"}
-_PREFIXES |= dict.fromkeys(["u", "μ", "micro", "âμ", "?", "\ufffd"], "uV")  # µ is often mangled
-_LARGEST_UV = 1e12  # beyond any amplifier: a filler for missing samples
-
-# The usual change of EEG within 50 ms is 3 to 50 µV. Between these ranges two units would fit.
-_CHANGE_BY_UNIT = {"V": (0, 6e-4), "mV": (1e-3, 0.15), "uV": (0.3, np.inf)}
 
 
 @dataclass(frozen=True)
@@ -40,17 +29,35 @@ class Trigger:
 
 @dataclass
 class Source:
+    format: str  # its name, for people
     eeg: NDArray[np.floating]  # (samples, channels); changed in place by later steps
     channels: Sequence[str]
     units: Sequence[str | None]  # "V", "mV", "uV" or "nV" for each channel; None if not stated
     rate_hz: float | None
-    events: list[Event] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)  # the file's own annotations or markers
     triggers: list[Trigger] = field(default_factory=list)
+    event_lists: dict[str, list[Event]] = field(default_factory=dict)  # any others, by name
+    left_out: dict[str, str] = field(default_factory=dict)  # why, by channel
+    restarts: list[int] = field(default_factory=list)  # samples before which it was paused
+    gaps_s: list[tuple[float, float]] = field(default_factory=list)  # opened: onset and length
     notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # faults that could hide a response
     lost_samples: int = 0
     simulated: bool = False
     is_own: bool = False  # written by Bedside, so no flag applies to it
     run: RunInfo | None = None
+
+    def leave_out(self, reasons: Mapping[int, str]) -> None:
+        """Take these columns out of the EEG."""
+        if not reasons:
+            return
+        self.left_out |= {self.channels[column]: why for column, why in reasons.items()}
+        kept = [column for column in range(len(self.channels)) if column not in reasons]
+        for new, old in enumerate(kept):  # in place, since the EEG may fill the memory
+            self.eeg[:, new] = self.eeg[:, old]
+        self.eeg = self.eeg[:, : len(kept)]
+        self.channels = [self.channels[column] for column in kept]
+        self.units = [self.units[column] for column in kept]
 
 
 def is_bad(label: str) -> bool:
@@ -68,13 +75,16 @@ def blank_bad_spans(source: Source, rate_hz: float) -> None:
 
 
 def _blank(source: Source, rate_hz: float, spans: list[Event]) -> int:
-    """Returns the number of samples that the spans cover."""
     times_s = np.array([(span.onset_s, span.onset_s + span.duration_s) for span in spans])
-    edges = np.clip(np.rint(times_s * rate_hz), 0, len(source.eeg)).astype(np.intp)
+    return blank(source.eeg, times_s * rate_hz)
+
+
+def blank(samples: NDArray[np.floating], edges: NDArray[np.float64]) -> int:
+    """Make NaN of the rows between each pair of `edges` (n, 2). Gives how many they cover."""
     done = count = 0
-    for start, stop in sorted(edges.tolist()):
+    for start, stop in sorted(np.clip(np.rint(edges), 0, len(samples)).astype(np.intp).tolist()):
         start, done = max(start, done), max(stop, done)  # spans may overlap
-        source.eeg[start:done] = np.nan
+        samples[start:done] = np.nan
         count += done - start
     return count
 
@@ -91,9 +101,12 @@ def _with_gaps(
     return spread
 
 
-def open_gaps(source: Source, before: NDArray[np.intp], lengths: NDArray[np.intp]) -> None:
-    """Make room in the EEG and the triggers for samples that the file skips."""
-    if not lengths.any():
+def open_gaps(
+    source: Source, rate_hz: float, before: NDArray[np.intp], lengths: NDArray[np.intp]
+) -> None:
+    """Make room for samples that the file skips. Triggers and events stay with their samples."""
+    before, lengths = before[lengths > 0], lengths[lengths > 0]
+    if not len(before):
         return
     for index, trigger in enumerate(source.triggers):
         ratio = len(trigger.values) / len(source.eeg)
@@ -105,45 +118,27 @@ def open_gaps(source: Source, before: NDArray[np.intp], lengths: NDArray[np.intp
         check_size(int(repeats.sum()), 1)
         source.triggers[index] = replace(trigger, values=np.repeat(trigger.values, repeats))
     source.eeg = _with_gaps(source.eeg, before, lengths)
-    source.notes.append(f"Breaks in the recording: {np.count_nonzero(lengths)}.")
+    added_s = np.append(0, np.cumsum(lengths)) / rate_hz
+
+    def moved(time_s: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.asarray(time_s + added_s[np.searchsorted(before, time_s * rate_hz + 0.5)])
+
+    move_events(source, moved)
+    onsets_s = before / rate_hz + added_s[:-1]
+    source.gaps_s += zip(onsets_s.tolist(), (lengths / rate_hz).tolist(), strict=True)
 
 
-def parse_unit(text: str) -> str | None:
-    """ "V", "mV", "uV" or "nV" for any spelling of these; None for anything else."""
-    text = fold(text)
-    for volt in ("volts", "volt", "v"):
-        if text.endswith(volt):
-            return _PREFIXES.get(text.removesuffix(volt).strip())
-    return None
+def move_events(
+    source: Source, moved: Callable[[NDArray[np.float64]], NDArray[np.float64]]
+) -> None:
+    """Put all events and gaps on another time axis."""
 
+    def spans(old: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
+        onset_s, length_s = np.reshape(old, (-1, 2)).T
+        new_s = moved(onset_s)
+        return list(zip(new_s.tolist(), (moved(onset_s + length_s) - new_s).tolist(), strict=True))
 
-def scale_to_microvolts(source: Source, rate_hz: float, flag: str | None) -> None:
-    """Scale `source.eeg` in place. Values that are no measurement become NaN."""
-    unit = parse_unit(flag) if flag else None
-    if unit and any(stated not in (None, unit) for stated in source.units):
-        source.notes.append(f"The file states another unit; read as {unit} because of --unit.")
-    units = [unit or stated for stated in source.units]
-    unstated = [index for index, stated in enumerate(units) if stated is None]
-    guess = _guess_unit(source.eeg, unstated, rate_hz) if unstated else "uV"
-    if guess != "uV":
-        source.notes.append(f"No unit is stated; read as {guess} from the size of the signal.")
-    factors = np.array([_MICROVOLTS[stated or guess] for stated in units])
-    for start in range(0, len(source.eeg), 1 << 16):
-        piece = source.eeg[start : start + (1 << 16)]
-        piece *= factors
-        piece[np.abs(piece) > _LARGEST_UV] = np.nan
-
-
-def _guess_unit(eeg: NDArray[np.floating], columns: list[int], rate_hz: float) -> str:
-    lag = round(0.05 * rate_hz)
-    step = max(1, len(eeg) // 4000)
-    changes = np.abs(eeg[lag::step, columns] - eeg[:-lag:step, columns])
-    moving = [column[np.isfinite(column) & (column > 0)] for column in changes.T]
-    usual = [np.median(column) for column in moving if len(column)]
-    if not usual:
-        return "uV"  # flat in any unit
-    change = np.median(usual)
-    for unit, (low, high) in _CHANGE_BY_UNIT.items():
-        if low <= change <= high:
-            return unit
-    raise BadInput("states no unit, and the size of its signal fits two; give --unit V, mV or uV")
+    for events in (source.events, *source.event_lists.values()):
+        new = spans([(event.onset_s, event.duration_s) for event in events])
+        events[:] = [Event(*span, event.label) for span, event in zip(new, events, strict=True)]
+    source.gaps_s = spans(source.gaps_s)

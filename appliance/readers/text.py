@@ -83,6 +83,15 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
+def printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else "?" for letter in text)
+
+
+def words_of(label: str) -> str:
+    """Folded, with the words of such as "StimulusCode" set apart."""
+    return fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label[:200]))
+
+
 def parse_number(cell: str, *, decimal_comma: bool = False) -> float | None:
     """The number in a cell: NaN if it is empty or marked as missing, None if it holds text."""
     cell = cell.translate(_SWAP_MARKS) if decimal_comma else cell
@@ -144,6 +153,7 @@ def find_layout(lines: Sequence[str]) -> Layout:
     wide = [(index, cells) for index, cells in rows if 2 * _count_filled(cells) > filled]
     words = median_low(_count_words(cells) for cells in body)
     start = next(at for at, (_, cells) in enumerate(wide) if _is_data(cells, words))
+    start += _numbers_the_columns(wide[start][1]) and start + 1 < len(wide)
     headings = [cells for _, cells in wide[:start]]
     first_row = wide[start - 1][0] + 1 if headings else wide[start][0]
     headings = headings or _commented_heading(lines[:first_row], separator, len(wide[start][1]))
@@ -180,6 +190,13 @@ def _is_data(cells: list[str], usual_words: int) -> bool:
     words = _count_words(cells)
     one_event_word = words == usual_words + 1 and _count_numbers(cells) > 1
     return words <= usual_words or one_event_word
+
+
+def _numbers_the_columns(cells: list[str]) -> bool:
+    """Whether it reads 0, 1, 2 and so on, as above a data frame whose columns have no names."""
+    numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 4]
+    is_counting = len(numbers) >= 4 and numbers == list(range(numbers[0], numbers[-1] + 1))
+    return is_counting and numbers[0] < 2 and len(numbers) == _count_numbers(cells)
 
 
 def _commented_heading(lines: Sequence[str], separator: str, width: int) -> list[list[str]]:

@@ -68,7 +68,8 @@ def summary_lines(result: Result) -> list[str]:
         lines += [f"{asked.text} {asked.answer} ({asked.detail})." for asked in questions(result)]
     lines += [f"Inexact test: {caveat}" for caveat in caveats(result)]
     lines += silent_sites(result)
-    return [*lines, limits(result)[0], *signal_problems(result), *result.notes]
+    used = [f"Channels used: {', '.join(result.good_channels)}."] * bool(result.good_channels)
+    return [*lines, limits(result)[0], *used, *signal_problems(result), *result.notes]
 
 
 def questions(result: Result) -> tuple[Question, Question]:

@@ -1,5 +1,6 @@
 """Damage good files at random. Each parser must read the result or refuse it in one line."""
 
+import json
 import random
 import re
 import signal
@@ -8,6 +9,7 @@ import time
 import traceback
 import warnings
 from collections import Counter
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
@@ -16,6 +18,8 @@ import click
 from appliance.analysis.course.verdict import load_course
 from appliance.errors import BadInput
 from appliance.readers.crsr_sheet import read_sheet
+from appliance.readers.hints import Hints, parse_events
+from appliance.readers.inspection import inspect
 from appliance.readers.read import read_recording
 from appliance.readers.text import decode, find_layout, parse_number, split_rows
 from appliance.report import course_wording
@@ -25,9 +29,9 @@ from appliance.settings.settings import load_settings
 from appliance.store.crsr import add_scores
 from appliance.store.store import Store
 from tests.analysis.course.visits import screen_result, visit
-from tests.readers import forms
+from tests.readers import awkward, forms
 from tests.store import store_runs
-from tests.store.test_crsr import CLEAN, SCORES
+from tests.store.test_crsr import ACROSS, CLEAN, SCORES
 
 HANG_S = 5  # of processor time, for a file of a few kilobytes
 FORMS = (
@@ -35,7 +39,15 @@ FORMS = (
     *("bdf-status-bits", "brainvision", "openbci", "csv", "csv-utf16-tabs"),
     *("csv-windows-decimal-commas", "csv-day-first-dates-words"),
 )
-PARSERS = (*FORMS, "edf-with-breaks", "own-run", "text", "settings", "crs-r-sheet", "history")
+ODD_FORMS = (
+    *("text-brainvision", "bids", "device-dump", "small-bursts", "joined-codes", "openbci-5"),
+    *("port-with-other-signals", "a-line-each", "rows-twice"),
+)
+WRITERS = forms.FORMS | {"edf-with-breaks": forms.edf_with_a_break, "bci2000": forms.bci2000}
+PARSERS = (
+    *(*FORMS, *ODD_FORMS, "edf-with-breaks", "bci2000", "own-run"),
+    *("text", "settings", "crs-r-sheet", "crs-r-form", "history"),
+)
 NUMBERS = (b"0", b"-1", b"1", b"nan", b"inf", b"1e308", b"1e-300", b"99999999", b"0.000001", b"")
 TOKENS = (
     *NUMBERS,
@@ -113,8 +125,8 @@ def _sample(parser, folder):
     if parser == "text":
         (path := folder / "sheet.csv").write_text('Scores\nDate;"Motor"\n' + "1.3.24;1,5\n" * 9)
         return partial(_read_text, path), [path]
-    if parser == "crs-r-sheet":
-        (path := folder / "scores.csv").write_text(CLEAN)
+    if parser.startswith("crs-r"):
+        (path := folder / "scores.csv").write_text(CLEAN if parser == "crs-r-sheet" else ACROSS)
         return partial(read_sheet, path, "P01", None), [path]
     if parser == "history":
         visit(folder, screen_result(0.002, bad_channels=["Cz"]))
@@ -125,8 +137,14 @@ def _sample(parser, folder):
     if parser == "own-run":
         path = store_runs.record(Store(folder, simulated=False)).path
         return partial(read_recording, path), [path, path.with_suffix(".json")]
-    write = forms.edf_with_a_break if parser == "edf-with-breaks" else forms.FORMS[parser]
-    return partial(read_recording, write(run, folder / "run")), sorted(folder.iterdir())
+    hints = Hints(parse_events(awkward.FLAG) if parser in ODD_FORMS else {})
+    path = (WRITERS | awkward.AWKWARD)[parser](run, folder / "run")
+    return partial(_inspect_and_read, path, hints), sorted(folder.iterdir())
+
+
+def _inspect_and_read(path, hints):
+    json.dumps(asdict(inspect(path, hints)), allow_nan=False)
+    read_recording(path, hints)
 
 
 def _raise_hang(*_):

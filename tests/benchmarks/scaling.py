@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -12,10 +12,15 @@ import click
 from appliance.analysis.screening.analyse import analyse
 from appliance.readers.read import read_recording
 from tests.analysis.course.visits import screen_result, visit
-from tests.readers import forms
+from tests.readers import forms, library_forms
 from tests.real_data import patient_runs
 
 FORMS = ("matlab", "matlab-7.3", "edf-annotations", "bdf-status-bits", "brainvision", "csv")
+WRITERS = {form: forms.FORMS[form] for form in FORMS} | {"bci2000": forms.bci2000}
+WRITERS |= {"eeglab": library_forms.eeglab, "fif": library_forms.fif, "xdf": library_forms.xdf}
+WRITERS |= {
+    "gdf": lambda run, stem: library_forms.gdf(replace(run, codes=1 + (run.codes == 2)), stem)
+}
 USUAL_BLOCKS = 12
 
 
@@ -35,9 +40,9 @@ def analysis_s(path):
     """To read and analyse a file in a process that has done so before."""
     times_s = []
     for _ in range(3):
-        start_s = time.process_time()
+        start_s = sum(os.times()[:4])  # some formats are read by a child process
         analyse([read_recording(path)])
-        times_s.append(time.process_time() - start_s)
+        times_s.append(sum(os.times()[:4]) - start_s)
     return min(times_s)
 
 
@@ -53,8 +58,8 @@ def real_runs():
 
 def long_recordings(folder):
     runs = [forms.made_up_run(8, blocks) for blocks in (USUAL_BLOCKS, 10 * USUAL_BLOCKS)]
-    for form in FORMS:
-        usual_s, long_s = (analysis_s(forms.FORMS[form](run, folder / "run")) for run in runs)
+    for form, write in WRITERS.items():
+        usual_s, long_s = (analysis_s(write(run, folder / "run")) for run in runs)
         print(
             f"{form:16} {usual_s:.2f} s; ten times as long, {long_s:.2f} s: "
             f"{long_s / usual_s:.1f} times (target: 10 at most)"

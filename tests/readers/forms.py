@@ -132,9 +132,10 @@ def edf_with_a_break(run, stem):
     return path
 
 
-def biosemi(run, stem):
+def biosemi(run, stem, state=None):
     """Bits 16 and up hold the amplifier's state, which changes during the run."""
-    state = np.where(np.arange(len(run.eeg_uv)) < run.rate_hz, 0x19_0000, 0x1C_0000)
+    if state is None:
+        state = np.where(np.arange(len(run.eeg_uv)) < run.rate_hz, 0x19_0000, 0x1C_0000)
     bits = (state | run.trigger(held=5) & 0xFFFF).astype(float)
     full = (-(2**23), 2**23 - 1)
     status = edfio.BdfSignal(
@@ -172,6 +173,29 @@ def brainvision(run, stem, *, whole=False, encoding="utf-8"):
     for suffix, lines in texts.items():
         stem.with_suffix(suffix).write_text("\n".join([*lines, ""]), encoding, newline="\r\n")
     return stem.with_suffix(".vhdr")
+
+
+def bci2000(run, stem):
+    """Whole numbers with a gain and an offset. The code's bits lie across two bytes."""
+    count = len(run.names)
+    lines = [
+        "[ State Vector Definition ]",
+        *("Running 1 0 0 0", "StimulusType 1 0 0 1", "Trigger 1 0 0 2", "StimulusCode 16 0 0 7"),
+        "[ Parameter Definition ]",
+        f"Source:Signal%20Properties int SamplingRate= {run.rate_hz}Hz 256Hz 1 % // the rate",
+        f"Source list ChannelNames= {count} {' '.join(run.names)} // names",
+        f"Source floatlist SourceChGain= {count} {'0.05muV ' * count}0.003 % %",
+        f"Source floatlist SourceChOffset= {count} {'100 ' * count}0 % %",
+    ]
+    rest = f" SourceCh= {count} StatevectorLen= 4 DataFormat= int32\r\n" + "\r\n".join(
+        [*lines, "\r\n"]
+    )
+    header = f"BCI2000V= 1.1 HeaderLen= {len(rest) + 30:5}{rest}"
+    codes = run.trigger(4) % 4
+    states = 1 + 2 * (codes == 2) + (codes << 7)
+    rows = np.column_stack([np.rint(run.eeg_uv / 0.05) + 100, states]).astype("<i4")
+    (path := stem.with_suffix(".dat")).write_bytes(header.encode() + rows.tobytes())
+    return path
 
 
 def _rows(run, before, after, unit="uV"):

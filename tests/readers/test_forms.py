@@ -1,14 +1,16 @@
 """However a run was saved, it reads the same."""
 
+from dataclasses import replace
+
 import mne
 import numpy as np
 import pytest
 
 from appliance.analysis.screening.analyse import analyse
 from appliance.readers.formats.edf import read_edf
-from appliance.readers.hints import Hints
+from appliance.readers.hints import Hints, parse_events
 from appliance.readers.read import read_eeg, read_recording
-from appliance.readers.stimuli import trigger_events
+from appliance.readers.triggers import trigger_events
 from appliance.recording import Role
 from tests.readers import forms
 
@@ -19,6 +21,22 @@ ROLES = {2: Role.TARGET, 1: Role.IGNORED, -1: Role.STANDARD}
 def patient(data, tmp_path_factory):
     run = forms.real_run(data / "vt3-uws/P1_high1.mat")
     return run, analyse([read_recording(data / "vt3-uws/P1_high1.mat")])
+
+
+def assert_reads_as(recording, run):
+    assert recording.rate_hz == run.rate_hz
+    np.testing.assert_allclose(recording.eeg_uv, run.eeg_uv, atol=0.051)
+    np.testing.assert_allclose(recording.stimuli.onset_s, run.onsets / run.rate_hz, atol=0.0041)
+    assert recording.stimuli.role.tolist() == [ROLES[code] for code in run.codes]
+
+
+def test_bci2000_is_read_by_its_codes_or_by_its_targets(tmp_path):
+    run = forms.made_up_run(sequences=1)
+    path, flag = forms.bci2000(run, tmp_path / "run"), "target=2,ignored=1,standard=3"
+    assert_reads_as(read_recording(path, Hints(parse_events(flag))), run)
+    assert_reads_as(read_recording(path), replace(run, codes=np.where(run.codes == 2, 2, -1)))
+    raw = mne.io.read_raw_bci2k(path, preload=True, verbose="error")
+    np.testing.assert_allclose((raw.get_data()[:-1].T - 100) * 0.05, read_eeg(path).eeg_uv)
 
 
 @pytest.mark.parametrize("form", forms.SAME_RATE)
@@ -49,7 +67,7 @@ def test_a_real_run_gives_the_same_finding_in_each_form(form, patient, tmp_path)
 def test_samples_and_events_are_those_that_mne_reads(name, data):
     path = data / "formats" / name
     raw = mne.io.read_raw(path, verbose="error")
-    recording, source = read_eeg(path), read_edf(path, path.read_bytes()[:256])
+    recording, source = read_eeg(path), read_edf(path, path.read_bytes()[:256], Hints())
     assert recording.rate_hz == raw.info["sfreq"]
     assert set(raw.ch_names) - set(recording.channels) <= {"Ergo-Left", "Ergo-Right", "Status"}
     np.testing.assert_allclose(
@@ -60,7 +78,7 @@ def test_samples_and_events_are_those_that_mne_reads(name, data):
     np.testing.assert_allclose([e.duration_s for e in source.events], raw.annotations.duration)
     if "Status" in raw.ch_names:
         steps = mne.find_events(raw, consecutive=True, initial_event=True, verbose="error")
-        found = trigger_events(source.triggers[0], rate_hz=1)
+        found = trigger_events(source.triggers[0], rate_hz=1)["Status"]
         assert [[event.onset_s, int(event.label)] for event in found] == steps[:, ::2].tolist()
 
 

@@ -117,10 +117,11 @@ def test_a_bare_table_needs_only_the_rate(tmp_path):
     np.testing.assert_allclose(recording.stimuli.onset_s, RUN.onsets / 250)
 
 
-def test_a_stated_rate_is_kept_and_the_flag_noted(tmp_path):
-    recording = read_recording(forms.matlab(RUN, tmp_path / "run"), Hints(rate_hz=500))
-    assert recording.rate_hz == 250
-    assert "The file states 250 Hz, so --rate was not used." in recording.notes
+@pytest.mark.parametrize("write", [forms.matlab, forms.edf])
+def test_the_flag_overrules_a_stated_rate_and_events_stay_with_their_samples(write, tmp_path):
+    recording = read_recording(write(RUN, tmp_path / "run"), Hints(rate_hz=500))
+    np.testing.assert_allclose(recording.stimuli.onset_s, RUN.onsets / recording.rate_hz)
+    assert "The file states 250 Hz; read as 500 Hz because of --rate." in recording.notes
 
 
 @pytest.mark.parametrize(

@@ -3,18 +3,32 @@ from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
+import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from appliance.errors import BadInput
-from appliance.readers.crsr_sheet import DateOrder, parse_date, read_sheet
+from appliance.readers.crsr_sheet import read_sheet
+from appliance.readers.dates import DateOrder, parse_date
 from appliance.store.crsr import HIGHEST, Score, add_scores, load_scores
 from appliance.store.store import Store
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 HEAD = "date,auditory,visual,motor,oromotor,communication,arousal\n"
 CLEAN = HEAD + "2026-02-03,1,1,2,1,0,2\n2026-02-25,3,3,2,1,0,2\n"
+ACROSS = """Patient: P01
+Subscale;3 Feb 2026;25 Feb 2026
+Auditory function;1;3
+Visual function;1;3
+Motor function;2;2
+Oromotor/verbal function;1;1
+Communication;0;0
+Arousal;2;2
+Total;7;11
+"""
+ROWS = CLEAN.splitlines()[1:]
+OTHERS = "2026-02-04,4,5,6,3,2,3"
 SCORES = [Score(date(2026, 2, 3), (1, 1, 2, 1, 0, 2)), Score(date(2026, 2, 25), (3, 3, 2, 1, 0, 2))]
 CATEGORIES = {  # of each score on a subscale, from 0 up
     "auditory": "UWS UWS UWS MCS+ MCS+",
@@ -47,6 +61,9 @@ def test_each_item_gives_its_category(name):
     "content",
     [
         CLEAN,
+        ACROSS,
+        CLEAN.replace(",1,1,", ",1 - Startle,1 (startle),"),
+        CLEAN.replace("l\n", "l,Examiner ID\n").replace("2\n", "2,E1\n", 1),
         CLEAN.upper().encode("utf-16"),
         CLEAN.replace(",", ";").replace("\n", "\r\n").replace(";2", ";2,0").encode("utf-8-sig"),
         ("Évaluation, ward 3\n\n# by day\n" + CLEAN + ",,,\nSigned\n").encode("cp1252"),
@@ -62,6 +79,51 @@ def test_each_item_gives_its_category(name):
 )
 def test_a_sheet_reads_the_same_however_it_was_saved(tmp_path, content):
     assert read(tmp_path, content) == SCORES
+
+
+def ward_sheet(heading, own="P01", other="P02"):
+    return f"{heading},{HEAD}{own},{ROWS[0]}\n{other},{OTHERS}\n{own},{ROWS[1]}\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *map(ward_sheet, ("PatientID", "Pat.-Nr", "who", "Notes", "")),
+        f"Patient P02\n{HEAD}{OTHERS}\n\nPatient: P01\n{CLEAN}",
+        f"{HEAD}P01\n{ROWS[0]}\n{ROWS[1]}\nP02\n{OTHERS}\n",
+    ],
+)
+def test_other_patients_scores_are_left_however_they_are_named(tmp_path, content):
+    assert read(tmp_path, content) == SCORES
+
+
+@pytest.mark.parametrize("names", [("Anna B", "Carl D"), ("1", "2"), ("P02", "P02")])
+def test_a_column_that_may_name_patients_is_never_passed_over(tmp_path, names):
+    with pytest.raises(BadInput, match="column 'Bett' may name patients"):
+        read(tmp_path, ward_sheet("Bett", *names))
+
+
+def test_a_workbook_gives_only_the_sheet_of_its_patient(tmp_path):
+    book, path = openpyxl.Workbook(), tmp_path / "scores.xlsx"
+    for name, scores in (("Anna", SCORES[:1]), ("Carl", SCORES)):
+        sheet = book.create_sheet(name)
+        for row in (
+            ["Ward 3"],
+            [],
+            HEAD.strip().split(","),
+            *([s.day, *s.subscores] for s in scores),
+        ):
+            sheet.append(row)
+    book.save(path)
+    with pytest.raises(BadInput, match="has scores on 2 sheets"):
+        read_sheet(path, "P01", None)
+    sheet.title = "p01"
+    book.save(path)
+    assert read_sheet(path, "P01", None) == SCORES
+    sheet["XFD1048576"] = 1
+    book.save(path)
+    with pytest.raises(BadInput, match="limit"):
+        read_sheet(path, "P01", None)
 
 
 @pytest.mark.parametrize(
@@ -88,7 +150,7 @@ def test_an_ambiguous_date_is_settled_by_the_flag_or_the_heading(tmp_path):
     ("content", "message"),
     [
         ("", "is empty"),
-        (b"PK\3\4", "save it as CSV"),
+        (b"PK\3\4", "cannot be read as a workbook"),
         (CLEAN.replace("arousal", "x"), "has no column arousal"),
         (CLEAN.replace("25,3", "25,5"), "line 3: the auditory score is 5, but"),
         (CLEAN.replace("25,3", "25,"), "line 3: the auditory score is '', not"),

@@ -41,7 +41,8 @@ def analyse(recordings: Sequence[Recording], *, for_report: bool = True) -> Resu
     runs = [extract(s, r.stimuli, mixing) for s, r in zip(signals, recordings, strict=True)]
     reasons = list(map(_why_unusable, recordings, signals, runs))
     if all(reasons):
-        return replace(_described(recordings, signals, runs), reason=reasons[0])
+        reason = " ".join([str(reasons[0]), *_doubt(recordings[:1])])
+        return replace(_described(recordings, signals, runs), reason=reason)
     named = zip((recording.name for recording in recordings), reasons, strict=True)
     left_out = [f"{name} was left out. {reason}" for name, reason in named if reason]
     kept = [number for number, reason in enumerate(reasons) if not reason]
@@ -60,6 +61,8 @@ def analyse(recordings: Sequence[Recording], *, for_report: bool = True) -> Resu
     )
     if not (odd or attention):
         return replace(result, reason="The stimuli are all of one kind, so none can be compared.")
+    if finding_of(odd, attention) is Finding.NO_RESPONSE and (doubt := _doubt(recordings)):
+        return replace(result, reason=doubt[0])
     return replace(
         result,
         finding=finding_of(odd, attention),
@@ -69,6 +72,12 @@ def analyse(recordings: Sequence[Recording], *, for_report: bool = True) -> Resu
         silent_sites=silent_sites(runs),
         notes=(*result.notes, *left_out),
     )
+
+
+def _doubt(recordings: Sequence[Recording]) -> list[str]:
+    """The first fault of a file that must not be passed off as a poor signal or as no response."""
+    doubts = [doubt for recording in recordings for doubt in recording.doubts]
+    return [f"A fault of the file may hide a response. {doubt}" for doubt in doubts[:1]]
 
 
 def _earlier_runs(recordings: Sequence[Recording], signal: Signal) -> EarlierRuns | None:
@@ -106,7 +115,9 @@ def _why_unusable(recording: Recording, signal: Signal, run: Features) -> str | 
         return f"The run did not finish: {cause.rstrip('.')}."
     if not signal.good.any():
         states = " or ".join(sorted({channel.state for channel in signal.channels}))
-        return f"No channel gave a usable signal: all are {states}."
+        by_size = not recording.run and states in ("flat", "noisy")
+        advice = " If the file's unit or scale is wrong, give --unit." * by_size
+        return f"No channel gave a usable signal: all are {states}.{advice}"
     role, clean = run.stimuli.role, run.clean
     if clean.sum() < max(FEWEST_CLEAN, LEAST_CLEAN_SHARE * len(clean)):
         share = f"{clean.sum()} of {len(clean)}"

@@ -103,6 +103,7 @@ SUGGESTIVE = 0.05  # an inexact p this small is weighed against a difference bet
 
 _INSTEAD = "so single stimuli were compared, and a difference between the sides could pass."
 NO_SIDES = f"The cued side is not recorded, {_INSTEAD}"
+SETS = f"Each stimulus stands for several options, as in a speller, {_INSTEAD}"
 FEW_BLOCKS = f"There are fewer than {FEWEST_BLOCKS} blocks with balanced cues, {_INSTEAD}"
 NOT_RANDOM = "The published design fixes the order of the cues, or plays other sounds for each."
 IN_TURN = "The cues came strictly in turn, so they were hardly drawn at random."
@@ -127,7 +128,8 @@ def attention_evidence(
     runs = [run for _, run, _ in rivals]
     cued = [(recording, run, cues) for recording, run, cues in rivals if cues]
     if not cued:
-        return _by_stimulus(runs, prior, NO_SIDES)
+        has_sets = any("+" in option for run in runs for option in run.stimuli.options)
+        return _by_stimulus(runs, prior, SETS if has_sets else NO_SIDES)
     permutations = Permutations.joined([cue_permutations(r, cues) for r, _, cues in cued])
     enough_blocks = len(permutations.labels) >= FEWEST_BLOCKS
     if not (enough_blocks and permutations.has_more_orders_than(FEWEST_ORDERS)):

@@ -20,7 +20,7 @@ def pool(recordings: Iterable[Recording]) -> list[Recording]:
     kept: list[Recording] = []
     for recording in recordings:
         _require_screen(recording)
-        twin = next((at for at, other in enumerate(kept) if is_same_run(other, recording)), None)
+        twin = next((at for at, other in enumerate(kept) if _is_copy(other, recording)), None)
         if twin is None:
             kept.append(recording)
         else:
@@ -41,6 +41,13 @@ def _require_screen(recording: Recording) -> None:
             f"{recording.name}: is a question or a spelling run, not a screen: no option was cued; "
             "`bedside ask --replay` decodes a question again"
         )
+
+
+def _is_copy(first: Recording, second: Recording) -> bool:
+    """Whether they share stimuli and EEG, even if one was cropped at its start."""
+    one, other = ((each.stimuli.role != Role.STANDARD).tobytes() for each in (first, second))
+    has_same_order = one[:_OVERLAP] in other or other[:_OVERLAP] in one
+    return is_same_run(first, second) or (has_same_order and overlap(first, second))
 
 
 def is_same_run(first: Recording, second: Recording) -> bool:

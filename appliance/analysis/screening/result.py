@@ -105,6 +105,10 @@ class Result:
     def bad_channels(self) -> list[str]:
         return [channel.name for channel in self.channels if channel.state != ChannelState.GOOD]
 
+    @property
+    def good_channels(self) -> list[str]:
+        return [channel.name for channel in self.channels if channel.state == ChannelState.GOOD]
+
     def as_json(self) -> dict[str, Any]:
         counted = (Role.TARGET, Role.IGNORED, Role.STANDARD)
         return {
@@ -115,6 +119,7 @@ class Result:
             "attention": self.attention.as_json() if self.attention else None,
             "decoder": {"auc": self.auc},
             "stimuli": {role.name.lower(): self.stimuli.get(role, 0) for role in counted},
+            "channels": self.good_channels,
             "bad_channels": self.bad_channels,
             "silent_sites": list(self.silent_sites),
             "lost_samples": self.lost_samples,

@@ -1,6 +1,7 @@
 """BrainVision: a header (.vhdr) that names a file of samples and a file of markers."""
 
 import math
+from itertools import islice
 from pathlib import Path, PureWindowsPath
 
 import numpy as np
@@ -8,14 +9,16 @@ from numpy.typing import NDArray
 
 from appliance.errors import BadInput
 from appliance.readers import channels, limits
-from appliance.readers.source import Source, Trigger, is_bad, parse_unit
-from appliance.readers.text import decode, fold, parse_number, quoted
+from appliance.readers.hints import Hints
+from appliance.readers.source import Source, Trigger, blank, is_bad
+from appliance.readers.text import decode, fold, open_text, parse_number, quoted
+from appliance.readers.units import parse_unit
 from appliance.recording import Event
 
 _MAX_TEXT_BYTES = 50_000_000
 _PIECE_VALUES = 1 << 20
 _SAMPLE_TYPES = {"int_16": "i2", "uint_16": "u2", "int_32": "i4", "ieee_float_32": "f4"}
-_NOT_EVENTS = {"new segment", "syncstatus", "dc correction", "time 0"}
+_NOT_EVENTS = {"syncstatus", "dc correction", "time 0"}
 
 _Section = dict[str, str]  # keys are folded
 
@@ -33,7 +36,7 @@ def find_header(path: Path, head: bytes) -> Path | None:
     return header
 
 
-def read_brainvision(path: Path) -> Source:
+def read_brainvision(path: Path, hints: Hints) -> Source:
     header = _read_sections(path)
     common = header.get("common infos", {})
     if "datafile" not in common:
@@ -43,24 +46,25 @@ def read_brainvision(path: Path) -> Source:
     rate_hz = round(1e6 / _positive(common.get("samplinginterval", ""), "SamplingInterval"), 6)
     limits.check_rate(rate_hz)
     labels, steps, units = _channels(header.get("channel infos", {}), count)
-    voltages = [index for index, unit in enumerate(units) if parse_unit(unit)]
-    eeg = channels.pick_eeg(labels, voltages)
-    coded = [index for index, label in enumerate(labels) if channels.is_trigger(label)]
-    stored = _map_samples(_companion(path, common["datafile"], ".eeg"), header, count)
+    others = {index: channels.BY_NAME for index, unit in enumerate(units) if not parse_unit(unit)}
+    picked = channels.sort_channels(labels, hints, others)
+    eeg = picked.eeg
+    stored = _samples(_companion(path, common["datafile"], ".eeg"), header, count)
     source = Source(
+        "BrainVision",
         limits.empty_eeg(len(stored), len(eeg)),
         [labels[index] for index in eeg],
         [parse_unit(units[index]) for index in eeg],
         rate_hz,
-        triggers=[Trigger(labels[i], stored[:, i] * steps[i]) for i in coded],
-        notes=channels.left_out_note([labels[i] for i in range(count) if i not in eeg + coded]),
+        triggers=[Trigger(labels[i], stored[:, i] * steps[i]) for i in picked.triggers],
+        left_out=picked.left_out,
     )
     rows = _PIECE_VALUES // count
     for start in range(0, len(stored), rows):
         source.eeg[start : start + rows] = stored[start : start + rows, eeg] * steps[eeg]
     if common.get("markerfile"):
         markers = _read_sections(_companion(path, common["markerfile"], ".vmrk"))
-        source.events = _events(markers.get("marker infos", {}), rate_hz, len(stored))
+        _add_markers(source, markers.get("marker infos", {}), rate_hz, eeg)
     return source
 
 
@@ -126,17 +130,18 @@ def _channels(section: _Section, count: int) -> tuple[list[str], NDArray[np.floa
     return labels, np.array(steps), units
 
 
-def _map_samples(path: Path, header: dict[str, _Section], count: int) -> NDArray[np.number]:
+def _samples(path: Path, header: dict[str, _Section], count: int) -> NDArray[np.number]:
     """(samples, channels), as stored."""
     common, binary = header["common infos"], header.get("binary infos", {})
-    kind = _SAMPLE_TYPES.get(fold(binary.get("binaryformat", "")))
-    if fold(common.get("dataformat", "binary")) != "binary" or kind is None:
-        raise BadInput("its samples are not INT_16, INT_32 or IEEE_FLOAT_32; export them as binary")
     orientation = fold(common.get("dataorientation", "multiplexed"))
     if orientation not in ("multiplexed", "vectorized"):
         raise BadInput("has no valid DataOrientation")
     if fold(common.get("segmentationtype", "notsegmented")) != "notsegmented":
         raise BadInput("holds epochs, not continuous EEG")
+    if fold(common.get("dataformat", "binary")) == "ascii":
+        return _text_samples(path, header.get("ascii infos", {}), count, orientation)
+    if (kind := _SAMPLE_TYPES.get(fold(binary.get("binaryformat", "")))) is None:
+        raise BadInput("its samples are not text, INT_16, INT_32 or IEEE_FLOAT_32")
     dtype = np.dtype((">" if fold(binary.get("usebigendianorder", "")) == "yes" else "<") + kind)
     samples, torn_bytes = divmod(path.stat().st_size, count * dtype.itemsize)
     stated = _positive(common["datapoints"], "DataPoints") if "datapoints" in common else samples
@@ -148,16 +153,43 @@ def _map_samples(path: Path, header: dict[str, _Section], count: int) -> NDArray
     return np.asarray(np.memmap(path, dtype, "r", shape=(samples, count)))
 
 
-def _events(section: _Section, rate_hz: float, samples: int) -> list[Event]:
-    events = []
+def _text_samples(path: Path, text: _Section, count: int, orientation: str) -> NDArray[np.number]:
+    skips = (text.get(key, "0") for key in ("skiplines", "skipcolumns"))
+    lines, columns = (int(skip) if skip.isdecimal() and len(skip) < 4 else 0 for skip in skips)
+    rows, total = [], 0
+    try:
+        with open_text(path) as file:
+            for line in filter(str.strip, islice(file, lines, None)):
+                rows.append(np.array(line.replace(",", ".").split()[columns:], np.float32))
+                limits.check_size((total := total + len(rows[-1])) // count, count)
+        values = np.array(rows, ndmin=2)
+    except BadInput:
+        raise
+    except ValueError:
+        values = np.zeros((0, 0), np.float32)
+    values = values.T if orientation == "vectorized" else values
+    if values.shape[1] != count or not len(values):
+        raise BadInput(f"its data file {quoted(path.name)} is cut off, or does not fit the header")
+    return values
+
+
+def _add_markers(source: Source, section: _Section, rate_hz: float, columns: list[int]) -> None:
+    """`columns` are the file's channels that `source` holds."""
+    column_of = {str(index + 1): column for column, index in enumerate(columns)}
+    spans: dict[int, list[tuple[float, float]]] = {}
     for key, marker in section.items():
-        kind, text, position, size, *_ = _fields(marker)
+        kind, text, position, size, channel, *_ = _fields(marker)
         sample, length = parse_number(position), parse_number(size or "0")
         if sample is None or length is None or not math.isfinite(sample + length):
             raise BadInput(f"its marker {quoted(key)} is cut off or damaged")
-        if sample > samples + 1:
+        if sample > len(source.eeg) + 1:
             raise BadInput(f"its data file is cut off: marker {quoted(key)} lies past the end")
-        if fold(kind) not in _NOT_EVENTS:
-            label = kind if is_bad(kind) else (text or kind).replace(r"\1", ",")
-            events.append(Event((sample - 1) / rate_hz, length / rate_hz, label))
-    return events
+        if is_bad(kind) and channel not in ("", "0", "-1"):
+            if channel in column_of:
+                spans.setdefault(column_of[channel], []).append((sample - 1, sample - 1 + length))
+        elif fold(kind) not in _NOT_EVENTS:
+            is_named = is_bad(kind) or fold(kind) == "new segment"
+            label = kind if is_named else (text or kind).replace(r"\1", ",")
+            source.events.append(Event((sample - 1) / rate_hz, length / rate_hz, label))
+    for column, edges in spans.items():
+        blank(source.eeg[:, column], np.array(edges))

@@ -15,8 +15,11 @@ from numpy.typing import NDArray
 from appliance.errors import BadInput
 from appliance.labels import END, ERROR_SHARES, PADDING
 from appliance.readers import channels, limits
-from appliance.readers.source import LONGEST_GAP_S, Source, Trigger, open_gaps, parse_unit
+from appliance.readers.hints import Hints
+from appliance.readers.source import LONGEST_GAP_S, Source, Trigger, open_gaps
 from appliance.readers.text import decode, parse_number
+from appliance.readers.triggers import is_status
+from appliance.readers.units import parse_unit
 from appliance.recording import CUT_SHORT, WHOLE_SAMPLES, Event, Outcome, RunInfo
 from appliance.store.run_info import read_run_info
 
@@ -41,18 +44,27 @@ _ANNOTATION_LABELS = (b"EDF Annotations", b"BDF Annotations")
 _SECONDS = rb"\d{1,12}(?:\.\d*)?(?:[eE]-\d{1,2})?"
 _TIMED_LIST = re.compile(rb"([+-]%s)(?:\x15(%s)?)?\x14(.*)" % (_SECONDS, _SECONDS), re.DOTALL)
 
+_MOST_LEVELS = 300  # a trigger channel with more is analogue
 _PIECE_BYTES = 1 << 21  # edfio needs ten times a BDF file's size, so it gets the file in pieces
 
 _Signal = edfio.EdfSignal | edfio.BdfSignal
 
 
-def read_edf(path: Path, header: bytes) -> Source:
+def is_edf(head: bytes) -> bool:
+    """By its version or, since some writers put a date there, by the size of its header."""
+    if head.startswith(BDF_MAGIC) or (head.startswith(EDF_MAGIC) and b"\n" not in head):
+        return True
+    size, signals = head[184:192].strip(), head[252:256].strip()
+    return size.isdigit() and signals.isdigit() and int(size) == _SIGNAL_BYTES * (int(signals) + 1)
+
+
+def read_edf(path: Path, header: bytes, hints: Hints) -> Source:
     """A run of Bedside's own is known by its header, or by the sidecar that says how it went."""
     words = recording_words(header)
     is_bdf = header.startswith(BDF_MAGIC)
     run = read_run_info(path) if is_bdf else None
     is_own = run is not None or (is_bdf and "Bedside" in words)
-    source = _read_signals(path, is_own=is_own)
+    source = _read_signals(path, hints, is_own=is_own)
     source.simulated = "SIMULATED" in words or (run is not None and run.simulated is not None)
     if is_own:
         is_complete = any(event.label == f"{END}/{Outcome.COMPLETE}" for event in source.events)
@@ -132,6 +144,7 @@ def _read_layout(file: BinaryIO) -> EdfLayout:
     if _whole(header[184:192], "header size", least=0) != len(header):
         raise BadInput("its header is damaged: its size does not fit its number of signals")
     _mend_numbers(header, signals)
+    header[:8] = BDF_MAGIC if header.startswith(b"\xff") else EDF_MAGIC
     record_s = parse_number(header[244:252].decode("latin-1"))
     if record_s is None or not 0 < record_s < math.inf:
         raise BadInput("has no EEG: its header gives its records no duration")
@@ -212,17 +225,19 @@ class Annotations:
                 yield float(match[1]), float(match[2] or 0), match[3].split(b"\x14")
 
 
-def _read_signals(path: Path, *, is_own: bool = False) -> Source:
+def _read_signals(path: Path, hints: Hints, *, is_own: bool = False) -> Source:
     """A run of Bedside's own is all EEG, and is read up to its last whole record."""
     with path.open("rb") as file:
         layout = _read_layout(file)
         records, torn_bytes = divmod(path.stat().st_size - len(layout.header), layout.record_bytes)
-        if not is_own:
-            _check_whole(layout, records, torn_bytes)
+        if records < layout.stated_records and not is_own:
+            raise BadInput(f"is cut off: it holds {records} of its {layout.stated_records} records")
         signals = _parse(layout, b"")
-        labels = [_header_text(signal.label) for signal in signals]
-        coded = [] if is_own else [i for i, text in enumerate(labels) if channels.is_trigger(text)]
-        eeg = list(range(len(signals))) if is_own else _pick_eeg(signals, labels)
+        labels = [_header_text(s.label) or f"Ch{number}" for number, s in enumerate(signals, 1)]
+        picked = channels.Sorted(list(range(len(signals))), [], {})
+        if not is_own:
+            picked = channels.sort_channels(labels, hints, _ruled_out(signals, labels))
+        eeg, coded = picked.eeg, picked.triggers
         if not eeg:
             raise BadInput("has no EEG channel")
         counts = Counter(signals[index].samples_per_data_record for index in eeg)
@@ -231,10 +246,12 @@ def _read_signals(path: Path, *, is_own: bool = False) -> Source:
         limits.check_size(records * per_record, len(eeg))
         limits.check_size(records * sum(s.samples_per_data_record for s in signals), 1)
         source = Source(
+            "BDF" if layout.is_bdf else "EDF",
             limits.empty_eeg(records * per_record, len(eeg)),
             [labels[index] for index in eeg],
             [parse_unit(_header_text(signals[index].physical_dimension)) for index in eeg],
             per_record / layout.record_s,
+            left_out=picked.left_out,
         )
         columns = {index: source.eeg[:, column] for column, index in enumerate(eeg)}
         apart = {
@@ -242,24 +259,39 @@ def _read_signals(path: Path, *, is_own: bool = False) -> Source:
             for index in eeg + coded
             if index in coded or signals[index].samples_per_data_record != per_record
         }
-        annotations = _fill(columns | apart, layout, _pieces(file, layout, records))
+        annotations = _fill(columns | apart, coded, layout, _pieces(file, layout, records))
     for index, values in apart.items():
         if index in coded:
-            source.triggers.append(Trigger(labels[index], values))
+            source.triggers.append(Trigger(labels[index], _codes(signals[index], values)))
         else:
             columns[index][:] = _resampled(values, len(source.eeg))
             source.notes.append(f"{labels[index]!r} was resampled to {source.rate_hz:g} Hz.")
-    others = [label for index, label in enumerate(labels) if index not in eeg + coded]
-    source.notes += channels.left_out_note(others)
+    if torn_bytes and records != layout.stated_records and not is_own:
+        source.notes.append(f"Its last record is cut off; the {records} whole ones were read.")
     _place_events(source, annotations, layout, per_record)
+    if not is_own:
+        _notice_missing_annotations(source, records, layout.record_s)
+        source.restarts = _restarts(source) if layout.is_bdf and not layout.has_breaks else []
     return source
 
 
-def _check_whole(layout: EdfLayout, records: int, torn_bytes: int) -> None:
-    if records < layout.stated_records:
-        raise BadInput(f"is cut off: it holds {records} of its {layout.stated_records} records")
-    if torn_bytes and records != layout.stated_records:
-        raise BadInput("is cut off inside its last record")
+def _notice_missing_annotations(source: Source, records: int, record_s: float) -> None:
+    """EDFlib, for one, has room for one annotation in each record unless it is told otherwise."""
+    last_s = max((event.onset_s for event in source.events), default=0)
+    is_full = records >= 10 and len(source.events) in (records, 2 * records, 3 * records)
+    if is_full and last_s < 0.8 * records * record_s:
+        found = source.notes if source.triggers else source.doubts
+        found.append(f"Its annotations end at {last_s:.0f} s: the writer had no room for more.")
+
+
+def _restarts(source: Source) -> list[int]:
+    """BioSemi sets bit 16 of its status word when saving starts again."""
+    for trigger in filter(is_status, source.triggers):
+        word = np.nan_to_num(trigger.values).astype(np.int64)
+        is_set = (word & 0x1_0000 != 0) & (word & 0xFF_FF00 != 0xFF_FF00)  # or a negative code
+        rows = np.flatnonzero(is_set[1:] & ~is_set[:-1]) + 1
+        return [row * len(source.eeg) // len(word) for row in rows.tolist()]
+    return []
 
 
 def _parse(layout: EdfLayout, records: bytes) -> Sequence[_Signal]:
@@ -272,15 +304,17 @@ def _parse(layout: EdfLayout, records: bytes) -> Sequence[_Signal]:
         raise BadInput("its header is damaged") from None
 
 
-def _pick_eeg(signals: Sequence[_Signal], labels: list[str]) -> list[int]:
-    def may_be_eeg(signal: _Signal, label: str) -> bool:
+def _ruled_out(signals: Sequence[_Signal], labels: list[str]) -> dict[int, str]:
+    fastest_hz = max((signal.sampling_frequency for signal in signals), default=0)
+    reasons = {}
+    for index, (signal, label) in enumerate(zip(signals, labels, strict=True)):
         unit = _header_text(signal.physical_dimension)
         is_voltage = not unit or parse_unit(unit) is not None or channels.is_electrode(label)
-        return is_voltage and signal.sampling_frequency >= min(limits.MIN_RATE_HZ, fastest_hz)
-
-    fastest_hz = max((signal.sampling_frequency for signal in signals), default=0)
-    candidates = [i for i, signal in enumerate(signals) if may_be_eeg(signal, labels[i])]
-    return channels.pick_eeg(labels, candidates)
+        if not is_voltage or signal.sampling_frequency < min(limits.MIN_RATE_HZ, fastest_hz):
+            reasons[index] = channels.BY_NAME
+        elif not _step(signal):
+            reasons[index] = "having no valid range"
+    return reasons
 
 
 def _pieces(file: BinaryIO, layout: EdfLayout, records: int) -> Iterator[bytes]:
@@ -290,37 +324,58 @@ def _pieces(file: BinaryIO, layout: EdfLayout, records: int) -> Iterator[bytes]:
 
 
 def _fill(
-    targets: dict[int, NDArray[np.floating]], layout: EdfLayout, pieces: Iterator[bytes]
+    targets: dict[int, NDArray[np.floating]],
+    coded: list[int],
+    layout: EdfLayout,
+    pieces: Iterator[bytes],
 ) -> Annotations:
-    """Decode each signal into the array given for its index."""
+    """Decode each signal into the array given for its index. `coded` ones are not scaled."""
     annotations = Annotations(layout)
     records = 0
     for piece in pieces:
         annotations.add(piece)
         signals = _parse(layout, piece)
         for index, target in targets.items():
-            values = _values(signals[index])
+            values = signals[index].digital if index in coded else _values(signals[index])
             start = records * signals[index].samples_per_data_record
             target[start : start + len(values)] = values
         records += len(piece) // layout.record_bytes
     return annotations
 
 
-def _values(signal: _Signal) -> NDArray[np.floating] | NDArray[np.integer]:
+def _step(signal: _Signal) -> float | None:
+    """The physical size of one digital step; None if the header gives no valid range."""
     try:
         physical = signal.physical_max - signal.physical_min
         digital = signal.digital_max - signal.digital_min
     except ValueError:
-        physical = digital = 0
-    is_scaled = digital != 0 and 1e-100 < abs(physical) < math.inf
-    if channels.is_trigger(signal.label):
-        # BioSemi's status word is bits, whatever range the header gives it.
-        is_biosemi = signal.physical_dimension == "Boolean" or "Status" in signal.transducer_type
-        if is_biosemi or not is_scaled or signal.physical_min == -262144:
-            return signal.digital
-    if not is_scaled:
+        return None
+    return physical / digital if digital and 1e-100 < abs(physical) < math.inf else None
+
+
+def _values(signal: _Signal) -> NDArray[np.floating]:
+    if not _step(signal):
         raise BadInput(f"its header gives channel {signal.label!r} no valid range")
     return signal.data
+
+
+def _codes(signal: _Signal, digital: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The physical values if they are whole. Writers often give a trigger the range of the EEG."""
+    step = _step(signal)
+    is_biosemi = signal.physical_dimension == "Boolean" or "Status" in signal.transducer_type
+    if is_biosemi or not step or signal.physical_min == -262144:
+        return digital
+    physical = (digital - signal.digital_min) * step + signal.physical_min
+    levels = np.unique(physical[np.flatnonzero(np.diff(digital, prepend=math.nan))])
+    if len(levels) > _MOST_LEVELS:
+        return physical
+    codes = np.rint(levels)
+    are_whole = np.all(np.abs(levels - codes) <= 1.01 * abs(step) + 1e-3)
+    if are_whole and len(np.unique(codes)) == len(levels):
+        return np.rint(physical)
+    # Digital values that lie far apart are no codes either.
+    are_close = np.diff(levels).min(initial=math.inf) < 16.5 * abs(step)
+    return digital if are_close or is_status(Trigger(signal.label, digital)) else physical
 
 
 def _resampled(values: NDArray[np.floating], samples: int) -> NDArray[np.floating]:
@@ -346,7 +401,7 @@ def _place_events(
         if np.any(breaks_s < -0.5 / rate_hz):
             raise BadInput("its records are out of order")
         lengths = np.rint(np.clip(breaks_s, 0, LONGEST_GAP_S) * rate_hz).astype(np.intp)
-        open_gaps(source, np.arange(1, len(starts_s)) * per_record, lengths)
+        open_gaps(source, rate_hz, np.arange(1, len(starts_s)) * per_record, lengths)
         placed_s = np.append(0, np.cumsum(lengths + per_record)) / rate_hz
         record = np.maximum(np.searchsorted(starts_s, onsets_s, side="right") - 1, 0)
         within_s = onsets_s - starts_s[record]

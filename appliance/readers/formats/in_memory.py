@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from appliance.errors import BadInput
 from appliance.readers import limits
-from appliance.readers.channels import is_trigger, left_out_note, pick_eeg
+from appliance.readers.channels import BY_NAME, sort_channels
 from appliance.readers.formats.edf import recording_words
+from appliance.readers.hints import Hints
 from appliance.readers.source import Source, Trigger
 from appliance.recording import Event
 
@@ -36,19 +37,21 @@ def source_from_array(
     if values.ndim != 2 or values.dtype.kind not in "iuf" or values.shape[0] < values.shape[1]:
         raise BadInput(f"must be numbers of shape (samples, channels), not {values.shape}")
     limits.check_size(*values.shape)
-    labels = [""] * values.shape[1] if channels is None else [str(name) for name in channels]
+    labels = [str(name) for name in ([""] * values.shape[1] if channels is None else channels)]
+    labels = [label or f"Ch{number}" for number, label in enumerate(labels, 1)]
     if len(labels) != values.shape[1]:
         raise BadInput(f"has {values.shape[1]} channels but {len(labels)} channel names")
-    picked = pick_eeg(labels, range(len(labels)))
-    eeg = limits.empty_eeg(len(values), len(picked))
-    eeg[:] = values[:, picked]
+    picked = sort_channels(labels, Hints())
+    eeg = limits.empty_eeg(len(values), len(picked.eeg))
+    eeg[:] = values[:, picked.eeg]
     return Source(
+        "array",
         eeg,
-        [labels[index] for index in picked],
-        ["uV"] * len(picked),
+        [labels[index] for index in picked.eeg],
+        ["uV"] * len(picked.eeg),
         rate_hz,
         listed,
-        notes=left_out_note([label for index, label in enumerate(labels) if index not in picked]),
+        left_out=picked.left_out | {labels[index]: BY_NAME for index in picked.triggers},
     )
 
 
@@ -56,15 +59,21 @@ def _event(onset_s: float, code: str | int) -> Event:
     return Event(float(onset_s), 0.0, str(code))
 
 
-def source_from_raw(raw: Any) -> Source:
+def source_from_raw(raw: Any, hints: Hints) -> Source:
     """An `mne.io.BaseRaw` is read through its own methods, so that MNE is never imported."""
     if not hasattr(raw, "first_time"):
         raise BadInput(f"needs a path or a continuous MNE Raw, not {type(raw).__name__}")
     labels, kinds = raw.ch_names, raw.get_channel_types()
-    eeg = pick_eeg(labels, [index for index, kind in enumerate(kinds) if kind == "eeg"])
-    coded = [i for i, kind in enumerate(kinds) if kind == "stim" or is_trigger(labels[i])]
+    picked = sort_channels(
+        labels,
+        hints,
+        {index: BY_NAME for index, kind in enumerate(kinds) if kind != "eeg"},
+        [index for index, kind in enumerate(kinds) if kind == "stim"],
+    )
+    eeg = picked.eeg
     limits.check_events(len(raw.annotations))
     source = Source(
+        "MNE Raw",
         limits.empty_eeg(int(raw.n_times), len(eeg)),
         [labels[index] for index in eeg],
         ["V"] * len(eeg),
@@ -74,8 +83,8 @@ def source_from_raw(raw: Any) -> Source:
             Event(float(a["onset"] - raw.first_time), float(a["duration"]), str(a["description"]))
             for a in raw.annotations
         ],
-        [Trigger(labels[index], raw.get_data([index])[0]) for index in coded],
-        left_out_note([name for i, name in enumerate(labels) if i not in eeg + coded]),
+        [Trigger(labels[index], _codes(raw, index, kinds[index])) for index in picked.triggers],
+        left_out=picked.left_out,
         simulated=any(_is_simulated(Path(name)) for name in raw.filenames if name),
     )
     for start in range(0, len(source.eeg), _PIECE_SAMPLES):
@@ -83,6 +92,12 @@ def source_from_raw(raw: Any) -> Source:
         source.eeg[start:stop] = raw.get_data(eeg, start, stop).T
     source.eeg[:, [name in raw.info["bads"] for name in source.channels]] = np.nan
     return source
+
+
+def _codes(raw: Any, index: int, kind: str) -> NDArray[np.float64]:
+    """MNE takes a trigger channel of an unknown kind for EEG, and turns its codes into volts."""
+    values: NDArray[np.float64] = raw.get_data([index])[0]
+    return values * 1e6 if kind != "stim" and np.abs(values).max(initial=0) < 0.3 else values
 
 
 def _is_simulated(path: Path) -> bool:

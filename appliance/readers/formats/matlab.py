@@ -16,7 +16,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from appliance.errors import BadInput
+from appliance.readers.channels import sort_channels
+from appliance.readers.hints import Hints
 from appliance.readers.limits import check_size, empty_eeg
+from appliance.readers.signals import holds_codes
 from appliance.readers.source import Source, Trigger
 
 MAT_MAGIC, HDF5_MAGIC = b"MATLAB", b"\x89HDF\r\n\x1a\n"
@@ -30,19 +33,20 @@ _COMPLEX = 0x800
 _TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8"}
 _TYPES |= {12: "i8", 13: "u8"}
 _MAX_VARIABLES = 10_000
+_LAYOUT = "a MATLAB recording holds fs, y and trig: the rate, the EEG and the codes"
 _DAMAGED = "is a damaged MATLAB file"
 
 _Read = Callable[[int], bytes | bytearray]
 
 
-def read_matlab(path: Path, head: bytes) -> Source:
+def read_matlab(path: Path, head: bytes, hints: Hints) -> Source:
     if head.startswith((b"MATLAB 7.3", HDF5_MAGIC)):
         arrays = _read_version_73(path, _VARIABLES)
     else:
         with path.open("rb") as file:
             arrays = _read_version_5(file, path.stat().st_size, _VARIABLES)
     if "y" not in arrays:
-        raise BadInput("has no numeric variable y; a MATLAB recording holds fs, y and trig")
+        raise BadInput(f"has no numeric variable y; {_LAYOUT}")
     if "fs" in arrays and arrays["fs"].size != 1:
         raise BadInput("its sampling rate fs is not one number")
     if not arrays["y"].size:
@@ -51,17 +55,31 @@ def read_matlab(path: Path, head: bytes) -> Source:
     y = y.T if y.shape[0] < y.shape[1] else y
     samples, channels = y.shape
     rate_hz = float(arrays["fs"].item().real) if "fs" in arrays else None
-    source = Source(empty_eeg(samples, channels), [""] * channels, [None] * channels, rate_hz)
-    source.eeg[:] = y
+    if channels == 1 and holds_codes(y[:, 0].astype(np.float64)):
+        raise BadInput(f"its variable y holds codes, and is not the EEG; {_LAYOUT}")
+    labels, triggers, notes = [f"Ch{number + 1}" for number in range(channels)], [], []
     if "trig" in arrays and arrays["trig"].size:
         if arrays["trig"].size != samples:
             raise BadInput(f"has {samples} samples in y but {arrays['trig'].size} in trig")
         codes = arrays["trig"].ravel().astype(np.float64)
-        source.triggers.append(Trigger("trig", codes))
+        triggers.append(Trigger("trig", codes))
         if channels == len(_TACTILE_MONTAGE) and all(code in codes for code in (2, 1, -1)):
-            source.channels = _TACTILE_MONTAGE
-            source.notes.append("Channel names are not stored; the default montage is assumed.")
-    return source
+            labels = list(_TACTILE_MONTAGE)
+            notes.append("Channel names are not stored; the default montage is assumed.")
+    picked = sort_channels(labels, hints)
+    triggers += [Trigger(labels[i], y[:, i].astype(np.float64)) for i in picked.triggers]
+    eeg = empty_eeg(samples, len(picked.eeg))
+    eeg[:] = y if len(picked.eeg) == channels else y[:, picked.eeg]
+    return Source(
+        "MATLAB",
+        eeg,
+        [labels[index] for index in picked.eeg],
+        [None] * len(picked.eeg),
+        rate_hz,
+        triggers=triggers,
+        left_out=picked.left_out,
+        notes=notes,
+    )
 
 
 def _read_version_5(file: BinaryIO, size: int, names: set[str]) -> dict[str, NDArray[np.number]]:
