@@ -19,14 +19,16 @@ from appliance.errors import BadInput
 
 SPARE_BYTES, BYTES_PER_BYTE = 400_000_000, 30
 SPARE_S, SECONDS_PER_MB = 15, 1
-INSTALL = 'pip install "bedside[formats]"'
+INSTALL = 'pip install ".[formats]"'  # not by name: that may be another project's on PyPI
 T = TypeVar("T")
 
 
 def read_isolated(kind: str, library: str, read: Callable[..., T], path: Path, *more: Any) -> T:
     """What `read(path, *more)` gives, by that library. `kind` is such as "an XDF file"."""
     if find_spec(library) is None:
-        raise BadInput(f"is {kind}; to read that, install the extra formats: {INSTALL}")
+        raise BadInput(
+            f"is {kind}, which needs the extra bedside[formats]: in Bedside's folder, run {INSTALL}"
+        )
     stem = path.stem + "."
     parts = [
         each for each in path.parent.iterdir() if each.name.startswith(stem) and each.is_file()

@@ -83,7 +83,7 @@ def _clashing(stimuli: Stimuli) -> Mask:
     option = stimuli.option
     streams = (option[1:] != option[:-1]) & (option[1:] != NO_OPTION) & (option[:-1] != NO_OPTION)
     clash = (np.diff(stimuli.onset_s) < _SAME_ONSET_S) & (np.diff(stimuli.role) != 0) & ~streams
-    return np.append(clash, False) | np.append(False, clash)
+    return np.asarray(np.append(clash, False) | np.append(False, clash))
 
 
 def _refuse_clashes(stimuli: Stimuli) -> None:

@@ -39,7 +39,7 @@ def test_xdf_markers_find_their_samples_through_jitter_a_loss_and_another_clock(
 def test_without_the_extra_the_message_says_how_to_install_it(tmp_path, monkeypatch):
     monkeypatch.setattr(isolated, "find_spec", lambda _: None)
     for write in (eeglab, fif, gdf, xdf):
-        assert refusal(write(RUN, tmp_path / "run")).endswith('pip install "bedside[formats]"')
+        assert refusal(write(RUN, tmp_path / "run")).endswith('pip install ".[formats]"')
 
 
 def test_epochs_are_refused(tmp_path):
