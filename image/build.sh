@@ -24,8 +24,10 @@ choose_key() {
 make_parts() {
     cached base "$IMAGE/packages.txt"
     cached board
-    cached kernel "$CACHE/board.digest" "$IMAGE/boot/init" <(declare -f make_initrd)
+    cached power <(ls "$CACHE/board/debs")
+    cached kernel <(ls "$CACHE/board/debs") "$CACHE/power.digest" "$IMAGE/boot/init" <(declare -f make_initrd)
     cached tools
+    cached lsl <(grep ^pylsl "$SOURCE/requirements.lock")
     uv_for_box compile "$SOURCE/pyproject.toml" --extra hardware --no-header --no-annotate \
         --constraint "$SOURCE/requirements.lock" --output-file "$WORK/runtime.txt"
     cached python "$WORK/runtime.txt"
@@ -36,7 +38,7 @@ make_card() (
     "$IMAGE/make-boot.sh" boot
     printf '%s\n' BOOT_ORDER=A BOOT_A_LEFT=3 BOOT_B_LEFT=0 | mkenvimage -r -s 0x4000 -o state.bin -
     # Laid out for the size that it grows to, not the size that it has now.
-    mke2fs -q -t ext4 -T default -m 1 -J size=32 -L data data.ext4 128M >/dev/null
+    mke2fs -q -t ext4 -T default -m 1 -J size=32 -L data -d "$IMAGE/data" data.ext4 128M >/dev/null
     genimage --loglevel 0 --config "$IMAGE/genimage.cfg" --inputpath . --outputpath . \
         --rootpath boot --tmppath genimage >/dev/null
 )

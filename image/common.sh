@@ -16,6 +16,7 @@ PYTHON_VERSION=3.13
 SITE=/usr/local/lib/python$PYTHON_VERSION/dist-packages
 TOOLS=$CACHE/tools
 MIRROR=${MIRROR:-http://deb.debian.org/debian}
+SECURITY="$MIRROR-security $SUITE-security"
 VERSION=${VERSION:-$(sed -n 's/^version = "\(.*\)"$/\1/p' "$SOURCE/pyproject.toml")}
 WARM_UP='import matplotlib.font_manager, appliance.core.warm_up as core; core.warm_up()'
 export QEMU_CPU=cortex-a72 # the Pi 4's core, and three times as fast as QEMU's default
@@ -80,8 +81,10 @@ unpack_debs() {
     local folder=$1 suite=$2 deb
     shift 2
     mkdir -p "$folder"/{debs,files,apt/lists/partial}
-    echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg]" \
-        "$MIRROR $suite main non-free-firmware" >"$folder/apt/sources.list"
+    local sources=("$MIRROR $suite")
+    [[ $suite != "$SUITE" ]] || sources+=("$SECURITY") # backports have no such suite
+    printf 'deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] %s main non-free-firmware\n' \
+        "${sources[@]}" >"$folder/apt/sources.list"
     local options=(-qq -o APT::Architecture=arm64 -o APT::Architectures=arm64
         -o APT::Sandbox::User=root -o Acquire::Languages=none -o Dir::State::status=/dev/null
         -o "Dir::State=$folder/apt" -o "Dir::Cache=$folder/apt" -o Dir::Etc::SourceParts=/dev/null
@@ -106,7 +109,7 @@ byte_compile() {
 
 # make_initrd FILE INIT KERNEL_FILES MODULE...: BusyBox, a script, and modules in their load order.
 make_initrd() {
-    local file=$1 init=$2 kernel=$3 tree=$WORK/initrd number=10 module
+    local file=$1 init=$2 kernel=$3 tree=$1.content number=10 module
     shift 3
     rm -rf "$tree"
     mkdir -p "$tree"/{bin,dev,modules,proc,sys,system}
@@ -120,6 +123,7 @@ make_initrd() {
             xz -dc "$module" >"$tree/modules/$number-$(basename "$module" .xz)"
         done
     (cd "$tree" && find . | cpio --quiet -o -H newc) >"$file"
+    rm -r "$tree"
 }
 
 # make_bundle FILE SYSTEM VERSION BOARD KEY CERTIFICATE

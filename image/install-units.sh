@@ -3,7 +3,7 @@
 set -eu
 units=$(dirname "$0")/../systemd
 
-install -D -m 644 -t "$1/etc/systemd/system" "$units"/*.service
+install -D -m 644 -t "$1/etc/systemd/system" "$units"/*.service "$units"/*.socket
 install -D -m 644 -t "$1/etc/udev/rules.d" "$units"/*.rules
 install -D -m 644 "$units/bedside.sysusers" "$1/etc/sysusers.d/bedside.conf"
 install -D -m 644 "$units/bedside.tmpfiles" "$1/etc/tmpfiles.d/bedside.conf"

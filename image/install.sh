@@ -8,7 +8,7 @@ add_package() {
     install_tools python3-venv python3-dev gcc libc6-dev libasound2-dev
     say "Installing the Python packages"
     python3 -m venv $venv
-    $venv/bin/pip install --quiet --constraint "$SOURCE/requirements.lock" "${SOURCE}[hardware]"
+    $venv/bin/pip install --quiet --constraint "$SOURCE/requirements.lock" "${SOURCE}[hardware,lsl]"
     ln -sf $venv/bin/bedside /usr/local/bin/bedside
 }
 
@@ -21,7 +21,7 @@ add_service() {
     say "Compiling the analysis"
     runuser -u bedside -- env --chdir=/ NUMBA_CACHE_DIR=/var/cache/bedside/numba \
         MPLCONFIGDIR=/var/cache/bedside/matplotlib $venv/bin/python -c "$WARM_UP"
-    systemctl --quiet enable bedside.service
+    systemctl --quiet enable bedside.service bedside-date.socket
 }
 
 # SPI on, and the output pins low from the start.

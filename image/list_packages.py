@@ -1,4 +1,4 @@
-"""list_packages.py ROOT BOARD: every package on the card, with version and licence, as a table."""
+"""list_packages.py ROOT UNPACKED...: every package on the card, with version and licence."""
 
 import re
 import subprocess
@@ -39,10 +39,11 @@ def python_licence(package: Distribution) -> str:
     return " ".join(names[0].split()) or "see its dist-info folder"
 
 
-def rows(root: Path, board: Path) -> Iterator[Row]:
+def rows(root: Path, unpacked: list[Path]) -> Iterator[Row]:
     yield from debian_rows(root, "dpkg-query", f"--admindir={root}/var/lib/dpkg", "--show", FORMAT)
-    for deb in board.glob("debs/*.deb"):
-        yield from debian_rows(board / "files", "dpkg-deb", "--show", FORMAT, str(deb))
+    for folder in unpacked:
+        for deb in folder.glob("debs/*.deb"):
+            yield from debian_rows(folder / "files", "dpkg-deb", "--show", FORMAT, str(deb))
     sites = [str(site) for site in root.glob("usr/local/lib/python3*/dist-packages")]
     for package in distributions(path=sites):
         yield "python", package.name, package.version, python_licence(package)
@@ -50,5 +51,5 @@ def rows(root: Path, board: Path) -> Iterator[Row]:
 
 if __name__ == "__main__":
     print("source\tpackage\tversion\tlicence")
-    for row in sorted(rows(Path(sys.argv[1]), Path(sys.argv[2]))):
+    for row in sorted(rows(Path(sys.argv[1]), list(map(Path, sys.argv[2:])))):
         print(*row, sep="\t")

@@ -14,5 +14,5 @@ cp "$SOURCE/appliance/settings/bedside.toml" "$1/bedside.example.toml"
 mkimage -A arm64 -T script -C none -d "$IMAGE/boot/boot.cmd" "$1/boot.scr" >/dev/null
 
 dtc -@ -I dts -O dtb -o "$1/overlays/i2s-dac.dtbo" "$IMAGE/boot/i2s-dac.dts"
-dtc -@ -I dts -O dtb -o "$WORK/bedside.dtbo" "$IMAGE/boot/bedside.dts"
-fdtoverlay -i "$board"/usr/lib/linux-image-*/broadcom/$tree -o "$1/$tree" "$WORK/bedside.dtbo"
+# The slot's overlay is in this tree as well, for U-Boot and for an older system that brings none.
+fdtoverlay -i "$board"/usr/lib/linux-image-*/broadcom/$tree -o "$1/$tree" "$WORK/root/boot/overlay.dtbo"

@@ -7,7 +7,10 @@ add_files() {
     cp -a "$CACHE/base" "$root"
     cp -al "$CACHE"/kernel/* "$root"
     cp -al "$CACHE"/python/* "$root$SITE"
+    cp -a "$CACHE"/lsl/files/* "$root"
+    cp -a --remove-destination "$CACHE"/lsl/site/* "$root$SITE"
     cp -r "$IMAGE"/rootfs/* "$root"
+    dtc -@ -I dts -O dtb -o "$root/boot/overlay.dtbo" "$IMAGE/boot/bedside.dts"
     "$IMAGE/install-units.sh" "$root"
     install -m 644 "$1" "$root/etc/rauc/keyring.pem"
     install -D -m 644 <(echo "$VERSION") "$root/usr/share/bedside/version"
@@ -19,13 +22,14 @@ add_bedside() {
     byte_compile "$root" "$SITE/appliance" "$SITE/drivers"
     cached caches "$WORK/runtime.txt" "$IMAGE/rootfs/etc/environment" "$SOURCE"/appliance/core/*.py
     cp -r "$CACHE/caches" "$root/usr/share/bedside/cache"
-    "$TOOLS/bin/python" "$IMAGE/list_packages.py" "$root" "$CACHE/board" \
+    "$TOOLS/bin/python" "$IMAGE/list_packages.py" "$root" "$CACHE/board" "$CACHE/lsl" \
         >"$root/usr/share/bedside/packages.tsv"
 }
 
 close_system() {
     rm -rf "$root"/etc/ssh/ssh_host_* "$root"/etc/systemd/system/{*.wants,ssh*.service}
     in_root "$root" sh -ec '
+        ldconfig
         systemd-sysusers
         systemctl --quiet preset-all --preset-mode=enable-only
         systemctl --quiet mask getty.target ctrl-alt-del.target sshd-keygen.service \
@@ -40,6 +44,7 @@ close_system() {
     : >"$root/etc/fstab"
     mkdir -p "$root"/{data,etc/bedside}
     ln -s /run/bedside-boot/bedside.toml "$root/etc/bedside/bedside.toml"
+    ln -sf /data/settings/localtime "$root/etc/localtime" # UTC until a zone is set
     rm -rf "${root:?}"/var/* "${root:?}"/etc/apt # /var lives in memory
 }
 

@@ -10,6 +10,7 @@ cd "$SOURCE"
     -type f ! -name '*.pyc' -newer "$sums") ]] || "$IMAGE/build.sh"
 install_tools qemu-system-arm ipxe-qemu openssh-client libubootenv-tool
 cached gpio-kernel
+cached old-release "${SIGNING_CERT:-$DEVELOPMENT_KEY.crt}"
 
 export BUILD VERSION
 .venv/bin/python -m pytest -v --durations=0 -o 'python_files=slow_*.py' \

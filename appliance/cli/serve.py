@@ -12,8 +12,9 @@ from pathlib import Path
 
 import click
 
+from appliance.cli.journal import Log, private_log
 from appliance.cli.options import PATH, grouped
-from appliance.cli.output import Output, complain
+from appliance.cli.output import Output
 from appliance.cli.session_setup import Setup, device_options
 from appliance.cli.spell import USUAL_THOUGHT
 from appliance.core.warm_up import warm_up
@@ -146,16 +147,16 @@ def command(setup: Setup, simulated: SimulatedInputs) -> None:
     aloud = simulated.alsa or not setup.simulate
     with _fatal_errors_spoken(Settings(), aloud, "fault.settings"):
         load_clips(setup.settings.language)
-    with _fatal_errors_spoken(setup.settings, aloud):
+    with private_log() as log, _fatal_errors_spoken(setup.settings, aloud):
         store = setup.store()
         if setup.patient:
             patient, is_new = setup.patient, setup.adds_patient(setup.patient)
         else:
             patient, is_new = starting_patient(store)
-        _serve(replace(setup, patient=patient), simulated, ["service.new_patient"] * is_new)
+        _serve(replace(setup, patient=patient), simulated, ["service.new_patient"] * is_new, log)
 
 
-def _serve(setup: Setup, simulated: SimulatedInputs, notices: list[str]) -> None:
+def _serve(setup: Setup, simulated: SimulatedInputs, notices: list[str], log: Log) -> None:
     managed = Systemd().listening
     setup = replace(setup, realtime=setup.realtime or managed or simulated.need_real_clock)
     steps = simulated.read_steps(setup, managed=managed)
@@ -165,7 +166,7 @@ def _serve(setup: Setup, simulated: SimulatedInputs, notices: list[str]) -> None
         )
         if setup.as_json:
             session.events.listen(Finished, partial(_print_results, setup.output))
-        service = Service(session, lambda error: complain(str(error), error))
+        service = Service(session, log)
         stack.enter_context(_ended_by_signals(service))
         if setup.simulate:
             stack.enter_context(simulated.attached(session, service, steps, managed=managed))

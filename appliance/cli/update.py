@@ -25,6 +25,11 @@ def command(file: Path, allow_older: bool, data: Path, as_json: bool) -> None:
     """Install an update bundle, and restart the box."""
     if not release.takes_bundles():
         raise BadInput("only Bedside's own card takes bundles; here, run image/install.sh again")
+    if release.is_on_trial():
+        raise BadInput(
+            "the running system is still on trial, and this would overwrite the one that works; "
+            'try again after "The update worked"'
+        )
     bundle, running = bundles.inspect(file), release.running_version()
     if bundle.version < running and not allow_older:
         raise BadInput(

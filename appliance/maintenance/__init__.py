@@ -1,1 +1,1 @@
-"""Looking after the box: self-test, updates, boot, USB sticks and support."""
+"""Looking after the box: self-test, updates, boot, the date, USB sticks and support."""

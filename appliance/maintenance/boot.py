@@ -1,4 +1,4 @@
-"""Runs as root at each boot of the card: takes what an engineer left on the boot partition."""
+"""Runs as root at each boot of the card: finds the clock, and reads the boot partition."""
 
 import re
 import shutil
@@ -13,6 +13,7 @@ from appliance.readers.text import decode
 from appliance.settings.settings import load_settings
 from appliance.store.atomic import write_text
 from appliance.voice.catalogue import load_catalogue
+from drivers.rtc import attach_ds3231
 
 # A line up to the end of its key, with any options before it, unless it is commented out.
 _PUBLIC_KEY = re.compile(r"[^#]*?(?:ssh|ecdsa)-[\w@.-]+ +AAAA[\w+/]+=*", re.ASCII)
@@ -54,8 +55,8 @@ def _is_usable(path: Path) -> bool:
     try:
         settings = load_settings(path)
         load_catalogue(settings.language)
-        if settings.lsl.enabled or settings.pins.backend != "gpiod":  # the service would not start
-            raise BadInput("the card has neither Lab Streaming Layer nor the rpi-gpio back end")
+        if settings.pins.backend != "gpiod":  # the service would not start
+            raise BadInput("the card lacks the rpi-gpio back end")
     except BadInput as error:
         print(f"Settings refused: {error}")
         return False
@@ -77,9 +78,9 @@ def _note_release() -> None:
     now = f"{release.running_slot()} {release.running_version()}\n"
     if release.fell_back():
         notices.post(Notice.ROLLED_BACK)
-    elif record.exists() and record.read_bytes() != now.encode():
-        notices.post(Notice.UPDATED)
-    _keep(record, now)
+    elif release.is_on_trial():
+        notices.post(Notice.ON_TRIAL)
+    _keep(record, now)  # the first release tells by this that it was installed anew
     if release.has_development_key():
         notices.post(Notice.DEVELOPMENT_KEY)
 
@@ -91,4 +92,5 @@ def _keep(path: Path, text: str) -> None:
 
 
 if __name__ == "__main__":
+    attach_ds3231()
     prepare(Path(sys.argv[1]))

@@ -23,7 +23,7 @@ from appliance.tasks.shared.session import Session
 FORMAT = 1
 LOG_LINES = 5000
 _LONGEST_S = 5  # for each command; the watchdog is waiting
-# The service's own words may hold a patient's code, a finding or an answer, and a login's anything.
+# The first release's service logged patients' codes and findings, and a login may log anything.
 # So lines are picked by where they came from, and of the service only the places of a crash are.
 _SYSTEM_SOURCES = re.compile(r"kernel|init\.scope|rauc\..*|systemd-.*|bedside-.*")
 _CRASH = re.compile(r' *File "/[^"]*\.py", line \d+, in \S+$|[A-Za-z.]+(Error|Fault)(?=:|$)')

@@ -1,4 +1,4 @@
-"""Updates by voice: the offer, the install, and what the box has to say after a start."""
+"""Updates by voice: the offer, the install, and what the system has left to be said."""
 
 import logging
 import os
@@ -21,14 +21,17 @@ PROGRESS_S = 10.0  # between two spoken percentages
 _log = logging.getLogger(__name__)
 
 
-def speak_notices(session: Session) -> None:
-    for notice in notices.waiting():
+def speak_notices(session: Session) -> bool:
+    """Say each notice that is waiting, and tell whether there was any."""
+    waiting = notices.waiting()
+    for notice in waiting:
         prompts = [f"notice.{notice}"]
         if notice in (Notice.UPDATED, Notice.ROLLED_BACK):
             prompts += _spoken(session, release.running_version())
         with session.box.buttons_locked():
             session.speaker.say(*prompts)
         notices.dismiss(notice)
+    return bool(waiting)
 
 
 class UpdateWatch:
@@ -72,6 +75,9 @@ def _is_wanted(session: Session, bundle: Bundle) -> bool:
     running = release.running_version()
     if bundle.version == running:
         session.speaker.say("update.same")
+        return False
+    if release.is_on_trial():
+        session.speaker.say("update.on_trial", "update.unchanged")
         return False
     # An OK that was meant for the menu must not install anything.
     with session.box.buttons_locked():

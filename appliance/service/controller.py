@@ -18,6 +18,7 @@ from appliance.analysis.selection.transcript import Transcript
 from appliance.analysis.signal.health import Contact
 from appliance.errors import ShutdownAsked, Stopped
 from appliance.maintenance.selftest import Check, run_selftest, spoken_outcome
+from appliance.maintenance.set_date import set_date
 from appliance.maintenance.stick_export import export_to_stick
 from appliance.maintenance.stick_import import import_from_stick
 from appliance.maintenance.support import copy_support_bundle
@@ -52,6 +53,7 @@ class Do(Enum):
     EXPORT = auto()
     IMPORT = auto()
     SUPPORT = auto()
+    SET_DATE = auto()
 
 
 @dataclass(frozen=True)
@@ -100,6 +102,7 @@ _PLAIN_TASKS: dict[Do, Callable[[Session], Result | None]] = {
     Do.EXPORT: export_to_stick,
     Do.IMPORT: import_from_stick,
     Do.SUPPORT: copy_support_bundle,
+    Do.SET_DATE: set_date,
 }
 
 

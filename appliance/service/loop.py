@@ -11,11 +11,15 @@ from appliance.engine.hardware import Hardware
 from appliance.engine.loudness import at_level, room_dbfs
 from appliance.engine.messages import Lamp, Press, Report
 from appliance.errors import BadInput, ProfileFault, ShutdownAsked, Stopped, StorageFault
+from appliance.maintenance.system import release
 from appliance.maintenance.update import UpdateWatch, speak_notices
+from appliance.service.battery import Battery
 from appliance.service.controller import Finished
 from appliance.service.menu import Action, Menu, menu_items
 from appliance.service.saved_state import SavedState, load_state, save_state
 from appliance.service.systemd import Systemd
+from appliance.service.trial import Trial
+from appliance.store import dates
 from appliance.store.index import StoredResult, Task
 from appliance.tasks.shared.events import Prompt
 from appliance.tasks.shared.finishing import finish_last_run
@@ -55,6 +59,8 @@ class Service:
         self._log = log
         self._systemd = Systemd()
         self._update_watch = UpdateWatch()
+        self._trial = Trial(self._systemd.report)
+        self._battery = Battery()
         self._state = SavedState()
         self._menu = Menu(menu_items(session))
         self._preface: tuple[str, ...] | None = None  # said before the offer; None for silence
@@ -76,7 +82,7 @@ class Service:
 
     def run(self, notices: Sequence[str] = ()) -> None:
         """Serve until STOP is held or `end` is called. Raises a fault that leaves it helpless."""
-        with self._box.observed_by(self._on_report), suppress(_Ended):
+        with self._box.observed_by(self._on_report), self._battery.watched(), suppress(_Ended):
             try:
                 self._box.poll()  # without pins there is no service
                 self._start(notices)
@@ -96,7 +102,8 @@ class Service:
             self._restore_state,
             partial(self._get_ready, notices),
             self._give_notice,
-            partial(speak_notices, self._session),
+            self._give_system_notices,
+            self._look_at_date,
             self._name_stuck_buttons,
             self._look_for_board,
             self._look_at_record,
@@ -121,13 +128,26 @@ class Service:
             self._systemd.ready_without_store()  # it stays up, for the self-test and updates
             raise
         self._systemd.ready()
-        self._speaker.say("service.ready", *self._session.simulation_notice, *recovered, *notices)
+        if release.is_on_trial():
+            self._trial.start(self._box.now_s)
+        self._say("service.ready", *self._session.simulation_notice, *recovered, *notices)
+
+    def _say(self, *prompts: str) -> None:
+        self._speaker.say(*prompts)
+        self._trial.has_spoken |= not self._box.presses
 
     def _give_notice(self) -> None:
         """Say once that this is no medical device. A notice that was cut short does not count."""
         if not self._state.notice_given:
             self._speaker.say("service.notice")
             self._save(replace(self._state, notice_given=not self._box.presses))
+
+    def _give_system_notices(self) -> None:
+        self._trial.has_spoken |= speak_notices(self._session)
+
+    def _look_at_date(self) -> None:
+        if not dates.is_trusted(self._session.store.dataset):
+            self._speaker.say("date.unknown")
 
     def _name_stuck_buttons(self) -> None:
         if self._stuck:
@@ -159,13 +179,14 @@ class Service:
         self._save_choices()
         self._box.show(Lamp.FAULT if self._fault else Lamp.READY)
         try:
+            self._warn_of_battery()
             press = self._offer_and_listen()
         except ShutdownAsked:
             raise
         except Stopped:
             press = Press.STOP
         if press is None:
-            self._look_for_update()
+            self._look_for_news()
             return
         self._said_fault = None
         starts_over = press is Press.STOP and self._menu.at_top
@@ -174,19 +195,28 @@ class Service:
         if action:
             self._act(action)
 
+    def _warn_of_battery(self) -> None:
+        """Only at the menu: words during a run would reach the patient, and their EEG."""
+        if self._box.presses or not self._battery.needs_warning(self._box.now_s):
+            return
+        self._battery.note_warning(self._box.now_s)
+        with self._box.buttons_locked():
+            self._speaker.say("battery.low")
+        self._preface = self._preface or ("service.press_ok_to",)
+
     def _offer_and_listen(self) -> Press | None:
         preface, self._preface = self._preface, None
         if preface is not None and not self._box.presses:  # quick presses skip the words
-            self._speaker.say(*preface, *self._menu.offered.prompts)
+            self._say(*preface, *self._menu.offered.prompts)
         self._at_menu = True
         try:
             return self._box.next_press(IDLE_S)
         finally:
             self._at_menu = False
 
-    def _look_for_update(self) -> None:
+    def _look_for_news(self) -> None:
         with self._session.events.listen(Prompt, lambda _: self._box.show(Lamp.BUSY)):
-            spoke = self._update_watch(self._session)
+            spoke = self._update_watch(self._session) or speak_notices(self._session)
         if spoke:
             self._box.presses.clear()
             self._preface = ("service.press_ok_to",)
@@ -246,6 +276,7 @@ class Service:
 
     def _on_report(self, report: Report) -> None:
         self._systemd.heartbeat()
+        self._trial.judge(report.time_s)
         if self._ending:
             raise _Ended
         self._stuck += report.stuck

@@ -110,6 +110,7 @@ def menu_items(session: Session) -> tuple[Item, ...]:
             item("export", Do.EXPORT),
             item("import", Do.IMPORT),
             item("support", Do.SUPPORT),
+            item("date", Do.SET_DATE),
         ),
     )
 

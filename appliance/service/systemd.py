@@ -28,6 +28,9 @@ class Systemd:
         """Report a start without the store. The card rolls an update back on these words."""
         self._notify(b"READY=1\nSTATUS=No store")
 
+    def report(self, status: str) -> None:
+        self._notify(f"STATUS={status}".encode())
+
     def heartbeat(self) -> None:
         if time.monotonic() >= self._heartbeat_due_s:
             self._heartbeat_due_s = time.monotonic() + HEARTBEAT_S

@@ -20,6 +20,7 @@ from appliance.store.patient_codes import PATIENT_CODE, check_patient_code, high
 from appliance.store.run_info import read_run_entry
 from appliance.store.stored_run import (
     DERIVED,
+    SIMULATED,
     RunWriter,
     StoredRun,
     derived_folder,
@@ -29,7 +30,6 @@ from appliance.store.stored_run import (
 
 __all__ = ["RunWriter", "Store", "StoredRun", "default_data_folder"]
 
-SIMULATED = "sourcedata/simulated"  # BIDS tools pass over sourcedata/
 VISIT_GAP_S = 3 * 3600
 _SPARE_BYTES = 4 * 2**20  # beyond the recording: its reserve, sidecars, result and report
 _ERASED = f"{DERIVED}/erased.json"
@@ -60,8 +60,8 @@ class Store:
     """The real or the simulated dataset. Reading changes nothing; the first write makes it."""
 
     def __init__(self, root: Path, *, simulated: bool) -> None:
-        self._root, self.simulated = root.absolute(), simulated
-        self.dataset = self._root / SIMULATED if simulated else self._root
+        self.root, self.simulated = root.absolute(), simulated
+        self.dataset = self.root / SIMULATED if simulated else self.root
         self._visits: dict[str, _Visit] = {}
 
     def patients(self) -> list[str]:
@@ -198,19 +198,17 @@ class Store:
             visit = self._visit(patient, earlier)
             number = 1 + max((name.number for name in earlier), default=0)
             name = bids.RunName(number, visit.number, patient, bids.task_label(info.task))
-            started, trusted = dates.stamp_run(
-                self.dataset / DERIVED / "clock.json", durable=durable
-            )
+            started, trusted = dates.stamp_run(self.dataset, durable=durable)
             run = StoredRun(info, started.replace(microsecond=0), trusted, self.dataset, name)
             make_folder(run.path.parent, durable=durable)
             bids.set_participant(self.dataset, patient, listed=True)
             return RunWriter(run, signals, mains_hz, durable=durable, on_finish=visit.touch)
 
     def _create(self) -> None:
-        for dataset in dict.fromkeys([self._root, self.dataset]):
+        for dataset in dict.fromkeys([self.root, self.dataset]):
             with storage_faults(dataset):
                 make_folder(dataset)
-                bids.describe_dataset(dataset, simulated=dataset != self._root)
+                bids.describe_dataset(dataset, simulated=dataset != self.root)
 
     def _check_room(self, needed_bytes: int) -> None:
         if (free_bytes := self.free_bytes()) < needed_bytes:

@@ -20,6 +20,7 @@ from appliance.store.run_info import RunEntry
 
 RESERVE_BYTES = 512 * 1024  # held back during a run, so that it can be closed on a full disk
 DERIVED = "derivatives/bedside"
+SIMULATED = "sourcedata/simulated"  # BIDS tools pass over sourcedata/
 RUN_FILES = ("channels.tsv", "events.tsv", "eeg.bdf", "eeg.json")
 
 

@@ -1,4 +1,4 @@
-# U-Boot: choose slot A or B, count the try, and start that slot's own kernel.
+# U-Boot: choose slot A or B, count the try, and start that slot's own kernel and overlay.
 #
 # The boot state is a U-Boot environment in two copies: a checksum (4 bytes), a serial number (1),
 # then the variables. The newer sound copy is read and the other one is written, as fw_setenv does,
@@ -10,6 +10,8 @@ setexpr state ${kernel_addr_r} + 7000000
 setexpr spare ${state} + 8000
 setexpr short_state ${state} + 1
 setexpr serial_at ${state} + 4
+setexpr overlay_at ${kernel_addr_r} + 7100000
+setexpr tree_at ${kernel_addr_r} + 7200000
 setexpr kernel_at ${kernel_addr_r} + 8000000
 setexpr initrd_at ${kernel_addr_r} + e000000
 
@@ -76,9 +78,20 @@ fdt get value firmware_args /chosen bootargs
 setenv bootargs "${firmware_args} rauc.slot=${slot} panic=5 quiet"
 
 echo "Bedside: starting slot ${slot}"
+
+# On a copy, since an overlay that does not fit destroys the tree that it was tried on.
+setenv tree ${fdt_addr}
+if load ${devtype} ${devnum}:${part} ${overlay_at} /boot/overlay.dtbo; then
+    if fdt move ${fdt_addr} ${tree_at} && fdt resize 10000 && fdt apply ${overlay_at}; then
+        setenv tree ${tree_at}
+    else
+        echo "Bedside: the overlay does not fit; starting without it"
+    fi
+fi
+
 if load ${devtype} ${devnum}:${part} ${kernel_at} /boot/Image; then
     if load ${devtype} ${devnum}:${part} ${initrd_at} /boot/initrd; then
-        booti ${kernel_at} ${initrd_at}:${filesize} ${fdt_addr}
+        booti ${kernel_at} ${initrd_at}:${filesize} ${tree}
     fi
 fi
 reset

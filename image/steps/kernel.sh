@@ -13,6 +13,7 @@ cp -a "$board/usr/lib/modules/$release" "$1/usr/lib/modules"
     rm -rf drivers/{gpu,media,infiniband,iio,comedi,staging/media,net/can}            # no use
     find drivers/net/ethernet -mindepth 1 -maxdepth 1 ! -name broadcom -exec rm -r {} +
 )
+install -D -m 644 -t "$1/usr/lib/modules/$release/updates" "$CACHE"/power/*.ko.xz
 depmod --basedir "$1/usr" "$release"
 
 # The Pi's card reader with its two supplies and its watchdog, QEMU's disk, and the file system.

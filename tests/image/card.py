@@ -10,6 +10,10 @@ from tests.image.scripts import output
 CARD_BYTES = 7000 * 2**20  # a little under the smallest card that is sold as 8 GB
 STATE_OFFSETS = (0x400000, 0x800000)
 STATE_BYTES = 0x4000
+IMAGE_BYTES = (76 + 2 * 1536 + 128) * 2**20
+# What an earlier box left on the card, at places that flashing does not reach.
+EARLIER_DATA = b"sub-P07 follows-instruction"
+EARLIER_PLACES = (*range(IMAGE_BYTES, CARD_BYTES, 31_000_000), CARD_BYTES - len(EARLIER_DATA))
 
 
 @dataclass(frozen=True)
@@ -30,11 +34,21 @@ class Card:
             file.seek(offset)
             file.write(content)
 
+    def partition_start(self, number):
+        (sector,) = struct.unpack("<I", self.read(438 + 16 * number, 4))
+        return sector * 512
+
     @property
     def boot_partition(self):
         """As mtools names it."""
-        (sector,) = struct.unpack("<I", self.read(454, 4))
-        return f"{self.path}@@{sector * 512}"
+        return f"{self.path}@@{self.partition_start(1)}"
+
+    def install_in_slot_b(self, system):
+        """Leave the card as RAUC does, without the minutes that it takes in QEMU."""
+        place = f"seek={self.partition_start(3)}", "oflag=seek_bytes", "conv=notrunc"
+        output("dd", f"if={system}", f"of={self.path}", "bs=4M", *place)
+        for copy in range(len(STATE_OFFSETS)):
+            self.write_state(copy, copy, "B A", 5, 3)
 
     def put_on_boot_partition(self, *files):
         output("mcopy", "-o", "-i", self.boot_partition, *files, "::")
@@ -61,6 +75,11 @@ class Card:
         names = "BOOT_ORDER", "BOOT_A_LEFT", "BOOT_B_LEFT"
         order, a_left, b_left = output("fw_printenv", "-c", places, "-n", *names).splitlines()
         return order, int(a_left), int(b_left)
+
+
+def replace_file(system, name, file):
+    """`system` is an ext4 image, as debugfs names it."""
+    output("debugfs", "-w", "-f", "-", system, input=f"rm {name}\nwrite {file} {name}\n")
 
 
 def make_stick(path, *files):

@@ -10,7 +10,14 @@ from typing import NamedTuple
 import pytest
 
 from appliance.store.atomic import locked
-from tests.image.card import CARD_BYTES, Card, make_stick
+from tests.image.card import (
+    CARD_BYTES,
+    EARLIER_DATA,
+    EARLIER_PLACES,
+    Card,
+    make_stick,
+    replace_file,
+)
 from tests.image.machine import SCREEN, Machine
 from tests.image.scripts import make_bundle, output, variable
 
@@ -79,9 +86,12 @@ def first_start(flashed, kept):
     with locked(folder):
         if not done.exists():
             flashed.copy(box.card.path)
+            for place in EARLIER_PLACES:
+                box.card.write(place, EARLIER_DATA)
             try:
                 box.power_on().wait_until_good()
                 box.hear("service.help")
+                box.wait_until_wiped()
                 screen = box.run(f"{AS_SERVICE} bedside {SCREEN} && sync")
                 box.freeze(memory)
             finally:
@@ -91,8 +101,8 @@ def first_start(flashed, kept):
 
 
 @pytest.fixture
-def stick_with(kept, key, folder):
-    """Makes a stick with version 9.0.0 of the built system, in which these files are replaced."""
+def system_with(kept, folder):
+    """Makes version 9.0.0 of the built system, in which these files are replaced."""
 
     def make(files):
         system, file = folder / "system.ext4", folder / "file"
@@ -100,8 +110,18 @@ def stick_with(kept, key, folder):
         for name, text in (files | {"/usr/share/bedside/version": "9.0.0"}).items():
             file.write_text(text)
             file.chmod(0o755)
-            output("debugfs", "-w", "-f", "-", system, input=f"rm {name}\nwrite {file} {name}\n")
-        bundle = make_bundle(folder / "update.raucb", key, system=system)
+            replace_file(system, name, file)
+        return system
+
+    return make
+
+
+@pytest.fixture
+def stick_with(system_with, key, folder):
+    """Makes a stick with a bundle of such a system."""
+
+    def make(files):
+        bundle = make_bundle(folder / "update.raucb", key, system=system_with(files))
         return make_stick(folder / "stick.img", bundle)
 
     return make

@@ -22,12 +22,18 @@ from tests.image.scripts import output, variable
 PATIENCE_S = 900
 SCREEN = "screen --simulate follower --seed 1 --json"
 HEADER = "/run/bedside/pins"
-SIMULATED = f"""[Service]
-ExecStart=
+# The service keeps its speech out of the journal, so it is printed straight to the console.
+OVERHEARD = """[Service]
+StandardOutput=file:/dev/console
+StandardError=journal
+DeviceAllow=/dev/console rw
+"""
+SIMULATED = f"""{OVERHEARD}ExecStart=
 ExecStart=/usr/local/bin/bedside serve --simulate follower --alsa --pins {HEADER}
 """
 WATCHED = (
     "console=ttyAMA0 systemd.debug_shell=ttyS0 systemd.journald.forward_to_console=1"
+    " systemd.setenv=BEDSIDE_STAY_UP_S=45"
     " systemd.show_status=0 mitigations=off kpti=0 cryptomgr.notests"  # these are slow to emulate
 )
 BOARD = ("-M", "virt", "-cpu", "cortex-a72", "-m", "1G", "-display", "none", "-nodefaults")
@@ -90,7 +96,7 @@ class Machine:
 
     @property
     def console(self):
-        """The boot loader's words and the journal, since the power came on."""
+        """The boot loader's words, the journal and the speech, since the power came on."""
         return self._console.read_text(errors="replace")
 
     def expect(self, pattern):
@@ -112,6 +118,11 @@ class Machine:
         self.expect(r"Slot \w is good")
         self._seen = start
         self.hear("service.ready")
+
+    def wait_until_wiped(self):
+        """Until a new card is clean and grown, and the box has no notice left to say."""
+        busy = "systemctl --quiet is-active bedside-wipe || ls /run/bedside-notices/* 2>/dev/null"
+        self.run(f"while {busy}; do sleep 1; done")
 
     def run(self, command, *, status=0):
         """What a command prints, as root."""
@@ -182,12 +193,16 @@ class Machine:
         return result
 
 
+def command_line(drop_in):
+    """The kernel's, with a drop-in for the service."""
+    encoded = base64.b64encode(drop_in.encode()).decode()
+    return f"{WATCHED} systemd.set_credential_binary=systemd.unit-dropin.bedside.service:{encoded}"
+
+
 def boot_loader(folder):
     """QEMU's arguments for U-Boot, with the command line in the device tree, as on a Pi."""
     tree, bios = folder / "virt.dtb", Path(variable("CACHE"), BOOT_LOADER)
-    drop_in = base64.b64encode(SIMULATED.encode()).decode()
-    line = f"{WATCHED} systemd.set_credential_binary=systemd.unit-dropin.bedside.service:{drop_in}"
     output("qemu-system-aarch64", *BOARD, "-bios", bios, "-machine", f"dumpdtb={tree}")
-    output("fdtput", "--type", "s", tree, "/chosen", "bootargs", line)
+    output("fdtput", "--type", "s", tree, "/chosen", "bootargs", command_line(SIMULATED))
     output("fdtput", "--auto-path", "--type", "x", tree, "/config", "bootdelay", "fffffffe")
     return "-bios", bios, "-dtb", tree

@@ -9,9 +9,19 @@ from pathlib import Path
 import pytest
 
 from appliance.settings.limits import OUTPUT_PINS
-from tests.image.scripts import PROJECT, output, variable
+from tests.image.card import replace_file
+from tests.image.scripts import PROJECT, common, output, variable
 
 TREE = "bcm2711-rpi-4-b.dtb"
+LOOK_AROUND = """#!/bin/busybox sh
+/bin/busybox --install -s /bin
+mount -t sysfs sys /sys
+mount -t devtmpfs dev /dev
+for module in /modules/*; do insmod $module; done
+sleep 3
+spi=$(cat /sys/firmware/devicetree/base/soc/spi@7e204000/spidev@0/compatible)
+echo "<2>Seen: $spi" $(cat /sys/class/hwmon/*/name /sys/class/hwmon/*/in0_lcrit_alarm) >/dev/kmsg
+"""
 
 
 @pytest.fixture(scope="module")
@@ -73,6 +83,18 @@ def test_the_merged_device_tree_has_spi_on_and_radios_off(boot):
         assert "disabled" not in node(source, needed)
 
 
+def test_the_slots_overlay_fits_the_tree_that_already_has_it(boot, kept, tmp_path):
+    merged = tmp_path / TREE
+    output("fdtoverlay", "-i", boot / TREE, "-o", merged, kept / "root/boot/overlay.dtbo")
+    pins = "/soc/spi@7e204000", "pinctrl-0", "/soc/gpio@7e200000/bedside-spi", "phandle"
+    wanted, there = output("fdtget", merged, *pins).split()
+    assert wanted == there
+
+
+def test_the_clocks_bus_is_on(boot):
+    assert output("fdtget", boot / TREE, "/soc/i2c@7e804000", "status") == "okay\n"
+
+
 def test_the_overlay_for_an_i2s_card_fits_the_tree(boot, tmp_path):
     merged = tmp_path / TREE
     output("fdtoverlay", "-i", boot / TREE, "-o", merged, boot / "overlays/i2s-dac.dtbo")
@@ -85,6 +107,7 @@ def test_the_overlay_for_an_i2s_card_fits_the_tree(boot, tmp_path):
     [
         *("spi-bcm2835", "spidev", "pinctrl-bcm2835", "snd-bcm2835", "snd-usb-audio", "ftdi_sio"),
         *("pcie-brcmstb", "xhci-pci", "usb-storage", "exfat", "genet", "snd-soc-pcm5102a"),
+        *("i2c-bcm2835", "i2c-dev", "rtc-ds1307"),
     ],
 )
 def test_the_kernel_keeps_the_drivers_that_qemu_cannot_try(kept, driver):
@@ -93,18 +116,27 @@ def test_the_kernel_keeps_the_drivers_that_qemu_cannot_try(kept, driver):
     assert output("modprobe", "--show-depends", "-d", usr, "-S", release.name, driver)
 
 
-def test_the_cards_own_boot_loader_runs_the_script_and_loads_the_kernel(flashed, boot, folder):
-    """On QEMU's Pi 3, which takes the same U-Boot; it has no Pi 4."""
+def test_a_pi_starts_the_slots_kernel_with_its_overlay_and_reads_the_supply(flashed, boot, folder):
+    """On QEMU's Pi 3, which takes the same U-Boot; it has no Pi 4. Its own tree has SPI off."""
     card = flashed.copy(folder / "card.img")
     os.truncate(card.path, 2**33)  # QEMU's cards come in powers of two
+    (folder / "init").write_text(LOOK_AROUND)
+    kernel = Path(variable("CACHE"), "kernel")
+    common("make_initrd", folder / "initrd", folder / "init", kernel, "platform:raspberrypi-hwmon")
+    replace_file(f"{card.path}?offset={card.partition_start(2)}", "/boot/initrd", folder / "initrd")
+    line = "earlycon=uart8250,mmio32,0x3f215040 keep_bootcon console=null cryptomgr.notests"
     (tree,) = Path(variable("CACHE")).glob("board/files/usr/lib/*/broadcom/bcm2837-rpi-3-b.dtb")
     command = [
         *("timeout", "600", "qemu-system-aarch64", "-M", "raspi3b", "-display", "none"),
         *("-kernel", boot / "u-boot.bin", "-dtb", tree, "-serial", "null", "-serial", "stdio"),
-        *("-drive", f"file={card.path},if=sd,format=raw"),
+        *("-drive", f"file={card.path},if=sd,format=raw", "-append", line, "-no-reboot"),
     ]
     with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE) as qemu:
-        started = any(b"Starting kernel" in line for line in qemu.stdout)
+        with (folder / "card.log").open("wb", buffering=0) as log:
+            for printed in qemu.stdout:
+                log.write(printed)
+                if b"Seen:" in printed:
+                    break
         qemu.terminate()
-    assert started
+    assert printed.split()[-3:] == [b"rohm,dh2228fv", b"rpi_volt", b"0"]
     assert card.state() == ("A", 2, 0)

@@ -9,8 +9,8 @@ import pytest
 from scipy.signal import fftconvolve, stft
 
 from appliance.voice.clips import load_clips
-from tests.image.card import CARD_BYTES
-from tests.image.machine import SCREEN
+from tests.image.card import CARD_BYTES, EARLIER_DATA, EARLIER_PLACES
+from tests.image.machine import SCREEN, words
 from tests.image.scripts import output
 
 WAV_HEADER_BYTES = 44
@@ -24,6 +24,7 @@ def test_no_unit_has_failed(box):
 
 def test_the_box_is_closed(box):
     assert box.run("ss --no-header --listening --tcp --udp") == ""
+    assert box.run("systemctl show --value --property PrivateNetwork bedside") == "yes"
     assert set(box.run("cut -d: -f2 /etc/shadow").split()) <= {"*", "!", "!*"}
     assert "Read-only file system" in box.run("touch /etc/changed", status=1)
     assert box.run("systemctl show --value --property RuntimeWatchdogUSec") == "14s"
@@ -34,6 +35,12 @@ def test_the_box_is_closed(box):
 def test_the_data_partition_fills_the_card(box):
     size_bytes = int(box.run("findmnt --bytes --noheadings --output SIZE /data"))
     assert size_bytes > 0.95 * (CARD_BYTES - (76 + 2 * 1536) * 2**20)
+
+
+def test_what_the_card_held_before_it_was_flashed_is_gone(first_start):
+    box = first_start.box
+    assert EARLIER_DATA not in {box.card.read(at, len(EARLIER_DATA)) for at in EARLIER_PLACES}
+    assert words("notice.wiped") in box.console
 
 
 def test_the_sound_card_says_ready(first_start):

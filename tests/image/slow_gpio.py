@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from appliance.settings.settings import Settings
-from tests.image.machine import WATCHED
+from tests.image.machine import OVERHEARD, command_line
 from tests.image.scripts import IMAGE, common, variable
 
 PINS = Settings().pins
@@ -51,11 +51,12 @@ def test_the_real_pin_driver_and_a_service_with_no_electrode_board(flashed, fold
     common("make_initrd", folder / "initrd", init, kernel, *MODULES)
     (image,) = kernel.glob("usr/lib/modules/*/vmlinuz")
     card = flashed.copy(folder / "card.img")
-    line = f"{WATCHED} rauc.slot=A quiet"
+    line = f"{command_line(OVERHEARD)} rauc.slot=A quiet"
     box = machines(card, "-kernel", image, "-initrd", folder / "initrd", "-append", line).power_on()
 
     box.wait_until_good()
     box.hear("fault.amplifier", "service.help")
+    box.wait_until_wiped()
     assert card.state() == ("A", 5, 0)
     pull = f"tee {LINE}{PINS.next_button}/pull"
     box.run(f"echo pull-down | {pull}; sleep 0.2; echo pull-up | {pull}")

@@ -1,12 +1,28 @@
-"""Bundles on a stick."""
+"""Bundles on a stick, and the trial of what they install."""
 
 import json
+import lzma
+import os
+from pathlib import Path
 
-from tests.image.card import make_stick
+import pytest
+
+from tests.image.card import CARD_BYTES, Card, make_stick
 from tests.image.machine import words
-from tests.image.scripts import make_bad_bundles, variable
+from tests.image.scripts import PROJECT, make_bad_bundles, variable
 
 SETTINGS = "[sound]\nvolume = 3"
+MUTE = {"/usr/share/alsa/alsa.conf": ""}
+LATE_CRASH = {
+    "/usr/local/bin/bedside": """#!/usr/bin/python3
+import os
+from appliance.cli.main import main
+from appliance.service.loop import Service
+
+Service._give_notice = lambda _: os._exit(1)  # the step after "ready"
+main()
+"""
+}
 
 
 def put_settings(box, folder):
@@ -43,7 +59,7 @@ def test_a_good_bundle_installs_with_a_wrong_clock_and_stays(box, folder, stick_
 
     assert box.wait_for_slot() == "B"
     box.wait_until_good()
-    box.hear("notice.updated")
+    box.hear("notice.on_trial", "notice.updated")
     assert box.run("cat /usr/share/bedside/version") == "9.0.0"
     assert box.run("cat /etc/bedside/bedside.toml") == SETTINGS
     assert box.recordings() == before
@@ -68,3 +84,55 @@ def test_a_slot_whose_service_never_gets_ready_rolls_back(box, folder, stick_wit
     assert box.card.state() == ("A", 5, 0)
     assert box.run("cat /etc/bedside/bedside.toml") == SETTINGS
     assert box.recordings() == before
+
+
+@pytest.mark.parametrize(
+    ("files", "signs"),
+    [(MUTE, ["Failed to speak"]), (LATE_CRASH, [words("service.ready")] * 2)],
+    ids=["mute", "late-crash"],
+)
+def test_a_slot_that_gets_ready_but_does_not_work_rolls_back(
+    flashed, folder, machines, system_with, files, signs
+):
+    card = flashed.copy(folder / "card.img")
+    card.install_in_slot_b(system_with(files))
+    box = machines(card).power_on()
+    assert box.wait_for_slot() == "B"
+    box.expect("Started bedside.service")
+    for sign in signs:
+        box.expect(sign)
+    assert box.wait_for_slot() == "A"
+    assert "Slot B is good" not in box.console
+    assert card.state() == ("B A", 4, 0)
+
+
+def test_a_card_of_the_first_release_takes_the_built_bundle(release, folder, machines):
+    card = Card(Path(variable("CACHE"), "old-release/bedside.img")).copy(folder / "card.img")
+    os.truncate(card.path, CARD_BYTES)
+    stored = lzma.decompress((PROJECT / "tests/samples/release-76a3e52/stored.tar.xz").read_bytes())
+    (folder / "stored.tar").write_bytes(stored)
+    bundle = release.with_name(f"{release.name}.raucb")
+    box = machines(card).power_on()
+    box.wait_until_good()
+    box.hear("service.help")
+    box.plug_in(make_stick(folder / "stick.img", bundle, folder / "stored.tar"))
+    box.run(
+        "tar -xf /run/media/bedside/*/stored.tar -C /var/lib/bedside --strip-components 1 data"
+        " && chown -R bedside: /var/lib/bedside && logger We are with patient P07"
+    )
+    before = box.recordings()
+    (folder / "bedside.toml").write_text("lsl.enabled = true")
+    card.put_on_boot_partition(folder / "bedside.toml")
+    box.hear("update.offer")
+    box.press("ok")
+
+    assert box.wait_for_slot() == "B"
+    box.hear("notice.on_trial")
+    assert "still on trial" in box.run("bedside update /run/media/bedside/*/*.raucb", status=2)
+    box.hear("notice.updated")
+    assert card.state() == ("B A", 5, 5)
+    assert box.recordings() == before
+    assert words("notice.wiped") not in box.console
+    assert "P07" not in box.run("journalctl")
+    assert "bedside" in box.run("ss --listening --tcp --processes")  # LSL, on from the start
+    assert box.run("systemctl --failed --no-legend") == ""

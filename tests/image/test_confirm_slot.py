@@ -1,25 +1,44 @@
 """The script that keeps a slot or goes back, with the real boot state tools and a mock systemd."""
 
 import os
+import re
 import shutil
 
 import pytest
 
+from appliance.service import trial
 from tests.image.card import STATE_OFFSETS, Card
 from tests.image.scripts import IMAGE, output
 
-READY = {"ActiveState": "active", "NRestarts": 0, "StatusText": "", "failed": False, "uptime": 30}
+WORKS = {
+    "ActiveState": "active",
+    "ActiveEnterTimestampMonotonic": 30_000_000,
+    "NRestarts": 0,
+    "StatusText": trial.PASSED,
+    "failed": False,
+    "uptime": 210,
+}
+UNPROVEN = [
+    {"ActiveState": "activating"},
+    {"StatusText": ""},
+    {"uptime": 209},
+    {"NRestarts": 1, "ActiveEnterTimestampMonotonic": 100_000_000},
+]
 FAILURES = [
     {"ActiveState": "activating", "NRestarts": 2},
     {"ActiveState": "activating", "uptime": 600},
+    {"NRestarts": 2},
+    {"StatusText": "", "uptime": 600},
     {"StatusText": "No store"},
+    {"StatusText": trial.MUTE},
+    {"StatusText": trial.NO_ANALYSIS},
     {"failed": True},
 ]
 
 
 def confirm(folder, state, slot="B", **changes):
     """What the script came to, and the boot state after it."""
-    facts = READY | changes
+    facts = WORKS | changes
     card = Card(folder / "card")
     card.path.touch()
     for copy in range(len(STATE_OFFSETS)):
@@ -31,6 +50,7 @@ def confirm(folder, state, slot="B", **changes):
     programs = {
         "systemctl": f'case "$*" in {answers} *is-failed*) exit {int(not facts["failed"])};; '
         "*reboot) echo reboot;; esac",
+        "journalctl": f'echo "$*" >{folder}/journalctl.log',
         "sleep": "echo waiting; exit 1",
         **{
             tool: f'exec {shutil.which(tool)} -c {folder}/card.config "$@"'
@@ -41,18 +61,34 @@ def confirm(folder, state, slot="B", **changes):
         (folder / name).write_text(f"#!/bin/sh\n{text}\n")
         (folder / name).chmod(0o755)
     script = (IMAGE / "rootfs/usr/libexec/bedside/confirm-slot").read_text()
-    (folder / "script").write_text(script.replace("/proc/", f"{folder}/"))
+    (folder / "script").write_text(re.sub("/proc/|/run/", f"{folder}/", script))
+    (folder / "bedside-notices").mkdir(exist_ok=True)
     path = {"PATH": f"{folder}:{os.environ['PATH']}"}
     said = output("sh", "-c", f"sh {folder}/script || true", env=path)
     return said.split()[-1], card.state()
 
 
-def test_a_new_slot_is_kept_once_the_service_is_ready(tmp_path):
+def left_for_the_service(folder):
+    return [path.name for path in folder.glob("bedside-*/*")]
+
+
+def test_a_new_slot_is_kept_once_it_has_spoken_analysed_and_stayed_up(tmp_path):
     assert confirm(tmp_path, ("B A", 5, 2)) == ("good.", ("B A", 5, 5))
+    assert left_for_the_service(tmp_path) == ["updated"]
+    assert "--vacuum" in (tmp_path / "journalctl.log").read_text()
 
 
-def test_nothing_is_decided_while_the_service_starts(tmp_path):
-    assert confirm(tmp_path, ("B A", 5, 2), ActiveState="activating") == ("waiting", ("B A", 5, 2))
+@pytest.mark.parametrize("lack", UNPROVEN)
+def test_until_then_it_is_on_trial(tmp_path, lack):
+    assert confirm(tmp_path, ("B A", 5, 2), **lack) == ("waiting", ("B A", 5, 2))
+    assert left_for_the_service(tmp_path) == ["on-trial"]
+
+
+@pytest.mark.parametrize("state", [("B A", 5, 4), ("B", 5, 2)])
+def test_a_proven_slot_or_the_only_one_needs_only_to_start(tmp_path, state):
+    assert confirm(tmp_path, state, StatusText="", uptime=31) == ("good.", (state[0], 5, 5))
+    assert left_for_the_service(tmp_path) == []
+    assert not (tmp_path / "journalctl.log").exists()
 
 
 @pytest.mark.parametrize("failure", FAILURES)

@@ -25,16 +25,23 @@ def root(tmp_path):
     """A system with our units, and a stand-in for each program that they call from outside."""
     shutil.copytree(IMAGE_FILES, tmp_path, symlinks=True, dirs_exist_ok=True)
     shutil.copytree("/lib/systemd/system", tmp_path / "lib/systemd/system", symlinks=True)
-    for unit in UNITS.glob("*.service"):
+    for unit in (*UNITS.glob("*.service"), *UNITS.glob("*.socket")):
         shutil.copy(unit, tmp_path / "etc/systemd/system")
-    for program in ("bin/sh", "bin/mount", "bin/umount", "bin/rmdir", "sbin/modprobe"):
+    for program in (
+        "bin/sh",
+        "bin/mount",
+        "bin/umount",
+        "bin/rmdir",
+        "sbin/modprobe",
+        "usr/bin/env",
+    ):
         (tmp_path / program).parent.mkdir(exist_ok=True)
         shutil.copy("/bin/true", tmp_path / program)
     return tmp_path
 
 
 def verify(root):
-    units = [str(path) for path in (root / "etc/systemd/system").glob("bedside*.service")]
+    units = [str(path) for path in (root / "etc/systemd/system").glob("bedside*.s*[et]")]
     done = analyze("verify", f"--root={root}", "--recursive-errors=no", "--man=no", *units)
     return done.returncode, done.stdout + done.stderr
 

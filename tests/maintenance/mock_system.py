@@ -37,12 +37,15 @@ class MockSystem:
         path.write_text(f"#!/bin/sh\n{text}\n")
         path.chmod(0o755)
 
-    def boot(self, slot, version, order=None):
+    def boot(self, slot, version, order=None, *, on_trial=False):
         layout.KERNEL_ARGUMENTS.write_text(f"console=ttyS1 rauc.slot={slot} panic=5\n")
         layout.VERSION.write_text(f"{version}\n")
         self.program("fw_printenv", f"echo {order or slot}")
         for path in (*layout.NOTICES.iterdir(), *layout.THIS_BOOT.iterdir()):
             path.unlink()
+        layout.ON_TRIAL.unlink(missing_ok=True)
+        if on_trial:
+            layout.ON_TRIAL.touch()
 
     @property
     def installed(self):

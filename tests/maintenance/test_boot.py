@@ -18,12 +18,12 @@ def start(system, tmp_path):
     """Boots with just these files on the partition, and returns the notices."""
     partition = tmp_path / "partition"
 
-    def boot(files, slot="A", version="1.2.0", order=None):
+    def boot(files, slot="A", version="1.2.0", order=None, *, on_trial=False):
         shutil.rmtree(partition, ignore_errors=True)
         partition.mkdir()
         for name, content in files.items():
             (partition / name).write_bytes(content)
-        system.boot(slot, version, order)
+        system.boot(slot, version, order, on_trial=on_trial)
         prepare(partition)
         return notices.waiting()
 
@@ -49,7 +49,6 @@ def test_a_new_card_has_nothing_to_say_and_no_key(start):
         b"[sound]\nvolume = 11",
         b"\xff\x00\x81",
         b"language = 'xx'",
-        b"lsl.enabled = true",
         b"pins.backend = 'rpi-gpio'",
     ],
 )
@@ -61,7 +60,7 @@ def test_a_bad_file_is_spoken_about_and_the_last_good_one_kept(start, bad):
 
 def test_settings_outlast_their_file_an_update_and_a_roll_back(start):
     start(with_volume(2))
-    assert (start({}, "B", "1.3.0"), volume()) == ([Notice.UPDATED], 2)
+    assert (start({}, "B", "1.3.0", on_trial=True), volume()) == ([Notice.ON_TRIAL], 2)
     assert start(with_volume(3), "B", "1.3.0") == []
     assert (start({}, "A", order="B A"), volume()) == ([Notice.ROLLED_BACK], 3)
     assert start({}) == []
@@ -76,6 +75,11 @@ def test_files_are_taken_as_notepad_saves_them(start, encoding):
         2,
     )
     assert (layout.THIS_BOOT / "authorized_keys").read_text() == f"{KEY}\n"
+
+
+def test_lab_streaming_layer_may_be_switched_on(start):
+    assert start({"bedside.toml": b"lsl.enabled = true"}) == []
+    assert load_settings(layout.THIS_BOOT / "bedside.toml").lsl.enabled
 
 
 def test_a_key_keeps_its_restrictions(start):

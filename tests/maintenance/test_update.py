@@ -167,6 +167,17 @@ def test_the_command_waits_for_a_run(system, made, update, tmp_path):
     assert (status, "being recorded" in err, system.asked_of_systemd) == (2, True, [])
 
 
+def test_the_proven_slot_is_not_overwritten_during_a_trial(system, made, update, stick):
+    system.boot("B", "1.2.0", "B A", on_trial=True)
+    status, _, err = update(made["newer"])
+    assert (status, "on trial" in err, system.asked_of_systemd) == (2, True, [])
+    shutil.copy(made["newer"], stick)
+    with caregiver(stick, offer="ok") as (session, said):
+        UpdateWatch()(session)
+    assert said == [f"{words('update.on_trial')} {words('update.unchanged')}"]
+    assert not system.installed
+
+
 def test_another_system_takes_no_bundles(system, made, update, stick):
     layout.VERSION.unlink()
     assert "install.sh" in update(made["newer"])[2]

@@ -1,1 +1,1 @@
-"""The system under the application: its release, slots, bundles and notices."""
+"""The system under the application: its release, slots, bundles, notices and clock."""

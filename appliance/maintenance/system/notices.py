@@ -1,4 +1,4 @@
-"""What the boot found out, left as files for the service to say once."""
+"""What the system found out, left as files for the service to say once."""
 
 from contextlib import suppress
 from enum import StrEnum
@@ -7,12 +7,15 @@ from appliance.maintenance.system import layout
 
 
 class Notice(StrEnum):
+    ON_TRIAL = "on_trial"
     UPDATED = "updated"
     ROLLED_BACK = "rolled_back"
     BAD_SETTINGS = "bad_settings"
     NO_GOOD_SETTINGS = "no_good_settings"
     BAD_SSH_KEY = "bad_ssh_key"
     DEVELOPMENT_KEY = "development_key"
+    WIPING = "wiping"
+    WIPED = "wiped"
 
 
 def post(notice: Notice) -> None:

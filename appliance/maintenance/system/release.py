@@ -53,6 +53,11 @@ def running_slot() -> str:
     return layout.KERNEL_ARGUMENTS.read_text().rpartition("rauc.slot=")[2][:1]
 
 
+def is_on_trial() -> bool:
+    """Tell whether this slot has yet to prove itself. Then only the other one is known to work."""
+    return layout.ON_TRIAL.exists()
+
+
 def fell_back() -> bool:
     """Tell whether the first slot failed, until this one is marked good. Only root may ask."""
     order = subprocess.run(["fw_printenv", "-n", "BOOT_ORDER"], capture_output=True, text=True)

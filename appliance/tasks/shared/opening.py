@@ -121,7 +121,7 @@ def is_recent(session: Session, run: IndexedRun) -> bool:
     """
     started = run.started.astimezone()
     same_date = run.date_trusted and started.date() == dates.today()
-    lately = same_date and (dates.now() - started).total_seconds() < VISIT_GAP_S
+    lately = same_date and 0 <= (dates.now() - started).total_seconds() < VISIT_GAP_S
     return lately or session.store.is_in_present_visit(run)
 
 
