@@ -27,6 +27,8 @@ def follow_settings() -> None:
     subprocess.run(["systemctl", "daemon-reload"], check=True)
     if wanted and release.takes_bundles():  # another system brings its network up by itself
         subprocess.run(["systemctl", "--no-block", "start", "systemd-networkd"], check=True)
+        # LSL joins its multicast groups only on a link that is up. There may be no cable.
+        subprocess.run([layout.WAIT_ONLINE, "--any", "--timeout=15"])
 
 
 def _is_wanted() -> bool:

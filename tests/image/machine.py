@@ -33,7 +33,7 @@ ExecStart=/usr/local/bin/bedside serve --simulate follower --alsa --pins {HEADER
 """
 WATCHED = (
     "console=ttyAMA0 systemd.debug_shell=ttyS0 systemd.journald.forward_to_console=1"
-    " systemd.setenv=BEDSIDE_STAY_UP_S=45"
+    " systemd.setenv=BEDSIDE_STAY_UP_S=10"
     " systemd.show_status=0 mitigations=off kpti=0 cryptomgr.notests"  # these are slow to emulate
 )
 BOARD = ("-M", "virt", "-cpu", "cortex-a72", "-m", "1G", "-display", "none", "-nodefaults")

@@ -12,17 +12,24 @@ from tests.image.machine import words
 from tests.image.scripts import PROJECT, make_bad_bundles, variable
 
 SETTINGS = "[sound]\nvolume = 3"
-MUTE = {"/usr/share/alsa/alsa.conf": ""}
-LATE_CRASH = {
-    "/usr/local/bin/bedside": """#!/usr/bin/python3
+
+
+def with_quick_trial(change=""):
+    """The command, without the simulated screen, which takes minutes here. One test keeps it."""
+    command = f"""#!/usr/bin/python3
 import os
 from appliance.cli.main import main
-from appliance.service.loop import Service
+from appliance.service import loop, trial
 
-Service._give_notice = lambda _: os._exit(1)  # the step after "ready"
+trial.finds_a_follower = lambda: True
+{change}
 main()
 """
-}
+    return {"/usr/local/bin/bedside": command}
+
+
+MUTE = with_quick_trial("trial.MUTE_AFTER_S = 15") | {"/usr/share/alsa/alsa.conf": ""}
+LATE_CRASH = with_quick_trial("loop.Service._give_notice = lambda _: os._exit(1)")  # after "ready"
 
 
 def put_settings(box, folder):
@@ -52,7 +59,7 @@ def test_a_good_bundle_installs_with_a_wrong_clock_and_stays(box, folder, stick_
     before = box.recordings()
     put_settings(box, folder)
     box.run("date --set 1999-01-01")
-    box.plug_in(stick_with({}))
+    box.plug_in(stick_with(with_quick_trial()))
     box.hear("update.found", "update.offer")
     box.press("ok")
     box.hear("update.installing", "update.percent", "update.restarting")

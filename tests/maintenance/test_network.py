@@ -11,6 +11,8 @@ from tests.image.scripts import PROJECT
 
 @pytest.fixture
 def opens(system, tmp_path, monkeypatch):
+    layout.WAIT_ONLINE.symlink_to("/bin/false")  # there is no cable
+
     def with_settings(toml):
         (tmp_path / "bedside.toml").write_text(toml)
         monkeypatch.setenv("BEDSIDE_SETTINGS", str(tmp_path / "bedside.toml"))
