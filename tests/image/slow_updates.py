@@ -28,7 +28,13 @@ main()
     return {"/usr/local/bin/bedside": command}
 
 
-MUTE = with_quick_trial("trial.MUTE_AFTER_S = 15") | {"/usr/share/alsa/alsa.conf": ""}
+MUTE = with_quick_trial("""
+import soundfile
+from unittest.mock import Mock
+
+soundfile.read = Mock(side_effect=soundfile.SoundFileError)  # no clip can be decoded
+trial.MUTE_AFTER_S = 5
+""")
 LATE_CRASH = with_quick_trial("loop.Service._give_notice = lambda _: os._exit(1)")  # after "ready"
 
 
