@@ -31,7 +31,7 @@ _OTHER = re.compile(
     r"|s[ap]o2|pulse|pleth|plet|ppg|erg|ergo|exg\d|dc\d+|photic|battery|counter|index|impedance"
     r"|analog|digital|audio|misc|validation|[lr]oc|[ils]o[12]|eyes?|gaze|pupil|blink|chin|legs?"
     r"|mag|magnet\w*|motion|photo\w*|diode|delta|theta|alpha|beta|gamma|pow|power|quality|cq|hsi"
-    r"|interpolated)(?![a-z])"
+    r"|interpolated|[hv]eo[ulr]?|pg[12])(?![a-z])"
 )
 # BioSemi numbers its electrodes A1 to A32, C1 to C32 and so on, which only look like sites.
 _NO_SITE = re.compile(r".*[1-9][1-9]|.*[2-9]0|a([3-9]|10)")
@@ -50,13 +50,13 @@ def is_trigger(label: str) -> bool:
 
 
 def is_site(label: str) -> bool:
-    site = _split_reference(label)[0]
+    site = _split_reference(label)[0].rstrip("'")  # C3' lies just behind C3
     return bool(_SITE.fullmatch(site)) and not _NO_SITE.fullmatch(site)
 
 
 def is_electrode(label: str) -> bool:
     """Whether the label names a site on the scalp or a numbered EEG input."""
-    site = _split_reference(label)[0]
+    site = _split_reference(label)[0].rstrip("'")
     return bool(_SITE.fullmatch(site) or _NUMBERED.fullmatch(site))
 
 
@@ -158,7 +158,8 @@ def tidy_names(labels: Sequence[str]) -> tuple[str, ...]:
 
 def _split_reference(label: str) -> tuple[str, str]:
     name = re.sub(r"^(eeg|raw)[ _.:-]*(?=[a-z])", "", fold(label)).rstrip(".")
-    site, *reference = re.split(r" ?[-–:/] ?", name, maxsplit=1)
+    site, *reference = re.split(r" ?[-–:/] ?|[_ (]+(?=(?:a[12]|m[12]|ref)\)?$)", name, maxsplit=1)
+    reference = [each.rstrip(")") for each in reference]
     if _SITE.fullmatch(site) and re.fullmatch(r"[a-z0-9+]*", "".join(reference)):
         return site, "".join(reference)
     return name, ""

@@ -9,7 +9,7 @@ from enum import StrEnum
 from appliance.errors import BadInput
 from appliance.readers.text import fold, quoted
 
-_MONTHS = (
+MONTHS = (
     "january", "february", "march", "april", "may", "june",
     "july", "august", "september", "october", "november", "december",
 )  # fmt: skip
@@ -80,5 +80,5 @@ def _date_from_text(text: str, order: DateOrder) -> date:
 
 
 def _month(word: str) -> int:
-    named = (number for number, name in enumerate(_MONTHS, 1) if name.startswith(word))
+    named = (number for number, name in enumerate(MONTHS, 1) if name.startswith(word))
     return next(named, 0) if word.isalpha() and len(word) >= 3 else int(word)

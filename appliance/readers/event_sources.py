@@ -139,6 +139,7 @@ def _merit(each: EventSource, hints: Hints) -> tuple[bool, int, bool, int]:
     labels = {code: hints.events.get(code, "") if hints.events else code for code in each.counts}
     named = {code: role for code, label in labels.items() if (role := role_of(label)) is not None}
     count, is_varied = len(each.coded), 1 < len(each.counts) <= max(3, len(each.coded) / 2)
+    is_varied &= count < 20 or each.coded[19].onset_s - each.coded[0].onset_s > 20 * _SAME_ONSET_S
     return len(set(named.values())) > 1, sum(each.counts[code] for code in named), is_varied, count
 
 

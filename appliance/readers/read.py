@@ -86,7 +86,7 @@ def find_stimuli(source: Source, hints: Hints, *, checks_unit: bool) -> Stimuli:
     chosen = choose_source(source, rate_hz, hints)
     stimuli = outside_stimuli(source, rate_hz, chosen, hints)
     blank_bad_spans(source, rate_hz)
-    blank_filler(source, rate_hz)
+    blank_filler(source, rate_hz, stimuli)
     stimuli = count_once(source, rate_hz, stimuli)
     _leave_out_trigger_copies(source, rate_hz, stimuli, hints)
     return in_blocks(stimuli, source)
@@ -136,12 +136,15 @@ def _prepare(source: Source, hints: Hints) -> float:
 def _leave_out_trigger_copies(
     source: Source, rate_hz: float, stimuli: Stimuli, hints: Hints
 ) -> None:
-    copies = signals.trigger_copies(source.eeg, rate_hz, stimuli.onset_s, stimuli.role)
-    if len(copies) < len(source.channels) and not hints.channels:
-        source.leave_out(dict.fromkeys(copies, signals.TRIGGER_COPY))
-    elif copies:
-        names = ", ".join(channel_names(source)[column] for column in copies[:8])
-        source.notes.append(
-            f"The kinds of stimuli differ at once on {names}. That is likely an artefact of the "
-            "stimulator or the trigger, and could pass for a response."
+    copies = signals.trigger_copies(source, rate_hz, stimuli)
+    names = ", ".join(channel_names(source)[column] for column in copies[:8])
+    artefact = "an artefact of the stimulator or the trigger could pass for a response"
+    if hints.channels and copies:
+        source.notes.append(f"The kinds of stimuli differ at once on {names}, so {artefact}.")
+    elif 2 * len(copies) > len(source.channels):
+        raise BadInput(
+            f"the kinds of stimuli differ at once on {names}, so {artefact}; "
+            "to go on even so, name the channels with --channels"
         )
+    else:
+        source.leave_out(dict.fromkeys(copies, signals.TRIGGER_COPY))

@@ -1,5 +1,7 @@
 """The check before any test: no stimulus and no stretch of EEG may count twice."""
 
+from collections import defaultdict
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,6 +16,8 @@ _MOST_CLASHING = 0.05
 _PROBE_S = 0.2
 _SAME_UV = 0.25  # two different stretches of EEG always differ by more
 _NEIGHBOURS = 8
+_LONG_ORDER, _MOST_COPIES = 64, 12
+_ALIKE = 0.9  # rank correlation
 _SHORTEST_FILLER_S = 0.1
 
 Mask = NDArray[np.bool_]
@@ -37,10 +41,28 @@ def count_once(source: Source, rate_hz: float, stimuli: Stimuli) -> Stimuli:
             f"its events are {1000 * np.median(gaps_s):.0f} ms apart, too close for stimuli; "
             "`bedside inspect` shows the codes and the rate"
         )
-    return stimuli.only(~_on_repeated_eeg(source, rate_hz, stimuli))
+    _refuse_trains(stimuli)
+    copies = _on_repeated_eeg(source, rate_hz, stimuli) | _in_a_repeated_run(
+        source, rate_hz, stimuli
+    )
+    if copies.any():
+        source.notes.append(
+            f"{copies.sum()} stimuli occur again with the same EEG; each is counted once."
+        )
+    return stimuli.only(~copies)
 
 
-def blank_filler(source: Source, rate_hz: float) -> None:
+def steps_uv(
+    eeg_uv: NDArray[np.floating], rate_hz: float, onsets_s: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """(onsets,) how the sum of the channels moves just after each, by which a copy is known."""
+    width = round(0.1 * rate_hz)  # a mean over this long cancels mains of 50 and of 60 Hz
+    onsets = np.rint(onsets_s * rate_hz).astype(np.intp)
+    rows = np.minimum(onsets[:, None] + np.arange(2 * width), len(eeg_uv) - 1)
+    return np.array([np.nansum(eeg_uv[at[width:]] - eeg_uv[at[:width]]) for at in rows], np.float64)
+
+
+def blank_filler(source: Source, rate_hz: float, stimuli: Stimuli) -> None:
     """Where all channels stand still at once, samples were lost and filled in."""
     eeg = source.eeg
     rows = np.flatnonzero(eeg[1:, 0] == eeg[:-1, 0])
@@ -60,7 +82,9 @@ def blank_filler(source: Source, rate_hz: float) -> None:
     is_railed = (is_extreme & (np.abs(level) > 100)).all(axis=1)
     starts, lengths = starts[~is_railed], lengths[~is_railed]
     share = lengths.sum() / len(eeg)
-    if len(starts) >= 5 and share > 0.1 and np.mean(np.abs(lengths - np.median(lengths)) < 2) > 0.8:
+    is_regular = len(starts) >= 5 and np.mean(np.abs(lengths - np.median(lengths)) < 2) > 0.8
+    onsets = np.minimum(stimuli.onset_s * rate_hz, len(eeg) - 1).astype(np.intp)
+    if is_regular and share > 0.1 and np.sum(is_still[onsets]) > 0.05 * len(onsets):
         raise BadInput(
             f"{share:.0%} of its EEG is filler, in {len(starts)} stretches of one length, so its "
             "events cannot be placed; export it again as one continuous recording"
@@ -102,10 +126,15 @@ def _refuse_clashes(stimuli: Stimuli) -> None:
 
 def _marked_again(stimuli: Stimuli) -> Mask:
     """Those that follow one of their own kind far sooner than stimuli usually do."""
-    usual_s = np.percentile(np.diff(stimuli.onset_s), 80)
-    labels, again = _labels(stimuli), np.zeros(len(stimuli), bool)
-    order = np.argsort(labels, kind="stable")
-    is_soon = np.diff(stimuli.onset_s[order]) <= min(0.1, 0.35 * usual_s)
+    gaps_s, labels = np.diff(stimuli.onset_s), _labels(stimuli)
+    soon_s, is_same = min(0.1, 0.35 * np.percentile(gaps_s, 80)), np.diff(labels) == 0
+    if np.sum(~is_same) >= 20:  # in a burst of markers, only a change of kind shows the true pace
+        too_soon_s = min(0.5, 0.8 * np.percentile(gaps_s[~is_same], 5))
+        is_rare = stimuli.role[1:] != Role.STANDARD
+        if np.mean((is_same & (gaps_s < too_soon_s))[is_rare]) > 0.1:
+            soon_s = max(soon_s, too_soon_s)
+    order, again = np.argsort(labels, kind="stable"), np.zeros(len(stimuli), bool)
+    is_soon = np.diff(stimuli.onset_s[order]) <= soon_s
     again[order[1:]] = is_soon & (np.diff(labels[order]) == 0)
     return again
 
@@ -142,11 +171,41 @@ def _on_repeated_eeg(source: Source, rate_hz: float, stimuli: Stimuli) -> Mask:
             f"{copies.sum()} of its {len(copies)} stimuli occur again with the same EEG: it holds "
             "overlapping epochs or repeated packets; export it as one continuous recording"
         )
-    if copies.any():
-        source.notes.append(
-            f"{copies.sum()} stimuli occur again with the same EEG; each is counted once."
-        )
     return copies
+
+
+def _in_a_repeated_run(source: Source, rate_hz: float, stimuli: Stimuli) -> Mask:
+    """Those of a long order that comes again with much the same EEG, as in a resampled copy."""
+    first_at: dict[bytes, int] = {}
+    roles, later_by_lag = stimuli.role.tobytes(), defaultdict(list)
+    for at in range(len(roles) - _LONG_ORDER + 1):
+        if (lag := at - first_at.setdefault(roles[at : at + _LONG_ORDER], at)) >= _LONG_ORDER:
+            later_by_lag[lag].append(at)
+    copies = np.zeros(len(stimuli), bool)
+    for lag in sorted(later_by_lag, key=lambda lag: -len(later_by_lag[lag]))[:_MOST_COPIES]:
+        later = np.unique(np.add.outer(later_by_lag[lag], np.arange(_LONG_ORDER)))
+        rows = later[: 5 * _LONG_ORDER]
+        steps = (
+            steps_uv(source.eeg, rate_hz, stimuli.onset_s[each]) for each in (rows - lag, rows)
+        )
+        # Among frequent stimuli, since a strong response is alike in any two runs of one order.
+        is_plain = stimuli.role[rows[1:-1]] == stimuli.role[rows].min()
+        one, other = (np.diff(each, 2)[is_plain] for each in steps)
+        ranks = [each.argsort().argsort() for each in (one, other)]
+        if len(one) > _LONG_ORDER / 2 and one.any() and np.corrcoef(ranks)[0, 1] > _ALIKE:
+            copies[later] = True
+    return copies
+
+
+def _refuse_trains(stimuli: Stimuli) -> None:
+    labels, is_rare = _labels(stimuli), stimuli.role[1:] != Role.STANDARD
+    repeats = np.mean((labels[1:] == labels[:-1])[is_rare]) if is_rare.sum() >= 30 else 0
+    commonest = np.unique(labels[1:][is_rare], return_counts=True)[1].max(initial=0) / len(labels)
+    if repeats > 0.3 + commonest:
+        raise BadInput(
+            "most of its rare stimuli follow one of their own kind, so they are marked several "
+            "times, or their order is not random; keep one event for each stimulus"
+        )
 
 
 def _twins(
@@ -158,13 +217,15 @@ def _twins(
     starts = np.append(rows[owner], rows[owner] + 1)  # a marker may be rounded either way
     owner = np.tile(owner, 2)
     channels, step_uv = _liveliest(eeg_uv)
+    if not len(channels):
+        return np.zeros((2, 0), np.intp)
     probes = eeg_uv[(starts[:, None] + lags)[:, None], channels[:, None]].astype(np.float32)
     line = np.polynomial.polynomial.polyvander(lags / lags[-1], 1).astype(np.float32)
     probes -= probes[..., :1]
     probes -= probes @ np.linalg.pinv(line).T @ line.T
     probes = probes.reshape(len(starts), len(channels) * len(lags))
     same_uv = max(_SAME_UV, 0.6 * step_uv)
-    moving = np.flatnonzero(_size(probes) > 4 * same_uv) if len(channels) else owner[:0]
+    moving = np.flatnonzero(_size(probes) > 4 * same_uv)
     order = moving[np.argsort(probes[moving] @ np.cos(np.arange(probes.shape[1]) * 0.4))]
     found = [np.zeros((2, 0), np.intp)]
     for apart in range(1, _NEIGHBOURS + 1):
@@ -180,7 +241,8 @@ def _liveliest(eeg_uv: NDArray[np.floating]) -> tuple[NDArray[np.intp], float]:
     """Up to four channels that move at nearly every sample, and the size of their least step."""
     middle = len(eeg_uv) // 2
     steps = np.abs(np.diff(eeg_uv[max(0, middle - 5000) : middle + 5000], axis=0))
-    channels = np.argsort(-np.sum(steps > 0, axis=0), kind="stable")[:4]
+    moves = np.sum(steps > 0, axis=0)
+    channels = np.argsort(-moves, kind="stable")[: min(4, np.sum(moves > moves.max() / 2))]
     least = np.where(steps[:, channels] > 0, steps[:, channels], np.inf).min(axis=0, initial=np.inf)
     return channels, float(least[np.isfinite(least)].max(initial=0))
 

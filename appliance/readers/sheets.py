@@ -28,13 +28,17 @@ def read_sheets(path: Path, data: bytes, is_heading: Callable[[str], object]) ->
         in_a_row = max((len(set(map(is_heading, cells[:100]))) for cells in rows), default=0)
         return in_a_row * (in_a_row > 3), sum(len(cells) > 1 for cells in rows)
 
-    return {"": list(_records(lines, max(",;\t|", key=merit)))}
+    separator = max(",;\t|", key=merit)
+    for at, line in enumerate(lines):
+        is_comment = line.lstrip(' "').startswith("#")
+        if is_comment and len(set(map(is_heading, split_line(line, separator)[:100]))) <= 3:
+            lines[at] = line.translate({ord(separator): " ", ord('"'): None})  # a title at most
+    return {"": list(_records(lines, separator))}
 
 
 def _records(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
     """Unlike a table of samples, a sheet may have notes that run over several lines."""
-    uncommented = ("" if line.lstrip(' "').startswith("#") else line for line in lines)
-    reader = csv.reader(uncommented, delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     line = 1
     try:
         for cells in reader:

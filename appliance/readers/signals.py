@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from appliance.readers.channels import is_site
 from appliance.readers.source import Source, Trigger
 from appliance.readers.units import changes
+from appliance.recording import Role, Stimuli
 
 COUNT, STEPS = "a counter or clock", "changing only in steps"
 CONSTANT, UNLIKE = "constant", "far smaller than the EEG"
@@ -24,7 +25,9 @@ def kind_of(values: NDArray[np.floating]) -> str | None:
     moves = steps != 0
     if not moves.any():
         return CONSTANT
-    if len(steps) > 10 and np.mean(steps >= 0) > 0.97 and np.mean(steps > 0) > 0.1:
+    is_date = np.nanmin(values) > 1e8  # its stamps may come seldom
+    rises = np.mean(steps >= 0) > 0.97 and (np.mean(steps > 0) > 0.1 or is_date)
+    if len(steps) > 10 and (rises or np.mean(steps == 1) > 0.7):
         return COUNT
     # A railed electrode is still too, but when it moves, it moves at every sample.
     is_held = np.sum(moves[2:] & moves[1:-1] & moves[:-2]) < 0.1 * moves.sum()
@@ -66,30 +69,26 @@ def unlike_the_rest(eeg: NDArray[np.floating], doubtful: Sequence[int]) -> dict[
     return {column: reasons[column] for column in doubtful if column in reasons}
 
 
-def trigger_copies(
-    eeg: NDArray[np.floating],
-    rate_hz: float,
-    onsets_s: NDArray[np.float64],
-    kinds: NDArray[np.int8],
-) -> list[int]:
-    """The channels that tell the kinds of stimuli apart at once, and in every epoch."""
-    lags = np.unique(np.rint(np.linspace(0, 0.1, 27) * rate_hz)).astype(np.intp)
-    rows, early = np.rint(onsets_s * rate_hz).astype(np.intp), round(0.02 * rate_hz)
-    inside = (rows >= early) & (rows + lags[-1] < len(eeg))
-    groups = [rows[inside & (kinds == kind)][:_MOST_STIMULI] for kind in np.unique(kinds)]
+def trigger_copies(source: Source, rate_hz: float, stimuli: Stimuli) -> list[int]:
+    """The channels that tell the kinds of stimuli apart in every epoch: at once, or by an edge."""
+    edge, last = round(0.012 * rate_hz), round(0.5 * rate_hz)
+    soon = np.unique(np.rint(np.linspace(0, 0.1, 27) * rate_hz)).astype(np.intp)
+    later = np.arange(soon[-1], last, max(1, edge // 2))
+    rows = np.rint(stimuli.onset_s * rate_hz).astype(np.intp)
+    inside = (rows >= 2 * edge) & (rows + last < len(source.eeg))
+    groups = [rows[inside & (stimuli.role == role)][:_MOST_STIMULI, None] for role in Role]
     groups = [at for at in groups if len(at) >= _FEWEST_STIMULI]
-    if len(groups) < 2:
-        return []
 
-    def is_copy(channel: NDArray[np.floating]) -> bool:
-        jumps = [
-            np.nan_to_num(channel[at[:, None] + lags] - channel[at - early, None]) for at in groups
-        ]
+    def differs(column: int, lags: NDArray[np.intp], since: NDArray[np.intp] | int) -> bool:
+        channel = source.eeg[:, column]
+        jumps = [np.nan_to_num(channel[at + lags] - channel[at + since]) for at in groups]
         usual = [np.median(each, axis=0) for each in jumps]
-        apart = np.abs(
-            np.vstack([each - middle for each, middle in zip(jumps, usual, strict=True)])
-        )
-        # The mean, since a channel may stand still in half of its epochs.
+        apart = np.vstack([np.abs(each - own) for each, own in zip(jumps, usual, strict=True)])
+        # From the mean, since a channel may stand still in half of its epochs.
         return bool(np.any(np.ptp(usual, axis=0) > _COPY_DEVIATIONS * 1.25 * apart.mean(axis=0)))
 
-    return [column for column in range(eeg.shape[1]) if is_copy(eeg[:, column])]
+    columns = range(len(source.channels) if len(groups) > 1 else 0)
+    at_once = [column for column in columns if differs(column, soon, -2 * edge)]
+    unnamed = [c for c in columns if c not in at_once and not is_site(source.channels[c])]
+    with_edges = [column for column in unnamed if differs(column, later, later - edge)]
+    return sorted(at_once + with_edges * (2 * len(with_edges) < len(columns)))

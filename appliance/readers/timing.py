@@ -151,10 +151,10 @@ def _counted(counter: Floats | None) -> tuple[Floats, float] | None:
     if usual < 1 or np.mean(steps == usual) < 0.8:
         return None
     modulus = math.inf
-    if counter.min() >= 0 and counter.max() in (254, 255):
-        modulus = 256
-    elif len(back) > 1 and np.mean(back == np.median(back)) > 0.5:
+    if len(back) > 1 and np.mean(back == np.median(back)) > 0.5:
         modulus = usual - np.median(back)
+    elif counter.min() >= 0 and counter.max() in (254, 255):
+        modulus = 256
     steps[steps < 0] += modulus
     return np.append(0, np.maximum(np.rint(steps / usual) - 1, 0)), modulus / usual
 
@@ -228,7 +228,10 @@ def _exact_gaps(steps_s: Floats, strides: Floats, period_s: float) -> tuple[floa
     short = (steps_s / period_s - strides)[excess < 50]
     if short.min() < -0.3 or np.abs(short - np.rint(short)).max() > 0.3:
         return None
-    return period_s, np.rint(steps_s / period_s - strides)
+    skipped = np.rint(steps_s / period_s - strides)
+    between = np.diff(np.flatnonzero(skipped))
+    is_rounding = len(between) > 10 and skipped.max() == 1 and np.ptp(between) <= 2
+    return None if is_rounding else (period_s, skipped)
 
 
 def _lasting_delays(steps_s: Floats, strides: Floats, period_s: float) -> tuple[float, Floats]:

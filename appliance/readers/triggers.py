@@ -96,7 +96,9 @@ def _events(steps: _Steps, rate_hz: float, trigger: Trigger) -> list[Event]:
 
 def _settled(steps: _Steps, settling: int) -> _Steps:
     """Without the brief codes that a port shows on its way from one code to the next."""
-    pulses = steps.with_codes((steps.codes != 0).astype(np.int64))
+    codes, kind = np.unique(steps.codes, return_inverse=True)
+    rest = codes[np.bincount(kind, steps.lengths).argmax()]  # not every port rests at 0
+    pulses = steps.with_codes(((steps.codes != 0) & (steps.codes != rest)).astype(np.int64))
     if not pulses.codes.any() or (pulse := np.median(pulses.lengths[pulses.codes == 1])) < 2:
         return steps  # markers of one sample each, as software writes them
     for mend in (_without_bounces, _without_steps_between, _without_spikes):

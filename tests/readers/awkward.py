@@ -120,8 +120,8 @@ def _numbered(run, stem, **more):
     return edf(run, stem, marks(run), [f"Ch{n + 1}" for n in range(len(run.names))], **more)
 
 
-def _trigger_copy(run, stem):
-    return _numbered(run, stem, Ch20=30.0 * port(run, 12) + noise(run, 4).ravel())
+def _trigger_copy(run, stem, late=0):
+    return _numbered(run, stem, Ch20=30.0 * np.roll(port(run, 12), late) + noise(run, 4).ravel())
 
 
 def _counter_in_edf(run, stem):
@@ -194,6 +194,15 @@ def _marker_columns(run, stem):
     )
 
 
+def _event_rows(run, stem):
+    columns = {"time": times_s(run)} | named(run) | {"marker": 0.0 * port(run)}
+    added = {"time": times_s(run)[run.onsets], "marker": run.codes % 4}
+    rows = {
+        key: np.insert(each, run.onsets, added.get(key, np.nan)) for key, each in columns.items()
+    }
+    return csv(stem, rows)
+
+
 def _openbci_5(run, stem):
     columns = {"Sample Index": np.arange(len(run.eeg_uv)) % 256}
     columns |= {f"EXG Channel {number}": each for number, each in enumerate(run.eeg_uv.T)}
@@ -222,6 +231,20 @@ def _text_brainvision(run, stem):
 AWKWARD = {
     "marked-twice": partial(_marked_twice, 0.02),
     "marked-at-start-and-end": partial(_marked_twice, 0.14),
+    "bursts-of-markers": lambda run, stem: edf(
+        run, stem, [mark for n in range(5) for mark in marks(run, 0.036 * n)]
+    ),
+    "port-resting-high": lambda run, stem: edf(
+        run, stem, Trigger=np.where(port(run), port(run), 255)
+    ),
+    "late-trigger-copy": partial(_trigger_copy, late=30),
+    "counter-from-one": lambda run, stem: stamped(
+        run, stem, more={"Counter": np.arange(len(run.eeg_uv)) % 255 + 1}
+    ),
+    "single-precision-stamps": lambda run, stem: stamped(
+        run, stem, (times_s(run) + 40_000).astype("f4").astype(float) - START_S
+    ),
+    "events-in-rows-of-their-own": _event_rows,
     "rows-twice": lambda run, stem: stamped(run, stem, rows=each_stretch_twice(run, 3)),
     "port-settling": partial(_port, _settling),
     "port-bouncing": partial(_port, _bouncing),

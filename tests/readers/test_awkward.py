@@ -102,6 +102,11 @@ def _counts(run, stem):
         (_held_to_the_next, "repeated stimuli cannot be seen"),
         (lambda r, s: edf(r, s, [(round(t), text) for t, text in marks(r)]), "whole seconds"),
         (lambda r, s: edf(r, s, [(t / 20, text) for t, text in marks(r)]), "too close"),
+        (lambda r, s: edf(r, s, [m for n in range(3) for m in marks(r, n / 10)]), "several times"),
+        (
+            lambda r, s: edf(replace(r, eeg_uv=r.eeg_uv + 40 * port(r, 9)[:, None]), s, marks(r)),
+            "artefact",
+        ),
         (_padded, "50% of its EEG is filler"),
         (_labels_as_y, "y holds codes, and is not the EEG"),
         (lambda r, s: _scaled(r, s, 1, "mV"), "too large .* give --unit uV"),
@@ -141,6 +146,20 @@ def test_stretches_written_twice_count_once_without_any_clock(stem):
     recording = read(awkward.stretches_twice(RUN, stem))
     rows = np.rint(recording.stimuli.onset_s * 250).astype(int)
     np.testing.assert_allclose(recording.eeg_uv[rows], RUN.eeg_uv[RUN.onsets], atol=0.01)
+
+
+@pytest.mark.parametrize(("gain", "late"), [(1, 0), (1.1, 2)])
+def test_a_run_that_is_held_twice_counts_once_even_if_the_copy_differs(gain, late):
+    eeg_uv = np.vstack([RUN.eeg_uv, gain * RUN.eeg_uv])[:, :4] * [1, np.nan, 1, 1]
+    events = marks(RUN) + marks(RUN, (SAMPLES + late) / 250)
+    assert len(recording_from_array(eeg_uv, 250, None, events).stimuli) == len(RUN.codes)
+
+
+def test_one_order_that_was_played_twice_counts_twice():
+    again = forms.made_up_run(sequences=6, seed=1, response_uv=0).eeg_uv
+    events = marks(RUN) + marks(RUN, SAMPLES / 250)
+    recording = recording_from_array(np.vstack([RUN.eeg_uv, again]), 250, None, events)
+    assert len(recording.stimuli) == 2 * len(RUN.codes)
 
 
 def test_strong_hum_is_not_taken_for_repeated_eeg(stem):

@@ -62,6 +62,8 @@ def test_each_item_gives_its_category(name):
     [
         CLEAN,
         ACROSS,
+        f"Bed 4\n#,{HEAD}0,{ROWS[0]}\n1,{ROWS[1]}\n",
+        f"Sedated,Days since injury,{HEAD}yes,40,{ROWS[0]}\nno,62,{ROWS[1]}\n",
         CLEAN.replace(",1,1,", ",1 - Startle,1 (startle),"),
         CLEAN.replace("l\n", "l,Examiner ID\n").replace("2\n", "2,E1\n", 1),
         CLEAN.upper().encode("utf-16"),
@@ -90,6 +92,9 @@ def ward_sheet(heading, own="P01", other="P02"):
     [
         *map(ward_sheet, ("PatientID", "Pat.-Nr", "who", "Notes", "")),
         f"Patient P02\n{HEAD}{OTHERS}\n\nPatient: P01\n{CLEAN}",
+        f"# ID: P-01\n{CLEAN}# ID: P-02\n{HEAD}{OTHERS}\n",
+        f"CRS-R P02\n{HEAD}{OTHERS}\nCRS-R P01\n{HEAD}{ROWS[0]}\nFeb 2026\n{ROWS[1]}\n",
+        ward_sheet("matched with,patient", "P02,P01", "P01,P02"),
         f"{HEAD}P01\n{ROWS[0]}\n{ROWS[1]}\nP02\n{OTHERS}\n",
     ],
 )
@@ -97,10 +102,18 @@ def test_other_patients_scores_are_left_however_they_are_named(tmp_path, content
     assert read(tmp_path, content) == SCORES
 
 
-@pytest.mark.parametrize("names", [("Anna B", "Carl D"), ("1", "2"), ("P02", "P02")])
+@pytest.mark.parametrize(
+    "names",
+    [("Anna B", "Carl D"), ("1", "2"), ("P02", "P02"), ("41023", "52311"), ("P01_1", "P02_1")],
+)
 def test_a_column_that_may_name_patients_is_never_passed_over(tmp_path, names):
     with pytest.raises(BadInput, match="column 'Bett' may name patients"):
         read(tmp_path, ward_sheet("Bett", *names))
+
+
+def test_titles_that_may_name_patients_are_never_passed_over(tmp_path):
+    with pytest.raises(BadInput, match="titles 'Smith' and 'Jones' may name patients"):
+        read(tmp_path, f"Smith\n{CLEAN}Jones\n{HEAD}{OTHERS}\n")
 
 
 def test_a_workbook_gives_only_the_sheet_of_its_patient(tmp_path):

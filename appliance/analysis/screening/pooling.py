@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from appliance.errors import BadInput
 from appliance.readers.limits import MAX_VALUES
+from appliance.readers.repeats import steps_uv
 from appliance.recording import Recording, Role
 
 _FEWEST_PROBES, _OVERLAP, _PROBES = 8, 100, 200
-_PROBE_S = 0.1  # a mean over this long cancels mains of 50 and of 60 Hz
 _ALIKE = 0.97  # rank correlation; two runs stay far below it, even with one order of stimuli
 
 
@@ -78,11 +78,7 @@ def overlap(first: Recording, second: Recording) -> bool:
 
 def _steps_uv(recording: Recording, count: int) -> NDArray[np.float64]:
     """(count,) how the sum of the channels moves just after each of the first stimuli."""
-    width = round(_PROBE_S * recording.rate_hz)
-    onsets = np.rint(recording.stimuli.onset_s[:count] * recording.rate_hz).astype(np.intp)
-    rows = np.minimum(onsets[:, None] + np.arange(2 * width), len(recording.eeg_uv) - 1)
-    eeg_uv = recording.eeg_uv
-    return np.array([np.nansum(eeg_uv[at[width:]] - eeg_uv[at[:width]]) for at in rows], np.float64)
+    return steps_uv(recording.eeg_uv, recording.rate_hz, recording.stimuli.onset_s[:count])
 
 
 def _with_notes_told_once(recordings: list[Recording]) -> list[Recording]:

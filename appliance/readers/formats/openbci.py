@@ -29,5 +29,7 @@ def _column_name(heading: str, events_from: str | None) -> str:
         return f"Ch{int(electrode[1]) + 1} (uV)"  # as the board's pins are numbered
     if events_from and heading == fold(events_from):
         return events_from
+    if pin := re.fullmatch(r"digital channel ?\d \((d\d\d)\)", heading):
+        return f"TTL {pin[1].upper()}"
     names = {"sample index": COUNTER, "timestamp": "Timestamp"}
     return (names | dict.fromkeys(("marker", "marker channel"), "Marker")).get(heading, UNUSED)

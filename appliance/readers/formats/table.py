@@ -67,6 +67,8 @@ def read_table(path: Path, hints: Hints) -> Source:
             samples += len(parts[-1])
             limits.check_size(samples, len(columns.signals))
         parser.check_end()
+    parts = [_without_event_rows(part, columns) for part in parts]
+    samples = sum(map(len, parts))
 
     def values(column: int) -> NDArray[np.float64]:
         return np.concatenate([part[:, columns.parsed.index(column)] for part in parts])
@@ -78,6 +80,20 @@ def read_table(path: Path, hints: Hints) -> Source:
     parts.clear()
     keep_time(source, clocks, counter, hints.rate_hz)
     return source
+
+
+def _without_event_rows(rows: NDArray[np.float64], columns: Columns) -> NDArray[np.float64]:
+    """Some headbands give each event a row of its own. It then belongs to the next sample."""
+    count = len(columns.signals)
+    codes = rows[:, count : count + len(columns.triggers)]
+    has_event = np.flatnonzero(np.nan_to_num(codes).any(axis=1))
+    own = has_event[np.isnan(rows[has_event, :count]).all(axis=1)]
+    if not len(own) or len(own) < 0.9 * len(has_event) or 2 * len(own) > len(rows):
+        return rows
+    kept, order = np.delete(rows, own, axis=0), np.arange(len(own))
+    places = np.maximum.accumulate(own - 2 * order) + order  # two in a row get a sample each
+    kept[places.clip(max=len(kept) - 1), count : count + len(columns.triggers)] = codes[own]
+    return kept
 
 
 def _header(layout: Layout, width: int) -> list[str]:
