@@ -18,9 +18,10 @@ from drivers.pins import FallingEdges
 
 RESET, START, STOP, SDATAC, RDATA, RREG, WREG = 0x06, 0x08, 0x0A, 0x11, 0x12, 0x20, 0x40
 FASTEST_HZ = 4_000_000  # beyond it the chip cannot decode one byte before the next arrives
+REGISTER_HZ = 500_000  # on one PiEEG, registers were unreliable from 2 MHz on
 CS_HOLD_US = 3
 POWER_UP_S = 0.15
-RESET_S = 0.001
+RESET_S, RESET_TRIES = 0.05, 5  # the ID may read as zeros for a while
 REFERENCE_START_S = 0.15
 SILENCE_S = 0.5
 AUDIT_EVERY_S = 0.4  # two audits in a row must fail, so that one garbled read ends no run
@@ -30,13 +31,14 @@ _BITS = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1, bitorder=
 # The registers (TI data sheet SBAS499C, section 9.6).
 ID, CONFIG1, CONFIG2, CONFIG3, LOFF, CH1SET = range(6)
 BIAS_SENSP, BIAS_SENSN, LOFF_SENSP, LOFF_SENSN, LOFF_FLIP = range(0x0D, 0x12)
-MISC1, MISC2, CONFIG4 = range(0x15, 0x18)
+GPIO, MISC1, MISC2, CONFIG4 = range(0x14, 0x18)
 REGISTER_COUNT = 0x18
 
 CHANNELS_BY_ID = {0x1C: 4, 0x1D: 6, 0x1E: 8}
 ID_MASK = 0x1F  # the rest is the revision
 REFERENCE_ON = 0x80  # in CONFIG3
 
+_LED_ON = 0x80  # in GPIO; the PiEEG's manual reads a dark LED as a power fault
 _GAIN_24 = 0x60
 _INPUT = {Mode.EEG: 0, Mode.IMPEDANCE: 0, Mode.SHORTED: 1, Mode.TEST_SIGNAL: 5}
 
@@ -62,12 +64,21 @@ def open_spidev(bus: int, device: int) -> Any:
 class Ads1299:
     """An Amplifier. It owns `spi` and `drdy`, and closes them also if it finds no chip."""
 
-    series_ohm = 0.0  # depends on the board, and is small beside an electrode's
+    has_test_modes = True
+    series_kohm, excitation_na = 5.4, 4.85  # as measured on one PiEEG-8; the chip's nominal is 6 nA
 
     def __init__(
-        self, spi: Any, drdy: FallingEdges, clock: Clock, *, speed_hz: int = 2_000_000
+        self,
+        spi: Any,
+        drdy: FallingEdges,
+        clock: Clock,
+        *,
+        speed_hz: int = REGISTER_HZ,
+        has_led: bool = True,
     ) -> None:
+        """`speed_hz` is for the frames."""
         self._spi, self._drdy, self._clock, self._speed_hz = spi, drdy, clock, speed_hz
+        self._has_led = has_led
         self._counter: EdgeCounter | None = None  # None while stopped
         self._edges = 0
         try:
@@ -80,9 +91,9 @@ class Ads1299:
         self._read_frame = (RDATA,) + (0,) * (3 + 3 * self.channels)
         self._forget_samples()
 
-    def start(self, mode: Mode) -> None:
+    def start(self, mode: Mode, leads: int = 0xFF) -> None:
         self.stop()
-        self._configure(mode)
+        self._configure(mode, leads)
         self._forget_samples()
         self._freeze_watch = FreezeWatch()
         self._loose = 0  # a bit for each electrode that was off since the last audit
@@ -151,7 +162,7 @@ class Ads1299:
 
     def _fetch(self, counter: EdgeCounter) -> float:
         """Read a frame and keep it if no newer one can have replaced it. Returns the time."""
-        frame = self._send(*self._read_frame)
+        frame = self._send(*self._read_frame, speed_hz=self._speed_hz)
         self._fetched_s = now_s = self._clock.now()
         if now_s - counter.ready_s < FRESH_S:
             self._frames.extend(frame)
@@ -173,19 +184,20 @@ class Ads1299:
         except OSError as error:
             raise _bus_failed(error) from None
         self._pause(POWER_UP_S)
-        self._send(RESET)
-        self._pause(RESET_S)
-        self._send(SDATAC)
-        chip_id = self._read_registers()[ID]
-        if chip_id & ID_MASK not in CHANNELS_BY_ID:
-            raise fault(
-                f"No ADS1299 answers on SPI (ID 0x{chip_id:02X}): check the board and its battery."
-            )
-        return chip_id
+        for _ in range(RESET_TRIES):
+            self._send(RESET)
+            self._pause(RESET_S)
+            self._send(SDATAC)
+            if (chip_id := self._read_registers()[ID]) & ID_MASK in CHANNELS_BY_ID:
+                return chip_id
+        raise fault(
+            f"No ADS1299 answers on SPI (ID 0x{chip_id:02X}): check the board and its battery."
+        )
 
-    def _configure(self, mode: Mode) -> None:
-        self._mode = mode
-        self._wanted = _settings(mode, self.channels)
+    def _configure(self, mode: Mode, leads: int) -> None:
+        self._wanted = _settings(mode, self.channels, leads)
+        if self._has_led:
+            self._write(GPIO, _LED_ON)
         if not self._read_registers()[CONFIG3] & REFERENCE_ON:
             self._write(CONFIG3, self._wanted[CONFIG3])
             self._pause(REFERENCE_START_S)
@@ -203,8 +215,9 @@ class Ads1299:
         self._failed_audit = difference is not None
         in_loop = self._wanted[LOFF_SENSP] & ~self._loose
         if in_loop != self._wanted[BIAS_SENSP]:
-            self._wanted[BIAS_SENSP] = in_loop
-            self._write(BIAS_SENSP, in_loop)
+            for side in (BIAS_SENSP, BIAS_SENSN):
+                self._wanted[side] = in_loop
+                self._write(side, in_loop)
         self._loose = 0
 
     def _diagnose(self, symptom: str) -> DeviceFault:
@@ -228,10 +241,10 @@ class Ads1299:
     def _write(self, address: int, value: int) -> None:
         self._send(WREG | address, 0, value)
 
-    def _send(self, *command: int) -> Sequence[int]:
+    def _send(self, *command: int, speed_hz: int = REGISTER_HZ) -> Sequence[int]:
         """The command is a tuple: spidev overwrites a list with EEG that the chip would obey."""
         try:
-            reply: Sequence[int] = self._spi.xfer2(command, self._speed_hz, CS_HOLD_US)
+            reply: Sequence[int] = self._spi.xfer2(command, speed_hz, CS_HOLD_US)
         except OSError as error:
             raise _bus_failed(error) from None
         return reply
@@ -244,17 +257,17 @@ def _bus_failed(error: OSError) -> DeviceFault:
     return fault(f"The SPI bus failed: {error.strerror}.")
 
 
-def _settings(mode: Mode, channels: int) -> dict[int, int]:
+def _settings(mode: Mode, channels: int, leads: int) -> dict[int, int]:
     """What the registers hold in that mode, by address, for a chip with so many channels."""
     on_scalp = mode in (Mode.EEG, Mode.IMPEDANCE)
-    electrodes = (1 << channels) - 1 if on_scalp else 0
+    electrodes = leads & ((1 << channels) - 1) if on_scalp else 0
     values = {
         CONFIG1: 0x96,  # 250 samples a second
         CONFIG2: 0xD0 if mode is Mode.TEST_SIGNAL else 0xC0,
         CONFIG3: 0xEC,  # reference and bias drive on
         LOFF: 0x02 if mode is Mode.IMPEDANCE else 0x00,  # 6 nA, at 31.25 Hz or steady
         BIAS_SENSP: electrodes,
-        BIAS_SENSN: 0,
+        BIAS_SENSN: electrodes,  # with P alone, the loop would feed back the EEG itself
         LOFF_SENSP: electrodes,
         LOFF_SENSN: 0,
         LOFF_FLIP: 0,

@@ -16,9 +16,10 @@ _BUFFER_LIMITS_S = (0.04, 0.25)
 class AlsaPcm:
     """A non-blocking stream that raises Underrun or DeviceFault, however the library tells them."""
 
-    def __init__(self, alsaaudio: Any, pcm: Any, name: str, buffer_frames: int) -> None:
+    def __init__(self, alsaaudio: Any, pcm: Any, name: str, info: dict[str, Any]) -> None:
         self.name = name
-        self.buffer_frames = buffer_frames
+        self.card: int = info["card_no"]
+        self.buffer_frames: int = info["buffer_size"]
         self._alsaaudio = alsaaudio
         self._pcm = pcm
         self._avail = getattr(pcm, "avail", self._avail_from_stamp)
@@ -96,11 +97,11 @@ def open_pcm(alsaaudio: Any, device_name: str) -> AlsaPcm:
     with suppress(alsaaudio.ALSAAudioError, RuntimeError):
         pcm.set_tstamp_mode(alsaaudio.PCM_TSTAMP_ENABLE)
         pcm.set_tstamp_type(alsaaudio.PCM_TSTAMP_TYPE_MONOTONIC)
-    return AlsaPcm(alsaaudio, pcm, repr(device_name), info["buffer_size"])
+    return AlsaPcm(alsaaudio, pcm, repr(device_name), info)
 
 
-def open_alsa(device_name: str) -> AlsaPcm:
-    """Open a real card by its ALSA name."""
+def open_alsaaudio() -> Any:
+    """The real library."""
     try:
         import alsaaudio
     except ImportError:
@@ -108,7 +109,7 @@ def open_alsa(device_name: str) -> AlsaPcm:
             Device.SOUND, "sound needs pyalsaaudio; install Bedside with its 'hardware' extra"
         ) from None
     _silence_libasound()
-    return open_pcm(alsaaudio, device_name)
+    return alsaaudio
 
 
 def _unusable(info: dict[str, Any]) -> str | None:

@@ -17,7 +17,7 @@ MICROVOLTS_PER_CODE = 4.5e6 / (24 * 2**23)  # 4.5 V reference, gain 24
 
 class Mode(StrEnum):
     EEG = "eeg"
-    IMPEDANCE = "impedance"  # 6 nA at 31.25 Hz through every electrode
+    IMPEDANCE = "impedance"  # a few nA at 31.25 Hz through each electrode
     TEST_SIGNAL = "test-signal"  # the chip's own square wave of ±1875 µV
     SHORTED = "shorted"
 
@@ -43,11 +43,23 @@ class Amplifier(Protocol):
         """Board and chip ID, for the self-test and the record."""
 
     @property
-    def series_ohm(self) -> float:
+    def has_test_modes(self) -> bool:
+        """False if it knows only Mode.EEG."""
+
+    @property
+    def series_kohm(self) -> float:
         """The board's own resistance in each lead, which an impedance reading includes."""
 
-    def start(self, mode: Mode) -> None:
-        """Begin converting, or begin again in another mode."""
+    @property
+    def excitation_na(self) -> float:
+        """The current of Mode.IMPEDANCE."""
+
+    def start(self, mode: Mode, leads: int = 0xFF) -> None:
+        """Begin converting, or begin again in another mode.
+
+        `leads` has a bit for each input with an electrode. The others get no current, and do not
+        feed the bias drive: either would spoil the readings of the rest.
+        """
 
     def collect(self, until_s: float) -> None:
         """Fetch each sample as it comes, and return at `until_s`."""

@@ -1,6 +1,7 @@
 """An OpenBCI Cyton behind its USB radio dongle: its packets, their place in time, its commands."""
 
 import errno
+import math
 import re
 from collections import deque
 from contextlib import suppress
@@ -26,16 +27,13 @@ LONGEST_GAP_S = 8.0  # beyond it, the oscillator's tolerance could hide a wrap
 BAUD = 115_200
 WIRE_S = PACKET_BYTES * 10 / BAUD  # no packet arrives sooner after its conversion
 BETWEEN_CHARACTERS_S = 0.015  # firmware before version 2 needs over 10 ms
+BETWEEN_COMMANDS_S = 0.1  # the dongle drops what comes while it is sending, for two polls of 48 ms
+TRIES = 3
 QUIET_S = 0.1
 REPLY_S = 3.0
 SILENCE_S = 3.0  # the radio may drop out for a second or two and return
 
-_MODE_COMMANDS = {
-    Mode.EEG: [],
-    Mode.IMPEDANCE: [f"z{channel}01Z" for channel in range(1, 9)],  # electrodes are on N
-    Mode.TEST_SIGNAL: ["-"],
-    Mode.SHORTED: ["0"],
-}
+_TEST_COMMANDS = {Mode.TEST_SIGNAL: "-", Mode.SHORTED: "0"}
 _NO_BOARD = "The Cyton does not answer: switch it to PC, check its battery and bring it nearer."
 
 
@@ -153,11 +151,13 @@ class Cyton:
     """An Amplifier. It owns `port`, and closes it also if it finds no board."""
 
     channels = 8
-    series_ohm = 2200.0
+    has_test_modes = True
+    series_kohm, excitation_na = 2.2, 6.0
 
     def __init__(self, port: Any, clock: Clock) -> None:
         self._port, self._clock = port, clock
-        self._streaming = False
+        self._streaming = self._acknowledges = False
+        self._written_s = -math.inf
         self._packets: list[tuple[int, Packet]] = []
         with suppress(ValueError, NotImplementedError, AttributeError):  # Linux and FTDI only
             port.set_low_latency_mode(True)  # or packets come in bunches, 16 ms apart
@@ -167,10 +167,10 @@ class Cyton:
             port.close()
             raise
 
-    def start(self, mode: Mode) -> None:
+    def start(self, mode: Mode, leads: int = 0xFF) -> None:
         self._streaming = False
         self._reset()
-        for command in _MODE_COMMANDS[mode]:
+        for command in _commands_for(mode, leads):
             self._configure(command)  # never during the stream, whose counter would restart
         self._packets = []
         self._splitter, self._freeze_watch = Splitter(), FreezeWatch()
@@ -233,7 +233,7 @@ class Cyton:
         firmware = version[1] if version else "v1"
         self.description = f"OpenBCI Cyton, firmware {firmware}, 8 channels, ID {chip[1]}"
         if "Daisy" in banner:
-            self._configure("c")  # or every other packet would come from the Daisy
+            self._configure("c", "daisy removed")  # or every other packet would come from the Daisy
 
     def _silence(self) -> None:
         """Opening the port does not reset the board, and the radio may lose a command."""
@@ -244,11 +244,12 @@ class Cyton:
                 return
         raise fault("The Cyton does not stop sending: switch it off and on.")
 
-    def _configure(self, command: str) -> None:
+    def _configure(self, command: str, success: str = "Success") -> None:
         if not self._acknowledges:
             self._write(command)
             self._skip(QUIET_S)
-        elif "Failure" in self._ask(command):
+        # A command that came in part is answered with "Timeout", and never with "Failure".
+        elif not any(success in self._ask(command) for _ in range(TRIES)):
             raise fault(f"The Cyton refuses the command {command}: switch it off and on.")
 
     def _ask(self, command: str) -> str:
@@ -269,10 +270,13 @@ class Cyton:
                 return heard
 
     def _write(self, command: str) -> None:
+        """Whole, or a character at a time for the first firmware."""
+        self._clock.sleep_until(self._written_s + BETWEEN_COMMANDS_S)
         try:
-            for character in command.encode():
-                self._clock.sleep_until(self._clock.now() + BETWEEN_CHARACTERS_S)
-                self._port.write(bytes([character]))
+            for part in [command] if self._acknowledges else command:
+                self._clock.sleep_until(self._written_s + BETWEEN_CHARACTERS_S)
+                self._port.write(part.encode())
+                self._written_s = self._clock.now()
         except OSError:
             raise _port_gone() from None
 
@@ -286,6 +290,15 @@ class Cyton:
         except OSError:
             raise _port_gone() from None
         return data
+
+
+def _commands_for(mode: Mode, leads: int) -> list[str]:
+    if mode in _TEST_COMMANDS:
+        return [_TEST_COMMANDS[mode]]
+    attached = [channel for channel in range(1, 9) if leads >> (channel - 1) & 1]
+    out_of_bias = [f"x{channel}060010X" for channel in range(1, 9) if channel not in attached]
+    excited = [f"z{channel}01Z" for channel in attached]  # electrodes are on N
+    return out_of_bias + excited * (mode is Mode.IMPEDANCE)
 
 
 def _port_gone() -> DeviceFault:

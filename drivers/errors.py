@@ -5,6 +5,7 @@ from enum import StrEnum
 
 class Device(StrEnum):
     AMPLIFIER = "amplifier"
+    REFERENCE = "reference"  # its electrode
     PINS = "pins"
     SOUND = "sound"
     TIMING = "timing"  # the real-time process itself

@@ -46,6 +46,7 @@ class Pcm(Protocol):
     """A playback stream. The first write starts it, and the first after `drop` starts it again."""
 
     name: str
+    card: int  # its number, or -1 behind a sound server
     buffer_frames: int
 
     def free_frames(self) -> int: ...
@@ -76,6 +77,7 @@ class SoundOutput:
 
     def __init__(self, pcm: Pcm, clock: Clock, delay_s: float = 0.0) -> None:
         self.underruns = 0
+        self.card = pcm.card
         self._pcm = pcm
         self._clock = clock
         self._delay_s = delay_s
@@ -86,6 +88,7 @@ class SoundOutput:
         self._running = False
         self._hushed = False
         self._closed = False
+        self._top_up_s = -np.inf
         self._begin(clock.now())
 
     @property
@@ -109,7 +112,8 @@ class SoundOutput:
 
     def pump(self) -> list[Played]:
         """Feed the card, and return the sounds that have ended. Call it every 10 ms or so."""
-        self._feed()
+        if self.busy or self._clock.now() >= self._top_up_s:
+            self._feed()
         return self._take_played() if self._placed else []
 
     def stop(self) -> None:
@@ -139,6 +143,8 @@ class SoundOutput:
         self._late_looks = 0
 
     def _feed(self) -> None:
+        # Silence can wait until a third of the buffer has been played.
+        self._top_up_s = self._clock.now() + self._pcm.buffer_frames / SOUND_RATE_HZ / 3
         try:
             self._fill(self._follow_card() if self._running else self._start())
         except Underrun:

@@ -20,6 +20,8 @@ _ADVICE = {
     "lead-off": "it is off the skin or unplugged; put it back",
     "railed": "its signal is at the amplifier's limit; add gel and check the lead",
     "flat": "it gives no signal; check the lead",
+    "no-reference": "the reference clip is off; put it back on the ear",
+    "bridged": "it shows the same signal as another; wipe away the gel between them",
     "impedance": "its contact is weak; part the hair and add gel",
     "hum": "it picks up mains hum; add gel and move mains cables away",
 }

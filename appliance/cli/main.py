@@ -14,7 +14,7 @@ from drivers.errors import DeviceFault
 COMMANDS = (
     *("screen", "analyse", "inspect", "decode", "ask", "practice", "spell", "aptitude"),
     *("history", "crsr", "patient", "export"),
-    *("check", "selftest", "serve", "update", "date", "outputs-off"),
+    *("check", "selftest", "calibrate", "serve", "update", "date", "outputs-off"),
 )
 
 

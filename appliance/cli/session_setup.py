@@ -1,7 +1,8 @@
 """Puts a session together, on the real devices or on the simulation's bench."""
 
+import os
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -15,6 +16,7 @@ from appliance.cli import options
 from appliance.cli.output import Output
 from appliance.engine.box import Box
 from appliance.engine.hardware import Hardware
+from appliance.engine.keyboard import pass_on_keys
 from appliance.engine.link import Link, LocalLink
 from appliance.engine.process_link import ProcessLink
 from appliance.errors import BadInput
@@ -26,6 +28,7 @@ from appliance.service.controller import (
     records_runs,
 )
 from appliance.service.saved_state import FIRST_PATIENT
+from appliance.settings.calibration import load_calibration
 from appliance.settings.profile import load_profile
 from appliance.settings.settings import Settings, load_settings
 from appliance.simulation.background import on_grid
@@ -72,7 +75,7 @@ class Setup:
 
     @cached_property
     def settings(self) -> Settings:
-        return load_settings(self.settings_path)
+        return load_calibration(self.store()).applied_to(load_settings(self.settings_path))
 
     @cached_property
     def output(self) -> Output:
@@ -150,8 +153,10 @@ class Setup:
         events.listen(Prompt, lambda said: self.output.speech(said.listener, said.words))
         events.listen(Progress, lambda now: self.output.progress(now.blocks_done, now.blocks))
         events.listen(Finished, lambda _: self.output.end_progress())
-        with closing(_link(self.settings.for_patient(profile), scene)) as link:
+        with closing(_link(self.settings.for_patient(profile), scene)) as link, ExitStack() as keys:
             box = Box(link, self.settings)
+            if self.settings.pins.backend == "none" and not scene and os.isatty(0):
+                keys.enter_context(box.observed_by(partial(pass_on_keys, 0, box)))
             try:
                 yield Session(
                     box,

@@ -20,23 +20,36 @@ def butterworth(order: int, cutoff_hz: float, rate_hz: float, *, high: bool) -> 
 class BandPass:
     """A second-order high-pass and a fourth-order low-pass, both Butterworth.
 
-    A sample that is not finite comes out as NaN. At the start and after such a gap, the channel
+    Up to `bridged` samples in a row that are not finite take the value before them, and any more
+    come out as NaN. At the start and after such a gap, the channel
     carries on from the level it had, so an electrode's offset never rings through the filter.
     """
 
-    def __init__(self, low_hz: float, high_hz: float, rate_hz: float, channels: int) -> None:
+    def __init__(
+        self, low_hz: float, high_hz: float, rate_hz: float, channels: int, bridged: int = 0
+    ) -> None:
         high_pass = butterworth(2, low_hz, rate_hz, high=True)
         self.sections = np.vstack([high_pass, butterworth(4, high_hz, rate_hz, high=False)])
         self._state = np.zeros((len(self.sections), 2, channels))
         self._offset = np.full(channels, np.nan)  # NaN until the next sample sets it
         self._level = np.zeros(channels)
+        self._bridged = bridged
+        self._missing = np.full(channels, bridged, np.int64)  # in a row; nothing to hold at first
 
     def __call__(self, chunk: NDArray[np.floating]) -> NDArray[np.float64]:
         """Filter the next (samples, channels)."""
         signal = np.array(chunk, dtype=np.float64, order="C")
         if signal.ndim != 2 or signal.shape[1] != len(self._level):
             raise ValueError(f"expected (samples, {len(self._level)}), got {signal.shape}")
-        _filter_in_place(signal, self.sections, self._state, self._offset, self._level)
+        _filter_in_place(
+            signal,
+            self.sections,
+            self._state,
+            self._offset,
+            self._level,
+            self._missing,
+            self._bridged,
+        )
         return signal
 
 
@@ -47,14 +60,17 @@ def _filter_in_place(
     state: NDArray[np.float64],
     offset: NDArray[np.float64],
     level: NDArray[np.float64],
+    missing: NDArray[np.int64],
+    bridged: int,
 ) -> None:
     samples, channels = signal.shape
     for t in range(samples):
         for c in range(channels):
             raw = signal[t, c]
-            present = np.isfinite(raw)
-            if not present:
-                offset[c] = np.nan
+            missing[c] = 0 if np.isfinite(raw) else missing[c] + 1
+            present = missing[c] <= bridged
+            if missing[c]:
+                offset[c] = offset[c] if present else np.nan
             elif np.isnan(offset[c]):
                 offset[c] = raw - level[c]
             else:

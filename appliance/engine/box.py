@@ -14,6 +14,7 @@ from appliance.engine.messages import (
     Lamp,
     Listener,
     LockButtons,
+    OpenSound,
     Play,
     Press,
     Pulse,
@@ -24,7 +25,7 @@ from appliance.engine.messages import (
 )
 from appliance.errors import ShutdownAsked, Stopped
 from appliance.paradigms.schedule import Block, Tone, Touch, Word
-from appliance.settings.settings import Settings
+from appliance.settings.settings import NO_DEVICE, Settings
 from drivers.amplifier import Mode
 from drivers.sound import SOUND_RATE_HZ, Sound
 
@@ -116,10 +117,12 @@ class Box:
             self.link.send(LockButtons(before))
 
     @contextmanager
-    def converting(self, mode: Mode = Mode.EEG) -> Iterator[EegStarted]:
+    def converting(
+        self, mode: Mode = Mode.EEG, attached: tuple[bool, ...] | None = None
+    ) -> Iterator[EegStarted]:
         """Within, reports carry samples. However it ends, touch and sound end with it."""
         self._started = None
-        self.link.send(SetEeg(mode))
+        self.link.send(SetEeg(mode, attached))
         try:
             while self._started is None:
                 self.poll()
@@ -153,8 +156,13 @@ class Box:
         self.link.send(Play(self._presses_seen, LEAD_S, tuple(pulses), tuple(sounds)))
         return tags[len(block.lead_in) :]
 
+    def open_sound(self) -> None:
+        self.link.send(OpenSound())
+
     def play_sound(self, frames: NDArray[np.int16], listener: Listener) -> None:
         """`frames` is (n, 2)."""
+        if listener is Listener.ROOM and self.settings.sound.room_device == NO_DEVICE:
+            return
         sound = Sound(0, frames, self._tag())
         self.link.send(Play(self._presses_seen, sounds=(sound,), listener=listener))
 

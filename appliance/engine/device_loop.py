@@ -15,9 +15,11 @@ from appliance.engine.messages import (
     ActOnHardware,
     Command,
     EegStarted,
+    KeyPressed,
     Lamp,
     Listener,
     LockButtons,
+    OpenSound,
     Play,
     Press,
     Report,
@@ -27,6 +29,7 @@ from appliance.engine.messages import (
 )
 from appliance.engine.panel import BUTTONS, Debouncer, lamp_is_lit
 from appliance.engine.pulses import Pulser
+from appliance.settings.settings import NO_DEVICE
 from drivers.amplifier import Amplifier, Mode
 from drivers.errors import Device, DeviceFault
 from drivers.sound import SOUND_RATE_HZ, Sound, SoundOutput
@@ -59,7 +62,7 @@ class DeviceLoop:
         self._pulser = Pulser(self._outputs, self._clock, self._pins.relay, tactor_delay_s)
         # These open on first use, and again after a fault: the box can then say what is missing.
         self._amplifier: Amplifier | None = None
-        self._sounds: dict[str, SoundOutput] = {}
+        self._sounds: dict[Listener, SoundOutput] = {}
         self._converting = self._buttons_locked = self._lit = False
         self._lamp = Lamp.OFF
         self._presses = self._last_stop = 0  # counts of reported presses
@@ -69,8 +72,12 @@ class DeviceLoop:
     def handle(self, command: Command) -> None:
         try:
             match command:
-                case SetEeg(mode):
-                    self._set_eeg(mode)
+                case SetEeg(mode, attached):
+                    self._set_eeg(mode, attached)
+                case OpenSound():
+                    self._sound(Listener.PATIENT)
+                case KeyPressed(press):
+                    self._pressed(press)
                 case Play():
                     self._play(command)
                 case StopOutputs():
@@ -149,21 +156,28 @@ class DeviceLoop:
             self._last_stop = self._presses
         self._report.presses.append(press)
         self._stop_outputs()
-        if room := self._sounds.get(self._hardware.settings.sound.room_device):
+        if room := self._sounds.get(Listener.ROOM):
             room.play([_click()])
 
     def _play(self, play: Play) -> None:
         if play.presses_seen < (self._last_stop if self._buttons_locked else self._presses):
             return
-        settings = self._hardware.settings.sound
-        device = settings.room_device if play.listener is Listener.ROOM else settings.patient_device
-        if play.sounds and device not in self._sounds:
-            self._expect_to_block()
-            self._sounds[device] = self._hardware.sound(device)
+        if play.pulses and self._pins.backend == "none":
+            raise DeviceFault(Device.PINS, 'pins.backend is "none", so only sounds can be played')
+        output = self._sound(play.listener) if play.sounds else None
         start_s = self._clock.now() + play.lead_s
         self._pulser.schedule(play.pulses, start_s)
-        if play.sounds:
-            self._sounds[device].play(play.sounds, start_s if play.lead_s else None)
+        if output:
+            output.play(play.sounds, start_s if play.lead_s else None)
+
+    def _sound(self, listener: Listener) -> SoundOutput:
+        """The room's is opened first, so that the patient's can be held against it."""
+        if listener not in self._sounds:
+            has_room = self._hardware.settings.sound.room_device != NO_DEVICE
+            room = self._sound(Listener.ROOM) if has_room and listener is Listener.PATIENT else None
+            self._expect_to_block()
+            self._sounds[listener] = self._hardware.sound(listener, room.card if room else None)
+        return self._sounds[listener]
 
     def _stop_outputs(self) -> None:
         try:
@@ -172,7 +186,7 @@ class DeviceLoop:
             for output in self._sounds.values():
                 output.stop()
 
-    def _set_eeg(self, mode: Mode | None) -> None:
+    def _set_eeg(self, mode: Mode | None, attached: tuple[bool, ...] | None) -> None:
         self._expect_to_block()
         self._converting = False
         if mode is None:
@@ -180,13 +194,19 @@ class DeviceLoop:
                 self._amplifier.stop()
             return
         self._amplifier = amplifier = self._amplifier or self._hardware.amplifier()
-        named = len(self._hardware.settings.amplifier.channels)
+        wiring = self._hardware.settings.amplifier
+        named = len(wiring.channels)
         if named > amplifier.channels:
             cause = f"the EEG board has {amplifier.channels} channels; the settings name {named}"
             raise DeviceFault(Device.AMPLIFIER, cause)
-        amplifier.start(mode)
+        amplifier.start(mode, sum(on << bit for bit, on in enumerate(attached or (True,) * named)))
         self._converting = True
-        self._report.started = EegStarted(amplifier.description, amplifier.series_ohm)
+        self._report.started = EegStarted(
+            amplifier.description,
+            amplifier.has_test_modes,
+            amplifier.series_kohm if wiring.series_kohm is None else wiring.series_kohm,
+            wiring.excitation_na or amplifier.excitation_na,
+        )
         self._flush()  # before any sample, so that whoever starts to record now gets them all
 
     def _expect_to_block(self) -> None:

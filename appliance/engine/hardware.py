@@ -3,16 +3,21 @@
 from functools import cached_property
 from typing import Any
 
-from appliance.settings.settings import Settings
+from appliance.engine.messages import Listener
+from appliance.settings.settings import AUTO, Settings
 from drivers.ads1299 import Ads1299, open_spidev
-from drivers.alsa import open_alsa
+from drivers.alsa import open_alsaaudio, open_pcm
 from drivers.amplifier import Amplifier
 from drivers.clock import Clock, MonotonicClock
 from drivers.cyton import Cyton, open_serial
+from drivers.errors import Device, DeviceFault
 from drivers.gpio import GpiodPins, open_gpiod
+from drivers.lsl import LslAmplifier, open_pylsl
+from drivers.no_pins import NoPins
 from drivers.pins import Inputs, Outputs
 from drivers.rpi_gpio import open_rpi_gpio
 from drivers.sound import Pcm, SoundOutput
+from drivers.sound_cards import free_device, set_mixer
 
 
 class Hardware:
@@ -26,24 +31,44 @@ class Hardware:
         wiring = self.settings.amplifier
         if wiring.board == "cyton":
             return Cyton(self._open_serial(), self.clock)
+        if wiring.board == "lsl":
+            return LslAmplifier(self._open_lsl(), self.clock, wiring.lsl_stream, wiring.channels)
         spi = self._open_spi()
         try:
             drdy = self._pins.falling_edges(wiring.drdy_pin)
         except BaseException:
             spi.close()
             raise
-        return Ads1299(spi, drdy, self.clock, speed_hz=wiring.spi_speed_hz)
+        return Ads1299(spi, drdy, self.clock, speed_hz=wiring.spi_speed_hz, has_led=wiring.has_led)
 
     def outputs(self) -> Outputs:
+        if self.settings.pins.backend == "none":
+            return NoPins()
         if self.settings.pins.backend == "rpi-gpio":
             return self._open_rpi_gpio()
         return self._pins.outputs(self.settings.pins.outputs)
 
     def buttons(self) -> Inputs:
+        if self.settings.pins.backend == "none":
+            return NoPins()
         return self._pins.inputs(list(self.settings.pins.buttons.values()))
 
-    def sound(self, device: str) -> SoundOutput:
-        return SoundOutput(self._open_pcm(device), self.clock, self.settings.sound.delay_ms / 1000)
+    def sound(self, listener: Listener, room_card: int | None = None) -> SoundOutput:
+        """Open a listener's card and set its mixer. The patient is refused the room's card."""
+        sound, is_room = self.settings.sound, listener is Listener.ROOM
+        name, other = sound.devices if is_room else sound.devices[::-1]
+        if not is_room and name == other != AUTO:
+            raise _one_output()
+        alsaaudio = self._open_alsaaudio()
+        if name == AUTO:
+            name = free_device(alsaaudio, None if other == AUTO else other, is_room=is_room)
+        pcm = self._open_pcm(alsaaudio, name, listener)
+        if pcm.card == room_card != -1:
+            pcm.close()
+            raise _one_output()
+        if pcm.card >= 0:
+            set_mixer(alsaaudio, pcm.card, 0 if is_room else sound.patient_mixer_db)
+        return SoundOutput(pcm, self.clock, 0.0 if is_room else sound.delay_ms / 1000)
 
     @cached_property
     def _pins(self) -> GpiodPins:
@@ -61,5 +86,19 @@ class Hardware:
     def _open_serial(self) -> Any:
         return open_serial(self.settings.amplifier.serial_port)
 
-    def _open_pcm(self, device: str) -> Pcm:
-        return open_alsa(device)
+    def _open_lsl(self) -> Any:
+        return open_pylsl()
+
+    def _open_alsaaudio(self) -> Any:
+        return open_alsaaudio()
+
+    def _open_pcm(self, alsaaudio: Any, device: str, listener: Listener) -> Pcm:
+        return open_pcm(alsaaudio, device)
+
+
+def _one_output() -> DeviceFault:
+    return DeviceFault(
+        Device.SOUND,
+        "the speaker and the earphones are on one sound card, so the patient would hear every "
+        "finding; name two cards in sound.room_device and sound.patient_device",
+    )

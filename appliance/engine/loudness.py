@@ -15,9 +15,7 @@ def patient_dbfs(level_db: float, sound: SoundSettings) -> float:
     return min(level_db, LOUDEST_DB) - sound.full_scale_db
 
 
-def room_dbfs(volume: int, sound: SoundSettings) -> float:
-    if sound.room_device == sound.patient_device:  # guidance then reaches the headphones too
-        return min(_ROOM_DBFS[volume], patient_dbfs(LOUDEST_DB, sound))
+def room_dbfs(volume: int) -> float:
     return _ROOM_DBFS[volume]
 
 

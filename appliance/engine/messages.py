@@ -40,6 +40,17 @@ class Pulse:
 @dataclass(frozen=True)
 class SetEeg:
     mode: Mode | None  # None stops the converter
+    attached: tuple[bool, ...] | None = None  # for each named channel; None for all of them
+
+
+@dataclass(frozen=True)
+class OpenSound:
+    """Opening a card takes time in which samples would be lost, so it comes before a run."""
+
+
+@dataclass(frozen=True)
+class KeyPressed:
+    press: Press
 
 
 @dataclass(frozen=True)
@@ -75,13 +86,17 @@ class ActOnHardware:
     action: Callable[[Any], None]
 
 
-Command = SetEeg | Play | StopOutputs | SetLamp | LockButtons | ActOnHardware
+Command = (
+    SetEeg | OpenSound | KeyPressed | Play | StopOutputs | SetLamp | LockButtons | ActOnHardware
+)
 
 
 @dataclass(frozen=True)
 class EegStarted:
     description: str
-    series_ohm: float
+    has_test_modes: bool
+    series_kohm: float
+    excitation_na: float
 
 
 @dataclass

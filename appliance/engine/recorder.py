@@ -10,7 +10,6 @@ from appliance.engine.messages import Report
 from appliance.paradigms.schedule import Block, Stimulus
 from appliance.recording import Event, Role
 from appliance.settings.settings import AmplifierSettings
-from appliance.store.store import RunWriter
 from drivers.amplifier import FILTER_DELAY_SAMPLES, MICROVOLTS_PER_CODE, RATE_HZ, Samples
 from drivers.clock_fit import ClockFit
 
@@ -24,6 +23,12 @@ class Follower(Protocol):
     def add_event(self, event: Event) -> None: ...
 
 
+class Writer(Protocol):
+    def add_samples(self, codes: NDArray[np.int32]) -> None: ...
+
+    def add_event(self, event: Event) -> None: ...
+
+
 def role_of(stimulus: Stimulus, cue: str | None) -> Role:
     if not stimulus.rare:
         return Role.STANDARD
@@ -33,7 +38,7 @@ def role_of(stimulus: Stimulus, cue: str | None) -> Role:
 
 
 class Recorder:
-    def __init__(self, writer: RunWriter, amplifier: AmplifierSettings) -> None:
+    def __init__(self, writer: Writer, amplifier: AmplifierSettings) -> None:
         self.followers: list[Follower] = []
         self.samples = 0
         self._writer = writer

@@ -8,9 +8,11 @@ from functools import partial
 
 import numpy as np
 
+from appliance.analysis.signal.front_end import FRONT_END
 from appliance.engine.box import Box
 from appliance.engine.messages import Press
 from appliance.errors import StorageFault
+from appliance.readers.runs import runs_of
 from appliance.store.atomic import make_folder, storage_faults
 from appliance.tasks.check import measure
 from appliance.tasks.shared.cues import buzz
@@ -25,6 +27,7 @@ TEST_SIGNAL_TOLERANCE = 0.05  # the data sheet allows 2 %, and the reference add
 NOISE_UV = (0.03, 0.5)  # RMS; the chip's own is 0.14, so none at all means that nothing converts
 RATE_TOLERANCE = 0.03  # the oscillator may be 2.5 % off
 LEAST_FREE_MB = 50
+MOST_LOST_SHARE, MOST_LONG_GAPS = 0.02, 1  # in 4 s; a screen survives both at once
 REPLY_S = 6.0
 
 _REMEDIES = {
@@ -83,7 +86,7 @@ def run_selftest(session: Session, *, with_person: bool = True) -> list[Check]:
     if with_person:
         checks.append(_attempt("speaker", partial(_speaker, session), needs=pins))
         checks.append(_attempt("headphones", partial(_headphones, session), needs=pins))
-        for tactor in session.profile.sites:
+        for tactor in session.profile.sites if box.settings.pins.backend != "none" else ():
             checks.append(_attempt(f"{tactor} tactor", partial(_tactor, session, tactor), pins))
     return [*checks, _attempt("storage", partial(_storage, session)), _attempt("power", _power)]
 
@@ -92,9 +95,9 @@ def spoken_outcome(checks: list[Check]) -> list[str]:
     failed = dict.fromkeys(check.kind for check in checks if check.state is State.FAILED)
     if failed:
         return [f"selftest.failed_{kind}" for kind in failed]
-    unsure = dict.fromkeys(check.kind for check in checks if check.state is State.UNKNOWN)
+    unsure = [c.kind for c in checks if c.state is State.UNKNOWN and c.kind != "noise"]
     if unsure:
-        return ["selftest.unsure", *(f"selftest.unsure_{kind}" for kind in unsure)]
+        return ["selftest.unsure", *(f"selftest.unsure_{kind}" for kind in dict.fromkeys(unsure))]
     return ["selftest.passed"]
 
 
@@ -112,6 +115,8 @@ def _attempt(name: str, test: Callable[[], Verdict], needs: Check | None = None)
 
 def _pins(box: Box) -> Verdict:
     box.poll()
+    if box.settings.pins.backend == "none":
+        return True, "the settings use none"
     return True, "tactors, lamp, relay and buttons are claimed"
 
 
@@ -121,6 +126,8 @@ def _chip(box: Box) -> Verdict:
 
 
 def _signal(box: Box) -> Verdict:
+    if _only_listens(box):
+        return None, "the amplifier has no test signal"
     low_uv, high_uv = np.nanpercentile(measure(box, Mode.TEST_SIGNAL, 2.1).eeg_uv, [20, 80], axis=0)
     sizes_uv = (high_uv - low_uv) / 2
     worst = int(np.abs(sizes_uv - TEST_SIGNAL_UV).argmax())
@@ -130,6 +137,8 @@ def _signal(box: Box) -> Verdict:
 
 
 def _noise(box: Box) -> Verdict:
+    if _only_listens(box):
+        return None, "the amplifier cannot short its inputs"
     noise_uv = np.nanstd(measure(box, Mode.SHORTED, 1.0).eeg_uv, axis=0)
     least_uv, most_uv = NOISE_UV
     worst = int(noise_uv.argmin() if noise_uv.min() < least_uv else noise_uv.argmax())
@@ -137,11 +146,21 @@ def _noise(box: Box) -> Verdict:
     return bool(least_uv <= noise_uv[worst] <= most_uv), detail
 
 
+def _only_listens(box: Box) -> bool:
+    return box.settings.amplifier.board == "lsl"
+
+
 def _rate(box: Box) -> Verdict:
     taken = measure(box, Mode.SHORTED, 4.0)
-    lost = int(np.isnan(taken.eeg_uv[:, 0]).sum())
-    passed = abs(taken.rate_hz / RATE_HZ - 1) <= RATE_TOLERANCE and lost <= len(taken.eeg_uv) / 50
-    return passed, f"{taken.rate_hz:.1f} a second, for {RATE_HZ:.0f}; {lost} lost"
+    _, lengths, is_lost = runs_of(np.isnan(taken.eeg_uv[:, 0]))
+    lost, long_gaps = (
+        lengths[is_lost].sum(),
+        np.sum(lengths[is_lost] > FRONT_END.bridged_samples(RATE_HZ)),
+    )
+    is_whole = lost <= MOST_LOST_SHARE * len(taken.eeg_uv) and long_gaps <= MOST_LONG_GAPS
+    detail = f"{taken.rate_hz:.1f} a second, for {RATE_HZ:.0f}; {lost} lost"
+    detail += f", with {long_gaps} gaps too long to bridge" * bool(long_gaps)
+    return bool(abs(taken.rate_hz / RATE_HZ - 1) <= RATE_TOLERANCE and is_whole), detail
 
 
 def _speaker(session: Session) -> Verdict:

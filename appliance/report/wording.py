@@ -175,7 +175,7 @@ def signal_problems(result: Result) -> list[str]:
     bad = [f"{c.name} ({c.state})" for c in result.channels if c.state != ChannelState.GOOD]
     lines = [f"Electrodes left out: {', '.join(bad)}."] if bad else []
     if result.lost_samples:
-        lines.append(f"Samples lost: {result.lost_samples:,}. Their epochs were left out.")
+        lines.append(f"Samples lost: {result.lost_samples:,}. Brief gaps were bridged.")
     return lines
 
 

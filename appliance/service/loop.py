@@ -9,7 +9,7 @@ import numpy as np
 
 from appliance.engine.hardware import Hardware
 from appliance.engine.loudness import at_level, room_dbfs
-from appliance.engine.messages import Lamp, Press, Report
+from appliance.engine.messages import Lamp, Listener, Press, Report
 from appliance.errors import BadInput, ProfileFault, ShutdownAsked, Stopped, StorageFault
 from appliance.maintenance.system import release
 from appliance.maintenance.update import UpdateWatch, speak_notices
@@ -292,9 +292,9 @@ def say_fatal_error(hardware: Hardware, prompt: str) -> None:
     If the sound or the voice is what failed, nothing is said.
     """
     sound, clock = hardware.settings.sound, hardware.clock
-    with suppress(DeviceFault, BadInput), closing(hardware.sound(sound.room_device)) as output:
+    with suppress(DeviceFault, BadInput), closing(hardware.sound(Listener.ROOM)) as output:
         frames = load_clips(hardware.settings.language).frames(prompt)
-        mono = at_level(frames, room_dbfs(sound.volume, sound))
+        mono = at_level(frames, room_dbfs(sound.volume))
         output.play([Sound(0, np.column_stack([mono, mono]), tag=0)])
         while not output.pump():
             clock.sleep_until(clock.now() + PUMP_S)

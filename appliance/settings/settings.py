@@ -25,6 +25,9 @@ from appliance.settings.profile import DesignName, Profile
 from appliance.settings.section import Section, any_case
 
 VOLUMES = range(1, 6)
+FULL_SCALE_DB = (80, 120)
+LONGEST_DELAY_MS = 300
+AUTO, NO_DEVICE = "auto", "none"  # for a sound device
 
 SYSTEM_SETTINGS = Path("/etc/bedside/bedside.toml")
 LARGEST_BYTES = 100_000
@@ -40,13 +43,13 @@ def _low_at_boot(pin: int) -> int:
 
 Pin = Annotated[int, Field(ge=2, le=27)]
 OutputPin = Annotated[int, AfterValidator(_low_at_boot)]
-Delay = Annotated[float, Field(ge=0, le=300)]
+Delay = Annotated[float, Field(ge=0, le=LONGEST_DELAY_MS)]
 # A BDF label holds 16 printable ASCII characters.
 ChannelName = Annotated[str, StringConstraints(strip_whitespace=True, pattern=r"^[ -~]{1,16}$")]
 
 
 class AmplifierSettings(Section):
-    board: Annotated[Literal["ads1299", "cyton"], BeforeValidator(any_case)] = "ads1299"
+    board: Annotated[Literal["ads1299", "cyton", "lsl"], BeforeValidator(any_case)] = "ads1299"
     channels: tuple[ChannelName, ...] = Field(
         default=("Fz", "C3", "Cz", "C4", "CP1", "CPz", "CP2", "Pz"), min_length=1, max_length=8
     )
@@ -54,9 +57,13 @@ class AmplifierSettings(Section):
     delay_ms: Delay = 0
     spi_bus: Literal[0, 1] = 0
     spi_device: Literal[0, 1] = 0
-    spi_speed_hz: int = Field(default=2_000_000, ge=500_000, le=4_000_000)
+    spi_speed_hz: int = Field(default=500_000, ge=500_000, le=4_000_000)
     drdy_pin: Pin = 26
+    has_led: bool = True
     serial_port: str = "/dev/ttyUSB0"
+    lsl_stream: str = ""
+    series_kohm: float | None = Field(default=None, ge=0, le=100)  # None for the board's own
+    excitation_na: float | None = Field(default=None, ge=3, le=9)
 
     @field_validator("channels")
     @classmethod
@@ -69,7 +76,7 @@ class AmplifierSettings(Section):
 
 
 class PinSettings(Section):
-    backend: Annotated[Literal["gpiod", "rpi-gpio"], BeforeValidator(any_case)] = "gpiod"
+    backend: Annotated[Literal["gpiod", "rpi-gpio", "none"], BeforeValidator(any_case)] = "gpiod"
     left_tactor: OutputPin = 17
     right_tactor: OutputPin = 27
     distractor_tactor: OutputPin = 22
@@ -101,15 +108,18 @@ class TactorSettings(Section):
 
 
 class SoundSettings(Section):
-    patient_device: str = "default"
-    room_device: str = "default"
+    patient_device: str = AUTO
+    room_device: str = AUTO
+    patient_mixer_db: float = Field(default=-20, ge=-60, le=0)
     delay_ms: Delay = 0
-    full_scale_db: float = Field(default=90, ge=80, le=120)
+    full_scale_db: float = Field(default=90, ge=FULL_SCALE_DB[0], le=FULL_SCALE_DB[1])
     volume: int = Field(default=4, ge=VOLUMES[0], le=VOLUMES[-1])
 
     @property
-    def has_own_headphones(self) -> bool:
-        return self.room_device != self.patient_device
+    def devices(self) -> tuple[str, str]:
+        """The room's and the patient's. Earlier example files had "default" for both."""
+        both = self.room_device, self.patient_device
+        return (AUTO, AUTO) if both == ("default", "default") else both
 
 
 class SwitchSettings(Section):
@@ -159,6 +169,14 @@ class Settings(Section):
     def _unpaced(self, paradigm: str) -> Design:
         changes = self.paradigms.get(paradigm, DesignChanges())
         return replace(WITH_SPELLER[paradigm].design, **changes.model_dump(exclude_none=True))
+
+    @model_validator(mode="after")
+    def _lsl_one_way(self) -> Self:
+        if self.amplifier.board == "lsl" and self.lsl.enabled and not self.amplifier.lsl_stream:
+            raise ValueError(
+                "with lsl.enabled, set amplifier.lsl_stream, or the box may hear itself"
+            )
+        return self
 
     @model_validator(mode="after")
     def _each_pin_once(self) -> Self:

@@ -12,19 +12,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from appliance.engine.hardware import Hardware
-from appliance.settings.settings import Settings
+from appliance.engine.messages import Listener
+from appliance.settings.settings import AUTO, Settings
 from appliance.simulation.body import Body
-from drivers.alsa import open_pcm
 from drivers.clock import MonotonicClock
 from drivers.emulated.ads1299 import EmulatedAds1299
 from drivers.emulated.clock import VirtualClock
 from drivers.emulated.cyton import EmulatedCyton
 from drivers.emulated.header import Header
-from drivers.emulated.pcm import EmulatedCard
+from drivers.emulated.lsl import EmulatedStream
+from drivers.emulated.pcm import EmulatedCard, card_in, library_of
 from drivers.gpio import GpiodPins
 from drivers.pins import Inputs, Outputs
 from drivers.rpi_gpio import RpiGpioOutputs
 from drivers.sound import SOUND_RATE_HZ, Pcm
+from drivers.sound_cards import JACK
 
 MOTOR_LAG_S = 0.03  # from the pin to the first thing felt
 AS_TOLD = "as-told"
@@ -51,6 +53,8 @@ class Scene:
     tactors: str = AS_TOLD
     real_sound: bool = False  # play through ALSA
     clock_error: float = 0.005
+    motor_lag_s: float = MOTOR_LAG_S
+    sound_lag_s: float = 0.0
     header_file: Path | None = None  # shares the pins with other processes
 
 
@@ -64,6 +68,8 @@ class Bench(Hardware):
         self.strap(scene.tactors)
         self._agenda: list[tuple[float, int, Callable[[], object]]] = []
         self._order = itertools.count()
+        if scene.realtime:  # now, since the device loop has no time for it
+            self.body.prepare()
 
     @cached_property
     def body(self) -> Body:
@@ -82,13 +88,30 @@ class Bench(Hardware):
         )
 
     @cached_property
+    def stream(self) -> EmulatedStream:
+        labels, error = self.settings.amplifier.channels, self.scene.clock_error
+        return EmulatedStream(
+            self.body.scalp, self.clock, labels, clock_error=error, seed=self.scene.person
+        )
+
+    @cached_property
+    def speaker(self) -> EmulatedCard:
+        return EmulatedCard(self.clock)
+
+    @cached_property
+    def earphones(self) -> EmulatedCard:
+        card = EmulatedCard(self.clock, delay_s=self.scene.sound_lag_s)
+        card.listen(self.body.ears.hear)
+        return card
+
+    @cached_property
     def cards(self) -> dict[str, EmulatedCard]:
-        sound = self.settings.sound
-        cards = {
-            name: EmulatedCard(self.clock) for name in (sound.patient_device, sound.room_device)
-        }
-        cards[sound.patient_device].listen(self.body.ears.hear)
-        return cards
+        """By ALSA's names: those of the settings, or else the Pi's jack and a USB adapter."""
+        names = (card_in(device) for device in self.settings.sound.devices)
+        room, patient = (
+            each if name == AUTO else name for name, each in zip(names, (JACK, "USB"), strict=True)
+        )
+        return {room: self.speaker, patient: self.earphones}
 
     def strap(self, state: str) -> None:
         pins, sites = self.settings.pins.tactors, worn_at(self.settings.patient.sites, state)
@@ -111,7 +134,7 @@ class Bench(Hardware):
 
     def _pin_changed(self, pin: int, high: bool, time_s: float) -> None:
         if high and pin in self.strapped:
-            self.body.feel(self.strapped[pin], time_s + MOTOR_LAG_S)
+            self.body.feel(self.strapped[pin], time_s + self.scene.motor_lag_s)
 
     def _open_gpiod(self) -> GpiodPins:
         return self.header.pins()
@@ -127,12 +150,16 @@ class Bench(Hardware):
         assert isinstance(self.board, EmulatedCyton)
         return self.board.port
 
-    def _open_pcm(self, device: str) -> Pcm:
-        if self.scene.real_sound:
-            pcm = super()._open_pcm(device)
-            worn = device == self.settings.sound.patient_device
-            return _Overheard(pcm, self.clock.now, self.body.ears.hear) if worn else pcm
-        return open_pcm(self.cards[device].alsaaudio, device)
+    def _open_lsl(self) -> Any:
+        return self.stream.pylsl
+
+    def _open_alsaaudio(self) -> Any:
+        return super()._open_alsaaudio() if self.scene.real_sound else library_of(self.cards)
+
+    def _open_pcm(self, alsaaudio: Any, device: str, listener: Listener) -> Pcm:
+        pcm = super()._open_pcm(alsaaudio, device, listener)
+        is_overheard = self.scene.real_sound and listener is Listener.PATIENT
+        return _Overheard(pcm, self.clock.now, self.body.ears.hear) if is_overheard else pcm
 
 
 class _Polled:
@@ -154,7 +181,7 @@ class _Overheard:
         self, pcm: Pcm, now: Callable[[], float], hear: Callable[[NDArray[np.int16], float], None]
     ) -> None:
         self._pcm, self._now, self._hear = pcm, now, hear
-        self.name, self.buffer_frames = pcm.name, pcm.buffer_frames
+        self.name, self.card, self.buffer_frames = pcm.name, pcm.card, pcm.buffer_frames
         self.free_frames, self.stamp = pcm.free_frames, pcm.stamp
         self.drop, self.close = pcm.drop, pcm.close
         self._next_s = 0.0

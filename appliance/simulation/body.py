@@ -62,6 +62,10 @@ class Body:
             Repertoire(sounds, 1536, 0.97, self.hear),
         )
 
+    def prepare(self) -> None:
+        """Decode the clips that the ears know, which takes seconds."""
+        self.ears.hear(np.zeros((1, 2), np.int16), 0.0)
+
     def feel(self, site: str, time_s: float) -> None:
         self.brain.perceive(Percept(site, _SIDES.get(site.split()[0], 0)), time_s)
 

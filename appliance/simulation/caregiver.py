@@ -117,6 +117,8 @@ class ScriptedCaregiver:
                 think(self._box, step.words)
             case Verb.TACTORS:
                 self._box.link.send(ActOnHardware(partial(Bench.strap, state=step.words)))
+            case Verb.LOOSEN | Verb.FIX if step.words:
+                self._box.link.send(ActOnHardware(partial(_set_reference, step.verb is Verb.FIX)))
             case Verb.LOOSEN | Verb.FIX:
                 ohm = math.inf if step.verb is Verb.LOOSEN else None
                 self._box.link.send(ActOnHardware(partial(_set_contact, int(step.amount), ohm)))
@@ -177,6 +179,10 @@ def _press(button: Press, bench: Bench) -> None:
         bench.press(Press.STOP, HOLD_S + 0.2)
     else:
         bench.press(button)
+
+
+def _set_reference(on: bool, bench: Bench) -> None:
+    bench.body.scalp.set_reference(on=on)
 
 
 def _set_contact(channel: int, impedance_ohm: float | None, bench: Bench) -> None:

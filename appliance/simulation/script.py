@@ -23,6 +23,7 @@ _BUTTONS = {
     **dict.fromkeys(("hold", "shutdown", "q"), Press.HOLD_STOP),
 }
 _WAIT = re.compile(r"(?P<amount>[\d.,]+) ?(?P<unit>ms|s|secs?|seconds?|mins?|minutes?|)\.?")
+REFERENCE = "reference"
 _UNIT_S = {"ms": 0.001, "mi": 60.0}  # by the unit's first letters
 
 
@@ -74,6 +75,8 @@ def parse_line(line: str, place: str, channels: Sequence[str]) -> list[Step]:
         return [Step(Verb(verb), chosen, place=place)]
     if verb in ("loosen", "fix"):
         names = [plain_words(channel) for channel in channels]
+        if rest == REFERENCE:
+            return [Step(Verb(verb), REFERENCE, place=place)]
         if rest not in names:
             raise BadInput(f"{place}: no electrode is {quoted(rest)}; use {', '.join(channels)}")
         return [Step(Verb(verb), amount=names.index(rest), place=place)]

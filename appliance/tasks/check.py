@@ -6,32 +6,45 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.analysis.signal.health import Contact, Grade, grade_electrodes, impedances_kohm
+from appliance.analysis.signal.health import (
+    ChannelState,
+    Contact,
+    Grade,
+    grade_electrodes,
+    impedances_kohm,
+)
 from appliance.engine.box import Box
 from appliance.engine.messages import EegStarted, Press, Report
 from appliance.tasks.shared.speaker import Speaker
 from appliance.voice.catalogue import Catalogue
 from drivers.amplifier import MICROVOLTS_PER_CODE, RATE_HZ, Mode, Samples
 from drivers.clock_fit import ClockFit
+from drivers.errors import Device, DeviceFault
 
 REMIND_S = 20.0
 LONGEST_CHECK_S = 300.0
 
 SETTLING_SAMPLES = 10
+LEAST_KOHM = 0.5  # with the board's own resistance
 
 
 def check_electrodes(box: Box) -> list[Contact]:
-    # Apart, since the chip cannot flag a lead while it excites it.
-    resting = measure(box, Mode.EEG, 1.0)
-    excited = measure(box, Mode.IMPEDANCE, 1.0)
-    kohm = impedances_kohm(excited.eeg_uv, excited.board.series_ohm)
-    names = box.settings.amplifier.channels
+    """Impedance comes second, and only for attached leads: an open one would spoil the others'."""
+    names, resting = box.settings.amplifier.channels, measure(box, Mode.EEG, 1.0)
+    contacts = grade_electrodes(names, resting.eeg_uv, RATE_HZ, resting.lead_off)
+    attached = tuple(contact.grade is not Grade.OFF for contact in contacts)
+    if not (resting.board.has_test_modes and any(attached)):
+        return contacts
+    excited, board = measure(box, Mode.IMPEDANCE, 1.0, attached), resting.board
+    kohm = impedances_kohm(excited.eeg_uv, board.excitation_na)
+    if kohm[list(attached)].max() < LEAST_KOHM:
+        raise DeviceFault(Device.AMPLIFIER, "The board's test current does not show in its signal.")
+    kohm = np.maximum(kohm - board.series_kohm, 0)
     return grade_electrodes(names, resting.eeg_uv, RATE_HZ, resting.lead_off, kohm)
 
 
 def guide_electrodes(box: Box, speaker: Speaker) -> bool:
     """Name one bad electrode at a time and say when it is fixed. False if some stay bad."""
-    names = box.settings.amplifier.channels
     speaker.say("check.starting")
     box.presses.clear()
     end_s, remind_s = box.now_s + LONGEST_CHECK_S, 0.0
@@ -47,17 +60,29 @@ def guide_electrodes(box: Box, speaker: Speaker) -> bool:
             return True
         if named is None or box.now_s >= remind_s:
             named = bad[0]
-            if len(bad) == len(names):
-                speaker.say("check.all_off", "check.or_go_on")
-            else:
-                problem = "check.loose" if contacts[named].grade is Grade.OFF else "check.poor"
-                place = place_prompts(speaker.catalogue, names, named)
-                speaker.say(problem, *place, "check.how_to_fix", "check.or_go_on")
+            speaker.say(*_trouble(speaker.catalogue, contacts, named), "check.or_go_on")
             remind_s = box.now_s + REMIND_S
         if box.next_press(1.0) is Press.OK:
             break
     speaker.say("check.some_bad")
     return False
+
+
+def _trouble(catalogue: Catalogue, contacts: Sequence[Contact], index: int) -> list[str]:
+    contact = contacts[index]
+    if any(each.problem == ChannelState.NO_REFERENCE for each in contacts):
+        return ["check.reference"]
+    is_bridged = contact.problem == ChannelState.BRIDGED
+    if not any(each.usable for each in contacts):
+        return ["check.all_alike" if is_bridged else "check.all_off"]
+    place = place_prompts(catalogue, [each.name for each in contacts], index)
+    if is_bridged:
+        return ["check.bridged", *place, "check.how_to_dry"]
+    return [
+        "check.loose" if contact.grade is Grade.OFF else "check.poor",
+        *place,
+        "check.how_to_fix",
+    ]
 
 
 def place_prompts(catalogue: Catalogue, names: Sequence[str], index: int) -> list[str]:
@@ -75,7 +100,9 @@ class Measurement:
     rate_hz: float  # against the host's clock
 
 
-def measure(box: Box, mode: Mode, seconds: float) -> Measurement:
+def measure(
+    box: Box, mode: Mode, seconds: float, attached: tuple[bool, ...] | None = None
+) -> Measurement:
     """Take a short stretch of samples without recording it."""
     chunks: list[Samples] = []
     fit = ClockFit(RATE_HZ)
@@ -86,7 +113,7 @@ def measure(box: Box, mode: Mode, seconds: float) -> Measurement:
             fit.add(report.samples.number, report.samples.time_s)
 
     length = SETTLING_SAMPLES + round(seconds * RATE_HZ)
-    with box.converting(mode) as board, box.observed_by(keep):
+    with box.converting(mode, attached) as board, box.observed_by(keep):
         box.wait_until(lambda: chunks and chunks[-1].number[-1] - chunks[0].number[0] >= length)
     channels = len(box.settings.amplifier.channels)
     rows = np.concatenate([chunk.number for chunk in chunks]) - chunks[0].number[0]

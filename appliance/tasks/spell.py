@@ -87,8 +87,7 @@ def take_text(session: Session, spelling: Spelling, training: dict[str, Any] | N
     if stopped:
         stopped.add_note(f"the text so far is {draft.text!r}")
         raise stopped
-    if session.settings.sound.has_own_headphones:
-        session.speaker.tell_patient(*read_back(told.text))
+    session.speaker.tell_patient(*read_back(told.text))
     session.speaker.dismiss_patient("cue.done")
     session.speaker.announce(*text_prompts(session, StoredResult.of(told.as_json())))
     return told
@@ -149,8 +148,7 @@ def _refuse(session: Session, why: str) -> None:
 
 def _tell_both(session: Session, *prompts: str) -> None:
     session.speaker.tell_patient(*prompts)
-    if session.settings.sound.has_own_headphones:
-        session.speaker.say(*prompts)
+    session.speaker.say(*prompts)
 
 
 def train_if_needed(session: Session) -> dict[str, Any] | None:

@@ -13,15 +13,16 @@ from drivers.emulated.spidev import SpiDev
 WAKEUP, STANDBY, RESET, START, STOP = 0x02, 0x04, 0x06, 0x08, 0x0A
 RDATAC, SDATAC, RDATA, RREG, WREG = 0x10, 0x11, 0x12, 0x20, 0x40
 POWER_UP_TICKS = 2**18
-RESET_TICKS = 18
+RESET_TICKS = 2**16  # the data sheet has 18, but one PiEEG's ID read as zeros for far longer
 DECODE_US = 2  # 4 ticks for each byte of a command, before the next byte or the rise of CS
 FASTEST_COMMAND_HZ = 4_000_000
+FASTEST_REGISTER_HZ = 1_999_999  # beyond it, that board lost register commands now and then
 FASTEST_HZ = 20_000_000
 BLOCK = 80  # frames worked out at a time
 
 
 class EmulatedAds1299(Board):
-    """Powered up at construction, with its START pin low and its reference on SRB1."""
+    """Powered up at construction, with its START pin low. It is wired as a PiEEG-8."""
 
     def __init__(
         self,
@@ -35,7 +36,16 @@ class EmulatedAds1299(Board):
         seed: int = 0,
     ) -> None:
         self._scalp, self._clock = scalp, clock
-        self._chip = FrontEnd(scalp, clock_error=clock_error, seed=seed, channels=channels)
+        self._chip = FrontEnd(
+            scalp,
+            clock_error=clock_error,
+            seed=seed,
+            channels=channels,
+            series_ohm=5400,
+            current_share=4.85 / 6,
+        )
+        self._register_commands = 0
+        self.slow_resets = 0  # so many more resets leave it deaf for twice as long
         self._drdy = header.edges(drdy_pin)
         self._spi = SpiDev(self._transfer)
         self._row_size = 4 + 3 * channels  # a frame, after the byte that answers RDATA
@@ -95,7 +105,9 @@ class EmulatedAds1299(Board):
             opcode = heard[at]
             at += 1
             if opcode & 0xE0 in (RREG, WREG) and not self._continuous:
-                if hz > FASTEST_COMMAND_HZ or at == len(heard):
+                self._register_commands += 1
+                is_lost = hz > FASTEST_REGISTER_HZ and self._register_commands % 7 == 0
+                if is_lost or hz > FASTEST_COMMAND_HZ or at == len(heard):
                     break
                 address, count = opcode & 0x1F, (heard[at] & 0x1F) + 1
                 at += 1
@@ -127,7 +139,8 @@ class EmulatedAds1299(Board):
         if opcode in (RDATAC, SDATAC):
             self._continuous = opcode == RDATAC
         elif opcode == RESET:
-            self._reset(now_s, RESET_TICKS)
+            self._reset(now_s, RESET_TICKS * (2 if self.slow_resets > 0 else 1))
+            self.slow_resets -= 1
         elif opcode in (START, STOP):
             if self._started != (opcode == START):
                 self._started = opcode == START

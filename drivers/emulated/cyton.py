@@ -22,6 +22,7 @@ from drivers.emulated.serial import SerialPort
 RESET_S = 0.65
 COMMAND_S = 1.0  # for all the characters of one
 OLD_FIRMWARE_CHARACTER_S = 0.01
+POLL_S = 0.048  # the dongle queues its buffer at one poll, and wipes it at the next
 BLOCK = 50  # packets worked out at a time
 
 _LENGTHS = {"x": 9, "z": 5, "~": 2}
@@ -46,7 +47,8 @@ class EmulatedCyton(Board):
         self._chip = FrontEnd(scalp, clock_error=clock_error, seed=seed, on_n=True, series_ohm=2200)
         self._port = SerialPort(clock, self)
         self._command, self._command_s, self._character_s = "", 0.0, -inf
-        self._radio_back_s = self._awake_s = -inf
+        self._radio_back_s = self._awake_s = self._queued_s = -inf
+        self.garbled_commands = 0  # so many more long commands lose their last character
         self._number = self._revision = 0
         self._next_s, self._daisy_on = inf, daisy
         self._codes: list[bytes] = []  # of the coming packets, the next one last
@@ -76,22 +78,29 @@ class EmulatedCyton(Board):
         self._codes = []
 
     def advance(self, now_s: float) -> float:
+        timeout_s = self._command_s + COMMAND_S if self._command else inf
+        if timeout_s <= now_s:
+            self._command = ""
+            self._reply("Timeout processing multi byte message", timeout_s)
         while self._next_s <= now_s:
             packet = self._packet()
             if self._next_s >= self._radio_back_s:
                 self._port.transmit(packet, self._next_s)
             self._number += 1
             self._next_s = self._chip.first_s + self._number * self._chip.period_s
-        return self._next_s
+        return min(self._next_s, timeout_s if self._command else inf)
 
     def hear(self, character: str, now_s: float) -> None:
         hurried = self._firmware < 2 and now_s - self._character_s <= OLD_FIRMWARE_CHARACTER_S
-        if hurried or now_s < max(self._radio_back_s, self._awake_s):
+        if now_s >= self._queued_s + POLL_S:
+            self._queued_s = ((now_s + 1e-6) // POLL_S + 1) * POLL_S
+        is_wiped = self._firmware >= 2 and now_s >= self._queued_s
+        if hurried or is_wiped or now_s < max(self._radio_back_s, self._awake_s):
+            return
+        if self.garbled_commands and character in "XZ":
+            self.garbled_commands -= 1
             return
         self._character_s = now_s
-        if self._command and now_s - self._command_s > COMMAND_S:
-            self._command = ""
-            self._reply("Timeout processing multi byte message", now_s)
         if not self._command:
             self._command_s = now_s
         self._command += character

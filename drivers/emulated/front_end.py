@@ -26,6 +26,7 @@ LEAD_OFF_THRESHOLDS = (0.95, 0.925, 0.9, 0.875, 0.85, 0.8, 0.75, 0.7)  # of the 
 MUX_ELECTRODE, MUX_TEST = 0, 5
 OPEN_OHM = 1e12
 LOOSE_BIAS_HUM_UV = 5.0  # that there is hum follows from the circuit; its size is a guess
+FLOATING_LEAD_SHARE = 4.5 / 33  # of the others' impedance signal is left, as on one PiEEG
 
 Floats = NDArray[np.float64]
 
@@ -65,9 +66,10 @@ class FrontEnd:
         channels: int = 8,
         on_n: bool = False,
         series_ohm: float = 0.0,
+        current_share: float = 1.0,
     ) -> None:
         self._scalp, self._channels = scalp, channels
-        self._on_n, self._series_ohm = on_n, series_ohm
+        self._on_n, self._series_ohm, self._current_share = on_n, series_ohm, current_share
         self._rng = np.random.default_rng([seed, 1299])
         self._offset_uv = self._rng.uniform(-60.0, 60.0, 8)
         self._path_key = b""
@@ -158,16 +160,21 @@ class FrontEnd:
         steady_uv = self._offset_uv + floating * polarity * 2 * REFERENCE_UV
         squares = []
         drop_uv = 1e6 * LEAD_OFF_AMPERES[registers[LOFF] >> 2 & 3] * lead_ohm
-        drop_uv *= electrode & _bits(registers[LOFF_SENSP + side])
+        excited = electrode & _bits(registers[LOFF_SENSP + side])
+        drop_uv *= excited * self._current_share
         push_uv = drop_uv * ~floating * np.where(_bits(registers[LOFF_FLIP]), -1.0, 1.0)
         samples_per_tick = self.tick_s / self.period_s
         if frequency := registers[LOFF] & 3:
             period = (2**18 * samples_per_tick, 2**16 * samples_per_tick, 4)[frequency - 1]
-            squares.append((round(period), push_uv * per_uv))
+            left = FLOATING_LEAD_SHARE if (excited & floating).any() else 1.0
+            squares.append((round(period), push_uv * per_uv * left))
         else:
             steady_uv += push_uv
         tripped = drop_uv > (LEAD_OFF_THRESHOLDS[registers[LOFF] >> 5] - 0.5) * 5e6
         flags = int(np.packbits(tripped, bitorder="little")[0])
+        registers[LOFF_STATN] = (
+            registers[LOFF_SENSN] if registers[CONFIG4] & 0x02 else 0
+        )  # always off
         registers[LOFF_STATP + side] = flags if registers[CONFIG4] & 0x02 else 0
 
         if registers[CONFIG2] & 0x10:
@@ -181,7 +188,9 @@ class FrontEnd:
 
         # Fits the data sheet's 0.14, 0.16 and 1.08 µV at gains 24, 12 and 1.
         noise_uv = np.hypot(0.133, 1.07 / np.maximum(gain, 1)) * (8192 * samples_per_tick) ** 0.5
-        hums = registers[CONFIG3] & 0x04 and (loose & _bits(registers[BIAS_SENSP + side])).any()
+        is_lopsided = registers[BIAS_SENSP] != registers[BIAS_SENSN]
+        has_loose = (loose & _bits(registers[BIAS_SENSP + side])).any()
+        hums = registers[CONFIG3] & 0x04 and (is_lopsided or has_loose)
         return _Path(
             per_scalp_uv=per_uv * polarity * (electrode & ~floating) / 8,
             offset=per_uv * steady_uv,

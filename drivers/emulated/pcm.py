@@ -39,6 +39,8 @@ class EmulatedCard:
         self.has_monotonic_stamps = True
         self.version = "0.11"
         self.plugged = True
+        self.number = 0
+        self.mixer_db, self.is_muted = -20.0, False  # as Debian's udev rule leaves a card
         self.stream: _Stream | None = None
         self.listeners: list[Listener] = []
         self.drop_listeners: list[Callable[[float], None]] = []
@@ -87,6 +89,43 @@ class EmulatedCard:
         return self.stream
 
 
+def card_in(device: str) -> str:
+    """The card's name in such as "plughw:CARD=USB,DEV=0"."""
+    return device.partition(",")[0].rpartition("=")[2].rpartition(":")[2]
+
+
+def library_of(cards: dict[str, EmulatedCard]) -> Any:
+    """A twin of pyalsaaudio on a computer with these cards, by name. The first is its default."""
+    numbered = list(cards.values())
+    for number, card in enumerate(numbered):
+        card.number = number
+
+    def open_card(*, device: str, **more: int) -> "_Stream":
+        name = card_in(device)
+        if name != "default" and name not in cards:
+            raise ALSAAudioError(f"No such file or directory [{device}]")
+        stream: _Stream = cards.get(name, numbered[0]).alsaaudio.PCM(device=device, **more)
+        return stream
+
+    def mixer(_control: str, cardindex: int) -> Any:
+        card = numbered[cardindex]
+        return SimpleNamespace(
+            getrange=lambda _kind, units: (-10239, 400),
+            setvolume=lambda level, pcmtype, units: setattr(card, "mixer_db", level / 100),
+            setmute=lambda muted: setattr(card, "is_muted", bool(muted)),
+            close=lambda: None,
+        )
+
+    own = {
+        "PCM": open_card,
+        "cards": lambda: [name for name, card in cards.items() if card.plugged],
+        "mixers": lambda cardindex: ["Mic", "PCM"],
+        "Mixer": mixer,
+        "VOLUME_UNITS_DB": 2,
+    }
+    return SimpleNamespace(**vars(numbered[0].alsaaudio) | own)
+
+
 class _Stream:
     """pyalsaaudio 0.10's PCM. Its position moves a period at a time, as on the Pi's jack."""
 
@@ -104,6 +143,7 @@ class _Stream:
 
     def info(self) -> dict[str, Any]:
         return {
+            "card_no": self._card.number,
             "rate": self._card.rate_hz,
             "channels": self._card.channels,
             "format_name": self._card.format_name,

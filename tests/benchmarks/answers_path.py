@@ -51,7 +51,7 @@ def log_bench(bench):
         log.heard_s.append(time_s + frames.any(axis=1).argmax() / SOUND_RATE_HZ)
 
     bench.header.watch(tapped)
-    bench.cards[bench.settings.sound.room_device].listen(sounded)
+    bench.speaker.listen(sounded)
     return log
 
 

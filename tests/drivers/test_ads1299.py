@@ -13,7 +13,7 @@ from drivers.emulated.ads1299 import EmulatedAds1299
 from drivers.errors import DeviceFault
 from tests.drivers.rigs import DRDY_PIN, AdsRig, joined, lost
 
-BIAS_SENSP = 0x0D
+BIAS_SENS, GPIO = slice(0x0D, 0x0F), 0x14
 MISHAPS = {
     "unplugged": (EmulatedAds1299.unplug, "only zeros"),
     "zeros": (lambda board: board.stick_miso(0x00), "only zeros"),
@@ -36,7 +36,7 @@ def test_a_speed_that_the_chip_cannot_serve_is_refused_and_frees_the_pin():
     assert rig.open().channels == 4
 
 
-@pytest.mark.parametrize("speed_hz", [600_000, 4_000_000])
+@pytest.mark.parametrize("speed_hz", [600_000, 2_000_000, 4_000_000])
 def test_the_vendors_bus_speeds_work(speed_hz):
     rig = AdsRig().start(speed_hz=speed_hz)
     assert rig.misplacement(rig.run(0.2)) < 0.2
@@ -48,6 +48,17 @@ def test_a_missing_board_fails_the_id_check(mishap):
     MISHAPS[mishap][0](rig.board)
     with pytest.raises(DeviceFault, match="No ADS1299 answers"):
         rig.open()
+
+
+def test_a_chip_that_is_slow_to_wake_is_asked_again():
+    rig = AdsRig()
+    rig.board.slow_resets = 3
+    assert rig.open().channels == 8
+
+
+@pytest.mark.parametrize(("has_led", "value"), [(True, 0x80), (False, 0x0F)])
+def test_the_boards_led_is_lit(has_led, value):
+    assert AdsRig().start(has_led=has_led).board.registers[GPIO] == value
 
 
 def test_drdy_on_another_pin_is_named():
@@ -94,10 +105,10 @@ def test_a_loose_electrode_is_flagged_and_left_out_of_the_bias_loop_until_it_is_
     rig = AdsRig().start()
     rig.scalp.set_contact(2, np.inf)
     assert list(np.flatnonzero(rig.run(1).lead_off[-1])) == [2]
-    assert rig.board.registers[BIAS_SENSP] == 0b11111011
+    assert rig.board.registers[BIAS_SENS] == bytes([0b11111011] * 2)
     rig.scalp.set_contact(2, 5000)
     assert not rig.run(1).lead_off[-1].any()
-    assert rig.board.registers[BIAS_SENSP] == 0xFF
+    assert rig.board.registers[BIAS_SENS] == b"\xff\xff"
 
 
 @settings(max_examples=40)

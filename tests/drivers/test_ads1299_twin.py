@@ -47,15 +47,15 @@ def test_registers_have_their_reset_values_and_get_them_back():
     assert chip.read(0, 24) == wanted
     chip.write(0x05, 0x00)
     chip.send(RESET)
-    chip.wait(0.001)
+    chip.wait(0.05)
     chip.send(SDATAC)
     assert chip.read(0, 24) == wanted
 
 
-def test_the_chip_is_deaf_for_128_ms_after_power_up_and_9_us_after_reset():
+def test_the_chip_is_deaf_for_128_ms_after_power_up_and_32_ms_after_reset():
     chip = Chip(ready=False)
     answers = []
-    for pause_s in (0.127, 0.002, 8e-6, 2e-6):
+    for pause_s in (0.127, 0.002, 0.031, 0.002):
         chip.wait(pause_s)
         chip.send(SDATAC)
         answers.append(chip.read(0) == b"\x3e")

@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from drivers.alsa import open_alsa, open_pcm
+from drivers.alsa import open_alsaaudio, open_pcm
 from drivers.emulated.clock import VirtualClock
 from drivers.emulated.pcm import ALSAAudioError, EmulatedCard
 from drivers.errors import Device, DeviceFault
@@ -52,7 +52,7 @@ def test_a_busy_card_is_named_and_free_again_once_closed(card):
 def test_a_missing_library_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "alsaaudio", None)
     with pytest.raises(DeviceFault, match="pyalsaaudio"):
-        open_alsa("default")
+        open_alsaaudio()
 
 
 def test_writing_and_closing_never_wait(card):

@@ -67,12 +67,13 @@ def test_shorted_inputs_give_the_data_sheets_noise(board):
     assert noise_uv.std(axis=0) == pytest.approx(0.14, rel=0.15)
 
 
-def test_impedance_puts_1_18_times_6_nanoamperes_into_the_bin_at_31_25_hz(board):
+def test_impedance_puts_1_18_times_the_current_into_the_bin_at_31_25_hz(board):
     rig = board()
     rig.scalp.uv_per_s[:] = 0
     rig.scalp.contact_ohm[:] = 10e3 * np.arange(1, 9)
     wave_uv = microvolts(rig.start(Mode.IMPEDANCE).run(1))[:240]
-    ohm = np.abs(np.fft.rfft(wave_uv, axis=0)[30]) / 120 / (1.18 * 6e-3) - rig.amplifier.series_ohm
+    ohm = np.abs(np.fft.rfft(wave_uv, axis=0)[30]) / 120 / (1.18e-3 * rig.amplifier.excitation_na)
+    ohm -= 1000 * rig.amplifier.series_kohm
     assert ohm == pytest.approx(rig.scalp.contact_ohm[: len(ohm)], rel=0.02)
 
 

@@ -35,6 +35,24 @@ def test_closing_does_not_wait_for_a_board_that_is_off():
     assert rig.clock.now() - began_s < 0.3
 
 
+def test_a_command_that_arrives_in_part_is_sent_again_and_never_taken_for_done():
+    rig = CytonRig()
+    rig.board.garbled_commands = 2
+    assert rig.start(Mode.IMPEDANCE).board.registers[0x10] == 0xFF
+    rig.board.garbled_commands = 3
+    with pytest.raises(DeviceFault, match="refuses the command z101Z"):
+        rig.amplifier.start(Mode.IMPEDANCE)
+
+
+def test_the_twins_dongle_loses_a_command_that_comes_a_character_at_a_time():
+    rig = CytonRig()
+    for character in b"z101Z":
+        rig.wait(0.015)
+        rig.board.port.write(bytes([character]))
+    rig.wait(1.1)
+    assert (rig.board.registers[0x10], rig.board.port.read(7)) == (0, b"Timeout")
+
+
 def test_gain_and_rate_left_by_another_program_are_undone():
     rig = CytonRig()
     rig.board.port.write(b"x8000110X~6b")

@@ -8,7 +8,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from drivers.alsa import open_alsa
+from drivers.alsa import open_alsaaudio, open_pcm
 from drivers.errors import DeviceFault
 from drivers.sound import CEILING, Sound, SoundOutput
 from tests.sound_bench import sound_bench
@@ -24,7 +24,7 @@ def bench():
 
 @pytest.fixture
 def output(bench):
-    with closing(SoundOutput(open_alsa(bench.patient), bench)) as output:
+    with closing(SoundOutput(open_pcm(open_alsaaudio(), bench.patient), bench)) as output:
         run(bench, output, 0.3)
         yield output
 
@@ -102,15 +102,15 @@ def test_a_card_that_vanishes_is_one_line(bench, output, capfd):
     with pytest.raises(DeviceFault, match="'patient' is gone"):
         run(bench, output, 2)
     with pytest.raises(DeviceFault, match="cannot open sound card 'room'"):
-        open_alsa(bench.room)
+        open_pcm(open_alsaaudio(), bench.room)
     assert capfd.readouterr().err == ""
 
 
 def test_a_child_process_finds_the_cards_and_hears_no_chatter_about_others(bench):
     script = (
-        "from drivers.alsa import open_alsa\n"
-        "open_alsa('room').close()\n"
-        "try: open_alsa('attic')\n"
+        "from drivers.alsa import open_alsaaudio, open_pcm\n"
+        "open_pcm(open_alsaaudio(), 'room').close()\n"
+        "try: open_pcm(open_alsaaudio(), 'attic')\n"
         "except Exception as fault: print(fault)"
     )
     env = os.environ | bench.env

@@ -27,7 +27,7 @@ FAULTS = {
     "serial port gone": (CYTON, lambda bench: bench.board.unplug(), "Cyton"),
     "Cyton reset": (CYTON, lambda bench: bench.board.brown_out(), "Cyton"),
     "Cyton frozen": (CYTON, lambda bench: bench.board.freeze(), "frozen"),
-    "sound card gone": ("", lambda bench: bench.cards["default"].unplug(), "sound card"),
+    "sound card gone": ("", lambda bench: bench.earphones.unplug(), "sound card"),
 }
 
 

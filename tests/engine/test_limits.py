@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from appliance.engine.loudness import at_level, patient_dbfs, room_dbfs
+from appliance.engine.loudness import at_level, patient_dbfs
 from appliance.engine.messages import Play, Pulse
 from appliance.errors import ShutdownAsked, Stopped
 from appliance.settings.limits import LONGEST_RELAY_S, LONGEST_TAP_S
@@ -82,5 +82,5 @@ def test_a_stray_press_does_not_break_a_shielded_block(rig):
 
 def test_no_level_passes_the_ceiling():
     sound = SoundSettings(full_scale_db=100)
-    assert patient_dbfs(120, sound) == room_dbfs(5, sound) == -20
+    assert patient_dbfs(120, sound) == -20
     assert np.abs(at_level(np.sin(np.arange(1000)), +20)).max() == CEILING

@@ -1,6 +1,5 @@
 """The outlets, heard by a real inlet that looks for them on loopback alone."""
 
-import socket
 import sys
 import uuid
 
@@ -10,24 +9,18 @@ import pytest
 from appliance.paradigms.registry import PARADIGMS
 from appliance.readers.read import read_recording
 from appliance.tasks.shared.blocks import cued_run
+from drivers.amplifier import MICROVOLTS_PER_CODE, Mode
+from drivers.clock import MonotonicClock
+from drivers.errors import DeviceFault
+from drivers.lsl import LslAmplifier
+from tests.drivers.rigs import joined, record
+from tests.engine import lsl_player
 from tests.sessions import SHORT, bedside, on_the_bench, settings_file
 
 ENABLED = f"{SHORT}[lsl]\nenabled = true\n"
 WAIT_S = 60
 SESSION = uuid.uuid4().hex
-LOOPBACK = """
-[ports]
-IPv6 = disable
-MulticastPort = {port}
-[multicast]
-ResolveScope = machine
-ListenAddress = 127.0.0.1
-MachineAddresses = {{127.0.0.1}}
-[lab]
-SessionID = {session}
-[log]
-level = -2
-"""
+SETTINGS = lsl_player.loopback_settings(SESSION)
 
 
 @pytest.fixture(scope="module")
@@ -36,10 +29,7 @@ def pylsl():
         import pylsl
     except (ImportError, RuntimeError):
         pytest.skip("needs pylsl and liblsl")
-    with socket.socket(type=socket.SOCK_DGRAM) as unused:
-        unused.bind(("127.0.0.1", 0))
-        port = unused.getsockname()[1]
-    pylsl.set_config_content(LOOPBACK.format(port=port, session=SESSION))
+    pylsl.set_config_content(SETTINGS)
     return pylsl
 
 
@@ -82,6 +72,23 @@ def test_an_inlet_gets_the_samples_and_events_that_are_stored(pylsl, tmp_path):
     is_stimulus = np.char.find(labels[:, 0], "block") < 0
     at_sample = np.interp(stamps_s[is_stimulus], eeg_stamps_s, np.arange(len(eeg_uv)))
     np.testing.assert_allclose(at_sample, stored.stimuli.onset_s * stored.rate_hz, atol=0.25)
+
+
+def test_the_amplifier_reads_another_process_and_notices_its_end(pylsl):
+    clock, parts, ramp_uv = MonotonicClock(), [], np.arange(20 * lsl_player.BURST)
+    with lsl_player.start_player(SETTINGS, ["Oz", "Cz"]) as player:
+        amplifier = LslAmplifier(pylsl, clock, "", ["Cz"])
+        amplifier.start(Mode.EEG)
+        for burst in np.split(np.column_stack([-ramp_uv, ramp_uv]).astype("f4"), 20):
+            player.stdin.write(burst.tobytes())
+            amplifier.collect(clock.now() + lsl_player.BURST * lsl_player.PERIOD_S)
+            parts.append(amplifier.take())
+    with pytest.raises(DeviceFault, match=r"has gone|stopped sending"):
+        record(amplifier, clock, 5)
+    amplifier.close()
+    samples = joined(*parts)
+    rise_uv = np.diff(samples.codes[:100, 0]) * MICROVOLTS_PER_CODE
+    np.testing.assert_allclose(rise_uv, lsl_player.RATE_HZ / 250, atol=0.05)
 
 
 def test_only_the_setting_needs_the_library(tmp_path, capsys, monkeypatch):

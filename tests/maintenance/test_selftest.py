@@ -55,7 +55,7 @@ def test_swapped_tactors_fail(tmp_path):
 
 
 def test_a_missing_sound_card_fails(tmp_path):
-    found = outcome(tmp_path, lambda bench: bench.cards["default"].unplug())
+    found = outcome(tmp_path, lambda bench: [card.unplug() for card in bench.cards.values()])
     assert found["speaker"] == found["headphones"] == "failed"
 
 

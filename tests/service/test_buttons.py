@@ -109,7 +109,7 @@ def test_stop_ends_touch_within_100_ms_and_keeps_the_recording(tmp_path, into_ta
 @pytest.mark.parametrize("button", BUTTONS)
 def test_a_press_ends_speech_and_is_acknowledged_within_100_ms(tmp_path, button):
     with visit(tmp_path) as box:
-        card, clock, times = box.bench.cards["default"], box.bench.clock, {}
+        card, clock, times = box.bench.speaker, box.bench.clock, {}
 
         def press():
             times["pressed"] = clock.now()

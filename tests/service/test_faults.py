@@ -80,7 +80,7 @@ def test_without_a_board_it_is_ready_says_so_and_serves_on(tmp_path, systemd):
 
 def test_without_sound_it_waits_and_speaks_again_once_that_is_back(tmp_path, systemd):
     with visit(tmp_path) as box:
-        card, heard = box.bench.cards["default"], []
+        card, heard = box.bench.speaker, []
         card.listen(lambda _frames, time_s: heard.append(time_s))
         card.unplug()
         box.bench.after(20, lambda: setattr(card, "plugged", True))
@@ -157,7 +157,7 @@ def test_an_update_is_looked_for_only_while_the_menu_waits(tmp_path, monkeypatch
 def test_last_words_reach_the_sound_card_without_the_device_loop(tmp_path):
     with on_the_bench(tmp_path) as (_, bench):
         chunks = []
-        bench.cards["default"].listen(lambda frames, _time_s: chunks.append(frames.copy()))
+        bench.speaker.listen(lambda frames, _time_s: chunks.append(frames.copy()))
         say_fatal_error(bench, "fault.settings")
     opening = load_clips("en").frames("fault.settings")[:44_100]
     assert heard_at_s(np.concatenate(chunks), opening) is not None

@@ -25,7 +25,7 @@ def swap_wrists(bench):
 
 
 def swap_ears(bench):
-    listeners = bench.cards[bench.settings.sound.patient_device].listeners
+    listeners = bench.earphones.listeners
     listeners[:] = [lambda frames, time_s: bench.body.ears.hear(frames[:, ::-1], time_s)]
 
 
@@ -69,7 +69,7 @@ def test_each_sound_is_heard_once_as_what_it_is_and_on_time(tmp_path, monkeypatc
 
 def test_with_silent_headphones_there_is_no_response(tmp_path):
     with on_the_bench(tmp_path, toml="[paradigms.words]\nsequences = 2\n") as (session, bench):
-        bench.cards[bench.settings.sound.patient_device].listeners.clear()
+        bench.earphones.listeners.clear()
         assert run_screen(session, "words").result.finding is Finding.NO_RESPONSE
 
 

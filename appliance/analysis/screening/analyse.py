@@ -15,11 +15,14 @@ from appliance.analysis.screening.hypotheses import Prior
 from appliance.analysis.screening.odd_stimulus import odd_stimulus_evidence
 from appliance.analysis.screening.result import Finding, Result, finding_of
 from appliance.analysis.screening.silent_sites import silent_sites
-from appliance.analysis.signal.health import Signal, filter_and_judge, worst_of
+from appliance.analysis.signal.health import ChannelState, Signal, filter_and_judge, worst_of
 from appliance.analysis.signal.montage import matching_columns
+from appliance.labels import CALIBRATED
+from appliance.paradigms.registry import WITH_SPELLER
 from appliance.recording import Outcome, Recording, Role
+from appliance.settings.calibration import PARTS, Part
 
-METHOD = 4  # stored with each run; any change to a result needs a new number
+METHOD = 5  # stored with each run; any change to a result needs a new number
 FEWEST_CLEAN = 10  # epochs of each kind that was played
 LEAST_CLEAN_SHARE = 1 / 3
 _CAUSES = {
@@ -104,15 +107,28 @@ def _described(
         channels=worst_of(signals),
         waves={},
         lost_samples=sum(recording.lost_samples for recording in recordings),
+        unmeasured=_unmeasured(recordings),
         simulated=any(recording.simulated for recording in recordings),
         notes=tuple(dict.fromkeys(note for recording in recordings for note in recording.notes)),
     )
+
+
+def _unmeasured(recordings: Sequence[Recording]) -> tuple[str, ...]:
+    """What Bedside's own runs among these rest on, and `bedside calibrate` had not measured."""
+    parts: list[Part] = []
+    for run in (each.run for each in recordings if each.run and each.run.paradigm in WITH_SPELLER):
+        measured = run.details.get(CALIBRATED)
+        needed: list[Part] = ["tactors" if WITH_SPELLER[run.paradigm].tactors else "sound", "level"]
+        parts += [p for p in needed if not isinstance(measured, list) or p not in measured]
+    return tuple(PARTS[part] for part in dict.fromkeys(parts))
 
 
 def _why_unusable(recording: Recording, signal: Signal, run: Features) -> str | None:
     if recording.run and not recording.run.can_be_judged:
         cause = recording.run.cause or _CAUSES[recording.run.outcome]
         return f"The run did not finish: {cause.rstrip('.')}."
+    if signal.channels[0].state is ChannelState.NO_REFERENCE:
+        return "All channels drift together, as they do when the reference electrode is off."
     if not signal.good.any():
         states = " or ".join(sorted({channel.state for channel in signal.channels}))
         by_size = not recording.run and states in ("flat", "noisy")

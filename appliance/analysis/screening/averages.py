@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from appliance.analysis.screening.features import Features
 from appliance.analysis.screening.result import Wave
+from appliance.analysis.signal.front_end import FRONT_END
 from appliance.analysis.signal.health import ARTEFACT_DEVIATIONS, IMPOSSIBLE_UV, Signal
 from appliance.core.epochs import cut_epochs
 from appliance.core.filter import BandPass
@@ -64,6 +65,7 @@ def _without_phase_shift(eeg_uv: NDArray[np.floating], rate_hz: float) -> NDArra
     """Filter (samples, channels) forwards and then backwards."""
     eeg_uv = np.where(np.abs(eeg_uv) > IMPOSSIBLE_UV, np.nan, eeg_uv)
     band_hz = BAND_HZ[0], min(BAND_HZ[1], 0.45 * rate_hz)
+    bridged = FRONT_END.bridged_samples(rate_hz)
     for _ in range(2):
-        eeg_uv = BandPass(*band_hz, rate_hz, eeg_uv.shape[1])(eeg_uv)[::-1]
+        eeg_uv = BandPass(*band_hz, rate_hz, eeg_uv.shape[1], bridged)(eeg_uv)[::-1]
     return np.ascontiguousarray(eeg_uv)

@@ -95,6 +95,7 @@ class Result:
     lost_samples: int
     simulated: bool
     notes: tuple[str, ...] = ()
+    unmeasured: tuple[str, ...] = ()  # delays and levels that were only assumed
     silent_sites: tuple[str, ...] = ()  # evoked nothing while the others did
 
     @property

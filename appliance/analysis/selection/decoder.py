@@ -16,7 +16,8 @@ FORMAT = 2  # of the stored form and of the way it is used: a stored question mu
 RESPONSE_S = 0.95  # how long a response may last
 RECOVERY_S = 0.2  # the time constant with which the attention wave regains its size
 # Format 1 did not store its front end.
-_FIRST_FRONT_END = FrontEnd((0.5, 13.0), 32, 8, (0.0, 1e-4), 13, 0.7, 0.0)
+_UNBRIDGED = {"bridged_s": 0.0}  # for a decoder that does not state it
+_FIRST_FRONT_END = FrontEnd((0.5, 13.0), 32, 8, (0.0, 1e-4), 13, 0.7, 0.0, 0.0)
 
 
 class Kind(NamedTuple):
@@ -132,7 +133,7 @@ class Decoder:
 
     @classmethod
     def _parse(cls, stored: dict[str, Any]) -> Self:
-        numbers = _FIRST_FRONT_END if stored["format"] == 1 else stored["front_end"]
+        numbers = _FIRST_FRONT_END if stored["format"] == 1 else _UNBRIDGED | stored["front_end"]
         front_end = TypeAdapter(FrontEnd).validate_python(numbers)
         options, channels, used, kinds = layout_from_json(stored)
         size = (front_end.lags + 1) * int(used.sum())

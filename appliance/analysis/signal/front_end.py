@@ -22,16 +22,20 @@ class FrontEnd:
     power_steps: int = 33  # the length of the window in which noise is judged
     loud_power: float = 1.5  # times the usual; beyond it, weight falls as 1 / power
     own_share: float = 0.5  # how far a channel is weighted by its own noise, not by that of all
+    bridged_s: float = 0.009  # a gap up to so long is filled with the value before it
 
     def __post_init__(self) -> None:
         (low_hz, high_hz), counts = self.band_hz, (self.grid_hz, self.lags, self.power_steps)
-        shares = (*self.ridge, self.own_share, self.loud_power / 10)
+        shares = (*self.ridge, self.own_share, self.loud_power / 10, self.bridged_s)
         in_range = all(2 < n <= 64 for n in counts) and all(0 <= n <= 1 for n in shares)
         if not (in_range and 0 < low_hz < high_hz <= self.grid_hz / 2 and self.loud_power):
             raise ValueError("no front end has such numbers")
 
     def band_pass(self, rate_hz: float, channels: int) -> BandPass:
-        return BandPass(*self.band_hz, rate_hz, channels)
+        return BandPass(*self.band_hz, rate_hz, channels, self.bridged_samples(rate_hz))
+
+    def bridged_samples(self, rate_hz: float) -> int:
+        return int(self.bridged_s * rate_hz)
 
     def on_grid(
         self, filtered_uv: NDArray[np.floating], rate_hz: float, start_s: float, end_s: float

@@ -1,5 +1,6 @@
 """Judges each channel: its health in a recording or a stream, and its electrode's contact."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
@@ -24,11 +25,13 @@ NOISY_UV = 150
 NOISY_RATIO = 6  # times the median channel
 GROWN_RATIO = 3.0  # the growth of its noise since training, against that of the median channel
 ARTEFACT_DEVIATIONS = 5
+DRIFT_UV_PER_S = 1000  # without its reference, one PiEEG drifted at 2,400 to 3,800
+BRIDGED_UV = 0.4  # two electrodes that gel joins differ only by the amplifier's noise
 
 FAIR_KOHM, POOR_KOHM = 20.0, 50.0
 FAIR_HUM_UV, POOR_HUM_UV = 50.0, 500.0
-# 6 nA as a square wave puts 4/pi of that at 31.25 Hz, of which the chip's filter passes 0.925.
-_MICROVOLTS_PER_KOHM = 6 * 4 / np.pi * 0.925
+# A square wave has 4/pi of its height at 31.25 Hz, of which the chip's filter passes 0.925.
+_SHARE_AT_31_HZ = 4 / np.pi * 0.925
 _EXCITATION_PERIOD = 8  # samples, whatever the converter's clock does
 
 
@@ -38,6 +41,8 @@ class ChannelState(StrEnum):
     RAILED = "railed"
     NOISY = "noisy"
     MISSING = "missing"  # mostly NaN
+    NO_REFERENCE = "no-reference"
+    BRIDGED = "bridged"  # it has the same signal as another
 
 
 @dataclass(frozen=True)
@@ -58,7 +63,7 @@ class Signal:
     eeg_uv: NDArray[np.float32]  # (samples, channels)
     rate_hz: float
     channels: tuple[ChannelQuality, ...]
-    lost_s: NDArray[np.float64]  # (n,) the times of samples that no channel has
+    lost_s: NDArray[np.float64]  # (n,) the times of samples that no channel has, unless bridged
 
     @property
     def good(self) -> NDArray[np.bool_]:
@@ -75,10 +80,17 @@ def filter_and_judge(recording: Recording, columns: list[int]) -> Signal:
     noise_uv = robust_deviation(eeg_uv)
     alive = noise_uv[noise_uv >= FLAT_UV]
     noisy_uv = min(NOISY_UV, NOISY_RATIO * np.median(alive)) if len(alive) else NOISY_UV
+    verdicts = [_verdict(states[:, i], noise_uv[i], noisy_uv) for i in range(len(columns))]
+    parts = np.array_split(np.nan_to_num(eeg_uv[:: 1 + len(eeg_uv) // 5000]), 10)
+    is_twin = np.mean([*map(bridged, parts)], axis=0) > 0.5
+    if _lacks_reference(recording, columns):
+        verdicts = [ChannelState.NO_REFERENCE] * len(columns)
     channels = tuple(
         ChannelQuality(
             recording.channels[column],
-            _verdict(states[:, i], noise_uv[i], noisy_uv),
+            ChannelState.BRIDGED
+            if is_twin[i] and verdicts[i] is ChannelState.GOOD
+            else verdicts[i],
             float(noise_uv[i]),
             _share_beyond(eeg_uv[:, i], ARTEFACT_DEVIATIONS * float(noise_uv[i])),
         )
@@ -86,6 +98,8 @@ def filter_and_judge(recording: Recording, columns: list[int]) -> Signal:
     )
     lost = np.flatnonzero(np.isnan(recording.eeg_uv[:, 0]))
     lost = lost[np.isnan(recording.eeg_uv[lost]).all(axis=1)]
+    held = FRONT_END.bridged_samples(recording.rate_hz)
+    lost = lost[held:][lost[held:] - lost[: max(0, len(lost) - held)] == held]
     signal = Signal(eeg_uv, recording.rate_hz / step, channels, lost / recording.rate_hz)
     eeg_uv[:, ~signal.good] = 0
     eeg_uv[np.isnan(eeg_uv).any(axis=1)] = np.nan
@@ -103,6 +117,48 @@ def worst_of(signals: Sequence[Signal]) -> tuple[ChannelQuality, ...]:
 def at_limit(raw_uv: NDArray[np.floating]) -> NDArray[np.bool_]:
     """Which samples lie at the limit of the box's amplifier."""
     return np.asarray(np.abs(raw_uv) > LIMIT_UV)
+
+
+def drifts_together(raw_uv: NDArray[np.floating], rate_hz: float) -> NDArray[np.bool_]:
+    """(stretches,) whether most channels of (stretches, samples, channels) share one steep slope.
+
+    No flag of the chip shows that the reference electrode is off, but this does.
+    """
+    tenth, half = round(rate_hz / 10), (raw_uv.shape[1] - round(rate_hz / 10)) // 2
+    if half < tenth or not raw_uv.shape[2]:
+        return np.zeros(len(raw_uv), bool)
+    with warnings.catch_warnings(action="ignore"):  # a part may be missing altogether
+        # A mean over 100 ms cancels hum.
+        means = [np.nanmean(raw_uv[:, at : at + tenth], axis=1) for at in (0, half, 2 * half)]
+        slopes = np.nan_to_num(
+            np.hstack(np.diff(means, axis=0)) * rate_hz / half, posinf=0, neginf=0
+        )
+    usual = np.median(slopes, axis=1, keepdims=True)
+    is_shared = np.mean(np.abs(slopes - usual) < 0.15 * np.abs(usual), axis=1) > 0.6
+    return np.asarray(is_shared & (np.abs(usual[:, 0]) > DRIFT_UV_PER_S))
+
+
+def bridged(centred_uv: NDArray[np.floating]) -> NDArray[np.bool_]:
+    """Which channels of (samples, channels) move, and hardly differ from another."""
+    values = centred_uv.astype(np.float64)
+    products = values.T @ values / max(len(values), 1)
+    power = products.diagonal()
+    apart = power[:, None] + power - 2 * products + np.diag(np.full(len(power), np.inf))
+    return np.asarray((apart.min(axis=1) < BRIDGED_UV**2) & (power > (4 * BRIDGED_UV) ** 2))
+
+
+def _lacks_reference(recording: Recording, columns: list[int]) -> bool:
+    """Judged in seconds that follow stimuli, so a pause to put it back does not count."""
+    length = round(recording.rate_hz)
+    starts = np.rint(recording.stimuli.onset_s * recording.rate_hz).astype(np.intp)
+    starts = starts[starts + length <= len(recording.eeg_uv)][:: 1 + len(starts) // 100]
+    drifting = [
+        drifts_together(
+            recording.eeg_uv[None, start : start + length][..., columns], recording.rate_hz
+        )
+        for start in starts
+    ]
+    return bool(drifting) and bool(np.mean(drifting) > SPOILED_SHARE)
 
 
 def _raw_state(raw_uv: NDArray[np.floating]) -> ChannelState:
@@ -146,19 +202,22 @@ def _filter(
     for start in range(0, len(recording.eeg_uv), window * CHUNK_WINDOWS):
         raw = recording.eeg_uv[start : start + window * CHUNK_WINDOWS, columns].astype(np.float64)
         raw[np.abs(raw) > IMPOSSIBLE_UV] = np.nan
-        states.append(_blank_still_windows(raw, window))
+        raw_states = _blank_still_windows(raw, window)
         filtered = band_pass(raw)
         thinned = filtered[::step]
         gaps, channels = np.divmod(np.flatnonzero(np.isnan(filtered)), len(columns))
         thinned[gaps // step, channels] = np.nan
+        windows = np.minimum(gaps // window, len(raw_states) - 1)
+        raw_states[windows, channels] = np.maximum(raw_states[windows, channels], 1)
+        states.append(raw_states)
         eeg_uv[start // step :][: len(thinned)] = thinned
     return eeg_uv, np.vstack(states)
 
 
 def _blank_still_windows(raw: NDArray[np.float64], window: int) -> NDArray[np.int8]:
     starts = np.arange(0, max(1, len(raw) - window + 1), window)  # the last takes the remainder
-    highest = np.maximum.reduceat(raw, starts)
-    still = highest - np.minimum.reduceat(raw, starts) < STILL_UV
+    highest = np.fmax.reduceat(raw, starts)
+    still = highest - np.fmin.reduceat(raw, starts) < STILL_UV
     raw[np.repeat(still, np.diff(starts, append=len(raw)), axis=0)] = np.nan
     faults = [np.isnan(highest), still & (np.abs(highest) > RAIL_UV), still]
     return np.select(faults, [1, 2, 3]).astype(np.int8)
@@ -188,7 +247,7 @@ class Grade(StrEnum):
 class Contact:
     name: str
     grade: Grade
-    problem: str | None  # "lead-off", "railed", "flat", "impedance" or "hum"
+    problem: str | None  # "lead-off", "impedance", "hum", or a ChannelState
     impedance_kohm: float | None
     hum_uv: float  # RMS
     offset_mv: float
@@ -198,13 +257,12 @@ class Contact:
         return self.grade in (Grade.GOOD, Grade.FAIR)
 
 
-def impedances_kohm(excited_uv: NDArray[np.floating], series_ohm: float) -> NDArray[np.float64]:
+def impedances_kohm(excited_uv: NDArray[np.floating], current_na: float) -> NDArray[np.float64]:
     """(channels,) from that one frequency alone: EEG and hum would inflate a broadband measure."""
     window = np.hanning(len(excited_uv))
     probe = window * np.exp(-2j * np.pi * np.arange(len(excited_uv)) / _EXCITATION_PERIOD)
     amplitude_uv = 2 * np.abs(probe @ _centred(excited_uv)) / window.sum()
-    kohm: NDArray[np.float64] = amplitude_uv / _MICROVOLTS_PER_KOHM - series_ohm / 1000
-    return np.maximum(kohm, 0)
+    return np.asarray(amplitude_uv / (current_na * _SHARE_AT_31_HZ))
 
 
 def grade_electrodes(
@@ -215,7 +273,13 @@ def grade_electrodes(
     kohm: NDArray[np.float64] | None = None,
 ) -> list[Contact]:
     """`eeg_uv` is (samples, channels), a second or more; `lead_off` and `kohm` are (channels,)."""
-    contacts = []
+    states = [_raw_state(channel_uv) for channel_uv in eeg_uv.T]
+    is_on = np.array(states) == ChannelState.GOOD
+    is_on &= True if lead_off is None else ~lead_off
+    length = round(rate_hz)
+    seconds = eeg_uv[: len(eeg_uv) // length * length].reshape(-1, length, len(names))
+    lacks_reference = np.mean(drifts_together(seconds[..., is_on], rate_hz)) > 0.5
+    is_twin, contacts = bridged(_centred(eeg_uv)), []
     for index, name in enumerate(names):
         channel_uv = eeg_uv[:, index]
         hum_uv = _hum_uv(_centred(channel_uv[:, None])[:, 0], rate_hz)
@@ -224,8 +288,11 @@ def grade_electrodes(
         problem: str | None
         if lead_off is not None and lead_off[index]:
             grade, problem, impedance = Grade.OFF, "lead-off", None
-        elif (state := _raw_state(channel_uv)) is not ChannelState.GOOD:
+        elif not is_on[index] or lacks_reference:
+            state = ChannelState.NO_REFERENCE if is_on[index] else states[index]
             grade, problem, impedance = Grade.OFF, state.value, None
+        elif is_twin[index]:
+            grade, problem = Grade.POOR, ChannelState.BRIDGED.value
         else:
             grade, problem = _grade(impedance or 0.0, hum_uv)
         known_uv = channel_uv[np.isfinite(channel_uv)]

@@ -101,7 +101,7 @@ class Player:
         """Read the run from its file, which grows by whole seconds, as if it had ended here."""
         recorder = self.run.recorder
         written = math.ceil(recorder.samples / RATE_HZ) * RATE_HZ
-        self._box.wait_until(lambda: recorder.samples >= written)
+        self._box.wait_until(lambda: recorder.samples >= written and self.run.is_written())
         recording = read_recording(self.run.stored.path)
         assert recording.run
         as_if_ended = replace(recording.run, outcome=Outcome.COMPLETE, details=self.run.details)
@@ -158,15 +158,20 @@ class Player:
             self._speaker.say("run.movement")
             self._box.wait_until(lambda: self._watch.still_s >= 3, LONGEST_PAUSE_S)
 
+    def _trouble(self, channels: Sequence[str], loose: list[int]) -> list[str]:
+        if self._watch.reference_is_off:
+            return ["check.reference"]
+        is_bridged = loose[0] in self._watch.bridged
+        if len(loose) == len(channels):
+            return ["check.all_alike" if is_bridged else "check.all_off"]
+        place = place_prompts(self._speaker.catalogue, channels, loose[0])
+        return ["check.bridged" if is_bridged else "check.loose", *place]
+
     def _wait_for_electrodes(self) -> None:
         channels = self._session.settings.amplifier.channels
         loose = sorted(self._newly_loose())
         with self._box.buttons_locked(on=False):
-            if len(loose) == len(channels):
-                self._speaker.say("check.all_off", "run.fix_or_go_on")
-            else:
-                place = place_prompts(self._speaker.catalogue, channels, loose[0])
-                self._speaker.say("check.loose", *place, "run.fix_or_go_on")
+            self._speaker.say(*self._trouble(channels, loose), "run.fix_or_go_on")
             self._box.next_press(LONGEST_PAUSE_S, unless=lambda: not self._newly_loose())
         self._speaker.say("run.going_on" if self._newly_loose() else "run.fixed")
         self._done_without |= self._watch.loose

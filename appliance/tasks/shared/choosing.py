@@ -11,18 +11,27 @@ from appliance.analysis.selection.stopping import Choice, Chooser
 from appliance.paradigms.schedule import Block, Design, Paradigm
 from appliance.tasks.shared.blocks import SETTLE_S, start_block
 from appliance.tasks.shared.session import Run, Session
+from appliance.tasks.shared.signal_watch import SignalWatch
+from drivers.errors import Device, DeviceFault
 
 LEAD_IN_TAPS = 3
 
 
 def listen(session: Session, run: Run, chooser: Chooser, blocks: Iterable[Block]) -> Choice:
     """Play the blocks until the chooser, one of the recorder's followers, has its choice."""
-    box = session.box
-    for block in takewhile(lambda _: not chooser.choice, blocks):
-        start_block(session, run, block)
-        box.wait_until(lambda: chooser.choice or not box.playing)
-        if box.wait_until(lambda: chooser.choice, SETTLE_S):
-            break
+    box, watch = session.box, SignalWatch(len(session.settings.amplifier.channels))
+
+    def has_chosen() -> bool:
+        if watch.reference_is_off:
+            raise DeviceFault(Device.REFERENCE, "the reference electrode has come off")
+        return bool(chooser.choice)
+
+    with box.observed_by(watch.on_report):
+        for block in takewhile(lambda _: not chooser.choice, blocks):
+            start_block(session, run, block)
+            box.wait_until(lambda: has_chosen() or not box.playing)
+            if box.wait_until(has_chosen, SETTLE_S):
+                break
     box.stop_outputs()
     run.recorder.followers.remove(chooser)
     return chooser.close()

@@ -110,8 +110,7 @@ def _show_tactors(session: Session, paradigm: Paradigm) -> None:
         site = site_prompt(session.profile.sites[tactor])
         speaker.tell_patient("cue.here_is", site)
         play(session, _three_taps(tactor))
-        if session.settings.sound.has_own_headphones:
-            speaker.say("screen.now_tapping", site)
+        speaker.say("screen.now_tapping", site)
         session.box.finish_playing()
 
 

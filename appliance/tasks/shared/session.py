@@ -9,12 +9,15 @@ from typing import Any
 import numpy as np
 
 from appliance.analysis.screening.analyse import METHOD
+from appliance.engine.background_writer import BackgroundWriter
 from appliance.engine.box import Box
 from appliance.engine.lsl import Outlets, Sender
 from appliance.engine.messages import Press
 from appliance.engine.recorder import Recorder
 from appliance.errors import BadInput, ProfileFault, Stopped, StorageFault
+from appliance.labels import CALIBRATED
 from appliance.recording import WHOLE_SAMPLES, Outcome, RunInfo
+from appliance.settings.calibration import load_calibration
 from appliance.settings.limits import QUIETEST_DB
 from appliance.settings.profile import Profile, change_profile, load_profile
 from appliance.settings.settings import Settings
@@ -35,10 +38,15 @@ class Run:
     rng: np.random.Generator  # from that seed; it draws every cue and stimulus
     details: dict[str, Any]  # stored with the run when it ends
     _writer: RunWriter
+    _background: BackgroundWriter
 
     @property
     def stored(self) -> StoredRun:
         return self._writer.run
+
+    def is_written(self) -> bool:
+        """Whether the file holds every whole second so far."""
+        return self._background.has_written_all()
 
     def mark_whole(self) -> None:
         """From now on it can be judged, however it ends."""
@@ -117,6 +125,8 @@ class Session:
             task, paradigm, seed, settings.model_dump(mode="json"), METHOD, self.simulated
         )
         wall_ahead_s = _wall_ahead_s()
+        measured = load_calibration(self.store).holds_for(self.settings)
+        self.box.open_sound()
         with self.box.converting() as started:
             writer = self.store.begin_run(
                 self.patient,
@@ -126,22 +136,25 @@ class Session:
                 longest_s=longest_s,
                 durable=self.durable,
             )
-            recorder = Recorder(writer, amplifier)
+            background = BackgroundWriter(writer, in_background=self.durable)
+            recorder = Recorder(background, amplifier)
             if self._outlets:
                 recorder.followers.append(Sender(self._outlets, recorder.host_time_s))
-            details = {"amplifier": started.description}
-            run = Run(recorder, seed, np.random.default_rng(seed), details, writer)
+            details = {"amplifier": started.description, CALIBRATED: measured}
+            run = Run(recorder, seed, np.random.default_rng(seed), details, writer, background)
             try:
                 with self.box.observed_by(recorder.on_report), self.box.buttons_locked():
                     self.box.wait_until(lambda: recorder.samples)
                     yield run
             except BaseException as error:
                 self.box.stop_outputs()
+                background.close()
                 stopped = isinstance(error, Stopped | KeyboardInterrupt)
                 outcome = Outcome.STOPPED if stopped else Outcome.FAULT
                 kept = writer.finish(outcome, None if stopped else str(error), run.details)
                 error.add_note(f"the recording so far is kept in {kept.path}")
                 raise
+            background.close()
             if abs(step_s := _wall_ahead_s() - wall_ahead_s) > 1:  # it times nothing in a run
                 run.details["wall_clock_stepped_s"] = round(step_s)
             run.details["measured_rate_hz"] = round(recorder.measured_rate_hz, 3)

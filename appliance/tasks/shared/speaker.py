@@ -26,7 +26,7 @@ class Speaker:
         self._box, self._clips, self._events = box, clips, events
 
     def say(self, *prompts: str) -> None:
-        self._speak(prompts, Listener.ROOM, room_dbfs(self.volume, self._box.settings.sound))
+        self._speak(prompts, Listener.ROOM, room_dbfs(self.volume))
 
     def announce(self, *prompts: str) -> None:
         """Say something that took time to work out."""

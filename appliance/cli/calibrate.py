@@ -1,0 +1,86 @@
+"""`bedside calibrate`."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from functools import partial
+
+import click
+
+from appliance.cli.output import DEVICE_FAULT, complain
+from appliance.cli.session_setup import Setup, device_options
+from appliance.engine.messages import ActOnHardware
+from appliance.errors import BadInput
+from appliance.maintenance.calibrate import Measured, measure_delay, play_meter_tone, store_level
+from appliance.readers.text import parse_number, quoted
+from appliance.report.wording import SIMULATED
+from appliance.settings.calibration import PARTS, Part, forget_calibration
+from appliance.simulation.loop import attend_calibration
+from appliance.tasks.shared.session import Session
+
+
+@click.command("calibrate")
+@device_options
+@click.option(
+    "--input",
+    "number",
+    type=click.IntRange(1, 8),
+    help="The EEG input that the loop is on.  [default: the last]",
+)
+@click.option(
+    "--level", is_flag=True, help="Play a tone for a sound level meter, and ask for its reading."
+)
+@click.option(
+    "--forget", is_flag=True, help="Drop all that was measured, and use the settings file."
+)
+def command(setup: Setup, number: int | None, level: bool, forget: bool) -> None:
+    """Measure and store the delays of tactors and sound, or the sound level.
+
+    Never with a person attached. The delays need a loop into an EEG input.
+    """
+    if forget:
+        forget_calibration(setup.store())
+        setup.output.result({"measured": [], "simulated": bool(setup.simulate)}, ["Forgotten."])
+        return
+    inputs = len(setup.settings.amplifier.channels)
+    if (number or inputs) > inputs:
+        raise BadInput(f"--input is {number}, but the settings name {inputs} channels")
+    with setup.session(setup.people[0]) as session:
+        found = [_level(session)] if level else list(_delays(session, (number or inputs) - 1))
+    content = {"measured": [asdict(each) for each in found], "simulated": bool(setup.simulate)}
+    lines = [*map(_line, found)] or ["Nothing was measured."]
+    setup.output.result(content, [SIMULATED] * bool(setup.simulate) + lines)
+    if failed := [PARTS[each.part] for each in found if each.problem]:
+        complain(f"{' and '.join(failed)} could not be measured")
+        raise click.exceptions.Exit(DEVICE_FAULT)
+
+
+def _delays(session: Session, channel: int) -> Iterator[Measured]:
+    parts: list[Part] = (
+        ["sound"] if session.settings.pins.backend == "none" else ["tactors", "sound"]
+    )
+    for part in parts:
+        if session.simulated:
+            session.box.link.send(ActOnHardware(partial(attend_calibration, part, channel)))
+        if found := measure_delay(session, part, channel):
+            yield found
+
+
+def _level(session: Session) -> Measured:
+    if session.simulated:
+        session.box.link.send(ActOnHardware(partial(attend_calibration, "level", None)))
+    play_meter_tone(session)
+    typed = click.prompt("What did the meter show, in dB SPL", err=True)
+    reading_db = parse_number(typed.lower().removesuffix("db").replace(",", ".").strip())
+    if reading_db is None or not 0 < reading_db < 150:
+        raise BadInput(f"{quoted(typed)} is no reading in dB, such as 64.5")
+    return store_level(session, reading_db)
+
+
+def _line(found: Measured) -> str:
+    figures = []
+    if found.delay_ms is not None:
+        figures.append(f"{found.delay_ms:g} ms, with a jitter of {found.jitter_ms:g} ms.")
+    if found.full_scale_db is not None:
+        figures.append(f"{found.full_scale_db:g} dB at full scale.")
+    outcome = f"Not stored: {found.problem}." if found.problem else "Stored."
+    return " ".join([f"{PARTS[found.part].capitalize()}:", *figures, outcome])

@@ -1,0 +1,48 @@
+"""Writes a run from a thread of its own, since an SD card may stall for seconds."""
+
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from appliance.errors import StorageFault
+from appliance.recording import Event
+from appliance.store.store import RunWriter
+
+MOST_WAITING = 3000  # writes; over a minute of them
+
+
+class BackgroundWriter:
+    """A fault of the storage is raised by a later call. Without `in_background`, at once."""
+
+    def __init__(self, writer: RunWriter, *, in_background: bool) -> None:
+        self._writer = writer
+        self._thread = ThreadPoolExecutor(1, "writer") if in_background else None
+        self._waiting: deque[Future[None]] = deque()
+
+    def add_samples(self, codes: NDArray[np.int32]) -> None:
+        self._add(self._writer.add_samples, codes)
+
+    def add_event(self, event: Event) -> None:
+        self._add(self._writer.add_event, event)
+
+    def has_written_all(self) -> bool:
+        while self._waiting and self._waiting[0].done():
+            self._waiting.popleft().result()
+        return not self._waiting
+
+    def close(self) -> None:
+        """Wait for all that was handed over. The writer keeps what failed, and tries it again."""
+        if self._thread:
+            self._thread.shutdown()
+
+    def _add(self, write: Callable[[Any], None], content: Any) -> None:
+        if not self._thread:
+            write(content)
+            return
+        self._waiting.append(self._thread.submit(write, content))
+        if not self.has_written_all() and len(self._waiting) > MOST_WAITING:
+            raise StorageFault("the storage has taken nothing for over a minute")

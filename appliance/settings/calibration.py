@@ -1,0 +1,93 @@
+"""What `bedside calibrate` has measured on this box. It overrules the settings file."""
+
+import os
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import Field
+
+from appliance.errors import BadInput
+from appliance.settings.section import Section
+from appliance.settings.settings import FULL_SCALE_DB, Delay, Settings
+from appliance.store import documents
+from appliance.store.atomic import storage_faults
+from appliance.store.store import Store
+from appliance.store.stored_run import DERIVED
+
+Part = Literal["tactors", "sound", "level"]
+PARTS: dict[Part, str] = {
+    "tactors": "the tactors' delay",
+    "sound": "the sound's delay",
+    "level": "the sound level",
+}
+
+
+class MeasuredDelay(Section):
+    delay_ms: Delay
+    jitter_ms: float = Field(ge=0)
+    devices: str
+
+
+class MeasuredLevel(Section):
+    full_scale_db: float
+    mixer_db: float
+    devices: str
+
+
+class Calibration(Section):
+    tactors: MeasuredDelay | None = None
+    sound: MeasuredDelay | None = None
+    level: MeasuredLevel | None = None
+
+    def holds_for(self, settings: Settings) -> list[Part]:
+        """The parts that were measured with the devices of those settings."""
+        return [
+            part
+            for part in PARTS
+            if (found := getattr(self, part)) and found.devices == devices_of(part, settings)
+        ]
+
+    def applied_to(self, settings: Settings) -> Settings:
+        values, holds = settings.model_dump(), self.holds_for(settings)
+        for part in ("tactors", "sound"):
+            if part in holds:
+                values[part]["delay_ms"] = getattr(self, part).delay_ms
+        if self.level:
+            sound = settings.sound
+            level_db = self.level.full_scale_db + sound.patient_mixer_db - self.level.mixer_db
+            # With other earphones, the louder guess is the safer one.
+            least_db = FULL_SCALE_DB[0] if "level" in holds else sound.full_scale_db
+            values["sound"]["full_scale_db"] = max(level_db, least_db)
+        return Settings.checked(values, "the measured level, with sound.patient_mixer_db")
+
+
+def devices_of(part: Part, settings: Settings) -> str:
+    """What a measurement rests on. A delay includes the amplifier's own."""
+    amplifier = settings.amplifier
+    board = f"{amplifier.board} {amplifier.lsl_stream} {amplifier.delay_ms:g}"
+    earphones = settings.sound.devices[1]
+    return {"tactors": board, "sound": f"{board} {earphones}", "level": earphones}[part]
+
+
+def load_calibration(store: Store) -> Calibration:
+    """A damaged one is refused: without its level, sounds could be far too loud."""
+    if not os.path.exists(path := _path(store)):  # noqa: PTH110 - false if the folder is unreadable
+        return Calibration()
+    if (content := documents.load(path)) is None:
+        raise BadInput(
+            f"{path.name} is damaged; run `bedside calibrate --forget`, and measure again"
+        )
+    return Calibration.checked(content, path.name)
+
+
+def save_calibration(store: Store, **parts: Any) -> None:
+    documents.save(_path(store), load_calibration(store).model_copy(update=parts).model_dump())
+
+
+def forget_calibration(store: Store) -> None:
+    with storage_faults(_path(store)):
+        _path(store).unlink(missing_ok=True)
+
+
+def _path(store: Store) -> Path:
+    return store.dataset / DERIVED / "calibration.json"

@@ -1,0 +1,66 @@
+"""An LSL stream as an amplifier, on its twin. tests/engine/test_lsl.py has the real library."""
+
+import numpy as np
+import pytest
+
+from drivers.amplifier import FILTER_DELAY_SAMPLES, Mode
+from drivers.emulated.lsl import EmulatedStream
+from drivers.errors import DeviceFault
+from drivers.lsl import LslAmplifier
+from tests.drivers.rigs import Rig, joined, lost, microvolts
+
+LABELS = ("Fz", "C3", "Cz", "C4", "CP1", "CPz", "CP2", "Pz")
+
+
+class LslRig(Rig):
+    """Cz rises by 3 mV a second, from 0 at the first sample."""
+
+    def __init__(self, **stream):
+        super().__init__()
+        self.board = EmulatedStream(self.scalp, self.clock, LABELS, **stream)
+
+    def open(self, name="", channels=("cz", "Fz")):
+        return LslAmplifier(self.board.pylsl, self.clock, name, channels)
+
+    def errors_s(self, samples):
+        shown_s = microvolts(samples)[:, 0] / 3000 + 0.008
+        return samples.time_s - FILTER_DELAY_SAMPLES / 250 - shown_s
+
+
+@pytest.mark.parametrize(("rate_hz", "error"), [(128, 0.01), (250, 0), (512, -0.005), (2000, 1e-4)])
+def test_each_sample_is_timed_through_drift_and_bursts(rate_hz, error):
+    rig = LslRig(rate_hz=rate_hz, clock_error=error).start()
+    rig.run(8)
+    samples = rig.run(8)
+    assert (lost(samples), len(samples.number)) == (0, pytest.approx(2000, rel=0.05))
+    assert np.abs(rig.errors_s(samples)).max() < 0.005 + 1 / rate_hz
+
+
+@pytest.mark.parametrize(("mishap", "least_lost"), [("stall", 0), ("lose", 170)])
+def test_a_delay_loses_nothing_and_a_loss_shifts_nothing(mishap, least_lost):
+    rig = LslRig().start()
+    rig.run(6)
+    before = rig.run(1)
+    getattr(rig.board, mishap)(0.75)
+    samples = joined(before, rig.run(4))
+    assert least_lost <= lost(samples) <= 3 * least_lost
+    assert np.abs(rig.errors_s(samples)).max() < 0.01
+
+
+@pytest.mark.parametrize(
+    ("mishap", "cause"),
+    [(lambda s: s.stall(60), "stopped sending"), (lambda s: setattr(s, "is_there", False), "gone")],
+)
+def test_a_stream_that_stalls_or_vanishes_is_a_fault(mishap, cause):
+    rig = LslRig().start()
+    rig.run(1)
+    mishap(rig.board)
+    with pytest.raises(DeviceFault, match=cause):
+        rig.run(3.2)
+
+
+def test_the_wrong_name_or_channel_is_told_what_there_is():
+    with pytest.raises(DeviceFault, match=r"no such LSL stream.*'Lab'"):
+        LslRig().open("Other")
+    with pytest.raises(DeviceFault, match=r"no channel Oz: .*'fz', 'c3'"):
+        LslRig().open(channels=("Oz",)).start(Mode.EEG)
