@@ -134,8 +134,12 @@ def _marked_again(stimuli: Stimuli) -> Mask:
         if np.mean((is_same & (gaps_s < too_soon_s))[is_rare]) > 0.1:
             soon_s = max(soon_s, too_soon_s)
     order, again = np.argsort(labels, kind="stable"), np.zeros(len(stimuli), bool)
-    is_soon = np.diff(stimuli.onset_s[order]) <= soon_s
-    again[order[1:]] = is_soon & (np.diff(labels[order]) == 0)
+    since_s = np.where(np.diff(labels[order]) == 0, np.diff(stimuli.onset_s[order]), np.inf)
+    is_rare = stimuli.role[order[1:]] != Role.STANDARD
+    soon = since_s <= soon_s
+    if soon.mean() < 0.01 and soon[is_rare].sum() < 3:  # a marker that came late, now and then
+        soon = since_s <= min(soon_s, FASTEST_S)
+    again[order[1:]] = soon
     return again
 
 

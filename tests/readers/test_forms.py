@@ -97,6 +97,7 @@ def test_brainvision_is_read_as_mne_reads_it(form, tmp_path):
 def test_the_public_recordings_need_no_flag(pattern, rate_hz, channels, targets, data):
     recordings = [read_recording(path) for path in data.glob(pattern)]
     assert {(r.rate_hz, len(r.channels)) for r in recordings} == {(rate_hz, channels)}
+    assert not [note for r in recordings for note in r.notes if "counted once" in note]
     assert {int(np.sum(r.stimuli.role == Role.TARGET)) for r in recordings} == targets
 
 
