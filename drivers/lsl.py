@@ -29,6 +29,7 @@ LATE_S = 0.06  # stamps that stay so late for CATCH_UP_S follow a loss
 CATCH_UP_S = 1.0
 OTHER_CLOCK_S = 5.0  # stamps further from now are not on LSL's clock, so the arrival counts
 _MICROVOLTS = {"v": 1e6, "volt": 1e6, "volts": 1e6, "mv": 1e3, "millivolts": 1e3}
+_MICROVOLTS |= {"0": 1e6, "-3": 1e3}  # MNE-LSL states the power of ten
 
 Floats = NDArray[np.float64]
 
@@ -192,13 +193,13 @@ class LslAmplifier:
         self._keep(*self._resampler.add(values_uv), now_s)
 
     def _keep(self, numbers: NDArray[np.int64], values_uv: Floats, now_s: float) -> None:
-        is_known = np.isfinite(values_uv).any(axis=1)
+        is_known = np.isfinite(values_uv).all(axis=1)
         numbers, values_uv = numbers[is_known], values_uv[is_known]
         if not len(numbers):
             return
         if self._offset_uv is None:  # other amplifiers have a wider range than the file
-            self._offset_uv = np.nan_to_num(values_uv[0])
-        codes = np.nan_to_num((values_uv - self._offset_uv) / MICROVOLTS_PER_CODE, nan=math.inf)
+            self._offset_uv = values_uv[0]
+        codes = (values_uv - self._offset_uv) / MICROVOLTS_PER_CODE
         whole = np.rint(codes.clip(-FULL_SCALE_CODE, FULL_SCALE_CODE)).astype(np.int32)
         self._freeze_watch.check(whole)
         # As an ADS1299 would report them, whose filter the recorder allows for.

@@ -6,6 +6,7 @@ from typing import Any
 from drivers.errors import Device, DeviceFault
 
 JACK = "Headphones"  # the Pi's own
+_COARSEST_STEP_DB = 6
 # Not "Mic" and the like, which would play a microphone into the earphones.
 _VOLUME_CONTROLS = ("Headphone", "Speaker", "PCM", "Digital", "Master")
 
@@ -37,18 +38,29 @@ def _names_in(device: str) -> list[str]:
     return device.replace("=", ":").replace(",", ":").split(":")
 
 
+def card_of(alsaaudio: Any, device: str) -> str | None:
+    """The card that a device's name plainly names."""
+    return next((card for card in alsaaudio.cards() if card in _names_in(device)), None)
+
+
 def set_mixer(alsaaudio: Any, card: int, level_db: float) -> None:
-    """Unmute the card, and put its first volume control at that level and the others at 0 dB."""
-    unit = alsaaudio.VOLUME_UNITS_DB  # hundredths
+    """Unmute the card, and set its volume controls so that they add up to that level."""
     with suppress(alsaaudio.ALSAAudioError):  # a plain DAC has no mixer
         present = alsaaudio.mixers(cardindex=card)
         for control in (each for each in _VOLUME_CONTROLS if each in present):
             mixer = alsaaudio.Mixer(control, cardindex=card)
-            with suppress(alsaaudio.ALSAAudioError):  # it has no scale in dB
-                least, most = mixer.getrange(alsaaudio.PCM_PLAYBACK, units=unit)
-                wanted = min(max(round(100 * level_db), least), most)
-                mixer.setvolume(wanted, pcmtype=alsaaudio.PCM_PLAYBACK, units=unit)
-                level_db = 0
+            with suppress(alsaaudio.ALSAAudioError):
+                level_db -= _set_level(alsaaudio, mixer, level_db)
             with suppress(alsaaudio.ALSAAudioError):  # it has no switch
                 mixer.setmute(0)
             mixer.close()
+
+
+def _set_level(alsaaudio: Any, mixer: Any, level_db: float) -> float:
+    """Gives the level that it took, or 0. The library hides ALSA's errors, so it is read back."""
+    if not {"Volume", "Playback Volume"} & set(mixer.volumecap()):
+        return 0
+    playback, unit = alsaaudio.PCM_PLAYBACK, alsaaudio.VOLUME_UNITS_DB  # hundredths
+    mixer.setvolume(round(100 * level_db), pcmtype=playback, units=unit)
+    taken_db: float = mixer.getvolume(playback, units=unit)[0] / 100
+    return max(taken_db, level_db) if level_db - _COARSEST_STEP_DB < taken_db < 0 else 0

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict
-from functools import partial
+from functools import cached_property, partial
 
 import click
 
@@ -14,8 +14,17 @@ from appliance.maintenance.calibrate import Measured, measure_delay, play_meter_
 from appliance.readers.text import parse_number, quoted
 from appliance.report.wording import SIMULATED
 from appliance.settings.calibration import PARTS, Part, forget_calibration
+from appliance.settings.settings import Settings, load_settings
 from appliance.simulation.loop import attend_calibration
 from appliance.tasks.shared.session import Session
+
+
+class _Uncalibrated(Setup):
+    """So that an earlier measurement cannot stand in the way of a new one."""
+
+    @cached_property
+    def settings(self) -> Settings:
+        return load_settings(self.settings_path)
 
 
 @click.command("calibrate")
@@ -41,6 +50,7 @@ def command(setup: Setup, number: int | None, level: bool, forget: bool) -> None
         forget_calibration(setup.store())
         setup.output.result({"measured": [], "simulated": bool(setup.simulate)}, ["Forgotten."])
         return
+    setup = _Uncalibrated(**asdict(setup))
     inputs = len(setup.settings.amplifier.channels)
     if (number or inputs) > inputs:
         raise BadInput(f"--input is {number}, but the settings name {inputs} channels")
@@ -50,7 +60,7 @@ def command(setup: Setup, number: int | None, level: bool, forget: bool) -> None
     lines = [*map(_line, found)] or ["Nothing was measured."]
     setup.output.result(content, [SIMULATED] * bool(setup.simulate) + lines)
     if failed := [PARTS[each.part] for each in found if each.problem]:
-        complain(f"{' and '.join(failed)} could not be measured")
+        complain(f"{' and '.join(failed)} cannot be used")
         raise click.exceptions.Exit(DEVICE_FAULT)
 
 
@@ -82,5 +92,5 @@ def _line(found: Measured) -> str:
         figures.append(f"{found.delay_ms:g} ms, with a jitter of {found.jitter_ms:g} ms.")
     if found.full_scale_db is not None:
         figures.append(f"{found.full_scale_db:g} dB at full scale.")
-    outcome = f"Not stored: {found.problem}." if found.problem else "Stored."
+    outcome = f"Not usable: {found.problem}." if found.problem else "Stored."
     return " ".join([f"{PARTS[found.part].capitalize()}:", *figures, outcome])

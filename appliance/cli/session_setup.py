@@ -44,6 +44,9 @@ from drivers.errors import Device, DeviceFault
 
 SHORTEST_BACKGROUND_S = 10
 LARGEST_WAVE_UV = 100
+_LEVEL_UNKNOWN = (
+    "The sound level has not been measured for this data folder. Listen to the earphones first."
+)
 
 
 @dataclass(frozen=True)
@@ -107,6 +110,10 @@ class Setup:
 
         if records_runs(command):
             self._check_patient_is_clear()
+            if not (
+                self.simulate or "level" in load_calibration(self.store()).holds_for(self.settings)
+            ):
+                self.output.note(_LEVEL_UNKNOWN)
             if self.patient:
                 options.name_patient(self.output, self.store(), self.patient)
         scene = {"day": 0} if repeatable and not self.patient else {}

@@ -12,7 +12,7 @@ from appliance.errors import StorageFault
 from appliance.recording import Event
 from appliance.store.store import RunWriter
 
-MOST_WAITING = 3000  # writes; over a minute of them
+MOST_WAITING = 1500  # writes; about a minute of them
 
 
 class BackgroundWriter:
@@ -29,10 +29,9 @@ class BackgroundWriter:
     def add_event(self, event: Event) -> None:
         self._add(self._writer.add_event, event)
 
-    def has_written_all(self) -> bool:
-        while self._waiting and self._waiting[0].done():
-            self._waiting.popleft().result()
-        return not self._waiting
+    def has_written(self) -> Callable[[], bool]:
+        """Make a function that tells whether all that was handed over until now is written."""
+        return self._waiting[-1].done if self._waiting else lambda: True
 
     def close(self) -> None:
         """Wait for all that was handed over. The writer keeps what failed, and tries it again."""
@@ -44,5 +43,7 @@ class BackgroundWriter:
             write(content)
             return
         self._waiting.append(self._thread.submit(write, content))
-        if not self.has_written_all() and len(self._waiting) > MOST_WAITING:
-            raise StorageFault("the storage has taken nothing for over a minute")
+        while self._waiting and self._waiting[0].done():
+            self._waiting.popleft().result()
+        if len(self._waiting) > MOST_WAITING:
+            raise StorageFault("the storage has taken nothing for a minute")

@@ -1,5 +1,6 @@
 """Opens the drivers that the settings name."""
 
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -17,7 +18,9 @@ from drivers.no_pins import NoPins
 from drivers.pins import Inputs, Outputs
 from drivers.rpi_gpio import open_rpi_gpio
 from drivers.sound import Pcm, SoundOutput
-from drivers.sound_cards import free_device, set_mixer
+from drivers.sound_cards import card_of, free_device, set_mixer
+
+_DEFAULT_OUTPUT = {"default", "sysdefault", "pulse", "pipewire"}  # names of one and the same
 
 
 class Hardware:
@@ -53,22 +56,39 @@ class Hardware:
             return NoPins()
         return self._pins.inputs(list(self.settings.pins.buttons.values()))
 
-    def sound(self, listener: Listener, room_card: int | None = None) -> SoundOutput:
-        """Open a listener's card and set its mixer. The patient is refused the room's card."""
+    def sound(
+        self, listener: Listener, room_card: int | None = None, *, quietly: bool = False
+    ) -> SoundOutput:
+        """Open a listener's card and set its mixer. The patient is refused the room's card.
+
+        The room's is turned up only if the earphones are surely on another, and not `quietly`.
+        """
         sound, is_room = self.settings.sound, listener is Listener.ROOM
-        name, other = sound.devices if is_room else sound.devices[::-1]
-        if not is_room and name == other != AUTO:
+        room, patient = sound.devices
+        if not is_room and (room == patient != AUTO or {room, patient} <= _DEFAULT_OUTPUT):
             raise _one_output()
         alsaaudio = self._open_alsaaudio()
-        if name == AUTO:
-            name = free_device(alsaaudio, None if other == AUTO else other, is_room=is_room)
-        pcm = self._open_pcm(alsaaudio, name, listener)
+        device = self._device(alsaaudio, is_room=is_room)
+        pcm = self._open_pcm(alsaaudio, device, listener)
         if pcm.card == room_card != -1:
             pcm.close()
             raise _one_output()
+        is_loud = is_room and not quietly and self._are_apart(alsaaudio)
         if pcm.card >= 0:
-            set_mixer(alsaaudio, pcm.card, 0 if is_room else sound.patient_mixer_db)
+            set_mixer(alsaaudio, pcm.card, 0 if is_loud else sound.patient_mixer_db)
         return SoundOutput(pcm, self.clock, 0.0 if is_room else sound.delay_ms / 1000)
+
+    def _device(self, alsaaudio: Any, *, is_room: bool) -> str:
+        name, other = self.settings.sound.devices[:: 1 if is_room else -1]
+        if name != AUTO:
+            return name
+        return free_device(alsaaudio, None if other == AUTO else other, is_room=is_room)
+
+    def _are_apart(self, alsaaudio: Any) -> bool:
+        with suppress(DeviceFault):
+            cards = {card_of(alsaaudio, self._device(alsaaudio, is_room=r)) for r in (True, False)}
+            return len(cards - {None}) == 2
+        return False
 
     @cached_property
     def _pins(self) -> GpiodPins:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.analysis.signal.health import Grade
+from appliance.analysis.signal.health import ChannelState, Grade
 from appliance.engine.loudness import at_level
 from appliance.engine.messages import Listener, Press
 from appliance.engine.recorder import Recorder
@@ -27,7 +27,8 @@ from drivers.amplifier import MICROVOLTS_PER_CODE, RATE_HZ
 from drivers.sound import SOUND_RATE_HZ
 
 STIMULI, SOA_S, STIMULUS_S = 40, 0.7013, 0.1  # not a whole number of samples, so phases vary
-LOOP_DBFS, METER_DBFS, METER_S = -6.0, -30.0, 8.0
+PULSE_HEIGHT = 8000  # a steady level, since an EEG input passes no tone
+METER_DBFS, METER_S = -30.0, 8.0
 PITCH_HZ = 1000.0
 MOST_JITTER_MS = 5.0  # a standard deviation; it blurs a wave of 100 ms by little
 LEAST_HEIGHT = 10.0  # times the noise
@@ -40,7 +41,7 @@ class Measured:
     delay_ms: float | None = None
     jitter_ms: float | None = None
     full_scale_db: float | None = None
-    problem: str | None = None  # why nothing was stored
+    problem: str | None = None  # why it cannot be used
 
 
 class _InMemory:
@@ -95,18 +96,17 @@ def play_meter_tone(session: Session) -> None:
 def store_level(session: Session, reading_db: float) -> Measured:
     """`reading_db` is what the meter showed for the tone."""
     full_scale_db, sound = round(reading_db - METER_DBFS, 1), session.settings.sound
-    if not FULL_SCALE_DB[0] <= full_scale_db <= FULL_SCALE_DB[1]:
-        way = "raise" if full_scale_db < FULL_SCALE_DB[0] else "lower"
-        problem = "it is not from {} to {} dB; {} sound.patient_mixer_db".format(
-            *FULL_SCALE_DB, way
-        )
+    least_db, most_db = FULL_SCALE_DB
+    if full_scale_db < least_db:
+        problem = f"it is under {least_db} dB; raise sound.patient_mixer_db, and measure again"
         return Measured("level", full_scale_db=full_scale_db, problem=problem)
-    devices = devices_of("level", session.settings)
-    found = MeasuredLevel(
-        full_scale_db=full_scale_db, mixer_db=sound.patient_mixer_db, devices=devices
+    devices, mixer_db = devices_of("level", session.settings), sound.patient_mixer_db
+    found = MeasuredLevel(full_scale_db=full_scale_db, mixer_db=mixer_db, devices=devices)
+    save_calibration(session.store, level=found)  # also if it is too loud, so that no run starts
+    problem = f"it is over {most_db} dB; lower sound.patient_mixer_db, and measure again"
+    return Measured(
+        "level", None, None, full_scale_db, problem if full_scale_db > most_db else None
     )
-    save_calibration(session.store, level=found)
-    return Measured("level", full_scale_db=full_scale_db)
 
 
 def onsets_after(
@@ -131,8 +131,9 @@ def onsets_after(
 def _check_nobody_is_attached(session: Session, loop_channel: int | None) -> None:
     """The loop joins an input to the box's other circuits, and the tones are loud."""
     contacts = check_electrodes(session.box)
+    others = (contact for at, contact in enumerate(contacts) if at != loop_channel)
     worn = [
-        c.name for at, c in enumerate(contacts) if at != loop_channel and c.grade is not Grade.OFF
+        c.name for c in others if c.grade is not Grade.OFF or c.problem == ChannelState.NO_REFERENCE
     ]
     # Another maker's amplifier may show noise, and not its limit, on an open input.
     if worn and session.settings.amplifier.board != "lsl":
@@ -150,7 +151,8 @@ def _record_loop(
     block = Block(
         None, tuple(Stimulus(n * SOA_S, signal, None, rare=False) for n in range(STIMULI))
     )
-    recorder, frames = Recorder(kept, session.settings.amplifier), _tone(STIMULUS_S, LOOP_DBFS)
+    recorder = Recorder(kept, session.settings.amplifier)
+    frames = np.full((round(STIMULUS_S * SOUND_RATE_HZ), 2), PULSE_HEIGHT, np.int16)
     box.open_sound()
     with box.converting(), box.observed_by(recorder.on_report), box.buttons_locked():
         box.wait(3.0)  # for the fit of the converter's clock

@@ -292,7 +292,10 @@ def say_fatal_error(hardware: Hardware, prompt: str) -> None:
     If the sound or the voice is what failed, nothing is said.
     """
     sound, clock = hardware.settings.sound, hardware.clock
-    with suppress(DeviceFault, BadInput), closing(hardware.sound(Listener.ROOM)) as output:
+    with (
+        suppress(DeviceFault, BadInput),
+        closing(hardware.sound(Listener.ROOM, quietly=True)) as output,
+    ):
         frames = load_clips(hardware.settings.language).frames(prompt)
         mono = at_level(frames, room_dbfs(sound.volume))
         output.play([Sound(0, np.column_stack([mono, mono]), tag=0)])

@@ -54,11 +54,19 @@ class Calibration(Section):
                 values[part]["delay_ms"] = getattr(self, part).delay_ms
         if self.level:
             sound = settings.sound
-            level_db = self.level.full_scale_db + sound.patient_mixer_db - self.level.mixer_db
+            # A mixer may not follow its setting, so only a rise is believed.
+            level_db = self.level.full_scale_db + max(
+                0, sound.patient_mixer_db - self.level.mixer_db
+            )
+            if level_db > FULL_SCALE_DB[1]:
+                raise BadInput(
+                    f"the earphones reach {level_db:g} dB, which is too loud; lower "
+                    "sound.patient_mixer_db or use others, and run `bedside calibrate --level`"
+                )
             # With other earphones, the louder guess is the safer one.
             least_db = FULL_SCALE_DB[0] if "level" in holds else sound.full_scale_db
             values["sound"]["full_scale_db"] = max(level_db, least_db)
-        return Settings.checked(values, "the measured level, with sound.patient_mixer_db")
+        return Settings.checked(values, "calibration.json")
 
 
 def devices_of(part: Part, settings: Settings) -> str:
@@ -66,7 +74,8 @@ def devices_of(part: Part, settings: Settings) -> str:
     amplifier = settings.amplifier
     board = f"{amplifier.board} {amplifier.lsl_stream} {amplifier.delay_ms:g}"
     earphones = settings.sound.devices[1]
-    return {"tactors": board, "sound": f"{board} {earphones}", "level": earphones}[part]
+    level = f"{earphones} {settings.sound.patient_mixer_db:g}"
+    return {"tactors": board, "sound": f"{board} {earphones}", "level": level}[part]
 
 
 def load_calibration(store: Store) -> Calibration:

@@ -107,10 +107,11 @@ def library_of(cards: dict[str, EmulatedCard]) -> Any:
         stream: _Stream = cards.get(name, numbered[0]).alsaaudio.PCM(device=device, **more)
         return stream
 
-    def mixer(_control: str, cardindex: int) -> Any:
+    def mixer(control: str, cardindex: int) -> Any:
         card = numbered[cardindex]
         return SimpleNamespace(
-            getrange=lambda _kind, units: (-10239, 400),
+            volumecap=lambda: ["Playback Volume"] * (control != "Headphone"),
+            getvolume=lambda _kind, units: [round(100 * card.mixer_db)] * 2,
             setvolume=lambda level, pcmtype, units: setattr(card, "mixer_db", level / 100),
             setmute=lambda muted: setattr(card, "is_muted", bool(muted)),
             close=lambda: None,
@@ -119,7 +120,7 @@ def library_of(cards: dict[str, EmulatedCard]) -> Any:
     own = {
         "PCM": open_card,
         "cards": lambda: [name for name, card in cards.items() if card.plugged],
-        "mixers": lambda cardindex: ["Mic", "PCM"],
+        "mixers": lambda cardindex: ["Mic", "Headphone", "PCM"],  # the second is a mere switch
         "Mixer": mixer,
         "VOLUME_UNITS_DB": 2,
     }

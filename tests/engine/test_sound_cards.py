@@ -52,6 +52,14 @@ def test_a_doubtful_or_shared_card_is_refused(names, sound, cause):
         opened(names, **sound)
 
 
+def test_a_card_that_the_patient_may_be_wearing_is_not_turned_up():
+    hardware = Hardware(Settings(), VirtualClock())
+    card = EmulatedCard(hardware.clock)
+    card.mixer_db, hardware._open_alsaaudio = 0, lambda: library_of({"Headphones": card})
+    hardware.sound(Listener.ROOM)
+    assert card.mixer_db == -20
+
+
 def test_no_run_begins_with_both_on_one_output(capsys, tmp_path):
     toml = f'{SHORT}[sound]\nroom_device = "a"\npatient_device = "a"'
     flags = ("--data", tmp_path, "--settings", settings_file(tmp_path, toml))

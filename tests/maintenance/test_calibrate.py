@@ -67,7 +67,7 @@ def test_reports_say_what_was_never_measured(capsys, tmp_path, monkeypatch):
 
     assert "only assumed: the tactors&#39; delay and the sound level." in report()
     assert len(bedside_json(capsys, "calibrate", *flags)[0]["measured"]) == 2
-    for reading, status in (("40", 3), ("64,5 dB", 0)):
+    for reading, status in (("40", 3), ("95", 3), ("64,5 dB", 0)):
         monkeypatch.setattr("sys.stdin", io.StringIO(reading))
         assert bedside(capsys, "calibrate", "--level", *flags)[0] == status
     assert "only assumed" not in report()
@@ -85,6 +85,9 @@ def test_the_stored_sample_holds_and_a_damaged_one_never_makes_sounds_louder(cap
 
     assert (sound("").delay_ms, sound("").full_scale_db) == (12.4, 104)
     assert sound("patient_mixer_db = -10").full_scale_db == 114
+    assert sound("patient_mixer_db = -40").full_scale_db == 104
+    with pytest.raises(BadInput, match="124 dB, which is too loud"):
+        sound("patient_mixer_db = 0")
     other = sound('patient_device = "other"')
     assert (other.delay_ms, other.full_scale_db) == (0, 104)
     (tmp_path / "derivatives/bedside/calibration.json").write_text("{")

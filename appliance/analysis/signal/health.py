@@ -131,7 +131,7 @@ def drifts_together(raw_uv: NDArray[np.floating], rate_hz: float) -> NDArray[np.
         # A mean over 100 ms cancels hum.
         means = [np.nanmean(raw_uv[:, at : at + tenth], axis=1) for at in (0, half, 2 * half)]
         slopes = np.nan_to_num(
-            np.hstack(np.diff(means, axis=0)) * rate_hz / half, posinf=0, neginf=0
+            np.hstack([*np.diff(means, axis=0)]) * rate_hz / half, posinf=0, neginf=0
         )
     usual = np.median(slopes, axis=1, keepdims=True)
     is_shared = np.mean(np.abs(slopes - usual) < 0.15 * np.abs(usual), axis=1) > 0.6

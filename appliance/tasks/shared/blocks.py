@@ -101,7 +101,8 @@ class Player:
         """Read the run from its file, which grows by whole seconds, as if it had ended here."""
         recorder = self.run.recorder
         written = math.ceil(recorder.samples / RATE_HZ) * RATE_HZ
-        self._box.wait_until(lambda: recorder.samples >= written and self.run.is_written())
+        self._box.wait_until(lambda: recorder.samples >= written)
+        self._box.wait_until(self.run.background.has_written())
         recording = read_recording(self.run.stored.path)
         assert recording.run
         as_if_ended = replace(recording.run, outcome=Outcome.COMPLETE, details=self.run.details)

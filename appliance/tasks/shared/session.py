@@ -37,16 +37,12 @@ class Run:
     seed: int
     rng: np.random.Generator  # from that seed; it draws every cue and stimulus
     details: dict[str, Any]  # stored with the run when it ends
+    background: BackgroundWriter
     _writer: RunWriter
-    _background: BackgroundWriter
 
     @property
     def stored(self) -> StoredRun:
         return self._writer.run
-
-    def is_written(self) -> bool:
-        """Whether the file holds every whole second so far."""
-        return self._background.has_written_all()
 
     def mark_whole(self) -> None:
         """From now on it can be judged, however it ends."""
@@ -141,7 +137,7 @@ class Session:
             if self._outlets:
                 recorder.followers.append(Sender(self._outlets, recorder.host_time_s))
             details = {"amplifier": started.description, CALIBRATED: measured}
-            run = Run(recorder, seed, np.random.default_rng(seed), details, writer, background)
+            run = Run(recorder, seed, np.random.default_rng(seed), details, background, writer)
             try:
                 with self.box.observed_by(recorder.on_report), self.box.buttons_locked():
                     self.box.wait_until(lambda: recorder.samples)
