@@ -1,4 +1,5 @@
 import os
+import time
 
 import pytest
 from hypothesis import settings
@@ -7,6 +8,11 @@ from tests.real_data import DATA
 
 # Before numpy loads: idle BLAS threads spin, and make parallel tests several times slower.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+# The shared screen counts as today's until midnight, so midnight must not fall within a run.
+if time.localtime().tm_hour == 23:
+    os.environ["TZ"] = f"LATER{-((time.localtime().tm_gmtoff // 3600 + 14) % 24 - 12)}"
+    time.tzset()
 
 pytest_plugins = ["tests.fixtures"]
 

@@ -75,7 +75,8 @@ def test_other_codes_are_named_by_events(expected):
 
 def test_missing_values_give_no_guess_and_the_array_is_not_changed():
     eeg_uv = RUN.eeg_uv.copy()
-    eeg_uv[::50], eeg_uv[1] = np.nan, np.inf
+    too_long_to_bridge = np.arange(len(eeg_uv)) % 50 < 3
+    eeg_uv[too_long_to_bridge], eeg_uv[1] = np.nan, np.inf
     result = from_array(eeg_uv)
     assert (result.finding, result.odd_stimulus, result.attention) == ("unusable", None, None)
     assert np.isinf(eeg_uv[1]).all()

@@ -125,6 +125,7 @@ def decode_sittings(capsys, folder):
     return [x for pair in pairs for order in (pair, pair[::-1]) for x in decode(capsys, *order)]
 
 
+@pytest.mark.long
 def test_real_people_at_a_panel(capsys, data):
     blocks = decode_sittings(capsys, data / "panel")
     cued, idle = ([each for each in blocks if bool(each["truth"]) == n] for n in (True, False))

@@ -43,6 +43,7 @@ def test_a_follower_is_found_stored_reported_and_repeated(tmp_path, capsys):
         assert counts["block"] == 12
 
 
+@pytest.mark.long
 def test_a_real_patients_eeg_serves_as_background(data, short, capsys):
     background = "--background", patient_runs()[0]
     (real,) = bedside_json(capsys, "screen", "--simulate", "follower", *background, *short)

@@ -44,6 +44,7 @@ def bounce(box, button, low, at_s, gaps_s):
     box.bench.after(at_s, partial(pull, low))
 
 
+@pytest.mark.long
 @settings(max_examples=30, phases=[Phase.generate])  # shrinking whole visits takes minutes
 @given(
     st.sampled_from(list(PLACES)),

@@ -80,10 +80,11 @@ def test_without_a_board_it_is_ready_says_so_and_serves_on(tmp_path, systemd):
 
 def test_without_sound_it_waits_and_speaks_again_once_that_is_back(tmp_path, systemd):
     with visit(tmp_path) as box:
-        card, heard = box.bench.speaker, []
-        card.listen(lambda _frames, time_s: heard.append(time_s))
-        card.unplug()
-        box.bench.after(20, lambda: setattr(card, "plugged", True))
+        heard = []
+        box.bench.speaker.listen(lambda _frames, time_s: heard.append(time_s))
+        for card in (box.bench.speaker, box.bench.earphones):
+            card.unplug()
+            box.bench.after(20, lambda card=card: setattr(card, "plugged", True))
         box.follow("wait 30; next")
     assert "READY=1" in systemd()
     assert len(box.logged) == 1

@@ -129,7 +129,8 @@ def test_a_loose_electrode_is_left_out_and_named(decoder, means_left):
 
 
 def test_an_electrode_with_scattered_gaps_is_left_out_and_named(decoder, means_left):
-    choice = decide(decoder, changed(means_left, slice(None, None, 50), 1, np.nan), Rule())
+    too_long_to_bridge = np.arange(len(means_left.eeg_uv)) % 50 < 9
+    choice = decide(decoder, changed(means_left, too_long_to_bridge, 1, np.nan), Rule())
     assert (choice.option, choice.dropped) == ("left", ("C3",))
 
 
