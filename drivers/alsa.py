@@ -7,6 +7,7 @@ from typing import Any
 
 from drivers.errors import Device, DeviceFault
 from drivers.sound import SOUND_RATE_HZ, Underrun
+from drivers.sound_cards import card_names
 
 _PERIOD_FRAMES = 441  # 10 ms, the least that the Pi's headphone jack takes
 _PERIODS = 10
@@ -83,7 +84,7 @@ def open_pcm(alsaaudio: Any, device_name: str) -> AlsaPcm:
         )
     except (alsaaudio.ALSAAudioError, ValueError) as error:
         reason = str(error).partition(" [")[0].lower()
-        cards = ", ".join(alsaaudio.cards()) or "none"
+        cards = ", ".join(card_names(alsaaudio)) or "none"
         raise DeviceFault(
             Device.SOUND, f"cannot open sound card {device_name!r}: {reason} (cards found: {cards})"
         ) from None

@@ -11,13 +11,20 @@ _COARSEST_STEP_DB = 6
 _VOLUME_CONTROLS = ("Headphone", "Speaker", "PCM", "Digital", "Master")
 
 
+def card_names(alsaaudio: Any) -> list[str]:
+    try:
+        return list(alsaaudio.cards())
+    except alsaaudio.ALSAAudioError:  # as when ALSA's own configuration is damaged
+        raise DeviceFault(Device.SOUND, "ALSA cannot list the sound cards") from None
+
+
 def free_device(alsaaudio: Any, other: str | None, *, is_room: bool) -> str:
     """Choose a listener's ALSA device. `other` is the other listener's, if the settings name it.
 
     The room gets the Pi's jack, and else a listener gets the one card that is left. Numbers are
     never used, since they change from start to start.
     """
-    cards = [card for card in alsaaudio.cards() if "hdmi" not in card.lower()]
+    cards = [card for card in card_names(alsaaudio) if "hdmi" not in card.lower()]
     free = [card for card in cards if card not in _names_in(other or "")]
     if JACK in free and (is_room or other is None):
         free = [JACK] if is_room else [card for card in free if card != JACK]
@@ -40,7 +47,7 @@ def _names_in(device: str) -> list[str]:
 
 def card_of(alsaaudio: Any, device: str) -> str | None:
     """The card that a device's name plainly names."""
-    return next((card for card in alsaaudio.cards() if card in _names_in(device)), None)
+    return next((card for card in card_names(alsaaudio) if card in _names_in(device)), None)
 
 
 def set_mixer(alsaaudio: Any, card: int, level_db: float) -> None:

@@ -33,9 +33,10 @@ def follow_settings() -> None:
 
 def _is_wanted() -> bool:
     try:
-        return load_settings().lsl.enabled
+        settings = load_settings()
     except BadInput:  # the service says what is wrong
         return False
+    return settings.lsl.enabled or settings.amplifier.board == "lsl"
 
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """The room and the patient each get their own card, at a known level."""
 
+from unittest.mock import Mock
+
 import pytest
 
 from appliance.engine.hardware import Hardware
@@ -50,6 +52,16 @@ def test_a_named_card_leaves_the_other_to_the_other_listener():
 def test_a_doubtful_or_shared_card_is_refused(names, sound, cause):
     with pytest.raises(DeviceFault, match=cause):
         opened(names, **sound)
+
+
+@pytest.mark.parametrize("sound", [{}, {"room_device": "plughw:USB"}])
+def test_cards_that_cannot_be_listed_are_a_fault_of_sound(sound):
+    hardware = Hardware(Settings.checked({"sound": sound}, "test"), VirtualClock())
+    library = library_of({"Headphones": EmulatedCard(hardware.clock)})
+    library.cards = Mock(side_effect=library.ALSAAudioError)
+    hardware._open_alsaaudio = lambda: library
+    with pytest.raises(DeviceFault, match="cannot list the sound cards"):
+        hardware.sound(Listener.ROOM)
 
 
 def test_a_card_that_the_patient_may_be_wearing_is_not_turned_up():

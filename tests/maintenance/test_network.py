@@ -30,6 +30,10 @@ def test_it_is_open_only_while_sound_settings_ask_for_it(system, opens, off):
     assert (opens(off), system.asked_of_systemd[2:]) == (False, ["daemon-reload"])
 
 
+def test_an_lsl_amplifier_needs_it_too(opens):
+    assert opens('amplifier.board = "lsl"')
+
+
 def test_each_ban_of_the_unit_is_lifted_and_nothing_else(opens):
     opens("lsl.enabled = true")
     unit, drop_in = (configparser.ConfigParser(strict=False, interpolation=None) for _ in range(2))
