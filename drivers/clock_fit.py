@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 _MEMORY_S = 6.0  # the fit rests on one to two times this: enough for noise, short enough for drift
 _YOUNG_S = 2.0
 _YOUNG_TOLERANCE = 0.03  # a few late observations could suggest any rate at all
+_PLAUSIBLE = 0.05  # no working device's clock is further off
 _SHORT_BATCH_S = 0.5
 
 _Hull = list[tuple[float, float]]  # (count, time_s), by count
@@ -21,8 +22,9 @@ class ClockFit:
     Counts rise, perhaps with gaps. There is no line until the first observation.
     """
 
-    def __init__(self, nominal_hz: float) -> None:
-        self._nominal_hz = nominal_hz
+    def __init__(self, nominal_hz: float, *, backlogs: bool = False) -> None:
+        """With `backlogs`, a rate far from the nominal is put down to a sender that catches up."""
+        self._nominal_hz, self._backlogs = nominal_hz, backlogs
         self._hull: _Hull = []
         self._next_hull: _Hull = []  # starts later and takes over, so that old points are forgotten
         self._line: tuple[float, float, float] | None = None  # count, time_s, period_s
@@ -76,7 +78,8 @@ class ClockFit:
         edge = bisect_left(hull, ((hull[0][0] + hull[-1][0]) / 2,))
         (count, time_s), (end_count, end_s) = hull[edge - 1], hull[edge]
         period_s = (end_s - time_s) / (end_count - count)
-        if self._is_young() or period_s <= 0:
+        is_backlog = self._backlogs and abs(period_s / nominal_s - 1) > _PLAUSIBLE
+        if self._is_young() or is_backlog or period_s <= 0:
             slack_s = nominal_s * _YOUNG_TOLERANCE
             period_s = min(max(period_s, nominal_s - slack_s), nominal_s + slack_s)
             count, time_s = min(hull, key=lambda point: point[1] - point[0] * period_s)

@@ -104,7 +104,7 @@ class LslAmplifier:
         except RuntimeError:
             raise fault(f"The LSL stream {self._name} does not answer.") from None
         self._ahead_s = max(pylsl.local_clock() - self._clock.now() for _ in range(9))
-        self._fit, self._freeze_watch = ClockFit(self._rate_hz), FreezeWatch()
+        self._fit, self._freeze_watch = ClockFit(self._rate_hz, backlogs=True), FreezeWatch()
         self._resampler = Resampler(self._rate_hz, self.channels)
         self._held: list[tuple[Floats, Floats]] = []  # values and stamps that came late
         self._offset_uv: Floats | None = None
@@ -188,6 +188,7 @@ class LslAmplifier:
             self._resampler.add(np.full((skipped, self.channels), np.nan))
             values_uv, stamps_s = self._held[-1]
             numbers = self._count + skipped + np.arange(fresh)
+            self._fit = ClockFit(self._rate_hz, backlogs=True)  # a guessed count must not set it
         self._held, self._count = [], int(numbers[-1]) + 1
         self._fit.add(numbers, stamps_s)
         self._keep(*self._resampler.add(values_uv), now_s)

@@ -44,7 +44,7 @@ class Recorder:
         self._writer = writer
         self._channels = len(amplifier.channels)
         self._delay_s = amplifier.delay_ms / 1000
-        self._fit = ClockFit(RATE_HZ)
+        self._fit = ClockFit(RATE_HZ, backlogs=True)
         self._first_number = 0
         self._last_codes = np.zeros((1, self._channels), np.int32)
         self._labels: dict[int, str] = {}  # by tag

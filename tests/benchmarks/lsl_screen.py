@@ -50,6 +50,8 @@ def screen(folder, patient, toml, *, realtime):
     )
     with redirect_stdout(None), setup.session(0) as session:
         result = run_screen(session, "tone-streams", early=True).result
+    if result.reason:
+        return f"{result.finding}: {result.reason}"
     p_values = [f"{test.p:.4f}" for test in (result.odd_stimulus, result.attention) if test]
     return f"{result.finding}, p {p_values}, AUC {result.auc:.2f}, {result.lost_samples} lost"
 

@@ -47,6 +47,20 @@ def test_a_delay_loses_nothing_and_a_loss_shifts_nothing(mishap, least_lost):
     assert np.abs(rig.errors_s(samples)).max() < 0.01
 
 
+@pytest.mark.parametrize("stall_s", [1.5, 2.0, 2.5, 2.9])
+@pytest.mark.parametrize("at_s", [0, 1, 6])
+def test_it_recovers_from_a_backlog_that_is_stamped_as_it_is_sent(at_s, stall_s):
+    rig = LslRig().start()
+    if at_s:
+        rig.run(at_s)
+    rig.board.stall(stall_s)
+    rig.run(stall_s + 4)
+    samples = rig.run(8)
+    assert (lost(samples), len(samples.number)) == (0, pytest.approx(2000, rel=0.05))
+    assert samples.number[-1] == pytest.approx(250 * (at_s + stall_s + 12), rel=0.05)
+    assert np.abs(rig.errors_s(samples)).max() < 0.01
+
+
 @pytest.mark.parametrize(
     ("mishap", "cause"),
     [(lambda s: s.stall(60), "stopped sending"), (lambda s: setattr(s, "is_there", False), "gone")],
