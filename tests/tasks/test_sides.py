@@ -1,5 +1,6 @@
 """Swapped and dead tactors, patients who mix up the sides, asking twice, and objecting."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +21,7 @@ from tests.benchmarks.answers_cases import Person
 from tests.benchmarks.sides import LOPSIDED
 from tests.compatibility import surface
 from tests.compatibility.test_releases import SAMPLES
-from tests.sessions import bedside_json, overheard
+from tests.sessions import bedside_json, on_the_bench, overheard
 from tests.tasks.test_ask import TACTILE, model_for, on_words, pin_changes, put, visit
 
 
@@ -72,12 +73,19 @@ def test_a_tactor_that_dies_is_named_when_no_answer_comes(screened):
 
 
 def test_a_screen_with_a_dead_tactor_does_not_open_questions(tmp_path):
-    with visit(tmp_path) as (session, bench):
-        bench.strap("dead-left")
-        assert run_screen(session).result.silent_sites == ("left",)
-        assert "finding.questions" not in last_result(session)
-        with pytest.raises(NotOpen):
-            model_for(session)
+    """The screen names four in five. The others must fail the check before the first question."""
+    for person in range(1, 4):
+        (folder := tmp_path / str(person)).mkdir()
+        with on_the_bench(folder, toml="", person=person) as (session, bench):
+            bench.strap("dead-left")
+            if silent := run_screen(session).result.silent_sites:
+                assert "finding.questions" not in last_result(session)
+                with pytest.raises(NotOpen):
+                    model_for(session)
+                break
+            with suppress(NotOpen):
+                assert model_for(session) is None
+    assert silent == ("left",)
 
 
 @pytest.mark.parametrize(("then", "answer"), [("yes", "yes"), ("no", "none")])

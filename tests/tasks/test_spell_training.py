@@ -15,6 +15,7 @@ from tests.tasks.spellers import screen_of, words_of
 SHORT = "[paradigms.speller]\nsequences = {}\n"
 
 
+@pytest.mark.long
 def test_a_follower_is_trained_once_and_then_spells(capsys, tmp_path):
     settings = settings_file(tmp_path, SHORT.format(4))
     (told,) = bedside_json(

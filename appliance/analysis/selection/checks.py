@@ -17,17 +17,24 @@ REFUTING_ODDS = 100.0  # against either of the two
 
 def confirms(decoder: Decoder, recording: Recording) -> bool | None:
     """Whether cued blocks bear the decoder out. None if more of them are needed to tell."""
-    return _reaches(CONFIRMING_ODDS, decoder, recording)
+    return _reaches(CONFIRMING_ODDS, *_log_odds(decoder, recording, lambda cue: cue), decoder)
 
 
 def has_the_sides_right(decoder: Decoder, recording: Recording) -> bool | None:
-    """As `confirms`, but only against the other side, which takes fewer blocks."""
-    return _reaches(CONFIRMING_ODDS[:1], decoder, recording)
+    """As `confirms`, but only against the other side, which takes fewer blocks.
 
-
-def _reaches(odds: tuple[float, ...], decoder: Decoder, recording: Recording) -> bool | None:
-    """`odds` are over the other options and, if there is a second, over none."""
+    A dead tactor would pass that, so a side on which plainly nothing was counted fails too.
+    """
     cues, logs = _log_odds(decoder, recording, lambda cue: cue)
+    if any(logs[cues == cue, 1].sum() <= -np.log(REFUTING_ODDS) for cue in set(cues)):
+        return False
+    return _reaches(CONFIRMING_ODDS[:1], cues, logs, decoder)
+
+
+def _reaches(
+    odds: tuple[float, ...], cues: NDArray[np.intp], logs: NDArray[np.float64], decoder: Decoder
+) -> bool | None:
+    """`odds` are over the other options and, if there is a second, over none."""
     totals = logs.sum(axis=0)[: len(odds)]
     if not len(cues) or totals.min() <= -np.log(REFUTING_ODDS):
         return False

@@ -72,6 +72,12 @@ class Model:
             return Model(swapped, fit(swapped), sums, False, is_shown, latest_was_swapped=True)
         return Model(sums, self.decoder, swapped, False, self.knows_sides, latest_was_swapped=True)
 
+    def leaves_swap_open(self, recording: Recording) -> bool:
+        """Whether cued blocks speak for a swap of unchecked sides, but too weakly to learn it."""
+        over_cued, over_none = log_odds_of_a_swap(self.decoder, recording)
+        is_unclear = abs(min(over_cued, over_none)) < math.log(SWAPPED_ODDS)
+        return bool(not self.knows_sides and over_cued > 0 and is_unclear)
+
     @property
     def may_be_swapped(self) -> bool:
         """Whether attention seems to take away from the response, as it does with swapped sides."""

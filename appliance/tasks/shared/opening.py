@@ -139,7 +139,10 @@ def _confirm(
         session.speaker.tell_patient("cue.warm_up")
         for _ in range(most_rounds):
             player.play_stage()
-            if (confirmed := holds(model.decoder, player.recording_so_far())) is not None:
+            so_far = player.recording_so_far()
+            confirmed = holds(model.decoder, so_far) if confirmed is None else confirmed
+            # A refusal stands, but more blocks may show its cause, which practice can mend.
+            if confirmed or (confirmed is False and not model.leaves_swap_open(so_far)):
                 break
     result = {"confirmed": bool(confirmed), "simulated": bool(session.simulated)}
     session.save_result(player.run.stored, result)
