@@ -15,8 +15,8 @@ from appliance.store import documents
 FORMAT = 2  # of the stored form and of the way it is used: a stored question must replay alike
 RESPONSE_S = 0.95  # how long a response may last
 RECOVERY_S = 0.2  # the time constant with which the attention wave regains its size
-# Format 1 did not store its front end.
 _UNBRIDGED = {"bridged_s": 0.0}  # for a decoder that does not state it
+# Format 1 did not store its front end.
 _FIRST_FRONT_END = FrontEnd((0.5, 13.0), 32, 8, (0.0, 1e-4), 13, 0.7, 0.0, 0.0)
 
 

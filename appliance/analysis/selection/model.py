@@ -74,9 +74,11 @@ class Model:
 
     def leaves_swap_open(self, recording: Recording) -> bool:
         """Whether cued blocks speak for a swap of unchecked sides, but too weakly to learn it."""
+        if self.knows_sides:
+            return False
         over_cued, over_none = log_odds_of_a_swap(self.decoder, recording)
         is_unclear = abs(min(over_cued, over_none)) < math.log(SWAPPED_ODDS)
-        return bool(not self.knows_sides and over_cued > 0 and is_unclear)
+        return bool(over_cued > 0 and is_unclear)
 
     @property
     def may_be_swapped(self) -> bool:

@@ -124,7 +124,8 @@ def drifts_together(raw_uv: NDArray[np.floating], rate_hz: float) -> NDArray[np.
 
     No flag of the chip shows that the reference electrode is off, but this does.
     """
-    tenth, half = round(rate_hz / 10), (raw_uv.shape[1] - round(rate_hz / 10)) // 2
+    tenth = round(rate_hz / 10)
+    half = (raw_uv.shape[1] - tenth) // 2
     if half < tenth or not raw_uv.shape[2]:
         return np.zeros(len(raw_uv), bool)
     with warnings.catch_warnings(action="ignore"):  # a part may be missing altogether
