@@ -108,13 +108,13 @@ class Ads1299:
         self._counter = EdgeCounter(started_s, self._edges, *edge)
         self._audited_s = self._valid_s = self._fetch(self._counter)
 
-    def collect(self, until_s: float) -> None:
+    def collect(self, until_s: float, latest_s: float = 0.0) -> None:
         counter = self._counter
         if counter is None:
             self._clock.sleep_until(until_s)
             return
-        now_s = self._clock.now()
-        while edge := self._drdy.wait(until_s - now_s):
+        now_s, latest_s = self._clock.now(), max(until_s, latest_s)
+        while edge := self._drdy.wait(latest_s - now_s):
             now_s = self._fetch(counter) if counter.count(edge[0], edge[1]) else self._clock.now()
             if now_s >= until_s:
                 return

@@ -61,8 +61,12 @@ class Amplifier(Protocol):
         feed the bias drive: either would spoil the readings of the rest.
         """
 
-    def collect(self, until_s: float) -> None:
-        """Fetch each sample as it comes, and return at `until_s`."""
+    def collect(self, until_s: float, latest_s: float = 0.0) -> None:
+        """Fetch each sample as it comes, and return at `until_s`.
+
+        A board that holds only one sample waits on for the next, until `latest_s` at most. The
+        caller then has nearly two periods for its own work.
+        """
 
     def take(self) -> Samples:
         """Hand over what was collected since the last call."""

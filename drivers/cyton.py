@@ -181,7 +181,7 @@ class Cyton:
         while not self._packets:
             self.collect(self._clock.now() + QUIET_S)
 
-    def collect(self, until_s: float) -> None:
+    def collect(self, until_s: float, latest_s: float = 0.0) -> None:
         if not self._streaming:
             self._clock.sleep_until(until_s)
             return

@@ -111,7 +111,7 @@ class LslAmplifier:
         self._count, self._inlet, self._ready = 0, inlet, []
         self._heard_s = self._on_time_s = self._clock.now()
 
-    def collect(self, until_s: float) -> None:
+    def collect(self, until_s: float, latest_s: float = 0.0) -> None:
         self._clock.sleep_until(until_s)
         if self._inlet is None:
             return

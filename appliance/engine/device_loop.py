@@ -51,8 +51,16 @@ def _click() -> Sound:
 
 
 class DeviceLoop:
-    def __init__(self, hardware: Hardware, send: Callable[[Report], None], report_s: float):
+    def __init__(
+        self,
+        hardware: Hardware,
+        send: Callable[[Report], None],
+        report_s: float,
+        grace_s: float = 0.0,
+    ) -> None:
+        """A tick waits up to `grace_s` for a sample, and so begins when it has the most time."""
         self._hardware, self._send, self._report_s = hardware, send, report_s
+        self._grace_s = grace_s
         self._clock = hardware.clock
         self._pins = hardware.settings.pins
         with ExitStack() as opened:
@@ -86,13 +94,14 @@ class DeviceLoop:
         try:
             until_s = min(self._tick_s, self._pulser.next_due_s)
             if self._converting and self._amplifier:
-                self._amplifier.collect(until_s)
+                latest_s = max(self._tick_s, self._collected_s) + self._grace_s
+                self._amplifier.collect(until_s, min(latest_s, self._pulser.next_due_s))
             else:
                 self._clock.sleep_until(until_s)
             now_s = self._collected_s = self._clock.now()
             if now_s >= self._pulser.next_due_s:
                 self._report.played += self._pulser.run()
-            if now_s >= self._tick_s:
+            elif now_s >= self._tick_s:
                 self._tick(now_s)
         except DeviceFault as fault:
             self.fail(fault)

@@ -15,6 +15,7 @@ from drivers.errors import Device, DeviceFault
 
 PRIORITY = 40  # below the kernel's interrupt threads, which deliver the samples
 REPORT_S = 0.04
+GRACE_S = 0.005  # a little more than from one sample to the next
 LEASE_S = 3.0  # stimulation goes on this long without word from the application
 LARGEST_BACKLOG_BYTES = 10_000_000
 
@@ -24,7 +25,7 @@ def run(channel: Channel) -> None:
     while not (messages := channel.get()):
         channel.wait(1.0)
     try:
-        loop = DeviceLoop(messages.pop(0)(), channel.put, REPORT_S)
+        loop = DeviceLoop(messages.pop(0)(), channel.put, REPORT_S, GRACE_S)
     except DeviceFault as fault:
         channel.put(Report(fault=fault))
         return

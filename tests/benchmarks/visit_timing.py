@@ -31,6 +31,11 @@ def count_late_wake_ups(is_recording, late):
         late.value += is_recording.value and time.monotonic() - due_s > FRESH_S
 
 
+def lost_in_each_second(recording):
+    is_lost = np.isnan(recording.eeg_uv).all(axis=1)
+    return np.add.reduceat(is_lost.astype(int), np.arange(0, len(is_lost), int(recording.rate_hz)))
+
+
 @click.command(help=__doc__)
 @click.argument("questions", default=10)
 def main(questions):
@@ -55,6 +60,8 @@ def main(questions):
         print("results:", [run.result.get("finding") or run.result.get("answer") for run in runs])
     lost, samples = np.sum([(each.lost_samples, len(each.eeg_uv)) for each in recordings], axis=0)
     print(f"{lost} of {samples} samples lost; the bare loop woke too late for {late.value}")
+    by_second = np.concatenate([lost_in_each_second(each) for each in recordings])
+    print(f"lost in each second that lost any, of {len(by_second)}: {by_second[by_second > 0]}")
 
 
 if __name__ == "__main__":
