@@ -3,6 +3,8 @@
 import pickle
 import select
 import socket
+import subprocess
+import sys
 from contextlib import suppress
 from typing import Any
 
@@ -57,3 +59,14 @@ class Channel:
 
     def close(self) -> None:
         self._socket.close()
+
+
+def start_child(module: str, **options: Any) -> tuple["subprocess.Popen[bytes]", Channel]:
+    """Run a module whose one argument is its end of the channel. `options` are for Popen."""
+    ours, theirs = socket.socketpair()
+    with theirs:
+        command = [sys.executable, "-P", "-m", module, str(theirs.fileno())]
+        process = subprocess.Popen(
+            command, pass_fds=[theirs.fileno()], stdin=subprocess.DEVNULL, **options
+        )
+    return process, Channel(ours)

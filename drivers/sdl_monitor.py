@@ -1,14 +1,12 @@
 """A real monitor. A process of its own draws on it, since that has to wait for every refresh."""
 
 import os
-import socket
 import subprocess
-import sys
 import threading
 from contextlib import suppress
 from importlib.util import find_spec
 
-from drivers.channel import Channel
+from drivers.channel import start_child
 from drivers.display import News
 from drivers.errors import Device, DeviceFault
 from drivers.frames import Order
@@ -21,18 +19,12 @@ class SdlMonitor:
         if find_spec("pygame") is None:
             cause = "a monitor needs pygame-ce; install it with: pip install 'bedside[display]'"
             raise DeviceFault(Device.DISPLAY, cause)
-        ours, theirs = socket.socketpair()
-        with theirs:
-            self.process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "drivers.sdl_window", str(theirs.fileno())],
-                pass_fds=[theirs.fileno()],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,  # graphics libraries chatter; a fault comes as a message
-            )
+        # Graphics libraries chatter; a fault comes as a message.
+        self.process, self._channel = start_child(
+            "drivers.sdl_window", stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        )
         with suppress(OSError, AttributeError):  # it must not inherit the device loop's priority
             os.sched_setscheduler(self.process.pid, os.SCHED_OTHER, os.sched_param(0))
-        self._channel = Channel(ours)
 
     def send(self, order: Order) -> None:
         with suppress(ConnectionError):  # `receive` reports it

@@ -3,10 +3,17 @@
 from dataclasses import replace
 from functools import partial
 
-from appliance.analysis.selection.board import MOST_TRIES, TAKEN_BACK, Board, Step, Topic, Wish
+from appliance.analysis.selection.board import (
+    MOST_TRIES,
+    TAKEN_BACK,
+    UNFINISHED,
+    Board,
+    Step,
+    Topic,
+    Wish,
+)
 from appliance.analysis.selection.model import Model
 from appliance.analysis.selection.stopping import Choice
-from appliance.analysis.selection.transcript import Transcript
 from appliance.paradigms.needs import PAIN, REST, SPELL, board_of
 from appliance.paradigms.schedule import Paradigm
 from appliance.paradigms.speller import SPELLER_FAST
@@ -14,7 +21,7 @@ from appliance.store.index import StoredResult, Task
 from appliance.store.store import StoredRun
 from appliance.tasks.interview import open_asking
 from appliance.tasks.shared.choosing import follow, listen, stretches
-from appliance.tasks.shared.cues import AFTER_CUE_S, buzz, yes_option
+from appliance.tasks.shared.cues import point_out, yes_option
 from appliance.tasks.shared.models import model_of
 from appliance.tasks.shared.session import Run, Session
 from appliance.tasks.shared.telling import need_prompt, wish_prompts
@@ -49,13 +56,13 @@ def _could_be_quicker(session: Session, model: Model) -> bool:
     )
 
 
-def let_spell(session: Session, *, guided: bool, by_ear: bool = False) -> Transcript | None:
+def let_spell(session: Session, *, guided: bool, by_ear: bool = False) -> None:
     """Go on to spelling, unless that would begin with tests that the patient did not ask for."""
     if is_trained(session, speller := speller_of(session, by_ear=by_ear)):
-        return spell(session, None, speller.name if by_ear else None, guided=guided)
-    session.speaker.tell_both("needs.first_spelling")
-    session.speaker.patient_waits = False
-    return None
+        spell(session, None, speller.name if by_ear else None, guided=guided)
+    else:
+        session.speaker.tell_both("needs.first_spelling")
+        session.speaker.patient_waits = False
 
 
 def _open(session: Session, name: str | None, *, guided: bool) -> tuple[Paradigm, Model] | str:
@@ -90,7 +97,7 @@ def offer_board(
             # A sign that was no call is no news, and must not displace any.
             save = StoredRun.save_result if wish.called is False else session.save_result
             save(run.stored, wish.as_json())
-            _tell(session, wish, has_rung=len(board.spans) > 1)
+            _tell(session, wish)
     if wish.need == PAIN and not wish.how_bad:
         speaker.tell_patient("cue.no_more")
     if wish.called is not False:
@@ -98,11 +105,11 @@ def offer_board(
     return wish
 
 
-def _tell(session: Session, wish: Wish, *, has_rung: bool) -> None:
+def _tell(session: Session, wish: Wish) -> None:
     speaker = session.speaker
     if wish.called is False:
         speaker.tell_patient("cue.not_rung")
-    elif wish.called and not has_rung:
+    elif wish.reason == UNFINISHED:  # only the call is known so far
         if session.profile.switch:
             session.box.close_relay()
         speaker.chime()
@@ -136,7 +143,7 @@ def _choose(session: Session, run: Run, paradigm: Paradigm, board: Board, step: 
         session.speaker.tell_patient(
             "cue.taken_back" if step.after == TAKEN_BACK else "cue.not_read"
         )
-    elif len(board.spans) == board.after_sign and step.topic == Topic.NEED:
+    elif step.opens and step.topic == Topic.NEED:
         names = (name(need.name) for need in board.needs)
         listed = ["cue.board", *names] if len(step.groups) == 2 else []
         session.speaker.tell_patient(*listed, "cue.or_rest")
@@ -149,9 +156,4 @@ def _choose(session: Session, run: Run, paradigm: Paradigm, board: Board, step: 
 
 def show_what_to_count(session: Session, paradigm: Paradigm, option: str, *opening: str) -> None:
     """End the opening words with the option, shown and not named if it is a place."""
-    if paradigm.tactors:
-        session.speaker.tell_patient(*opening, "board.count_here")
-        buzz(session, option)
-    else:
-        session.speaker.tell_patient(*opening, "board.count_sounds", f"sound.{option}")
-    session.box.wait(AFTER_CUE_S)
+    point_out(session, paradigm, option, "board.count", *opening)

@@ -57,7 +57,8 @@ def spell(
     profile, paradigm = session.profile, speller_of(session, paradigm_name)
     if paradigm.is_seen and not paradigm_name:
         paradigm = _by_ear_if_no_monitor(session, paradigm)
-    begun = _text_to_go_on_from(session, go_on=go_on, guided=guided)
+    texts = stored_texts(session)
+    begun = _text_to_go_on_from(session, unfinished_text(texts), go_on=go_on, guided=guided)
     with_prior = profile.letter_prior if with_prior is None else with_prior
     with_offers = profile.prediction if with_offers is None else with_offers
     try:
@@ -65,7 +66,7 @@ def spell(
             model, training = open_speller(session, paradigm)
             rule = rule_of(session, paradigm)
             spelling = Spelling(model.decoder, rule, with_prior, known, begun=begun)
-            vocabulary = _vocabulary(session) if with_offers else None
+            vocabulary = _vocabulary(session, texts) if with_offers else None
             return take_text(session, paradigm, spelling, training, vocabulary)
     except NotTrained as why:
         return Transcript("", why.ending, bool(session.simulated), training=why.training)
@@ -96,14 +97,13 @@ def speller_of(session: Session, name: str | None = None, *, by_ear: bool = Fals
     return SPELLER if SPELLER.name in session.settings.paradigms else SPELLER_FAST
 
 
-def unfinished_text(session: Session) -> str | None:
+def unfinished_text(texts: list[StoredResult]) -> str | None:
     """The patient's last text, unless they ended it themselves."""
-    texts = [f for f in _texts(session) if (f.answer or "").strip() or f.reason == Ending.END]
+    texts = [f for f in texts if (f.answer or "").strip() or f.reason == Ending.END]
     return texts[-1].answer if texts and texts[-1].reason != Ending.END else None
 
 
-def _text_to_go_on_from(session: Session, *, go_on: bool, guided: bool) -> str:
-    text = unfinished_text(session)
+def _text_to_go_on_from(session: Session, text: str | None, *, go_on: bool, guided: bool) -> str:
     if go_on and not text:
         raise BadInput(f"patient {session.patient} has no unfinished text to continue")
     if text and guided:
@@ -112,12 +112,12 @@ def _text_to_go_on_from(session: Session, *, go_on: bool, guided: bool) -> str:
     return text if text and go_on else ""
 
 
-def _texts(session: Session) -> list[StoredResult]:
+def stored_texts(session: Session) -> list[StoredResult]:
     return [run.found for run in read_index(session.store, session.patient, tasks=[Task.SPELL])]
 
 
-def _vocabulary(session: Session) -> Vocabulary:
-    ended = [found.answer or "" for found in _texts(session) if found.reason == Ending.END]
+def _vocabulary(session: Session, texts: list[StoredResult]) -> Vocabulary:
+    ended = [found.answer or "" for found in texts if found.reason == Ending.END]
     is_english = session.speaker.catalogue.voice.startswith("en")
     return Vocabulary([*session.profile.phrases, *ended], is_english=is_english)
 

@@ -11,7 +11,7 @@ from appliance.errors import BadInput, Stopped
 from appliance.paradigms.speller import SPELLER_FAST
 from appliance.tasks.shared.finishing import finish_last_run
 from appliance.tasks.shared.telling import last_result
-from appliance.tasks.spell import unfinished_text
+from appliance.tasks.spell import stored_texts, unfinished_text
 from drivers.errors import Device, DeviceFault
 from tests.sessions import bedside, bedside_json, on_the_bench, overheard
 from tests.tasks.spellers import decoder_of, spell_at
@@ -83,7 +83,7 @@ def test_a_text_outlasts_a_power_cut_and_is_continued_with_an_offered_word(tmp_p
         assert "Here is the text. I WANT." in capsys.readouterr().out
     with on_the_bench(tmp_path / "cut", toml="") as (session, _):
         assert finish_last_run(session.store, session.patient)
-        assert unfinished_text(session) == "I W"
+        assert unfinished_text(stored_texts(session)) == "I W"
 
 
 def test_a_fault_keeps_the_text(decoder, tmp_path):

@@ -14,10 +14,10 @@ from typing import Any, Self
 from appliance.analysis.selection.decoder import Decoder
 from appliance.analysis.selection.model import Model
 from appliance.analysis.selection.question import SWAPPED, rule_for
+from appliance.analysis.selection.replaying import open_for_replay
 from appliance.analysis.selection.stopping import Choice, Rule, decide_between, spans_from_json
-from appliance.errors import BadInput, blaming
+from appliance.errors import BadInput
 from appliance.paradigms.needs import PAIN, PLACES, STRENGTHS, Need, dealt
-from appliance.readers.read import read_recording
 from appliance.store.index import Task
 
 RIGHT, WRONG, CALLING = "right", "wrong", "calling"  # what can be chosen besides a list's items
@@ -44,6 +44,7 @@ class Step:
     rule: Rule
     read: str | None = None  # the item that is read back
     after: str | None = None  # why the list begins again
+    opens: bool = False  # the first step of its topic
 
 
 Choose = Callable[[Step], Choice]
@@ -126,7 +127,7 @@ class Board:
                     left, len(self.options), first_alone=is_first and topic == Topic.NEED
                 )
                 step = self._step(topic, dict(zip(self.options, groups, strict=False)), 0)
-                choice = choose(replace(step, after=reason if is_first else None))
+                choice = choose(replace(step, after=reason, opens=not reason) if is_first else step)
                 if choice.swapped or (is_first and not choice.option):
                     return None, SWAPPED if choice.swapped else reason or UNCLEAR
                 left, last = step.groups.get(choice.option or "", []), choice.option or ""
@@ -176,14 +177,12 @@ class _NoMoreChoices(Exception):
 
 def replay(path: Path) -> Wish:
     """Decode a stored run of the board again from its EEG."""
-    recording = read_recording(path)
-    if recording.run is None or recording.run.task != Task.NEEDS:
-        raise BadInput(f"{recording.name}: is not a run of the board, with its .json beside it")
-    if "decoder" not in recording.run.details:
-        raise BadInput(f"{recording.name}: ended before anything was chosen")
-    with blaming(recording.name):
-        board = Board.from_json(recording.run.details)
-    board.decoder.check_fits(recording)
+    recording, board = open_for_replay(
+        path,
+        Task.NEEDS,
+        Board.from_json,
+        lambda run: None if "decoder" in run.details else "ended before anything was chosen",
+    )
     spans, wish = iter(board.spans), Wish(recording.simulated, reason=UNFINISHED)
 
     def choose(step: Step) -> Choice:

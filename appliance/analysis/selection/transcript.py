@@ -11,9 +11,10 @@ from typing import Any, Self
 import numpy as np
 
 from appliance.analysis.selection.decoder import Decoder
+from appliance.analysis.selection.replaying import open_for_replay
 from appliance.analysis.selection.spelling_scores import bits_per_minute
 from appliance.analysis.selection.stopping import Choice, Rule, decide_between, spans_from_json
-from appliance.errors import BadInput, blaming
+from appliance.errors import BadInput
 from appliance.paradigms.letter_table import (
     END,
     NUMBERS,
@@ -31,7 +32,6 @@ from appliance.paradigms.letter_table import (
     offer_options,
 )
 from appliance.paradigms.registry import SPELLERS
-from appliance.readers.read import read_recording
 from appliance.store.index import Task
 from appliance.store.store import StoredRun
 
@@ -232,19 +232,18 @@ class Spelling:
 
 def replay(path: Path) -> Transcript:
     """Decode a stored spelling run again from its EEG."""
-    recording = read_recording(path)
-    if recording.run is None or recording.run.task != Task.SPELL:
-        raise BadInput(f"{recording.name}: is not a spelling run, with its .json beside it")
-    if "decoder" not in recording.run.details:
-        raise BadInput(f"{recording.name}: was cut off; its spelt/ events hold what was chosen")
-    with blaming(recording.name):
-        spelling = Spelling.from_json(recording.run.details)
-    spelling.decoder.check_fits(recording)
+    cut_off = "was cut off; its spelt/ events hold what was chosen"
+    recording, spelling = open_for_replay(
+        path,
+        Task.SPELL,
+        Spelling.from_json,
+        lambda run: None if "decoder" in run.details else cut_off,
+    )
     draft = Draft(spelling.begun)
     for span, offers in zip(spelling.spans, spelling.offers, strict=False):
         rule = spelling.rule_for(draft, offers)
         draft.take(decide_between(spelling.decoder, recording, rule, span), offers)
-    timed_out = recording.run.details.get("ended") == Ending.TIME
+    timed_out = recording.run and recording.run.details.get("ended") == Ending.TIME
     ended = draft.ending or (Ending.TIME if timed_out else Ending.STOPPED)
     told = spelling.transcript(draft, ended, recording.rate_hz, simulated=recording.simulated)
     return replace(told, recording=str(path))

@@ -80,13 +80,18 @@ def show_cue(session: Session, paradigm: Paradigm, option: str, purpose: str = "
 
     `purpose` is "count", "for_yes", "for_no" or "if_wrong".
     """
+    point_out(session, paradigm, option, f"cue.{purpose}")
+
+
+def point_out(session: Session, paradigm: Paradigm, option: str, stem: str, *opening: str) -> None:
+    """Tap, frame or name an option, after the prompt `stem` with `_here` or `_sounds` added."""
     if paradigm.tactors:
-        session.speaker.tell_patient(f"cue.{purpose}_here")
+        session.speaker.tell_patient(*opening, f"{stem}_here")
         buzz(session, option)
     elif paradigm.is_seen:
         _mark(session, option)
     else:
-        session.speaker.tell_patient(f"cue.{purpose}_sounds", f"sound.{option}")
+        session.speaker.tell_patient(*opening, f"{stem}_sounds", f"sound.{option}")
     session.box.wait(AFTER_CUE_S)
 
 
