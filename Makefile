@@ -11,6 +11,7 @@ export OPENBLAS_NUM_THREADS := 1
 
 demo: .venv/installed
 	$(BIN)/bedside screen --simulate follower --data build/demo
+	@echo "For the page: $(BIN)/bedside serve --simulate follower --patient follower0 --data build/demo --page 8080"
 
 # The linters take what time the tests leave.
 test: .venv/installed-for-tests

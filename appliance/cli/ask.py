@@ -13,6 +13,7 @@ from appliance.analysis.selection.question import (
     TOO_WEAK,
     Reply,
     replay,
+    tidy_wording,
 )
 from appliance.cli import options
 from appliance.cli.output import Output
@@ -64,6 +65,7 @@ paradigm_option = click.option(
 @click.option(
     "--twice", is_flag=True, help="Ask again with the meanings exchanged; answer if both agree."
 )
+@click.option("--question", metavar="TEXT", help="The wording, for the record. Ask it aloud too.")
 @click.option(
     "--replay", "stored", type=options.PATH, metavar="FILE", help="Decode a stored question again."
 )
@@ -73,6 +75,7 @@ def command(
     thought: str | None,
     known: str | None,
     twice: bool,
+    question: str | None,
     stored: Path | None,
 ) -> None:
     """Ask a yes or no question. Ask it aloud, then press OK."""
@@ -80,6 +83,8 @@ def command(
         raise BadInput("--think needs --simulate")
     if twice and known is not None:
         raise BadInput("give --twice or --known, not both")
+    if question is not None and (known is not None or stored):
+        raise BadInput("--question is for one new question: no --known or --replay")
     if stored is not None:
         if setup.simulate or paradigm or known or twice:
             raise BadInput(
@@ -93,7 +98,7 @@ def command(
         session.events.listen(QuestionDue, lambda due: think(box, thought or due.truth or "yes"))
 
     truths = () if known is None else _truths(known)
-    setup.run(Ask(paradigm, truths, twice), _print, think_when_asked)
+    setup.run(Ask(paradigm, truths, twice, tidy_wording(question or "")), _print, think_when_asked)
 
 
 def _truths(known: str) -> tuple[str, ...]:

@@ -2,10 +2,11 @@
 
 import importlib
 import signal
+import socket
 import sys
 import threading
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, fields, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -22,6 +23,7 @@ from appliance.engine.hardware import Hardware
 from appliance.engine.link import LocalLink
 from appliance.engine.messages import ActOnHardware
 from appliance.errors import BadInput
+from appliance.page.switch import PageSwitch, listen_on_this_computer
 from appliance.readers.text import quoted
 from appliance.service.controller import Finished
 from appliance.service.loop import Service, fault_prompt, say_fatal_error
@@ -97,8 +99,9 @@ class SimulatedInputs:
         service: Service,
         steps: Iterable[Step | None] | None,
         *,
-        managed: bool,
+        stays: bool,
     ) -> Iterator[None]:
+        """With `stays`, the service goes on after the last step."""
         box = session.box
         think(box, self.think or "yes")
         think_of_text(box, USUAL_THOUGHT)
@@ -106,7 +109,7 @@ class SimulatedInputs:
         if self.wav:
             box.link.send(ActOnHardware(partial(record_sound, self.wav)))
         if steps is not None:
-            done = (lambda: None) if managed else service.end
+            done = (lambda: None) if stays else service.end
             caregiver = ScriptedCaregiver(
                 box, steps, lambda: service.offer, done, lambda: session.profile.needs
             )
@@ -160,7 +163,14 @@ class _ServiceSetup(Setup):
     ),
     click.option("--pins", type=PATH, metavar="FILE", help="Share the emulated pins in this file."),
 )
-def command(setup: Setup, simulated: SimulatedInputs) -> None:
+@click.option(
+    "--page",
+    "port",
+    type=click.IntRange(0, 65535),
+    metavar="PORT",
+    help="Also serve the page, on 127.0.0.1.",
+)
+def command(setup: Setup, simulated: SimulatedInputs, port: int | None) -> None:
     """Run the box by its three buttons and its voice.
 
     With --simulate, keys stand in for the buttons and speech is printed.
@@ -170,18 +180,30 @@ def command(setup: Setup, simulated: SimulatedInputs) -> None:
     aloud = simulated.alsa or not setup.simulate
     with _fatal_errors_spoken(Settings(), aloud, "fault.settings"):
         load_clips(setup.settings.language)
-    with private_log() as log, _fatal_errors_spoken(setup.settings, aloud):
+    with (
+        private_log() as log,
+        nullcontext() if port is None else listen_on_this_computer(port) as listener,
+        _fatal_errors_spoken(setup.settings, aloud),
+    ):
         store = setup.store()
         if setup.patient:
             patient, is_new = setup.patient, setup.adds_patient(setup.patient)
         else:
             patient, is_new = starting_patient(store)
-        _serve(replace(setup, patient=patient), simulated, ["service.new_patient"] * is_new, log)
+        notices = ["service.new_patient"] * is_new
+        _serve(replace(setup, patient=patient), simulated, listener, notices, log)
 
 
-def _serve(setup: _ServiceSetup, simulated: SimulatedInputs, notices: list[str], log: Log) -> None:
+def _serve(
+    setup: _ServiceSetup,
+    simulated: SimulatedInputs,
+    listener: socket.socket | None,
+    notices: list[str],
+    log: Log,
+) -> None:
     managed = Systemd().listening
-    setup = replace(setup, realtime=setup.realtime or managed or simulated.need_real_clock)
+    stays = managed or listener is not None
+    setup = replace(setup, realtime=setup.realtime or stays or simulated.need_real_clock)
     steps = simulated.read_steps(setup, managed=managed)
     with ExitStack() as stack:
         session = stack.enter_context(
@@ -193,10 +215,14 @@ def _serve(setup: _ServiceSetup, simulated: SimulatedInputs, notices: list[str],
         service = Service(session, log)
         stack.enter_context(_ended_by_signals(service))
         if setup.simulate:
-            stack.enter_context(simulated.attached(session, service, steps, managed=managed))
+            stack.enter_context(simulated.attached(session, service, steps, stays=stays))
         if setup.realtime or not setup.simulate:
             stack.enter_context(_warming_up())
-        service.run(notices)
+        show = partial(click.echo, err=setup.as_json)
+        page = stack.enter_context(
+            closing(PageSwitch(session, service.remote, log, listener, show))
+        )
+        service.run(notices, page.menu_items(), page.open_if_asked)
 
 
 def _print_results(output: Output, finished: Finished) -> None:

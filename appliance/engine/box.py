@@ -48,6 +48,7 @@ class Box:
         self.now_s = 0.0
         self.presses: deque[Press] = deque()  # NEXT and OK, not yet acted on
         self.wants_press = False
+        self.block_tags: set[int] = set()  # of the stimuli of the latest block
         self._presses_seen = 0
         self._buttons_locked = False
         self._tags = itertools.count()
@@ -184,6 +185,7 @@ class Box:
         play = Play(
             self._presses_seen, LEAD_S, tuple(pulses), tuple(sounds), flashes=tuple(flashes)
         )
+        self.block_tags = set(tags)
         self.link.send(play)
         return tags[len(block.lead_in) :]
 

@@ -253,6 +253,7 @@ class DeviceLoop:
             amplifier.has_test_modes,
             amplifier.series_kohm if wiring.series_kohm is None else wiring.series_kohm,
             wiring.excitation_na or amplifier.excitation_na,
+            mode,
         )
         self._flush()  # before any sample, so that whoever starts to record now gets them all
 

@@ -11,6 +11,9 @@ from appliance.engine.messages import Command, Report
 class Link(Protocol):
     def send(self, command: Command) -> None: ...
 
+    def post(self, command: Command) -> None:
+        """As `send`, from another thread."""
+
     def receive(self) -> Report:
         """The next report; one comes several times a second."""
 
@@ -28,12 +31,18 @@ class LocalLink:
 
     def __init__(self, hardware: Hardware) -> None:
         self._reports: deque[Report] = deque()
+        self._posted: deque[Command] = deque()
         self._loop = DeviceLoop(hardware, self._reports.append, self.REPORT_S)
 
     def send(self, command: Command) -> None:
         self._loop.handle(command)
 
+    def post(self, command: Command) -> None:
+        self._posted.append(command)
+
     def receive(self) -> Report:
+        while self._posted:
+            self.send(self._posted.popleft())
         while not self._reports:
             self._loop.step()
         return self._reports.popleft()

@@ -133,6 +133,7 @@ class EegStarted:
     has_test_modes: bool
     series_kohm: float
     excitation_na: float
+    mode: Mode
 
 
 @dataclass

@@ -6,9 +6,6 @@ and a thread here does so when that one does.
 
 import os
 import queue
-import socket
-import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -16,7 +13,7 @@ from contextlib import suppress
 
 from appliance.engine.hardware import Hardware
 from appliance.engine.messages import Command, Report
-from drivers.channel import Channel
+from drivers.channel import start_child
 from drivers.errors import Device, DeviceFault
 
 START_S = 60.0
@@ -28,15 +25,9 @@ class ProcessLink:
     def __init__(self, open_hardware: Callable[[], Hardware]) -> None:
         """`open_hardware` is called in the other process, so it must pickle."""
         self._open_hardware = open_hardware
-        ours, theirs = socket.socketpair()
-        with theirs:
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "appliance.engine.realtime", str(theirs.fileno())],
-                pass_fds=[theirs.fileno()],
-                stdin=subprocess.DEVNULL,
-                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-            )
-        self._channel = Channel(ours)
+        self._process, self._channel = start_child(
+            "appliance.engine.realtime", env=os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+        )
         self._sending = threading.Lock()
         self._reports: queue.SimpleQueue[Report] = queue.SimpleQueue()
         self._fault: DeviceFault | None = None  # set once the process is gone
@@ -47,6 +38,9 @@ class ProcessLink:
         self._guard.start()
 
     def send(self, command: Command) -> None:
+        self._put(command)
+
+    def post(self, command: Command) -> None:
         self._put(command)
 
     def receive(self) -> Report:

@@ -28,15 +28,21 @@ def set_date(session: Session) -> None:
         speaker.say("date.cannot")
         return
     try:
-        when, zone = _Dialogue(session).ask()
-        clock.ask_to_set(when, zone, session.store.root)
+        set_date_to(session, *_Dialogue(session).ask())
     except _NoReply:
         speaker.say("date.unchanged")
+
+
+def set_date_to(session: Session, when: datetime, zone: str | None) -> bool:
+    """Set the clock and any zone, and tell whether that worked."""
+    try:
+        clock.ask_to_set(when, zone, session.store.root)
     except BadInput as error:
         _log.warning("the date was not set: %s", error)
-        speaker.say("date.cannot")
-    else:
-        speaker.announce("date.done", *([] if dates.battery_clock_agrees() else ["date.no_clock"]))
+        session.speaker.say("date.cannot")
+        return False
+    session.speaker.announce("date.done", *["date.no_clock"] * (not dates.battery_clock_agrees()))
+    return True
 
 
 class _Dialogue:

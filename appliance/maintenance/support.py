@@ -1,4 +1,4 @@
-"""The support bundle on a stick: versions, self-test and logs, with nothing about any patient."""
+"""The support bundle: versions, self-test and logs, with nothing about any patient."""
 
 import io
 import json
@@ -35,7 +35,7 @@ def copy_support_bundle(session: Session) -> None:
         session.speaker.say("support.no_stick")
         return
     session.speaker.say("support.starting")
-    checks = [check.as_json() for check in run_selftest(session, with_person=False)]
+    checks = _checks(session)
     try:
         write_support_bundle(sticks[0], session.settings, checks)
     except StorageFault:
@@ -44,7 +44,24 @@ def copy_support_bundle(session: Session) -> None:
         session.speaker.say("support.done")
 
 
+def make_support_bundle(session: Session) -> bytes:
+    """Give it as the content of a ZIP file."""
+    return _bundle(session.settings, _checks(session))
+
+
 def write_support_bundle(stick: Path, settings: Settings, selftest: list[dict[str, Any]]) -> Path:
+    with storage_faults(stick):
+        names = (stick / f"bedside-support-{number}.zip" for number in count(1))
+        path = next(name for name in names if not name.exists())
+    write_bytes(path, _bundle(settings, selftest))
+    return path
+
+
+def _checks(session: Session) -> list[dict[str, Any]]:
+    return [check.as_json() for check in run_selftest(session, with_person=False)]
+
+
+def _bundle(settings: Settings, selftest: list[dict[str, Any]]) -> bytes:
     summary = {
         "format": FORMAT,
         "bedside": software_version(),
@@ -60,11 +77,7 @@ def write_support_bundle(stick: Path, settings: Settings, selftest: list[dict[st
         "slots.txt": _output("rauc", "status"),
         "log.txt": "".join(_log_lines()),
     }
-    with storage_faults(stick):
-        names = (stick / f"bedside-support-{number}.zip" for number in count(1))
-        path = next(name for name in names if not name.exists())
-    write_bytes(path, _zipped(files))
-    return path
+    return _zipped(files)
 
 
 def _zipped(files: dict[str, str]) -> bytes:

@@ -3,7 +3,8 @@
 import csv
 import io
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -46,7 +47,7 @@ _RUN_COLUMNS = (
     *("patient", "simulated", "visit", "run", "started", "date_trusted", "task", "paradigm"),
     *("outcome", "cause", "finding", "odd_stimulus_p", "attention_p", "counted", "answer"),
     *("bad_channels", "crs_r_category", "crs_r_total", "recording", "report", "disputed"),
-    "need",
+    *("need", "question"),
 )
 _SCORE_COLUMNS = ("patient", "date", *HIGHEST, "total", "category")
 
@@ -237,6 +238,7 @@ def _run(run: StoredRun, entry: Entry) -> dict[str, Any]:
         "answer": found.answer,
         "disputed": found.disputed,
         "need": need_text(found) or None,
+        "question": found.question,
         "bad_channels": list(found.bad_channels or ()),
         "recording": str(run.path),
         "report": str(run.report_path) if run.report_path.exists() else None,
@@ -263,6 +265,13 @@ def export_patient(
     store: Store, patient: str, destination: Path, progress: Callable[[int, int], None]
 ) -> Path:
     """Make a new, verified folder in `destination`, and return it."""
+    with storage_faults(destination), record_of(store, patient) as (folder, files):
+        return copy_verified(files, destination, folder, progress)
+
+
+@contextmanager
+def record_of(store: Store, patient: str) -> Iterator[tuple[str, dict[str, Path]]]:
+    """Give the name for a copy of the record, and its files by their place in that copy."""
     patient = store.spelling(patient)
     if patient not in store.patients():
         raise BadInput(f"there is nothing of {patient} to export")
@@ -270,7 +279,7 @@ def export_patient(
     course, reports_at = load_course(store, patient), f"{DERIVED}/sub-{patient}/"
     files = patient_files(store, patient)
     files.pop(reports_at + COURSE_PAGE, None)  # it may be out of date
-    with storage_faults(destination), tempfile.TemporaryDirectory() as name:
+    with tempfile.TemporaryDirectory() as name:
         made = Path(name)
         write_course(course, made / COURSE_PAGE, reports_at=reports_at)
         tables = {"summary.csv": summary_csv(course)}
@@ -281,5 +290,4 @@ def export_patient(
         has_runs = any(place.startswith("sub-") for place in files)
         describe_copy(made, patient, simulated=course.simulated, has_runs=has_runs)
         files |= {path.name: path for path in made.iterdir()}
-        folder = f"bedside-{'SIMULATED-' if course.simulated else ''}{patient}"
-        return copy_verified(files, destination, folder, progress)
+        yield f"bedside-{'SIMULATED-' if course.simulated else ''}{patient}", files

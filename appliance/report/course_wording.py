@@ -116,7 +116,8 @@ def outcome(run: StoredRun, entry: Entry) -> str:
     """Say what came of one run."""
     found, ending = entry.found, _ENDINGS.get(run.info.outcome)
     if found.answer in ANSWERS:  # it was spoken, however the run ended
-        return ANSWERS[found.answer] + _beside_the_answer(found)
+        asked = f"Asked “{found.question}” " if found.question else ""
+        return asked + ANSWERS[found.answer] + _beside_the_answer(found)
     if entry.conclusion:
         return FINDINGS[entry.conclusion] + (f" ({ending.lower()} after that)" if ending else "")
     if run.info.task == Task.NEEDS and found.saved:

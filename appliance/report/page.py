@@ -2,6 +2,7 @@
 
 import io
 import re
+import threading
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 INK, ACCENT, WARM, GREY, PALE = "#1c2730", "#12506b", "#b8661a", "#78838c", "#ccd3d8"
 FULL_MM, HALF_MM = 178, 85  # widths on the printed page
 
+_DRAWING = threading.Lock()  # matplotlib's settings are global, and the page draws too
 _MARGINS_MM = {"left": 15.0, "right": 3.0, "bottom": 10.0, "top": 6.0}
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
@@ -80,7 +82,7 @@ def svg(
     from matplotlib.figure import Figure
 
     text = io.StringIO()
-    with mpl.rc_context():
+    with _DRAWING, mpl.rc_context():
         mpl.rcdefaults()  # a user's matplotlibrc must not change a report
         mpl.rcParams.update({**_STYLE, "svg.hashsalt": description})  # ids unique in the page
         figure = Figure(figsize=(width_mm / 25.4, height_mm / 25.4))

@@ -1,15 +1,17 @@
 """The one way to make the box do something: give the controller a command, and listen to events.
 
-The menu and the command line only choose a command and show what comes of it. The events are those
-of `tasks/shared/events.py`, and then `Finished`.
+The menu, the command line and the page only choose a command and show what comes of it. The events
+are those of `tasks/shared/events.py`, and then `Finished`.
 """
 
+import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 from enum import Enum, auto
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from appliance.analysis.screening.result import Finding
 from appliance.analysis.selection import question
@@ -18,15 +20,16 @@ from appliance.analysis.selection.question import Reply
 from appliance.analysis.selection.transcript import Transcript
 from appliance.analysis.signal.health import Contact
 from appliance.errors import ShutdownAsked, Stopped
+from appliance.maintenance.erase import erase_patient
 from appliance.maintenance.selftest import Check, run_selftest, spoken_outcome
-from appliance.maintenance.set_date import set_date
+from appliance.maintenance.set_date import set_date, set_date_to
 from appliance.maintenance.stick_export import export_to_stick
 from appliance.maintenance.stick_import import import_from_stick
-from appliance.maintenance.support import copy_support_bundle
+from appliance.maintenance.support import copy_support_bundle, make_support_bundle
 from appliance.paradigms import needs
 from appliance.paradigms.registry import WITH_SPELLER
 from appliance.settings.settings import VOLUMES
-from appliance.tasks.check import check_electrodes, guide_electrodes
+from appliance.tasks.check import check_electrodes, guide_electrodes, watch_eeg
 from appliance.tasks.first_visit import Visit, choose_paradigm, first_visit
 from appliance.tasks.history import speak_history
 from appliance.tasks.interview import KnownAnswers, interview
@@ -60,6 +63,9 @@ class Do(Enum):
     IMPORT = auto()
     SUPPORT = auto()
     SET_DATE = auto()
+    WATCH = auto()
+    SUPPORT_FILE = auto()  # given as the result, and not put on a stick
+    ERASE = auto()
 
 
 @dataclass(frozen=True)
@@ -74,6 +80,7 @@ class Ask:
     paradigm: str | None = None
     truths: tuple[str | None, ...] = ()  # known answers to score: listed, or KEYED_IN
     twice: bool = False
+    wording: str | None = None  # of the question, for the record
 
 
 @dataclass(frozen=True)
@@ -111,10 +118,23 @@ class ChooseParadigm:
     name: str
 
 
+@dataclass(frozen=True)
+class ChangeProfile:
+    changes: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class SetDate:
+    when: datetime
+    zone: str | None
+    given_s: float = field(default_factory=time.monotonic)  # when that was the time
+
+
 Run = RunScreen | Ask | Practise | Spell | OfferNeeds | Listen
-Command = Do | Run | ChoosePatient | ChooseParadigm
+Change = ChoosePatient | ChooseParadigm | ChangeProfile
+Command = Do | Run | Change | SetDate
 Said = Reply | KnownAnswers | Transcript | Wish | Listening
-Result = Screen | Visit | Practice | Said | list[Contact] | list[Check]
+Result = Screen | Visit | Practice | Said | list[Contact] | list[Check] | bytes | bool
 NextStep = Literal["check", "screen", "ask", "repeat", "more/known", "more/spell"]  # in the menu
 
 _PLAIN_TASKS: dict[Do, Callable[[Session], Result | None]] = {
@@ -125,6 +145,9 @@ _PLAIN_TASKS: dict[Do, Callable[[Session], Result | None]] = {
     Do.IMPORT: import_from_stick,
     Do.SUPPORT: copy_support_bundle,
     Do.SET_DATE: set_date,
+    Do.WATCH: watch_eeg,
+    Do.SUPPORT_FILE: make_support_bundle,
+    Do.ERASE: erase_patient,
 }
 
 
@@ -185,7 +208,7 @@ class Controller:
                     speaker.say("needs.was_resting")
                     session.box.wait(TO_STOP_S)
             if not isinstance(command, Ask | OfferNeeds):
-                guide_electrodes(session.box, speaker)
+                guide_electrodes(session)
 
     def _tell_patient_of(self, error: BaseException) -> None:
         speaker = self.session.speaker
@@ -210,8 +233,10 @@ class Controller:
             case RunScreen(paradigm, early, published):
                 screen = run_screen(session, paradigm, early=early, published=published)
                 return tell_finding(session, screen)
-            case Ask(paradigm, truths, twice):
-                return interview(session, paradigm, truths, guided=self._guided, twice=twice)
+            case Ask(paradigm, truths, twice, wording):
+                return interview(
+                    session, paradigm, truths, guided=self._guided, twice=twice, wording=wording
+                )
             case Practise(paradigm):
                 return run_practice(session, paradigm, guided=self._guided)
             case Spell(known, with_prior, paradigm, with_offers, go_on):
@@ -221,13 +246,16 @@ class Controller:
                 return run_needs(session, paradigm, guided=self._guided)
             case Listen(paradigm, minutes):
                 return run_listening(session, paradigm, minutes, guided=self._guided)
-            case ChoosePatient() | ChooseParadigm():
+            case ChoosePatient() | ChooseParadigm() | ChangeProfile():
                 self._change(command)
+            case SetDate(when, zone, given_s):
+                now = when + timedelta(seconds=time.monotonic() - given_s)
+                return set_date_to(session, now, zone)
             case Do():
                 return self._do(command)
         return None
 
-    def _change(self, command: ChoosePatient | ChooseParadigm) -> None:
+    def _change(self, command: Change) -> None:
         session = self.session
         match command:
             case ChoosePatient(code):
@@ -239,12 +267,14 @@ class Controller:
                 if session.profile_fault:
                     raise session.profile_fault
                 choose_paradigm(session, name)
+            case ChangeProfile(changes):
+                session.change_profile(changes)
 
     def _do(self, command: Do) -> Result | None:
         session, speaker = self.session, self.session.speaker
         match command:
             case Do.CHECK if self._guided:
-                guide_electrodes(session.box, speaker)
+                guide_electrodes(session)
             case Do.CHECK:
                 return check_electrodes(session.box)
             case Do.SELF_TEST:

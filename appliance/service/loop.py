@@ -14,8 +14,9 @@ from appliance.errors import BadInput, ProfileFault, ShutdownAsked, Stopped, Sto
 from appliance.maintenance.system import release
 from appliance.maintenance.update import UpdateWatch, speak_notices
 from appliance.service.battery import Battery
-from appliance.service.controller import Finished
-from appliance.service.menu import Action, Menu, menu_items
+from appliance.service.controller import Controller, Finished
+from appliance.service.menu import TASKS, Action, Item, Menu, menu_items
+from appliance.service.remote import Activity, Remote, Request
 from appliance.service.saved_state import SavedState, load_state, save_state
 from appliance.service.systemd import Systemd
 from appliance.service.trial import Trial
@@ -33,6 +34,8 @@ from drivers.sound import Sound
 
 IDLE_S = 2.0  # between looks at anything other than the buttons
 _NO_BOARD = "fault.amplifier"
+# A call is acknowledged at the box, since flashes may follow it.
+_TAKE_REMOTE_PRESSES = TASKS.keys() - {"listen"}
 
 PUMP_S = 0.01
 
@@ -58,19 +61,21 @@ class Service:
     def __init__(self, session: Session, log: Callable[[Exception], None]) -> None:
         self._session, self._box, self._speaker = session, session.box, session.speaker
         self._log = log
+        self.remote = Remote(session)
+        self._for_the_box: Sequence[Item] = ()
         self._systemd = Systemd()
         self._update_watch = UpdateWatch()
         self._trial = Trial(self._systemd.report)
         self._battery = Battery()
         self._state = SavedState()
-        self._menu = Menu(menu_items(session))
+        self._menu = Menu(self._items())
         self._preface: tuple[str, ...] | None = None  # said before the offer; None for silence
         self._afterword: tuple[str, ...] = ()  # said after "Stopped" or a fault
         self._fault: str | None = None  # the prompt of what the lamp shows
         self._said_fault: str | None = None  # since the last press
         self._failing: DeviceFault | None = None  # until a report comes without a fault
         self._stuck: list[Press] = []
-        self._at_menu = self._ending = False
+        self._offering = self._at_menu = self._ending = False
 
     @property
     def offer(self) -> str | None:
@@ -81,12 +86,26 @@ class Service:
         """Stop whatever runs, and have `run` return. A signal handler may call this."""
         self._ending = True
 
-    def run(self, notices: Sequence[str] = ()) -> None:
-        """Serve until STOP is held or `end` is called. Raises a fault that leaves it helpless."""
-        with self._box.observed_by(self._on_report), self._battery.watched(), suppress(_Ended):
+    def run(
+        self,
+        notices: Sequence[str] = (),
+        for_the_box: Sequence[Item] = (),
+        once_ready: Callable[[], None] = lambda: None,
+    ) -> None:
+        """Serve until STOP is held or `end` is called. Raises a fault that leaves it helpless.
+
+        `for_the_box` are more items for that part of the menu.
+        """
+        self._for_the_box = for_the_box
+        with (
+            self._box.observed_by(self._on_report),
+            self.remote.attached(),
+            self._battery.watched(),
+            suppress(_Ended),
+        ):
             try:
                 self._box.poll()  # without pins there is no service
-                self._start(notices)
+                self._start(notices, once_ready)
                 while True:
                     self._attempt(self._turn)
             except _Ended:
@@ -97,11 +116,15 @@ class Service:
                     self._speaker.say("service.goodbye")
                 self._systemd.ask_for_poweroff()
 
-    def _start(self, notices: Sequence[str]) -> None:
+    def _items(self) -> tuple[Item, ...]:
+        return menu_items(self._session, *self._for_the_box)
+
+    def _start(self, notices: Sequence[str], once_ready: Callable[[], None]) -> None:
         self._box.show(Lamp.BUSY)
         for step in (
             self._restore_state,
             partial(self._get_ready, notices),
+            once_ready,
             self._give_notice,
             self._give_system_notices,
             self._look_at_date,
@@ -119,7 +142,7 @@ class Service:
     def _restore_state(self) -> None:
         self._state = load_state(self._session.store)
         self._speaker.volume = self._state.volume or self._speaker.volume
-        self._menu = Menu(menu_items(self._session))
+        self._menu = Menu(self._items())
 
     def _get_ready(self, notices: Sequence[str]) -> None:
         try:
@@ -135,7 +158,7 @@ class Service:
 
     def _say(self, *prompts: str) -> None:
         self._speaker.say(*prompts)
-        self._trial.has_spoken |= not self._box.presses
+        self._trial.has_spoken |= not (self._box.presses or self.remote.has_request)
 
     def _give_notice(self) -> None:
         """Say once that this is no medical device. A notice that was cut short does not count."""
@@ -188,14 +211,32 @@ class Service:
         except Stopped:
             press = Press.STOP
         if press is None:
-            self._look_for_news()
+            if request := self.remote.take():
+                self._said_fault = None
+                self._act(partial(self._obey, request), request.name, [f"menu.{request.name}"])
+            else:
+                self._look_for_news()
             return
         self._said_fault = None
         starts_over = press is Press.STOP and self._menu.at_top
         self._preface = self._introduction() if starts_over else ()
         self._menu, action = self._menu.press(press)
         if action:
-            self._act(action)
+            self._act(action, self._menu.offered.name, self._menu.offered.prompts)
+
+    def _obey(self, request: Request) -> str | None:
+        """Say that the page has asked for it, carry it out, and hand back what came of it."""
+        finished: list[Finished] = []
+        try:
+            with self._box.buttons_locked():
+                self._speaker.say("page.asks", f"menu.{request.name}")
+            with self._session.events.listen(Finished, finished.append):
+                offer = Controller(self._session, guided=True).run(request.command)
+        except Exception as error:
+            request.outcome.set_exception(error)
+            raise
+        request.outcome.set_result(finished[0].result)
+        return offer
 
     def _warn_of_battery(self) -> None:
         """Only at the menu: words during a run would reach the patient, and their EEG."""
@@ -209,10 +250,14 @@ class Service:
     def _offer_and_listen(self) -> Press | None:
         preface, self._preface = self._preface, None
         if preface is not None and not self._box.presses:  # quick presses skip the words
-            self._say(*preface, *self._menu.offered.prompts)
+            self._offering = True
+            try:
+                self._say(*preface, *self._menu.offered.prompts)
+            finally:
+                self._offering = False
         self._at_menu = True
         try:
-            return self._box.next_press(IDLE_S)
+            return self._box.next_press(IDLE_S, unless=lambda: self.remote.has_request)
         finally:
             self._at_menu = False
 
@@ -223,16 +268,20 @@ class Service:
             self._box.presses.clear()
             self._preface = ("service.press_ok_to",)
 
-    def _act(self, action: Action) -> None:
+    def _act(self, action: Action, name: str, prompts: Sequence[str]) -> None:
         self._box.show(Lamp.BUSY)
+        activity = Activity(self._speaker.catalogue.words(prompts), name in _TAKE_REMOTE_PRESSES)
         try:
-            with self._session.events.listen(Finished, self._note_results):
+            with (
+                self.remote.busy_with(activity),
+                self._session.events.listen(Finished, self._note_results),
+            ):
                 offer = action()
             if offer:
                 self._menu = self._menu.at(*offer.split("/"))
         finally:
             self._box.presses.clear()  # one that cut a result short must not start anything
-            self._menu = replace(self._menu, items=menu_items(self._session))
+            self._menu = replace(self._menu, items=self._items())
         if self._fault != _NO_BOARD:
             self._fault = None
         self._preface = ("service.press_ok_to",)
@@ -281,6 +330,8 @@ class Service:
         self._trial.judge(report.time_s)
         if self._ending:
             raise _Ended
+        if self._offering and self.remote.has_request:
+            self._box.stop_outputs()  # as a press would
         self._stuck += report.stuck
         if not report.fault:
             self._failing = None

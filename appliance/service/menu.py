@@ -28,6 +28,25 @@ from appliance.tasks.shared.session import Session
 
 Action = Callable[[], str | None]  # it may name the item to offer next, such as "more/known"
 
+# What the menu and the page both start. Each name is also a prompt, in the table `menu`.
+TASKS: dict[str, Command] = {
+    "check": Do.CHECK,
+    "screen": RunScreen(early=True),
+    "ask": Ask(),
+    "repeat": Do.REPEAT,
+    "twice": Ask(twice=True),
+    "needs": OfferNeeds(),
+    "listen": Listen(),
+    "history": Do.HISTORY,
+    "known": Ask(truths=KEYED_IN),
+    "practice": Practise(),
+    "spell": Spell(),
+    "visit": Do.FIRST_VISIT,
+    "aptitude": Do.APTITUDE,
+    "selftest": Do.SELF_TEST,
+    "watch": Do.WATCH,  # not in the menu, since it needs the page
+}
+
 
 @dataclass(frozen=True)
 class Item:
@@ -78,43 +97,37 @@ class Menu:
         return trail
 
 
-def menu_items(session: Session) -> tuple[Item, ...]:
+def menu_items(session: Session, *for_the_box: Item) -> tuple[Item, ...]:
     """List what the menu offers now. An item's name is also its prompt, in the table `menu`."""
     controller, catalogue = Controller(session, guided=True), session.speaker.catalogue
 
     def item(name: str, command: Command, *then_say: str) -> Item:
         return Item(name, (f"menu.{name}", *then_say), partial(controller.run, command))
 
+    def tasks(*names: str) -> list[Item]:
+        return [item(name, TASKS[name]) for name in names]
+
     def within(name: str, *items: Item) -> Item:
         return Item(name, (f"menu.{name}",), items)
 
     return (
-        item("check", Do.CHECK),
-        item("screen", RunScreen(early=True)),
-        item("ask", Ask()),
-        item("repeat", Do.REPEAT),
+        *tasks("check", "screen", "ask", "repeat"),
         within("patient", *_patients(controller)),
         item("volume", Do.CHANGE_VOLUME, *catalogue.number(session.speaker.volume)),
         within(
             "more",
-            item("twice", Ask(twice=True)),
-            item("needs", OfferNeeds()),
-            item("listen", Listen()),
-            item("history", Do.HISTORY),
-            item("known", Ask(truths=KEYED_IN)),
-            item("practice", Practise()),
-            item("spell", Spell()),
-            item("visit", Do.FIRST_VISIT),
+            *tasks("twice", "needs", "listen", "history", "known", "practice", "spell", "visit"),
             within("paradigm", *_paradigms(controller)),
-            item("aptitude", Do.APTITUDE),
+            *tasks("aptitude"),
         ),
         within(
             "box",
-            item("selftest", Do.SELF_TEST),
+            *tasks("selftest"),
             item("export", Do.EXPORT),
             item("import", Do.IMPORT),
             item("support", Do.SUPPORT),
             item("date", Do.SET_DATE),
+            *for_the_box,
         ),
     )
 

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import tomllib
 from dataclasses import replace
 from pathlib import Path
@@ -145,6 +146,17 @@ class LslSettings(Section):
     enabled: bool = False
 
 
+class PageSettings(Section):
+    country: str = ""  # for the Wi-Fi network
+
+    @field_validator("country")
+    @classmethod
+    def _two_letters(cls, country: str) -> str:
+        if not re.fullmatch("([A-Za-z]{2})?", country := country.strip()):
+            raise ValueError(f"{country!r:.40} is not a code of two letters, such as AT or US")
+        return country.upper().replace("UK", "GB")
+
+
 class DesignChanges(Section):
     """What is left out keeps the paradigm's own value."""
 
@@ -165,6 +177,7 @@ class Settings(Section):
     switch: SwitchSettings = Field(default_factory=SwitchSettings)
     usb: UsbSettings = Field(default_factory=UsbSettings)
     lsl: LslSettings = Field(default_factory=LslSettings)
+    page: PageSettings = Field(default_factory=PageSettings)
     patient: Profile = Field(default_factory=Profile)
     paradigms: dict[DesignName, DesignChanges] = Field(default_factory=dict)
 

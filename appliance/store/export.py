@@ -1,12 +1,15 @@
 """Copies one patient's part of the store, and reads the copy back. The store is only read."""
 
 import hashlib
+import io
 import os
 import re
 import shutil
-from collections.abc import Callable, Mapping
+import zipfile
+from collections.abc import Callable, Iterator, Mapping
 from itertools import count
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from appliance.errors import BadInput, StorageFault
 from appliance.store import bids, documents
@@ -16,6 +19,7 @@ from appliance.store.stored_run import DERIVED, RUN_FILES, derived_folder
 
 CHECKSUMS = "SHA256SUMS"
 INCOMPLETE = ".incomplete"
+_PIECE_BYTES = 2**18
 _SAFE_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]*[A-Za-z0-9]")  # on FAT and exFAT too
 
 
@@ -75,6 +79,41 @@ def copy_verified(
             raise
         sync_renamed(copy)
     return copy
+
+
+def zip_pieces(files: Mapping[str, Path], name: str) -> Iterator[bytes]:
+    """Give the same folder as one ZIP file, a piece at a time, since a record may be large."""
+    stream, sums = _Stream(), []
+    with zipfile.ZipFile(stream, "w") as archive:
+        for place, source in sorted(files.items()):
+            digest = hashlib.sha256()
+            entry = zipfile.ZipInfo.from_file(source, f"{name}/{place}", strict_timestamps=False)
+            entry.compress_type = zipfile.ZIP_DEFLATED  # some programs can stream no other
+            with source.open("rb") as original, archive.open(entry, "w") as copy:
+                while piece := original.read(_PIECE_BYTES):
+                    digest.update(piece)
+                    copy.write(piece)
+                    yield stream.take()
+            sums.append(f"{digest.hexdigest()}  {place}\n")
+        archive.writestr(
+            zipfile.ZipInfo(f"{name}/{CHECKSUMS}"), "".join(sums), zipfile.ZIP_DEFLATED
+        )
+    yield stream.take()
+
+
+class _Stream(io.RawIOBase):
+    """Holds what is written until it is taken. It cannot seek, so ZipFile never goes back."""
+
+    def __init__(self) -> None:
+        self._written = bytearray()
+
+    def write(self, data: Any) -> int:
+        self._written += data
+        return len(data)
+
+    def take(self) -> bytes:
+        written, self._written = self._written, bytearray()
+        return bytes(written)
 
 
 def _check_room(destination: Path, sizes: list[int], folders: int) -> None:

@@ -90,6 +90,7 @@ class StoredResult:
     need_words: str | None = None  # the family's own
     about_pain: tuple[str, ...] = ()  # where, and how bad
     called: bool | None = None
+    question: str | None = None  # its wording, if that was typed
 
     @property
     def silent_options(self) -> list[str]:
@@ -123,6 +124,7 @@ class StoredResult:
                 name for name in map(content.get, ("where", "how_bad")) if name in _ABOUT_PAIN
             ),
             called=_as(bool, content.get("called")),
+            question=_as(str, content.get("question")),
         )
 
 

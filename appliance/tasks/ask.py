@@ -33,6 +33,7 @@ def ask(
     truth: str | None = None,
     *,
     twice: bool = False,
+    wording: str | None = None,
     stored_with: Callable[[Reply], dict[str, Any]] = lambda _: {},
 ) -> Reply:
     """Record one question and tell its answer. With a known `truth`, the switch stays open.
@@ -46,7 +47,8 @@ def ask(
     longest_s = rule.longest_s * (1 + twice) + objection_s + SPEECH_S
     with session.recording(Task.QUESTION, paradigm.name, longest_s) as run:
         asking = Asking(model.decoder, rule, yes, run.recorder.samples, truth, switch, twice)
-        question = _Question(session, run, paradigm, replace(asking, objection_s=objection_s))
+        asking = replace(asking, objection_s=objection_s, question=wording)
+        question = _Question(session, run, paradigm, asking)
         reply = question.put()
         run.mark_whole()
         question.tell(reply, stored_with(reply))

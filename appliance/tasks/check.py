@@ -16,7 +16,8 @@ from appliance.analysis.signal.health import (
 )
 from appliance.engine.box import Box
 from appliance.engine.messages import EegStarted, Press, Report
-from appliance.tasks.shared.speaker import Speaker
+from appliance.tasks.shared.events import ContactsGraded
+from appliance.tasks.shared.session import Session
 from appliance.voice.catalogue import Catalogue
 from drivers.amplifier import MICROVOLTS_PER_CODE, RATE_HZ, Mode, Samples
 from drivers.clock_fit import ClockFit
@@ -24,6 +25,7 @@ from drivers.errors import Device, DeviceFault
 
 REMIND_S = 20.0
 LONGEST_CHECK_S = 300.0
+LONGEST_WATCH_S = 600.0
 
 SETTLING_SAMPLES = 10
 LEAST_KOHM = 0.5  # with the board's own resistance
@@ -46,14 +48,16 @@ def check_electrodes(box: Box) -> list[Contact]:
     return grade_electrodes(names, resting.eeg_uv, RATE_HZ, resting.lead_off, kohm)
 
 
-def guide_electrodes(box: Box, speaker: Speaker) -> bool:
+def guide_electrodes(session: Session) -> bool:
     """Name one bad electrode at a time and say when it is fixed. False if some stay bad."""
+    box, speaker = session.box, session.speaker
     speaker.say("check.starting")
     box.presses.clear()
     end_s, remind_s = box.now_s + LONGEST_CHECK_S, 0.0
     named: int | None = None
     while box.now_s < end_s:
         contacts = check_electrodes(box)
+        session.events.emit(ContactsGraded(contacts))
         bad = [index for index, contact in enumerate(contacts) if not contact.usable]
         if named is not None and named not in bad:
             speaker.say("check.fixed")
@@ -69,6 +73,12 @@ def guide_electrodes(box: Box, speaker: Speaker) -> bool:
             break
     speaker.say("check.some_bad")
     return False
+
+
+def watch_eeg(session: Session) -> None:
+    """Run the amplifier until a press, for whoever watches the traces. Nothing is stored."""
+    with session.box.converting():
+        session.reply_to("page.ok_ends", longest_s=LONGEST_WATCH_S)
 
 
 def _trouble(catalogue: Catalogue, contacts: Sequence[Contact], bad: Sequence[int]) -> list[str]:

@@ -46,6 +46,7 @@ def interview(
     *,
     guided: bool,
     twice: bool = False,
+    wording: str | None = None,
 ) -> Reply | KnownAnswers:
     """Open asking, then put one question or, with `truths`, a scored question for each of them.
 
@@ -53,7 +54,7 @@ def interview(
     """
     opened = open_asking(session, paradigm_name, guided=guided, is_check=bool(truths))
     if isinstance(opened, str):
-        return Reply(NONE, 0.0, bool(session.simulated), opened, twice=twice)
+        return Reply(NONE, 0.0, bool(session.simulated), opened, twice=twice, question=wording)
     paradigm, model = opened
     if paradigm_name is None and paradigm.name != session.profile.paradigm:
         session.speaker.say("ask.uses", f"paradigm.{paradigm.name}")
@@ -65,7 +66,7 @@ def interview(
     if truths:
         return _ask_known(session, paradigm, model, truths, guided=guided)
     _wait_until_asked(session, None, guided=guided)
-    return ask(session, paradigm, model, twice=twice)
+    return ask(session, paradigm, model, twice=twice, wording=wording)
 
 
 def can_beat_guessing(truths: Sequence[str]) -> bool:

@@ -14,16 +14,15 @@ from contextlib import contextmanager
 
 import pytest
 
-FLAGS = [
-    "--headless",
+QUIET_FLAGS = [
     "--disable-gpu",
     "--disable-quic",
     "--no-first-run",
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
-    "--remote-debugging-pipe",
 ]
+FLAGS = ["--headless", *QUIET_FLAGS, "--remote-debugging-pipe"]
 PIPES = 'exec "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1'  # Chromium talks on descriptors 3 and 4
 TIMEOUT_S = 90
 

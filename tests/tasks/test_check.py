@@ -20,7 +20,7 @@ def test_a_loose_electrode_is_named_in_everyday_words_until_it_is_fixed(tmp_path
     with on_the_bench(tmp_path) as (session, bench):
         bench.body.scalp.set_contact(2, np.inf)
         bench.after(25, lambda: bench.body.scalp.set_contact(2, None))
-        assert guide_electrodes(session.box, session.speaker)
+        assert guide_electrodes(session)
         text = session.speaker.catalogue.text
     said = capsys.readouterr().out
     assert said.index("top of the head") < said.index(text("check.fixed"))
@@ -30,5 +30,5 @@ def test_ok_goes_on_without_an_electrode(tmp_path):
     with on_the_bench(tmp_path) as (session, bench):
         bench.body.scalp.set_contact(2, np.inf)
         bench.after(22, lambda: bench.press("ok"))
-        assert not guide_electrodes(session.box, session.speaker)
+        assert not guide_electrodes(session)
         assert session.box.now_s < 40

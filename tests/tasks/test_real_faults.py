@@ -40,7 +40,7 @@ def test_it_is_named_in_the_check(tmp_path, monkeypatch, name):
         contacts = check_electrodes(session.box)
         dialogue = Dialogue(session, monkeypatch)
         dialogue.on(f"check.{name}", lambda: mishap(bench.body.scalp, False))
-        assert guide_electrodes(session.box, session.speaker)
+        assert guide_electrodes(session)
     assert [each.problem for each in contacts if not each.usable] == [problem] * count
 
 

@@ -1,6 +1,7 @@
 """A yes or no question: what is stored with it, and what it gave, live or replayed."""
 
 import math
+import unicodedata
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, Self
@@ -9,11 +10,11 @@ import numpy as np
 
 from appliance.analysis.selection.decoder import Decoder, Kind
 from appliance.analysis.selection.model import Model
+from appliance.analysis.selection.replaying import open_for_replay
 from appliance.analysis.selection.stopping import Choice, Rule, decide_between
-from appliance.errors import BadInput, blaming
+from appliance.errors import BadInput
 from appliance.paradigms.tactile import SIDES
-from appliance.readers.read import read_recording
-from appliance.recording import Recording, Stimuli
+from appliance.recording import Recording, RunInfo, Stimuli
 from appliance.store.index import Task
 
 NONE = "none"
@@ -22,6 +23,17 @@ TOO_WEAK = "too-weak"  # the reason, if nothing was asked because the model need
 SWAPPED, DISAGREED, REVERSED = "swapped", "disagreed", "reversed"  # reasons too
 LIMIT_STEP_S = 60.0
 PATIENCE = 4  # times the usual time to an answer
+LONGEST_WORDING = 200
+
+
+def tidy_wording(typed: str) -> str | None:
+    """Put a typed question on one line. None if it is empty."""
+    wording = " ".join(typed.split())
+    if len(wording) > LONGEST_WORDING:
+        raise BadInput(f"a question may have {LONGEST_WORDING} characters, not {len(wording)}")
+    if any(unicodedata.category(character) in ("Cc", "Cs") for character in wording):
+        raise BadInput("the question holds a character that is not text")
+    return wording or None
 
 
 @dataclass(frozen=True)
@@ -37,6 +49,7 @@ class Reply:
     silent_sites: tuple[str, ...] = ()  # with no answer: options that evoked nothing
     twice: bool = False
     disputed: bool | None = None  # whether the patient objected; None if they had no time to
+    question: str | None = None  # its wording, if that was typed
 
     def as_json(self) -> dict[str, Any]:
         lists = {"bad_channels": list(self.bad_channels), "silent_sites": list(self.silent_sites)}
@@ -57,6 +70,7 @@ class Asking:
     again_sample: int | None = None  # where that began
     objection_sample: int | None = None  # where the time to object began, if it ran to its end
     objection_s: float = 0.0  # how long that may be
+    question: str | None = None  # its wording, if that was typed
 
     @property
     def no(self) -> str:
@@ -93,6 +107,7 @@ class Asking:
                 again,
                 objection,
                 float(stored.get("objection_s", 0)),
+                tidy_wording(stored.get("question") or ""),
             )
         except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
             raise BadInput("the rule that it was asked by is damaged") from error
@@ -118,6 +133,7 @@ class Asking:
             bad_channels=tuple(dict.fromkeys(first.dropped + last.dropped)),
             silent_sites=last.silent,
             twice=self.twice,
+            question=self.question,
         )
 
 
@@ -157,17 +173,7 @@ def with_true_answer(recording: Recording) -> Stimuli:
 
 def replay(path: Path) -> Reply:
     """Decode a stored question again from its EEG."""
-    recording = read_recording(path)
-    if recording.run is None or recording.run.task != Task.QUESTION:
-        raise BadInput(
-            f"{recording.name}: is not a question of Bedside's, with its .json beside it"
-        )
-    if not recording.run.can_be_judged:
-        cause = recording.run.cause or recording.run.outcome
-        raise BadInput(f"{recording.name}: the question did not finish ({cause})")
-    with blaming(recording.name):
-        asking = Asking.from_json(recording.run.details)
-    asking.decoder.check_fits(recording)
+    recording, asking = open_for_replay(path, Task.QUESTION, Asking.from_json, _unfinished)
     first = _choice(asking, recording, asking.first_sample, asking.rule)
     again = asking.again_sample and _choice(asking, recording, asking.again_sample, asking.rule)
     reply = asking.reply(first, again or None, simulated=recording.simulated)
@@ -175,6 +181,12 @@ def replay(path: Path) -> Reply:
         choice = _choice(asking, recording, asking.objection_sample, asking.objection_rule)
         reply = replace(reply, disputed=choice.option == asking.objecting_option(reply.answer))
     return replace(reply, recording=str(path))
+
+
+def _unfinished(run: RunInfo) -> str | None:
+    return (
+        None if run.can_be_judged else f"the question did not finish ({run.cause or run.outcome})"
+    )
 
 
 def _choice(asking: Asking, recording: Recording, start: int, rule: Rule) -> Choice:

@@ -5,6 +5,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from appliance.analysis.signal.health import Contact
 from appliance.engine.messages import Listener
 from appliance.store.store import StoredRun
 
@@ -23,6 +24,11 @@ class Prompt:
 class Progress:
     blocks_done: int
     blocks: int
+
+
+@dataclass(frozen=True)
+class ContactsGraded:
+    contacts: list[Contact]
 
 
 @dataclass(frozen=True)

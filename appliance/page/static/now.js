@@ -1,0 +1,83 @@
+// The view "Now": what the box is doing and saying, and the ways to start something.
+
+import { get, post } from "./api.js";
+import { $, $$, element, on, setText } from "./dom.js";
+import { showElectrodes } from "./head_map.js";
+
+let state = null;
+
+export function showNow(news) {
+  state = news;
+  setText("#activity", state.activity ? `Running: ${state.activity}` : "Ready");
+  $("#progress").hidden = !state.progress;
+  if (state.progress) {
+    const [value, max] = state.progress;
+    setText("#progress span", `${value} of ${max} blocks done`);
+    Object.assign($("#progress progress"), { max, value });
+  }
+  showLatest(state.latest);
+  $("#presses").hidden = state.awaits_press === null;
+  $("#starts").hidden = $("[data-task=watch]").hidden = Boolean(state.activity);
+  $("#last-report").hidden = !state.report;
+  $("#last-report a").href = `#report/${state.patient}/${state.report}`;
+  $("#lines").replaceChildren(...state.lines.map(line).reverse());
+  showElectrodes(state.electrodes, state.graded_ago_s);
+}
+
+// Without the box, nothing may look as if it were of this moment.
+export function showNothingNow() {
+  setText("#activity", "Not connected");
+  showLatest([]);
+  $("#progress").hidden = $("#presses").hidden = $("#last-report").hidden = true;
+  const unknown = { grade: "unknown", problem: null, kohm: null };
+  showElectrodes(state?.electrodes.map((each) => ({ ...each, ...unknown })) ?? [], null);
+}
+
+export async function loadChoices() {
+  const { patients, tasks } = await get("/api/choices");
+  for (const [task, words] of Object.entries(tasks)) {
+    if (!$(`[data-task=${task}]`)) {
+      $("#tasks").append(startsOnClick(element("button", { "data-task": task })));
+    }
+    setText(`[data-task=${task}]`, words);
+  }
+  const others = patients.filter((code) => code !== state.patient);
+  $("#choose-form").hidden = !others.length;
+  $("#choose-form select").replaceChildren(
+    element("option", { value: "" }, "Choose a patient"),
+    ...others.map((code) => element("option", { value: code }, `Patient ${code}`)),
+  );
+}
+
+// Lines that stand there already are left alone, or a screen reader would say them again.
+function showLatest(lines) {
+  const log = $("#latest");
+  const isStart = () => [...log.children].every((old, index) => old.textContent === lines[index]);
+  while (!isStart()) log.firstChild.remove();
+  log.append(...lines.slice(log.children.length).map((words) => element("p", {}, words)));
+}
+
+function line({ to, words }) {
+  return element("li", { class: to }, to === "patient" ? `To the patient: ${words}` : words);
+}
+
+function startsOnClick(button) {
+  on(button, "click", async () => {
+    const wording = button.form?.elements.question;
+    const question = wording?.value ?? "";
+    await post("/api/start", { task: button.dataset.task, patient: state.patient, question });
+    if (wording) wording.value = ""; // or it would be stored with the next question too
+    location.hash = "#now";
+    scrollTo(0, 0);
+  });
+  return button;
+}
+
+const choose = (code) => post("/api/choose", { code, patient: state.patient });
+
+$$("[data-task]").forEach(startsOnClick);
+for (const button of $$("[data-press]")) {
+  on(button, "click", () => post("/api/press", { button: button.dataset.press, line: state.awaits_press }));
+}
+on($("#choose-form"), "submit", ({ target }) => choose(target.elements.code.value));
+on($("#add-patient"), "click", () => choose(null));

@@ -1,0 +1,132 @@
+// The view "Patient": the course, the runs, and the forms.
+
+import { get, post } from "./api.js";
+import { $, $$, element, on, setText, tell } from "./dom.js";
+
+const OWN_WORDS = ["question", "needs", "spell"];
+let patient = null; // the one that the view shows
+let loads = 0;
+const filledWith = new Map(); // for each form, the fields as the box last gave them
+
+export function forgetPatient() {
+  patient = null;
+  loads++;
+  filledWith.clear();
+  setText("#headline", "Loading the record");
+  $$("#course, #said, #runs, #scores, #subscores, #needs-form div, #profile-form div").forEach(
+    (part) => part.replaceChildren(),
+  );
+  $$("#course-link, #record-link").forEach((link) => link.removeAttribute("href"));
+}
+
+export async function loadPatient(code) {
+  const mine = ++loads;
+  const record = await get(`/api/patients/${code}`);
+  if (mine !== loads) return;
+  patient = code;
+  showCourse(record);
+  showScores(record);
+  const fields = record.profile ?? [];
+  fillForm($("#needs-form"), fields.filter(({ key }) => key === "needs"));
+  fillForm($("#profile-form"), fields.filter(({ key }) => key !== "needs"));
+}
+
+function showCourse(record) {
+  setText("#headline", record.headline);
+  const lines = [...record.questions, ...record.meaning, ...record.models, record.profile_fault];
+  $("#course").replaceChildren(
+    ...lines.filter(Boolean).map((words) => element("p", {}, words)),
+    ...record.limits.map((words) => element("p", { class: "caption" }, words)),
+  );
+  $("#course-link").href = `#report/${patient}/history.html`;
+  $("#record-link").href = `/patients/${patient}/record.zip`;
+  $("#said").replaceChildren(...record.runs.filter(({ task }) => OWN_WORDS.includes(task)).map(run));
+  $("#runs").replaceChildren(...record.runs.filter(({ task }) => !OWN_WORDS.includes(task)).map(run));
+  setText("#more-runs", record.more_runs ? `${record.more_runs} older or damaged runs are in the course.` : "");
+}
+
+function run({ number, started, task, paradigm, outcome, report }) {
+  const facts = element("small", {}, `Run ${number}, ${started}. ${task}, ${paradigm}`);
+  const link = { class: "button", href: `#report/${patient}/${report}`, "aria-label": `Report of run ${number}` };
+  return element("li", {}, element("div", {}, outcome, facts), report && element("a", link, "Report"));
+}
+
+function showScores({ scores, subscales }) {
+  const names = Object.keys(subscales);
+  $("#scores").replaceChildren(...scores.map((each) => score(each, names)));
+  if ($("#subscores").children.length) return;
+  for (const [name, highest] of Object.entries(subscales)) {
+    const values = ["", ...Array(highest + 1).keys()].map((value) => element("option", {}, `${value}`));
+    const select = element("select", { name, required: "" }, ...values);
+    $("#subscores").append(element("label", {}, name[0].toUpperCase() + name.slice(1), select));
+  }
+  const today = new Date(Date.now() - new Date().getTimezoneOffset() * 60000);
+  $("#score-form").elements.date.defaultValue = today.toISOString().slice(0, 10);
+  $("#score-form").reset();
+}
+
+function score(found, names) {
+  const remove = element("button", { "aria-label": `Remove the scores of ${found.date}` }, "Remove");
+  on(remove, "click", async () => {
+    if (!confirm(`Remove every CRS-R score of ${found.date}?`)) return;
+    await post(`/api/patients/${patient}/crsr/remove`, { date: found.date });
+  });
+  const facts = element("small", {}, `${found.date}: ${names.map((name) => found[name]).join("-")}`);
+  return element("li", {}, element("div", {}, `${found.category}, total ${found.total}`, facts), remove);
+}
+
+// A form is built again only if the box has other values, so that what is being typed stays.
+function fillForm(form, fields) {
+  if (JSON.stringify(fields) === JSON.stringify(filledWith.get(form))) return;
+  filledWith.set(form, fields);
+  form.querySelector("div").replaceChildren(...fields.map(field));
+}
+
+function field({ key: name, label, value, choices, least, most }) {
+  if (typeof value === "boolean") {
+    const box = element("input", { name, type: "checkbox", checked: value });
+    return element("label", { class: "wide tick" }, box, label);
+  }
+  if (Array.isArray(value)) {
+    const rows = Math.min(12, value.length + 2);
+    return element("label", { class: "wide" }, label, element("textarea", { name, rows }, value.join("\n")));
+  }
+  const options = choices?.map((choice) => element("option", { selected: choice === value }, choice));
+  const number = { name, value, type: "number", step: "any", min: least, max: most, required: "" };
+  return element("label", {}, label, options ? element("select", { name }, ...options) : element("input", number));
+}
+
+// Only what was changed is sent, so that the rest goes on following the box's settings.
+function changesIn(form) {
+  const changes = {};
+  for (const { key, value } of filledWith.get(form) ?? []) {
+    const input = form.elements[key];
+    const typed = { checkbox: input.checked, number: input.valueAsNumber }[input.type] ?? input.value;
+    if (typed !== (Array.isArray(value) ? value.join("\n") : value)) changes[key] = typed;
+  }
+  return changes;
+}
+
+for (const form of $$("#needs-form, #profile-form")) {
+  on(form, "submit", async () => {
+    const changes = changesIn(form);
+    if (!Object.keys(changes).length) return tell("Nothing was changed.");
+    await post("/api/profile", { patient, changes });
+    tell("Saved.");
+  });
+}
+
+on($("#score-form"), "submit", async ({ target: form }) => {
+  const subscores = $$("#subscores select").map((select) => Number(select.value));
+  const added = await post(`/api/patients/${patient}/crsr`, { date: form.elements.date.value, subscores });
+  form.reset();
+  tell(`Stored: ${added.category}, total ${added.total}.`);
+});
+
+on($("#erase"), "click", async () => {
+  const code = patient;
+  if (!confirm(`Erase patient ${code} for good?`)) return;
+  tell("Listen to the box, then press its own OK button.");
+  const { erased } = await post("/api/erase", { patient: code });
+  tell(erased ? `Patient ${code} is erased.` : "Nothing was erased.");
+});
