@@ -32,6 +32,7 @@ from drivers.amplifier import RATE_HZ
 from drivers.errors import Device, DeviceFault
 
 PATTERN_S, BREAK_S = 600.0, 30.0  # the break rests the skin
+OVERTIME_S = 90.0  # for which the break waits, while someone may be calling
 LONGEST_UNREADABLE_S = 30.0
 LOOK_S = 1.0  # the kernel shows a sag of the supply for two seconds only
 LEAST_FREE_BYTES = 100_000_000  # for the longest board
@@ -122,7 +123,7 @@ class Listener:
         while (left_s := end_s - self._box.now_s) > 0:
             if self._session.store.free_bytes() < LEAST_FREE_BYTES:
                 return Ended.STORAGE
-            outcome = self._play_pattern(min(left_s, PATTERN_S))
+            outcome = self._play_pattern(min(left_s, PATTERN_S + OVERTIME_S))
             if isinstance(outcome, Ended):
                 return outcome
             if not outcome:
@@ -155,7 +156,10 @@ class Listener:
         ):
             box.wait_until(lambda: recorder.samples)
             recorder.expect(block, play(session, block))
+            break_s = box.now_s + PATTERN_S
             while not box.wait_until(lambda: watch.has_sign or not box.playing, LOOK_S):
+                if box.now_s >= break_s and not watch.has_hint:
+                    break
                 if signal.reference_is_off or watch.unreadable_s >= LONGEST_UNREADABLE_S:
                     return Ended.ELECTRODES
                 if power.under_voltage():

@@ -1,21 +1,30 @@
 """Calling in simulation, on the quick path. The model is that of a follower after one screen.
 
 `heard` has followers begin to count at a random moment. `quiet` has the same people mean nothing,
-as the patient named. `real` does so with the real recordings as their EEG.
+as the patient named. `real` does so with the real recordings as their EEG. `soak` listens on the
+emulated devices, and gives the memory and the storage that this takes.
 """
+
+import tempfile
+from collections import defaultdict
+from contextlib import redirect_stdout
+from pathlib import Path
 
 import click
 import numpy as np
+import psutil
 
 from appliance.analysis.selection.model import Model
+from appliance.paradigms.tactile import TACTILE_3
 from appliance.readers.read import read_eeg
 from appliance.simulation.background import on_grid
-from appliance.tasks.listen import BREAK_S, MOST_IN_VAIN, PATTERN_S, WITHIN_S
+from appliance.tasks.listen import BREAK_S, MOST_IN_VAIN, OVERTIME_S, PATTERN_S, WITHIN_S, Listener
 from tests.benchmarks.answers import FIRST_DAY
 from tests.benchmarks.answers_cases import Person
 from tests.benchmarks.choosing import INSTRUCTION_S, QuickLive, meaning, nothing
 from tests.benchmarks.needs import opened
 from tests.real_data import DATA
+from tests.sessions import on_the_bench
 
 GIVE_UP_S = 300.0
 
@@ -23,7 +32,7 @@ GIVE_UP_S = 300.0
 def events(run, model, end_s, calls_from_s=None):
     """Whether each check found a call, as the box listens."""
     while run.now_s < end_s:
-        if not run.pattern(model, min(PATTERN_S, end_s - run.now_s), calls_from_s):
+        if not run.pattern(model, min(PATTERN_S + OVERTIME_S, end_s - run.now_s), calls_from_s):
             run.wait(BREAK_S)
             continue
         is_calling = calls_from_s is not None and run.now_s >= calls_from_s
@@ -50,7 +59,7 @@ def count_quiet(runs, hours):
 @click.group(help=__doc__, invoke_without_command=True)
 @click.pass_context
 def main(context):
-    for command in () if context.invoked_subcommand else (heard, quiet, real):
+    for command in () if context.invoked_subcommand else (heard, quiet, real, soak):
         context.invoke(command)
 
 
@@ -99,6 +108,32 @@ def real(hours, wave_uv, seed):
             yield QuickLive("passive", number, FIRST_DAY, background_uv=eeg_uv), model
 
     count_quiet(runs(), hours)
+
+
+@main.command()
+@click.option("--hours", default=4)
+@click.option("--seed", default=830_000)
+def soak(hours, seed):
+    model, process, by_hour = (
+        opened("follower", seed, "tactile-3", 1),
+        psutil.Process(),
+        defaultdict(int),
+    )
+
+    def note(report):
+        if report.time_s % 10 < 0.2 and (hour := int(report.time_s // 3600)) < hours:
+            by_hour[hour] = max(by_hour[hour], process.memory_info().rss // 10**6)
+
+    with (
+        tempfile.TemporaryDirectory() as name,
+        redirect_stdout(None),
+        on_the_bench(Path(name), "passive", toml="", person=seed) as (session, _),
+        session.box.observed_by(note),
+    ):
+        told = Listener(session, TACTILE_3, model, guided=False).listen(3600 * hours)
+        stored_mb = sum(path.stat().st_size for path in Path(name).rglob("*")) / 1e6
+    print(f"{told.seconds / 3600:.1f} hours, {told.checks} checks, {len(told.calls)} false calls")
+    print(f"most memory in each hour: {[*by_hour.values()]} MB; {stored_mb:.1f} MB stored")
 
 
 if __name__ == "__main__":

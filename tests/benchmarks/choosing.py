@@ -9,6 +9,7 @@ from appliance.engine.recorder import role_of
 from appliance.paradigms.calling import draw_pattern
 from appliance.paradigms.needs import NEEDS, board_of
 from appliance.settings.limits import LONGEST_QUESTION_S
+from appliance.tasks.listen import PATTERN_S
 from appliance.tasks.shared.choosing import STRETCH_S, lasting, uncued_block
 from appliance.tasks.shared.cues import yes_option
 from tests.benchmarks.quick import RATE_HZ, QuickRun
@@ -41,7 +42,7 @@ class QuickLive(QuickRun):
 
         def is_done():
             self._count([option] * (calls_from_s is not None and self.now_s >= calls_from_s))
-            return watch.has_sign
+            return watch.has_sign or (self.now_s - origin_s >= PATTERN_S and not watch.has_hint)
 
         self._count([])
         self._play_to(watch, block, is_done, origin_s)

@@ -65,6 +65,15 @@ def test_without_a_call_the_skin_rests_nothing_is_stored_and_the_time_ends_it(
     in_order(capsys.readouterr().out, "you cannot call with me now", "A chime", "time is up")
 
 
+def test_the_break_waits_while_someone_may_be_calling(screened, monkeypatch):
+    monkeypatch.setattr(listen, "PATTERN_S", 10)
+    monkeypatch.setattr(calling, "SIGN_ODDS", math.inf)
+    _, _, rises = listened(screened, 1, ["rest"])
+    taps_s = [time_s for pin, time_s in rises if pin != 23]
+    assert len(taps_s) > 60
+    assert max(later - earlier for earlier, later in pairwise(taps_s)) < 5
+
+
 def test_a_sign_alone_never_rings_and_too_many_end_the_listening(screened, capsys, monkeypatch):
     monkeypatch.setattr(calling, "SIGN_ODDS", 1.0)
     monkeypatch.setattr(listen, "MOST_IN_VAIN", 2)

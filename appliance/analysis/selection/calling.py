@@ -12,6 +12,7 @@ from appliance.analysis.selection.stopping import LiveRecording
 SPAN_S = 4.8
 REPORTED_S = 0.5  # by then, every stimulus of a span has been reported
 SIGN_ODDS = 1000.0
+HINT_ODDS = 2.0
 
 
 class CallWatch(LiveRecording):
@@ -27,6 +28,11 @@ class CallWatch(LiveRecording):
     @property
     def has_sign(self) -> bool:
         return self.log_odds >= math.log(SIGN_ODDS)
+
+    @property
+    def has_hint(self) -> bool:
+        """Whether counting may have begun."""
+        return self.log_odds >= math.log(HINT_ODDS)
 
     def add_eeg(self, eeg_uv: NDArray[np.floating]) -> None:
         self._eeg.add(eeg_uv)
