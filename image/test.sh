@@ -10,6 +10,7 @@ cd "$SOURCE"
     -type f ! -name '*.pyc' -newer "$sums") ]] || "$IMAGE/build.sh"
 install_tools qemu-system-arm ipxe-qemu openssh-client libubootenv-tool
 cached gpio-kernel
+cached phone
 cached old-release "${SIGNING_CERT:-$DEVELOPMENT_KEY.crt}"
 
 export BUILD VERSION

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from appliance.settings.limits import OUTPUT_PINS
-from tests.image.card import replace_file
+from tests.image.card import Card, replace_file
 from tests.image.scripts import PROJECT, common, output, variable
 
 TREE = "bcm2711-rpi-4-b.dtb"
@@ -46,7 +46,8 @@ def test_every_package_is_listed_and_python_ones_are_as_locked(release):
     with Path(f"{release}.packages.tsv").open() as file:
         rows = list(csv.DictReader(file, delimiter="\t"))
     assert all(row["version"] and row["licence"] for row in rows)
-    assert {"rauc", "u-boot-rpi", "raspi-firmware", "numba"} <= {row["package"] for row in rows}
+    listed = {row["package"] for row in rows}
+    assert {"rauc", "u-boot-rpi", "raspi-firmware", "firmware-brcm80211", "numba"} <= listed
     pins = {
         f"{row['package'].lower().replace('_', '-')}=={row['version']}"
         for row in rows
@@ -71,14 +72,14 @@ def test_the_boot_partition_holds_what_config_txt_names(boot):
     assert f"\ngpio={','.join(map(str, OUTPUT_PINS))}=op,dl,pd\n" in config
 
 
-def test_the_merged_device_tree_has_spi_on_and_radios_off(boot):
+def test_the_merged_device_tree_has_spi_and_wifi_on_and_bluetooth_off(boot):
     source = output("dtc", "-q", "-I", "dtb", "-O", "dts", boot / TREE)
     assert 'status = "okay"' in node(source, "spi@7e204000")
     assert "brcm,pins = <0x09 0x0a 0x0b>" in node(source, "bedside-spi")
     assert 'compatible = "rohm,dh2228fv"' in node(source, "spidev@0")
     assert "bootdelay = <0xfffffffe>" in node(source, "config")
-    for radio in ("mmc@7e300000", "bluetooth"):
-        assert 'status = "disabled"' in node(source, radio)
+    assert 'status = "okay"' in node(source, "mmc@7e300000")
+    assert 'status = "disabled"' in node(source, "bluetooth")
     for needed in ("mmc@7e340000", "watchdog@7e100000", "mailbox@7e00b840"):  # the last is sound's
         assert "disabled" not in node(source, needed)
 
@@ -89,6 +90,24 @@ def test_the_slots_overlay_fits_the_tree_that_already_has_it(boot, kept, tmp_pat
     pins = "/soc/spi@7e204000", "pinctrl-0", "/soc/gpio@7e200000/bedside-spi", "phandle"
     wanted, there = output("fdtget", merged, *pins).split()
     assert wanted == there
+
+
+def test_the_slots_overlay_switches_wifi_on_in_the_tree_of_an_older_card(kept, tmp_path):
+    older, merged = Path(variable("CACHE"), "old-release/bedside.img"), tmp_path / "merged"
+    output("mcopy", "-i", Card(older).boot_partition, f"::{TREE}", tmp_path)
+    output("fdtoverlay", "-i", tmp_path / TREE, "-o", merged, kept / "root/boot/overlay.dtbo")
+    for tree, status in ((tmp_path / TREE, "disabled\n"), (merged, "okay\n")):
+        assert output("fdtget", tree, "/soc/mmc@7e300000", "status") == status
+
+
+def test_the_only_radio_with_a_driver_and_firmware_is_the_pis_wifi(kept):
+    lib = kept / "root/usr/lib"
+    modules = [str(path) for path in lib.glob("modules/**/*.ko.xz")]
+    radios = [path for path in modules if re.search("/(wireless|mac80211|bluetooth|nfc)/", path)]
+    names = {Path(path).name.removesuffix(".ko.xz") for path in radios}
+    assert names == {"cfg80211", "brcmutil", "brcmfmac", "brcmfmac-wcc", "brcmfmac-cyw"}
+    for ending in ("bin", "clm_blob", "raspberrypi,4-model-b.txt"):
+        assert (lib / f"firmware/brcm/brcmfmac43455-sdio.{ending}").stat().st_size
 
 
 def test_the_clocks_bus_is_on(boot):
@@ -107,7 +126,7 @@ def test_the_overlay_for_an_i2s_card_fits_the_tree(boot, tmp_path):
     [
         *("spi-bcm2835", "spidev", "pinctrl-bcm2835", "snd-bcm2835", "snd-usb-audio", "ftdi_sio"),
         *("pcie-brcmstb", "xhci-pci", "usb-storage", "exfat", "genet", "snd-soc-pcm5102a"),
-        *("i2c-bcm2835", "i2c-dev", "rtc-ds1307"),
+        *("i2c-bcm2835", "i2c-dev", "rtc-ds1307", "pwrseq_simple"),
     ],
 )
 def test_the_kernel_keeps_the_drivers_that_qemu_cannot_try(kept, driver):

@@ -24,6 +24,7 @@ def test_no_unit_has_failed(box):
 
 def test_the_box_is_closed(box):
     assert box.run("ss --no-header --listening --tcp --udp") == ""
+    assert box.run("ip netns list; lsmod | grep -c 80211", status=1) == "0"  # no radio is in use
     assert box.run("systemctl show --value --property PrivateNetwork bedside") == "yes"
     assert set(box.run("cut -d: -f2 /etc/shadow").split()) <= {"*", "!", "!*"}
     assert "Read-only file system" in box.run("touch /etc/changed", status=1)

@@ -18,17 +18,18 @@ def test_every_script_passes_shellcheck():
     assert output("shellcheck", "--external-sources", "--source-path=SCRIPTDIR", *scripts) == ""
 
 
-def test_the_overlay_compiles_and_switches_spi_on_and_radios_off(tmp_path):
+def test_the_overlay_compiles_and_switches_spi_and_wifi_on_and_bluetooth_off(tmp_path):
     """Against a skeleton; the slow tests decompile the card's own tree."""
     skeleton = """/dts-v1/;
-    / { aliases {}; gpio: gpio {}; spi: spi { status = "disabled"; }; sdhci: wifi {}; bt: bt {}; };
+    / { aliases {}; gpio: gpio {}; bt: bt {};
+        spi: spi { status = "disabled"; }; sdhci: wifi { status = "disabled"; }; };
     """
     base, overlay, merged = (tmp_path / name for name in ("base", "overlay", "merged"))
     output("dtc", "-@", "-O", "dtb", "-o", base, "-", input=skeleton)
     output("dtc", "-@", "-O", "dtb", "-o", overlay, IMAGE / "boot/bedside.dts")
     output("fdtoverlay", "-i", base, "-o", merged, overlay)
     asked = "/spi", "status", "/wifi", "status", "/bt", "status", "/spi/spidev@0", "reg"
-    assert output("fdtget", merged, *asked).split() == ["okay", "disabled", "disabled", "0"]
+    assert output("fdtget", merged, *asked).split() == ["okay", "okay", "disabled", "0"]
 
 
 def test_every_pin_that_may_be_an_output_is_low_at_boot():
@@ -48,6 +49,8 @@ def test_the_system_makes_every_place_that_the_package_uses():
     for place in (layout.VERSION, layout.PACKAGES, layout.KEPT, layout.THIS_BOOT, layout.NOTICES):
         assert str(place) in text
     for place in (layout.ON_TRIAL, layout.WIPE, layout.CARD, layout.RECORDINGS):
+        assert str(place) in text
+    for place in (layout.WIFI_SOCKET, layout.HOSTAPD_SETTINGS, layout.PAGE_SOCKET):
         assert str(place) in text
     for place in (layout.DATE_SOCKET, layout.NETWORK_DROP_IN):
         assert any(str(place) in unit.read_text() for unit in PROJECT.glob("systemd/*"))

@@ -9,11 +9,13 @@ from pathlib import Path
 import pytest
 
 from appliance.engine.realtime import PRIORITY
+from appliance.maintenance.system import access_point, wifi
 from appliance.settings.settings import Settings
 
 PROJECT = Path(__file__).parents[2]
 UNITS = PROJECT / "systemd"
 IMAGE_FILES = PROJECT / "image/rootfs"
+CARD_UNITS = IMAGE_FILES / "etc/systemd/system"
 
 
 def analyze(*arguments):
@@ -28,14 +30,11 @@ def root(tmp_path):
     for unit in (*UNITS.glob("*.service"), *UNITS.glob("*.socket")):
         shutil.copy(unit, tmp_path / "etc/systemd/system")
     for program in (
-        "bin/sh",
-        "bin/mount",
-        "bin/umount",
-        "bin/rmdir",
-        "sbin/modprobe",
-        "usr/bin/env",
+        *("bin/sh", "bin/mount", "bin/umount", "bin/rmdir", "sbin/modprobe", "usr/bin/env"),
+        *("usr/bin/ip", "usr/bin/python3", "usr/bin/systemctl", "usr/sbin/dnsmasq"),
+        *("usr/sbin/hostapd", "usr/lib/systemd/systemd-socket-proxyd"),
     ):
-        (tmp_path / program).parent.mkdir(exist_ok=True)
+        (tmp_path / program).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy("/bin/true", tmp_path / program)
     return tmp_path
 
@@ -56,9 +55,31 @@ def test_systemd_would_find_a_misspelt_key(root):
     assert "WatchdogSeconds" in verify(root)[1]
 
 
-def test_the_service_scores_3_or_lower():
-    report = analyze("security", "--offline=yes", str(UNITS / "bedside.service")).stdout
+@pytest.mark.parametrize(
+    "unit",
+    [
+        UNITS / "bedside.service",
+        *(CARD_UNITS / f"bedside-{name}.service" for name in ("wifi@", "hostapd", "dhcp", "page")),
+    ],
+    ids=lambda unit: unit.stem,
+)
+def test_the_service_and_its_wifi_score_3_or_lower(unit):
+    report = analyze("security", "--offline=yes", str(unit)).stdout
     assert float(re.search(r"Overall exposure level.*: (\d+\.\d)", report)[1]) <= 3.0
+
+
+def test_all_that_the_wifi_helper_starts_is_beside_the_radio_and_is_stopped_after_it():
+    helper = (CARD_UNITS / "bedside-wifi@.service").read_text().replace("\\\n", "")
+    stopped = re.search("ExecStopPost=.* stop (.*)", helper)[1].split()
+    started = {unit for units, _ in access_point.STEPS for unit in units}
+    for unit in started - {"bedside-radio.service"}:
+        assert unit in stopped
+        assert "\nNetworkNamespacePath=/run/netns/wifi\n" in (CARD_UNITS / unit).read_text()
+
+
+def test_the_page_is_at_the_address_that_the_box_says():
+    assert f"ListenStream={wifi.ADDRESS}:80\n" in (CARD_UNITS / "bedside-page.socket").read_text()
+    assert f" {wifi.ADDRESS}/24 " in (IMAGE_FILES / "usr/libexec/bedside/take-radio").read_text()
 
 
 def test_the_service_may_take_the_priority_that_the_engine_asks_for():

@@ -50,6 +50,7 @@ def serve(requests: TextIO, answers: TextIO) -> None:
     try:
         login = _open(requests.readline(_LONGEST_LINE))
     except (BadInput, StorageFault, OSError) as error:
+        print(f"No Wi-Fi: {error}", file=sys.stderr)
         print(json.dumps({"fault": str(error)}), file=answers, flush=True)
         return
     print(json.dumps(login._asdict()), file=answers, flush=True)

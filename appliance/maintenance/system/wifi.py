@@ -13,7 +13,7 @@ from appliance.errors import BadInput
 from appliance.maintenance.system import layout
 
 ADDRESS = "10.42.0.1"
-LONGEST_OPENING_S = 45.0
+LONGEST_OPENING_S = 30.0
 LONGEST_CLOSING_S = 10.0
 
 
