@@ -18,7 +18,7 @@ from appliance.tasks.shared.events import ContactsGraded, Progress, Prompt, Resu
 from appliance.tasks.shared.session import Session
 from drivers.amplifier import RATE_HZ
 
-KEPT_LINES, LATEST_LINES = 40, 4
+KEPT_LINES, LATEST_LINES = 40, 3
 LIVE_S = 1.0  # since the last EEG
 WITHHELD = "(Words for the patient are not shown during a counting test.)"
 
@@ -73,6 +73,7 @@ class State:
         activity, progress = remote.activity, self._progress
         with self._lock:
             self._forget_other_patient()
+            latest = self._activity if activity in (None, self._activity) else None
             return {
                 "patient": self._patient,
                 "simulated": bool(session.simulated),
@@ -81,7 +82,8 @@ class State:
                 "activity": activity and activity.words,
                 "progress": progress and [progress.blocks_done, progress.blocks],
                 "lines": list(self._lines),
-                "latest": list(self._latest) if activity in (None, self._activity) else [],
+                "question": latest.question if latest else None,
+                "latest": list(self._latest) if activity in (None, latest) else [],
                 "awaits_press": remote.lines if remote.awaits_press else None,
                 "report": None if activity else self._report,
                 "changes": self._changes,
@@ -113,6 +115,7 @@ class State:
             self._patient, self._contacts, self._report = self._session.patient, [], None
             self._lines.clear()
             self._latest.clear()
+            self._activity = None
 
     def _hear(self, prompt: Prompt) -> None:
         if self._is_secret:
@@ -127,8 +130,11 @@ class State:
             if (activity := self._remote.activity) not in (None, self._activity):
                 self._activity = activity
                 self._latest.clear()  # an earlier answer must not stand beside a new question
-            if prompt.listener is Listener.ROOM:
-                self._latest.append(prompt.words)
+            # The menu's offer is for whoever is at the buttons, and must not displace a result.
+            offer = self._session.speaker.catalogue.text("service.press_ok_to")
+            words = prompt.words if activity else prompt.words.partition(offer)[0].strip()
+            if prompt.listener is Listener.ROOM and words:
+                self._latest.append(words)
 
     def _note_progress(self, progress: Progress) -> None:
         self._progress = progress

@@ -14,7 +14,7 @@ from appliance.errors import BadInput, ProfileFault, ShutdownAsked, Stopped, Sto
 from appliance.maintenance.system import release
 from appliance.maintenance.update import UpdateWatch, speak_notices
 from appliance.service.battery import Battery
-from appliance.service.controller import Controller, Finished
+from appliance.service.controller import Ask, Controller, Finished
 from appliance.service.menu import TASKS, Action, Item, Menu, menu_items
 from appliance.service.remote import Activity, Remote, Request
 from appliance.service.saved_state import SavedState, load_state, save_state
@@ -213,7 +213,9 @@ class Service:
         if press is None:
             if request := self.remote.take():
                 self._said_fault = None
-                self._act(partial(self._obey, request), request.name, [f"menu.{request.name}"])
+                typed = request.command.wording if isinstance(request.command, Ask) else None
+                activity = self._activity(request.name, [f"menu.{request.name}"])
+                self._act(partial(self._obey, request), replace(activity, question=typed))
             else:
                 self._look_for_news()
             return
@@ -222,7 +224,10 @@ class Service:
         self._preface = self._introduction() if starts_over else ()
         self._menu, action = self._menu.press(press)
         if action:
-            self._act(action, self._menu.offered.name, self._menu.offered.prompts)
+            self._act(action, self._activity(self._menu.offered.name, self._menu.offered.prompts))
+
+    def _activity(self, name: str, prompts: Sequence[str]) -> Activity:
+        return Activity(self._speaker.catalogue.words(prompts), name in _TAKE_REMOTE_PRESSES)
 
     def _obey(self, request: Request) -> str | None:
         """Say that the page has asked for it, carry it out, and hand back what came of it."""
@@ -268,9 +273,8 @@ class Service:
             self._box.presses.clear()
             self._preface = ("service.press_ok_to",)
 
-    def _act(self, action: Action, name: str, prompts: Sequence[str]) -> None:
+    def _act(self, action: Action, activity: Activity) -> None:
         self._box.show(Lamp.BUSY)
-        activity = Activity(self._speaker.catalogue.words(prompts), name in _TAKE_REMOTE_PRESSES)
         try:
             with (
                 self.remote.busy_with(activity),

@@ -36,6 +36,7 @@ class Request:
 class Activity:
     words: str
     takes_presses: bool  # False where a press must show that someone is at the box
+    question: str | None = None  # its wording, if that was typed
 
 
 class Remote:

@@ -15,16 +15,19 @@ import numpy as np
 import psutil
 
 from appliance.analysis.selection.model import Model
+from appliance.paradigms.needs import NEEDS
+from appliance.paradigms.registry import WITH_SPELLER
 from appliance.paradigms.tactile import TACTILE_3
 from appliance.readers.read import read_eeg
 from appliance.simulation.background import on_grid
+from appliance.simulation.intent import mean_need
 from appliance.tasks.listen import BREAK_S, MOST_IN_VAIN, OVERTIME_S, PATTERN_S, WITHIN_S, Listener
 from tests.benchmarks.answers import FIRST_DAY
 from tests.benchmarks.answers_cases import Person
 from tests.benchmarks.choosing import INSTRUCTION_S, QuickLive, meaning, nothing
 from tests.benchmarks.needs import opened
 from tests.real_data import DATA
-from tests.sessions import on_the_bench
+from tests.sessions import on_the_bench, overheard
 
 GIVE_UP_S = 300.0
 
@@ -40,6 +43,33 @@ def events(run, model, end_s, calls_from_s=None):
             run.wishes(model, meaning("pain") if is_calling else nothing, after_sign=True)
         ).called
         run.wait(INSTRUCTION_S)
+
+
+def quick_call_s(person, paradigm, model):
+    run = QuickLive("follower", person, FIRST_DAY, paradigm=paradigm)
+    start_s = run.rng.uniform(0, PATTERN_S + BREAK_S)
+    checks = events(run, model, start_s + GIVE_UP_S, start_s)
+    was_heard = any(called and run.now_s > start_s for called in checks)
+    return run.now_s - start_s if was_heard else np.inf
+
+
+def full_call_s(person, paradigm, model):
+    """Until the chime. They begin within the first minute of the pattern, so no break comes."""
+    start_s, chimes_s = np.random.default_rng(person).uniform(20, 80), []
+    with (
+        tempfile.TemporaryDirectory() as name,
+        redirect_stdout(None),
+        on_the_bench(Path(name), toml="", person=person, day=FIRST_DAY) as (session, bench),
+        overheard(
+            session, lambda _, words: "chime" in words and chimes_s.append(bench.clock.now())
+        ),
+    ):
+        mean_need([], NEEDS, bench)
+        bench.after(start_s, lambda: mean_need(["rest"], NEEDS, bench))
+        session.change_profile({"needs": "rest, pain"})
+        listener = Listener(session, WITH_SPELLER[paradigm], model, guided=False)
+        calls = listener.listen(start_s + GIVE_UP_S).calls
+    return chimes_s[0] - start_s if calls and chimes_s[0] > start_s else np.inf
 
 
 def count_quiet(runs, hours):
@@ -67,15 +97,12 @@ def main(context):
 @click.argument("people", default=100)
 @click.option("--paradigm", default="tactile-3")
 @click.option("--seed", default=800_000)
-def heard(people, paradigm, seed):
-    times_s = []
+@click.option("--full", "is_full", is_flag=True, help="On the emulated devices, with speech.")
+def heard(people, paradigm, seed, is_full):
+    times_s, until_heard_s = [], full_call_s if is_full else quick_call_s
     for person in range(seed, seed + people):
         model = opened("follower", person, paradigm, 1)
-        run = QuickLive("follower", person, FIRST_DAY, paradigm=paradigm)
-        start_s = run.rng.uniform(0, PATTERN_S + BREAK_S)
-        checks = events(run, model, start_s + GIVE_UP_S, start_s) if model else ()
-        was_heard = any(called and run.now_s > start_s for called in checks)
-        times_s.append(run.now_s - start_s if was_heard else np.inf)
+        times_s.append(until_heard_s(person, paradigm, model) if model else np.inf)
     within = {limit: sum(each <= limit for each in times_s) for limit in (90, 120, GIVE_UP_S)}
     print(
         f"{people} tries; heard within so many seconds: {within}; median {np.median(times_s):.0f} s"

@@ -27,11 +27,6 @@ def set_contact(box, channel, ohm):
     box.on_bench(lambda bench: bench.body.scalp.set_contact(channel, ohm))
 
 
-def reply(page, words, button="OK"):
-    expect(page.locator("#latest p").last).to_contain_text(words)
-    click(page, button)
-
-
 def test_a_visit_from_the_code_to_the_record(tmp_path):
     with in_thread(tmp_path) as box, chromium() as browser:
         page = open_page(browser, box.url)
@@ -64,7 +59,7 @@ def test_a_visit_from_the_code_to_the_record(tmp_path):
 
         click(page, "Patient", "link")
         for name, value in SUBSCORES.items():
-            page.locator("#score-form").get_by_label(name).select_option(str(value))
+            page.get_by_role("combobox", name=name, exact=True).select_option(str(value))
         click(page, "Add the score")
         expect(page.locator("#scores")).to_contain_text("UWS, total 7")
         expect(page.locator("#course")).to_contain_text("The EEG shows more than behaviour does")
@@ -78,6 +73,7 @@ def test_a_visit_from_the_code_to_the_record(tmp_path):
         click(page, "OK")
         expect(page.locator("#latest")).to_contain_text("The answer is yes.")
         expect(page.locator("#activity")).to_have_text("Ready")
+        expect(page.locator("#typed")).to_have_text(f"“{QUESTION}”")
         look_at(page, "answered")
 
         click(page, "Patient", "link")

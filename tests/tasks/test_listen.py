@@ -66,9 +66,10 @@ def test_without_a_call_the_skin_rests_nothing_is_stored_and_the_time_ends_it(
 
 
 def test_the_break_waits_while_someone_may_be_calling(screened, monkeypatch):
-    monkeypatch.setattr(listen, "PATTERN_S", 10)
+    monkeypatch.setattr(listen, "PATTERN_S", 20)
     monkeypatch.setattr(calling, "SIGN_ODDS", math.inf)
-    _, _, rises = listened(screened, 1, ["rest"])
+    monkeypatch.setattr(calling, "HINT_ODDS", 1.0)
+    _, _, rises = listened(screened, 1.3)
     taps_s = [time_s for pin, time_s in rises if pin != 23]
     assert len(taps_s) > 60
     assert max(later - earlier for earlier, later in pairwise(taps_s)) < 5

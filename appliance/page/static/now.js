@@ -15,6 +15,8 @@ export function showNow(news) {
     setText("#progress span", `${value} of ${max} blocks done`);
     Object.assign($("#progress progress"), { max, value });
   }
+  $("#typed").hidden = !state.question;
+  setText("#typed", `“${state.question}”`);
   showLatest(state.latest);
   $("#presses").hidden = state.awaits_press === null;
   $("#starts").hidden = $("[data-task=watch]").hidden = Boolean(state.activity);
@@ -28,7 +30,7 @@ export function showNow(news) {
 export function showNothingNow() {
   setText("#activity", "Not connected");
   showLatest([]);
-  $("#progress").hidden = $("#presses").hidden = $("#last-report").hidden = true;
+  $("#typed").hidden = $("#progress").hidden = $("#presses").hidden = $("#last-report").hidden = true;
   const unknown = { grade: "unknown", problem: null, kohm: null };
   showElectrodes(state?.electrodes.map((each) => ({ ...each, ...unknown })) ?? [], null);
 }
