@@ -45,11 +45,15 @@ class Access:
         """The time since a code was given out, or a browser that was let in was there."""
         return self._now() - self._used_s
 
+    @property
+    def code_left_s(self) -> float:
+        return self._code_ends_s - self._now()
+
     def code(self) -> str:
         """Give the code to say. It stays the same for a while, so that it can be heard again."""
         with self._lock:
             self._used_s = self._now()
-            if self._code_ends_s - self._now() < LEFT_TO_REPEAT_S:
+            if self.code_left_s < LEFT_TO_REPEAT_S:
                 self._code = f"{secrets.randbelow(10**limits.CODE_DIGITS):0{limits.CODE_DIGITS}}"
                 self._code_ends_s, self._guesses = self._now() + limits.CODE_S, 0
             return self._code

@@ -34,18 +34,21 @@ class BoxRoutes(Routes):
                 "date_trusted": dates.is_trusted(store.dataset),
                 "can_set_date": clock.can_be_set(),
                 "selftest": [check.as_json() for check in self._state.selftest],
+                "selftest_at": self._state.selftest_at,
             }
         )
 
-    async def _support_file(self, _request: web.Request) -> web.Response:
-        content = await self._carry_out("support_file", Do.SUPPORT_FILE, self._session.patient)
+    async def _support_file(self, request: web.Request) -> web.Response:
+        content = await self._carry_out(
+            request, "support_file", Do.SUPPORT_FILE, self._session.patient
+        )
         return web.Response(body=content, content_type="application/zip")
 
     async def _set_date(self, request: web.Request) -> web.Response:
         form = await read_form(request, Dating)
         clock.check_year(form.when)
         command = SetDate(form.when, await asyncio.to_thread(_zone_of, form))
-        if not await self._carry_out("date", command, self._session.patient):
+        if not await self._carry_out(request, "date", command, self._session.patient):
             raise BadInput("the box could not set its date")
         return web.json_response({})
 

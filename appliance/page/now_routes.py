@@ -52,7 +52,7 @@ class NowRoutes(Routes):
         form, store = await read_form(request, Choosing), self._session.store
         code = new_code(store, form.patient) if form.code is None else form.code
         check_patient_code(code)
-        await self._carry_out("patient", ChoosePatient(code), form.patient)
+        await self._carry_out(request, "patient", ChoosePatient(code), form.patient)
         return web.json_response({})
 
     async def _start(self, request: web.Request) -> web.Response:
@@ -61,7 +61,7 @@ class NowRoutes(Routes):
             raise BadInput(f"there is no task {form.task!r:.40}")
         if isinstance(command, Ask):
             command = replace(command, wording=tidy_wording(form.question))
-        await self._begin(form.task, command, form.patient)
+        await self._begin(request, form.task, command, form.patient)
         return web.json_response({})
 
     async def _press(self, request: web.Request) -> web.Response:

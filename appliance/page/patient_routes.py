@@ -49,7 +49,7 @@ class PatientRoutes(Routes):
             web.post("/api/erase", self._erase),
             web.get("/patients/{code}/record.zip", self._record, allow_head=False),
             web.get(f"/patients/{{code}}/{COURSE_PAGE}", self._course_page),
-            web.get(r"/patients/{code}/{name:sub-[A-Za-z0-9_-]+_report\.html}", self._report),
+            web.get(r"/patients/{code}/{name:sub-[A-Za-z0-9_-]{1,99}_report\.html}", self._report),
         ]
 
     def _patient(self, request: web.Request) -> str:
@@ -61,8 +61,7 @@ class PatientRoutes(Routes):
         """The course without the run that is under way, of which nothing may be shown yet."""
         course = load_course(self._store, patient)
         last = course.entries[-1] if course.entries else None
-        is_going_on = self._remote.activity and patient == self._session.patient
-        if last and not last.found.saved and is_going_on:
+        if last and not last.found.saved and self._state.may_be_going_on(patient, last.number):
             return course.before(last.number)
         return course
 
@@ -82,13 +81,13 @@ class PatientRoutes(Routes):
         if len(form.subscores) != len(HIGHEST):
             raise BadInput("a CRS-R score needs all six subscores")
         score = Score(parse_date(form.date, None), tuple(form.subscores))
-        add_scores(self._store, patient, [score])
+        await asyncio.to_thread(add_scores, self._store, patient, [score])
         self._state.note_change()
         return web.json_response(score.as_json())
 
     async def _remove_scores(self, request: web.Request) -> web.Response:
         patient, form = self._patient(request), await read_form(request, Unscoring)
-        remove_scores(self._store, patient, parse_date(form.date, None))
+        await asyncio.to_thread(remove_scores, self._store, patient, parse_date(form.date, None))
         self._state.note_change()
         return web.json_response({})
 
@@ -96,12 +95,14 @@ class PatientRoutes(Routes):
         form = await read_form(request, Changing)
         # Tried first, so that a mistake goes to the form and is not spoken as a fault.
         changed_profile(self._store, form.patient, self._session.settings.patient, form.changes)
-        await self._carry_out("profile", ChangeProfile(form.changes), form.patient)
+        await self._carry_out(request, "profile", ChangeProfile(form.changes), form.patient)
         return web.json_response({})
 
     async def _erase(self, request: web.Request) -> web.Response:
         patient = (await read_form(request, ForPatient)).patient
-        return web.json_response({"erased": await self._carry_out("erase", Do.ERASE, patient)})
+        return web.json_response(
+            {"erased": await self._carry_out(request, "erase", Do.ERASE, patient)}
+        )
 
     async def _report(self, request: web.Request) -> web.Response:
         folder = derived_folder(self._store.dataset, self._patient(request))
@@ -111,7 +112,6 @@ class PatientRoutes(Routes):
 
     async def _course_page(self, request: web.Request) -> web.Response:
         patient = self._patient(request)
-        self._check_is_idle()
 
         def draw() -> bytes:
             with tempfile.TemporaryDirectory() as folder:
@@ -119,6 +119,7 @@ class PatientRoutes(Routes):
                 return page.read_bytes()
 
         async with self._reading:
+            self._check_is_idle()
             return _as_report(await asyncio.to_thread(draw))
 
     async def _record(self, request: web.Request) -> web.StreamResponse:

@@ -1,11 +1,17 @@
 """What the routes of all three views share."""
 
 import asyncio
+import time
 
+from aiohttp import web
+
+from appliance.errors import BadInput
 from appliance.page.state import State
 from appliance.service.controller import Command, Result
 from appliance.service.remote import Remote, Request
 from appliance.tasks.shared.session import Session
+
+ASKED_HEADER = "Bedside-Asked-S"  # on the box's clock; a weak signal can hold a request up
 
 
 class Routes:
@@ -14,10 +20,19 @@ class Routes:
     def __init__(self, session: Session, remote: Remote, state: State) -> None:
         self._session, self._remote, self._state = session, remote, state
 
-    async def _begin(self, name: str, command: Command, patient: str) -> Request:
-        request = Request(name, command, patient)
-        await asyncio.to_thread(self._remote.start, request)
-        return request
+    async def _begin(
+        self, request: web.Request, name: str, command: Command, patient: str
+    ) -> Request:
+        try:
+            asked_s = float(request.headers.get(ASKED_HEADER, time.monotonic()))
+        except ValueError:
+            raise BadInput(f"{ASKED_HEADER} is not a number") from None
+        begun = Request(name, command, patient, asked_s)
+        await asyncio.to_thread(self._remote.start, begun)
+        return begun
 
-    async def _carry_out(self, name: str, command: Command, patient: str) -> Result | None:
-        return await asyncio.wrap_future((await self._begin(name, command, patient)).outcome)
+    async def _carry_out(
+        self, request: web.Request, name: str, command: Command, patient: str
+    ) -> Result | None:
+        begun = await self._begin(request, name, command, patient)
+        return await asyncio.wrap_future(begun.outcome)

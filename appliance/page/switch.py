@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from appliance.errors import BadInput
 from appliance.maintenance.system import layout, wifi
-from appliance.page import limits
 from appliance.service.menu import Item
 from appliance.service.remote import Remote
 from appliance.tasks.shared.session import Session
@@ -109,10 +108,10 @@ class PageSwitch:
         self._speaker.announce("page.closed")
 
     def _print(self, code: str) -> None:
-        if self._listener:
+        if self._listener and self._server:
             address = f"http://{LOOPBACK}:{self._listener.getsockname()[1]}/"
-            minutes = limits.CODE_S / 60
-            self._show(f"Open {address} and type the code {code}. It lasts {minutes:g} minutes.")
+            minutes = self._server.access.code_left_s / 60
+            self._show(f"Open {address} and type the code {code} within {minutes:.0f} min.")
 
 
 def _listen_for_the_network() -> socket.socket:

@@ -227,7 +227,7 @@ class Service:
             self._act(action, self._activity(self._menu.offered.name, self._menu.offered.prompts))
 
     def _activity(self, name: str, prompts: Sequence[str]) -> Activity:
-        return Activity(self._speaker.catalogue.words(prompts), name in _TAKE_REMOTE_PRESSES)
+        return Activity(name, self._speaker.catalogue.words(prompts), name in _TAKE_REMOTE_PRESSES)
 
     def _obey(self, request: Request) -> str | None:
         """Say that the page has asked for it, carry it out, and hand back what came of it."""

@@ -6,6 +6,7 @@ after it none is taken.
 
 import math
 import threading
+import time
 from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
@@ -29,11 +30,13 @@ class Request:
     name: str  # of its prompt in the table `menu`
     command: Command
     patient: str  # whom the sender takes the present patient to be
+    asked_s: float  # when the sender asked for it, on the monotonic clock
     outcome: Future[Result | None] = field(default_factory=Future)
 
 
 @dataclass(frozen=True, eq=False)
 class Activity:
+    name: str  # of its item in the menu
     words: str
     takes_presses: bool  # False where a press must show that someone is at the box
     question: str | None = None  # its wording, if that was typed
@@ -51,7 +54,7 @@ class Remote:
         self._waiting: Request | None = None
         self._press: Press | None = None
         self._own_stops = 0  # sent, and not yet reported
-        self._buttons_until_s = -math.inf
+        self._buttons_until_s = self._stopped_s = -math.inf
 
     def start(self, request: Request) -> None:
         """Return once the service has begun it. Raises Busy if it will not."""
@@ -60,6 +63,8 @@ class Remote:
                 raise Busy("The box is busy. Wait for it, or press STOP.")
             if self._box.now_s < self._buttons_until_s:
                 raise Busy("Someone is using the buttons on the box. Try again in a few seconds.")
+            if request.asked_s < max(self._stopped_s, time.monotonic() - TAKEN_WITHIN_S):
+                raise Busy("That reached the box too late, so nothing was started.")
             if request.patient != self._session.patient:
                 raise Busy(f"The box is now with patient {self._session.patient}.")
             self._waiting = request
@@ -79,7 +84,7 @@ class Remote:
         """Press STOP. It goes straight to the device loop, however busy the service is."""
         with self._changed:
             self._drop()
-            self._own_stops += 1
+            self._own_stops, self._stopped_s = self._own_stops + 1, time.monotonic()
         self._box.link.post(KeyPressed(Press.STOP))
 
     @property
@@ -93,7 +98,9 @@ class Remote:
             request, self._waiting = self._waiting, None
             if request:
                 request.outcome.set_running_or_notify_cancel()
-                self.activity = Activity("", takes_presses=False)  # so that no second one slips in
+                self.activity = Activity(
+                    "", "", takes_presses=False
+                )  # so that no second one slips in
                 self._changed.notify_all()
             return request
 

@@ -117,7 +117,7 @@ def in_thread(folder, *, toml="", on_loopback=True):
         listener = stack.enter_context(listen_on_this_computer(0)) if on_loopback else None
         box = InThread(session)
         page = PageSwitch(session, box.service.remote, box.logged.append, listener, box.note)
-        stack.enter_context(closing(page))
+        box.page = stack.enter_context(closing(page))
         stack.enter_context(overheard(session, lambda _, words: box.note(words)))
         stack.enter_context(session.box.observed_by(box.pace))
         think(session.box, "yes")

@@ -110,14 +110,14 @@ def test_the_forms_the_box_and_erasing(tmp_path):
         page.get_by_label("Needs, one").fill("pain\nthe <i>radio</i>\n\nPain")
         click(page, "Save the board")
         expect(message).to_contain_text("pain is listed twice")
-        page.get_by_label("Needs, one").fill("pain\nthe <i>radio</i>\n")
+        page.get_by_label("Needs, one").fill("pain\nthe <i>radio</i>; loud, please\n")
         click(page, "Save the board")
         expect(message).to_have_text("Saved.")
         page.get_by_label("Side for yes").select_option("left")
         click(page, "Save the profile")
         box.wait_until(lambda: box.session.profile.yes_side == "left")
         stored = box.session.store.load_document("follower1", "profile")
-        assert stored == {"needs": ["pain", "the <i>radio</i>"], "yes_side": "left"}
+        assert stored == {"needs": ["pain", "the <i>radio</i>; loud, please"], "yes_side": "left"}
         look_at(page, "forms")
 
         click(page, "Box", "link")

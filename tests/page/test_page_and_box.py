@@ -2,7 +2,9 @@
 
 import http.client
 import json
+import math
 import socket
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from datetime import UTC, datetime
@@ -15,6 +17,7 @@ from appliance.errors import BadInput, Stopped
 from appliance.maintenance.system import clock, layout, wifi
 from appliance.page import limits
 from appliance.page.profile_form import LABELS
+from appliance.page.routes import ASKED_HEADER
 from appliance.page.state import State
 from appliance.readers.read import read_recording
 from appliance.service.controller import Controller, RunScreen
@@ -56,6 +59,40 @@ def test_after_the_boxs_own_stop_the_page_must_wait(tmp_path, monkeypatch):
         box.press("stop")
         box.until("Stopped.")
         assert "using the buttons" in start(client, "watch").json["error"]
+
+
+def test_a_start_that_was_held_up_or_overtaken_by_stop_starts_nothing(tmp_path):
+    with in_thread(tmp_path) as box:
+        client, form = box.paired(), json.dumps({"task": "screen", "patient": WHO})
+        late = client.send("POST", "/api/start", form, {ASKED_HEADER: str(time.monotonic() - 6)})
+        before_stop = {ASKED_HEADER: str(time.monotonic())}
+        client.post("/api/stop")
+        for answer in (late, client.send("POST", "/api/start", form, before_stop)):
+            assert "too late" in answer.json["error"]
+
+
+def test_the_map_and_the_last_words_stay_true_after_a_task(tmp_path):
+    with in_thread(tmp_path) as box:
+        client, state = box.paired(), box.page._server.state
+
+        def grade():
+            return state.as_json()["electrodes"][2]["grade"]
+
+        start(client, "check")
+        box.until("All electrodes are good")
+        box.wait_for_menu()
+        assert grade() == "good"
+        start(client, "watch")
+        box.wait_until(lambda: grade() == "on")
+        box.on_bench(lambda bench: bench.body.scalp.set_contact(2, math.inf))
+        box.wait_until(lambda: grade() == "off")
+        client.post("/api/stop")
+        box.wait_until(lambda: state.as_json()["graded_ago_s"])
+        assert grade() == "off"
+        box.wait_for_menu()
+        box.press("next")
+        box.until("Ask a question.")
+        assert state.as_json()["latest"][-1] == "Stopped."
 
 
 def test_nothing_starts_for_a_patient_whom_the_box_has_left(tmp_path):
@@ -108,6 +145,14 @@ def test_the_record_shows_nothing_of_a_screen_that_is_under_way(tmp_path):
         assert client.get(f"/api/patients/{WHO}").json["runs"] == []
         for name in ("record.zip", "history.html"):
             assert client.get(f"/patients/{WHO}/{name}").status == 409
+        box.pause_s = 0.0
+        client.post("/api/stop")
+        box.wait_for_menu()
+        start(client, "watch")
+        box.until("Press OK to end it")
+        assert [run["outcome"] for run in client.get(f"/api/patients/{WHO}").json["runs"]] == [
+            "Stopped"
+        ]
 
 
 def test_the_traces_are_the_recording_with_like_marks_and_no_cue(tmp_path):

@@ -2,10 +2,19 @@
 
 export class NeedsCode extends Error {}
 
+export const nowS = () => performance.now() / 1000;
+let aheadS = null; // this clock less the box's
+
+export function setClock(seconds) {
+  aheadS = seconds;
+}
+
+// Each request says when it was made, so that one that is held up on its way starts nothing.
 export async function request(path, options = {}) {
+  const headers = aheadS === null ? {} : { "Bedside-Asked-S": nowS() - aheadS };
   let response;
   try {
-    response = await fetch(path, options);
+    response = await fetch(path, { headers, ...options });
   } catch {
     throw new Error("The box did not answer. Use its own buttons.");
   }
@@ -18,7 +27,6 @@ export async function get(path, options) {
   return (await request(path, options)).json();
 }
 
-export async function post(path, form = {}, options = {}) {
-  const headers = { "Content-Type": "application/json" };
-  return get(path, { method: "POST", headers, body: JSON.stringify(form), ...options });
+export async function post(path, form = {}, longestS = 120) {
+  return get(path, { method: "POST", body: JSON.stringify(form), signal: AbortSignal.timeout(1000 * longestS) });
 }

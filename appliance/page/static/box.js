@@ -1,7 +1,7 @@
 // The view "Box": versions, storage, the date, the self-test and the support file.
 
 import { get, post, request } from "./api.js";
-import { $, element, on, tell } from "./dom.js";
+import { $, element, on, setText, tell } from "./dom.js";
 
 const STATES = { passed: "✓ Passed", failed: "✕ Failed", unknown: "? Not known" };
 
@@ -17,6 +17,7 @@ export async function loadBox() {
     ...Object.entries(facts).flatMap(([name, words]) => [element("dt", {}, name), element("dd", {}, words)]),
   );
   $("#set-date").hidden = !box.can_set_date;
+  setText("#selftest-at", box.selftest.length ? box.selftest_at : "");
   $("#checks").replaceChildren(...box.selftest.map(check));
 }
 

@@ -4,7 +4,7 @@ import { $, element, setText, shape } from "./dom.js";
 
 const OLD_S = 15;
 const SIGNS = { good: "✓", on: "✓", fair: "~", poor: "!", off: "✕", unknown: "?" };
-const WORDS = { on: "attached", off: "loose", unknown: "not checked" };
+const WORDS = { on: "attached", off: "loose", unknown: "not known" };
 const PROBLEMS = { bridged: "bridged by gel", "no-reference": "ear clip is off", hum: "mains hum" };
 
 export function showElectrodes(electrodes, agoS) {
@@ -29,7 +29,7 @@ export function showElectrodes(electrodes, agoS) {
 
 function row({ name, grade, problem, kohm }, index) {
   const words = [PROBLEMS[problem] ?? WORDS[grade] ?? grade];
-  if (kohm !== null && grade !== "off") words.push(`${kohm}\u00a0kΩ`);
+  if (kohm !== null && grade !== "off") words.push(`${Math.round(kohm)}\u00a0kΩ`);
   return element("li", { class: grade }, `${SIGNS[grade]} ${index + 1} ${name}: ${words.join(", ")}`);
 }
 

@@ -1,6 +1,6 @@
 // Keeps the live stream open, and knows when what it brings is no longer of this moment.
 
-import { NeedsCode, get } from "./api.js";
+import { NeedsCode, get, nowS, setClock } from "./api.js";
 
 const SILENT_S = 1.5; // the box sends four times a second
 const LATE_S = 1;
@@ -9,8 +9,6 @@ const CONNECT_MS = 4000;
 const DRIFT = 1e-4; // by which the two clocks may differ
 const LOST = "The page has lost the box. Nothing here is live. Use the STOP button on the box.";
 const FULL = "Too many browsers are watching. Close one. Nothing here is live.";
-
-export const nowS = () => performance.now() / 1000;
 
 // `listener` has onState(state), onEeg(piece, ageS), onLost(words) and onNeedsCode().
 export function keepLive(listener) {
@@ -68,6 +66,7 @@ function listen(listener, onEnd) {
     const tookS = nowS() - message.sent_s;
     quickestS = Math.min(quickestS + DRIFT * (nowS() - heardS), tookS);
     heardS = nowS();
+    setClock(quickestS);
     if (tookS - quickestS > LATE_S) return end(); // it sat in a queue on its way
     if (message.state) listener.onState(message.state);
     for (const piece of message.eeg) {

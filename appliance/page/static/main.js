@@ -8,7 +8,7 @@ import { loadChoices, showNothingNow, showNow } from "./now.js";
 import { forgetPatient, loadPatient } from "./patient.js";
 import { addEeg, clearTraces, setUpTraces } from "./traces.js";
 
-const STOP_MS = 1500;
+const STOP_S = 1.5;
 let state = null; // null while the box is not there
 let patient = null; // the last that it named
 
@@ -89,9 +89,7 @@ on($("#pair-form"), "submit", async ({ target: form }) => {
 
 // Unlike other buttons, it works however often it is pressed.
 $("#stop").addEventListener("click", () =>
-  post("/api/stop", {}, { signal: AbortSignal.timeout(STOP_MS) }).catch(() =>
-    tell("STOP may not have reached the box. Press STOP on the box."),
-  ),
+  post("/api/stop", {}, STOP_S).catch(() => tell("STOP may not have reached the box. Press STOP on the box.")),
 );
 
 addEventListener("hashchange", () => {

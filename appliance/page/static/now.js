@@ -1,12 +1,14 @@
 // The view "Now": what the box is doing and saying, and the ways to start something.
 
 import { get, post } from "./api.js";
-import { $, $$, element, on, setText } from "./dom.js";
+import { $, $$, element, on, setText, tell } from "./dom.js";
 import { showElectrodes } from "./head_map.js";
 
+const REPLY_S = 12;
 let state = null;
 
 export function showNow(news) {
+  if (news.task !== state?.task) dropUnusedWording(news);
   state = news;
   setText("#activity", state.activity ? `Running: ${state.activity}` : "Ready");
   $("#progress").hidden = !state.progress;
@@ -24,6 +26,15 @@ export function showNow(news) {
   $("#last-report a").href = `#report/${state.patient}/${state.report}`;
   $("#lines").replaceChildren(...state.lines.map(line).reverse());
   showElectrodes(state.electrodes, state.graded_ago_s);
+}
+
+// A question that was begun by the buttons has no wording. What was typed must not go to the next.
+function dropUnusedWording({ task, question }) {
+  const form = $("#question-form");
+  if (form.querySelector(`[data-task="${CSS.escape(task)}"]`) && !question && form.elements.question.value.trim()) {
+    form.reset();
+    tell("This question was not begun here, so your wording is not in the record.");
+  }
 }
 
 // Without the box, nothing may look as if it were of this moment.
@@ -67,7 +78,7 @@ function startsOnClick(button) {
   on(button, "click", async () => {
     const wording = button.form?.elements.question;
     const question = wording?.value ?? "";
-    await post("/api/start", { task: button.dataset.task, patient: state.patient, question });
+    await post("/api/start", { task: button.dataset.task, patient: state.patient, question }, REPLY_S);
     if (wording) wording.value = ""; // or it would be stored with the next question too
     location.hash = "#now";
     scrollTo(0, 0);
@@ -79,7 +90,7 @@ const choose = (code) => post("/api/choose", { code, patient: state.patient });
 
 $$("[data-task]").forEach(startsOnClick);
 for (const button of $$("[data-press]")) {
-  on(button, "click", () => post("/api/press", { button: button.dataset.press, line: state.awaits_press }));
+  on(button, "click", () => post("/api/press", { button: button.dataset.press, line: state.awaits_press }, REPLY_S));
 }
 on($("#choose-form"), "submit", ({ target }) => choose(target.elements.code.value));
 on($("#add-patient"), "click", () => choose(null));

@@ -54,14 +54,14 @@ function run({ number, started, task, paradigm, outcome, report }) {
 function showScores({ scores, subscales }) {
   const names = Object.keys(subscales);
   $("#scores").replaceChildren(...scores.map((each) => score(each, names)));
+  const today = new Date(Date.now() - new Date().getTimezoneOffset() * 60000);
+  $("#score-form").elements.date.defaultValue = today.toISOString().slice(0, 10);
   if ($("#subscores").children.length) return;
   for (const [name, highest] of Object.entries(subscales)) {
     const values = ["", ...Array(highest + 1).keys()].map((value) => element("option", {}, `${value}`));
     const select = element("select", { name, required: "" }, ...values);
     $("#subscores").append(element("label", {}, name[0].toUpperCase() + name.slice(1), select));
   }
-  const today = new Date(Date.now() - new Date().getTimezoneOffset() * 60000);
-  $("#score-form").elements.date.defaultValue = today.toISOString().slice(0, 10);
   $("#score-form").reset();
 }
 
@@ -102,7 +102,8 @@ function changesIn(form) {
   for (const { key, value } of filledWith.get(form) ?? []) {
     const input = form.elements[key];
     const typed = { checkbox: input.checked, number: input.valueAsNumber }[input.type] ?? input.value;
-    if (typed !== (Array.isArray(value) ? value.join("\n") : value)) changes[key] = typed;
+    if (!Array.isArray(value) && typed !== value) changes[key] = typed;
+    if (Array.isArray(value) && typed !== value.join("\n")) changes[key] = typed.split("\n");
   }
   return changes;
 }

@@ -1,7 +1,7 @@
 // Draws the live EEG. Once it is no longer live, it is taken away.
 
+import { nowS } from "./api.js";
 import { $, setText } from "./dom.js";
-import { nowS } from "./live.js";
 
 const LIVE_S = 1;
 const BAND_HZ = [1, 30];
