@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from appliance.settings.limits import OUTPUT_PINS
-from tests.image.card import Card, replace_file
+from tests.image.card import replace_file
 from tests.image.scripts import PROJECT, common, output, variable
 
 TREE = "bcm2711-rpi-4-b.dtb"
@@ -92,12 +92,12 @@ def test_the_slots_overlay_fits_the_tree_that_already_has_it(boot, kept, tmp_pat
     assert wanted == there
 
 
-def test_the_slots_overlay_switches_wifi_on_in_the_tree_of_an_older_card(kept, tmp_path):
-    older, merged = Path(variable("CACHE"), "old-release/bedside.img"), tmp_path / "merged"
-    output("mcopy", "-i", Card(older).boot_partition, f"::{TREE}", tmp_path)
-    output("fdtoverlay", "-i", tmp_path / TREE, "-o", merged, kept / "root/boot/overlay.dtbo")
-    for tree, status in ((tmp_path / TREE, "disabled\n"), (merged, "okay\n")):
-        assert output("fdtget", tree, "/soc/mmc@7e300000", "status") == status
+def test_the_slots_overlay_switches_wifi_on_in_the_tree_of_an_older_card(boot, kept, tmp_path):
+    older, merged, status = tmp_path / "older", tmp_path / TREE, ("/soc/mmc@7e300000", "status")
+    older.write_bytes((boot / TREE).read_bytes())
+    output("fdtput", "--type", "s", older, *status, "disabled")
+    output("fdtoverlay", "-i", older, "-o", merged, kept / "root/boot/overlay.dtbo")
+    assert output("fdtget", merged, *status) == "okay\n"
 
 
 def test_the_only_radio_with_a_driver_and_firmware_is_the_pis_wifi(kept):

@@ -37,6 +37,8 @@ wpa_key_mgmt=WPA-PSK
 rsn_pairwise=CCMP
 wpa_passphrase={passphrase}
 ap_isolate=1
+logger_syslog=0
+logger_stdout=0
 """
 
 
