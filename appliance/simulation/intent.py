@@ -31,10 +31,17 @@ class Writer:
         self._line, self._row, self._last_prompt = Line(), "", ""
         self._offers: dict[str, str] = {}  # by number; only those that the patient has in mind
         self._is_told_so_far = False
+        self._taken: str | None = None  # an offer as it was heard, until it may have been spelt
+        self._spelt = ""
 
     def hear_words(self, prompt: str) -> None:
         self._take_in_words(*self._last_prompt.partition(".")[::2])
         table, _, name = prompt.partition(".")
+        if self._taken and table == "symbol":
+            self._spelt += " " if name == SPACE else name.upper()
+        elif self._taken:
+            self._line.write(self._spelt or self._taken)
+            self._taken, self._spelt = None, ""
         self._is_told_so_far = prompt == "cue.so_far" or (
             self._is_told_so_far and table == "symbol"
         )
@@ -59,7 +66,7 @@ class Writer:
             in_mind = [" ".join(words[start:end]) for end in range(start + 1, len(words) + 1)]
             heard = next(iter(self._heard_among(in_mind)), _UNKNOWN)
             if name == "taken":
-                self._line.write(heard)
+                self._taken = heard
             else:
                 self._offers[name] = heard
         elif name == "so_far":

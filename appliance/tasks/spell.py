@@ -26,6 +26,7 @@ from appliance.store.index import StoredResult, Task, read_index
 from appliance.tasks.shared.choosing import follow, listen
 from appliance.tasks.shared.cues import AFTER_CUE_S, design_of
 from appliance.tasks.shared.session import Run, Session
+from appliance.tasks.shared.speaker import spelt_out
 from appliance.tasks.shared.telling import read_back, text_prompts
 from appliance.tasks.spell_monitor import NoFlashes, table_shown
 from appliance.tasks.spell_training import THE_TABLE, NotTrained, is_trained, open_speller
@@ -40,6 +41,7 @@ LOOKING_S = 1.0  # after the echo, during which the new offers can already be re
 LONGEST_S = 3600.0
 SPEECH_S = 900.0  # room on the disk for the last letter and all that is said
 OFFER_S = 15.0
+LONGEST_SPELT = 6  # letters; short words are easily misheard, such as "like" for "light"
 WARY_ODDS = 100.0  # where one choice can write something, and nobody is known to be counting
 
 
@@ -193,10 +195,16 @@ class _Dictation:
             if not self._paradigm.is_seen:
                 box.wait(AFTER_NUMBERS_S)
             if picked:
-                speaker.tell_both(*_echo(picked, draft.text))
+                self._tell(picked)
             elif not draft.ending:
                 self._prepare_next(choice)
         return draft.ending
+
+    def _tell(self, picked: str) -> None:
+        """Say what was chosen, and spell a short word that the patient has only heard."""
+        self._speaker.tell_both(*_echo(picked, self._draft.text))
+        if picked not in SYMBOLS and not self._paradigm.is_seen and len(picked) <= LONGEST_SPELT:
+            self._speaker.tell_patient(*spelt_out(picked))
 
     def _introduce(self) -> None:
         offers = ["cue.offers"] * bool(self._vocabulary)

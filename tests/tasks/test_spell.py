@@ -80,10 +80,22 @@ def test_a_text_outlasts_a_power_cut_and_is_continued_with_an_offered_word(tmp_p
             told = spell_at(session, bench, decoder, "I WANT", SPELLER_FAST, begun="I ")
         assert (told.text, told.offers_taken, told.accuracy) == ("I WANT", 1, 1)
         assert replay(Path(told.recording)) == told
-        assert "Here is the text. I WANT." in capsys.readouterr().out
+        said = capsys.readouterr().out
+        assert "Here is the text. I WANT." in said
+        assert "N as in November. T as in Tango." in said
     with on_the_bench(tmp_path / "cut", toml="") as (session, _):
         assert finish_last_run(session.store, session.patient)
         assert unfinished_text(stored_texts(session)) == "I W"
+
+
+@pytest.mark.long
+def test_an_offer_that_was_misheard_is_spelt_out_and_undone(tmp_path, capsys):
+    """The simulated ears cannot tell the synthesiser's "like" from its "light"."""
+    decoder = decoder_of("follower", 0, SPELLER_FAST)
+    with on_the_bench(tmp_path, toml="") as (session, bench):
+        told = spell_at(session, bench, decoder, "LIGHT", SPELLER_FAST, begun="LI")
+    assert "L as in Lima. I as in India. K as in Kilo. E as in Echo." in capsys.readouterr().out
+    assert told.text == "LIGHT"
 
 
 def test_a_fault_keeps_the_text(decoder, tmp_path):

@@ -82,6 +82,9 @@ class Draft:
         picked, self.row = self._meaning(option, offers), None
         if picked is None or picked not in set(ascii_lowercase):
             self.passed.clear()
+        if picked == UNDO:  # an offer that was misheard would be taken again
+            last = next(filter(None, reversed(self.tries)), UNDO)
+            self.passed.update({last} - {*SYMBOLS})
         if picked:
             self._line.write(picked)
         self.tries.append(picked)
