@@ -156,4 +156,4 @@ def _choose(session: Session, run: Run, paradigm: Paradigm, board: Board, step: 
 
 def show_what_to_count(session: Session, paradigm: Paradigm, option: str, *opening: str) -> None:
     """End the opening words with the option, shown and not named if it is a place."""
-    point_out(session, paradigm, option, "board.count", *opening)
+    point_out(session, paradigm, option, "board.count_", *opening)

@@ -5,6 +5,9 @@ import shutil
 
 import pytest
 
+from appliance.analysis.selection.question import Asking
+from appliance.store import documents
+from appliance.store.index import StoredResult
 from tests.analysis.selection.test_decoder import SAMPLE
 from tests.sessions import SHORT, bedside, bedside_json, settings_file
 
@@ -23,9 +26,19 @@ def test_a_screen_runs_first_if_none_is_stored_and_the_question_replays(capsys, 
 
 
 def test_a_patient_who_passed_and_then_went_absent_gets_no_answer(capsys, screened):
-    [reply] = ask(capsys, screened, "--patient", "follower1", "--think", "yes", patient="absent")
+    who, typed = ("--patient", "follower1"), ("--question", " Are you\n cold? ")
+    [reply] = ask(capsys, screened, *who, *typed, "--think", "yes", patient="absent")
     assert (reply["answer"], reply["reason"]) == ("none", "unclear")
     assert reply["seconds"] >= 60  # they might have come back
+    assert reply["question"] == "Are you cold?"
+    assert bedside_json(capsys, "ask", "--replay", reply["recording"]) == [reply]
+
+
+def test_a_stored_wording_is_read():
+    folder, wording = SAMPLE.with_name("typed-question-format-1"), "Are you warm enough, Zoë?"
+    details = json.loads((folder / "question.json").read_bytes())["Bedside"]["details"]
+    assert Asking.from_json(details).question == wording
+    assert StoredResult.of(documents.load(folder / "result.json")).question == wording
 
 
 @pytest.mark.long
@@ -51,6 +64,8 @@ def test_known_answers_are_scored(capsys, screened):
         ("--simulate follower --known yes,no", "--known needs"),
         ("--simulate follower --known yes,yes,yes,yes,yes,yes", "--known needs"),
         ("--simulate follower --replay x.bdf", "--replay takes"),
+        ("--simulate follower --question " + "x" * 201, "200 characters, not 201"),
+        ("--simulate follower --question \x1b[2J", "not text"),
         ("--replay missing.bdf", "missing.bdf"),
     ],
 )

@@ -141,7 +141,8 @@ def test_after_stop_the_patient_still_hears_the_answer_and_the_room_that_they_ha
 def test_a_stored_question_that_was_asked_twice_replays_as_it_was_spoken(tmp_path):
     surface.unpack(SAMPLES / "twice-format-2", tmp_path)
     spoken = documents.load(tmp_path / "twice-result.json")
-    assert replay(tmp_path / "twice.bdf").as_json() | {"recording": spoken["recording"]} == spoken
+    replayed = replay(tmp_path / "twice.bdf").as_json() | {"recording": spoken["recording"]}
+    assert replayed == spoken | {"question": None}
     assert (spoken["twice"], spoken["disputed"]) == (True, False)
 
 

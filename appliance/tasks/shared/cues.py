@@ -80,18 +80,18 @@ def show_cue(session: Session, paradigm: Paradigm, option: str, purpose: str = "
 
     `purpose` is "count", "for_yes", "for_no" or "if_wrong".
     """
-    point_out(session, paradigm, option, f"cue.{purpose}")
+    point_out(session, paradigm, option, f"cue.{purpose}_")
 
 
 def point_out(session: Session, paradigm: Paradigm, option: str, stem: str, *opening: str) -> None:
-    """Tap, frame or name an option, after the prompt `stem` with `_here` or `_sounds` added."""
+    """Tap, frame or name an option, after the prompt `stem` with `here` or `sounds` added."""
     if paradigm.tactors:
-        session.speaker.tell_patient(*opening, f"{stem}_here")
+        session.speaker.tell_patient(*opening, f"{stem}here")
         buzz(session, option)
     elif paradigm.is_seen:
         _mark(session, option)
     else:
-        session.speaker.tell_patient(*opening, f"{stem}_sounds", f"sound.{option}")
+        session.speaker.tell_patient(*opening, f"{stem}sounds", f"sound.{option}")
     session.box.wait(AFTER_CUE_S)
 
 
