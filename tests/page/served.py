@@ -64,11 +64,14 @@ class Served:
 class InThread(Served):
     """On the virtual clock, which is slowed down whenever the box waits for a person."""
 
-    def __init__(self, session):
+    def __init__(self, session, stands_still_at):
         super().__init__()
         self.session, self.logged = session, []
         self.service = Service(session, self.logged.append)
         self.pause_s = 0.0  # after every other report
+        # With words, the clock stands still at the menu and where they ask for a press. The run is
+        # then the same however quick the browser is.
+        self.stands_still_at, self.is_ending = stands_still_at, False
 
     def on_bench(self, action):
         self.session.box.link.post(ActOnHardware(action))
@@ -98,7 +101,16 @@ class InThread(Served):
             self._press_at_menu("ok")
 
     def pace(self, _report):
-        time.sleep(0.02 if self.session.box.wants_press else self.pause_s)
+        is_waiting, remote = self.session.box.wants_press, self.service.remote
+        if self.stands_still_at is None:
+            time.sleep(0.02 if is_waiting else self.pause_s)
+        elif self.service.offer:
+            self.wait_until(lambda: remote.has_request or self.is_ending)
+        elif remote.awaits_press and self.stands_still_at in self.lines[-1]:
+            words = self.stands_still_at
+            self.wait_until(
+                lambda: not remote.awaits_press or self.stands_still_at != words or self.is_ending
+            )
 
     def _press_at_menu(self, button):
         if button:
@@ -109,13 +121,13 @@ class InThread(Served):
 
 
 @contextmanager
-def in_thread(folder, *, toml="", on_loopback=True):
+def in_thread(folder, *, toml="", on_loopback=True, stands_still_at=None):
     """For follower 1, whose record the fixture `screened` holds."""
     setup = Setup(folder / "data", "follower", settings_path=settings_file(folder, toml))
     with ExitStack() as stack:
         session = stack.enter_context(setup.session(1))
         listener = stack.enter_context(listen_on_this_computer(0)) if on_loopback else None
-        box = InThread(session)
+        box = InThread(session, stands_still_at)
         page = PageSwitch(session, box.service.remote, box.logged.append, listener, box.note)
         box.page = stack.enter_context(closing(page))
         stack.enter_context(overheard(session, lambda _, words: box.note(words)))
@@ -124,6 +136,7 @@ def in_thread(folder, *, toml="", on_loopback=True):
         pool = stack.enter_context(ThreadPoolExecutor(1))
         running = pool.submit(box.service.run, (), page.menu_items(), page.open_if_asked)
         stack.callback(running.result)
+        stack.callback(setattr, box, "is_ending", True)
         stack.callback(box.service.end)
         box.until("Press OK to")
         yield box

@@ -28,7 +28,7 @@ def set_contact(box, channel, ohm):
 
 
 def test_a_visit_from_the_code_to_the_record(tmp_path):
-    with in_thread(tmp_path) as box, chromium() as browser:
+    with in_thread(tmp_path, stands_still_at="is loose") as box, chromium() as browser:
         page = open_page(browser, box.url)
         page.get_by_label("Code").fill("1234567")
         click(page, "Open")
@@ -36,17 +36,19 @@ def test_a_visit_from_the_code_to_the_record(tmp_path):
         look_at(page, "pair")
         pair(page, box.code)
 
+        box.wait_for_menu()
         set_contact(box, 2, math.inf)
-        box.pause_s = 0.05
         click(page, "Check the electrodes")
         box.until("The page has asked me to check the electrodes.")
         expect(page.locator("#head .off")).to_have_text("Cz✕")
         expect(page.locator("#contacts .off")).to_have_text("✕ 3 Cz: loose")
+        expect(page.locator("#presses")).to_be_visible()
         look_at(page, "loose")
         set_contact(box, 2, None)
+        box.stands_still_at = "Ask your question"
         expect(page.locator("#head .good")).to_have_count(8)
 
-        box.pause_s = 0.0
+        box.wait_for_menu()
         click(page, "Start a screen")
         expect(page.locator("#progress")).to_contain_text("of 12 blocks")
         expect(page.locator("#lines")).to_contain_text(WITHHELD)
@@ -66,13 +68,14 @@ def test_a_visit_from_the_code_to_the_record(tmp_path):
 
         click(page, "Now", "link")
         page.get_by_label("Its wording").fill(QUESTION)
+        box.wait_for_menu()
         click(page, "Ask a question")
         expect(page.locator("#latest p").last).to_contain_text("Ask your question aloud")
         expect(page.locator("#presses")).to_be_visible()
         look_at(page, "asking")
         click(page, "OK")
-        expect(page.locator("#latest")).to_contain_text("The answer is yes.")
         expect(page.locator("#activity")).to_have_text("Ready")
+        assert "The answer is yes." in page.locator("#latest").text_content()
         expect(page.locator("#typed")).to_have_text(f"“{QUESTION}”")
         look_at(page, "answered")
 
