@@ -35,7 +35,6 @@ from tests.real_time import wait_for
 from tests.sessions import outputs_on
 
 VIEWERS = 5
-STOPS = 10
 
 
 def view(url, cookie, seconds):
@@ -61,25 +60,34 @@ def view(url, cookie, seconds):
     return np.concatenate(asyncio.run(watch_all()))
 
 
-def record_in_turns(folder, pool, seconds, turns):
+def record_once(folder, pool, seconds, has_viewers):
+    """The samples lost, the bare loop's late wake-ups, the events' errors and the taps' jitter."""
     setup, box = Setup(folder / "data", "follower", "P1", realtime=True, as_json=True), Served()
+    with (
+        setup.session() as session,
+        listen_on_this_computer(0) as listener,
+        closing(PageSwitch(session, Remote(session), print, listener, box.note)) as page,
+    ):
+        if has_viewers:
+            page.open_if_asked()
+            viewing = pool.submit(view, box.url, box.paired().cookie, seconds + 5)
+        floor = pool.submit(bare_loop, seconds + 5)
+        with session.box.converting():  # meanwhile, the other processes start
+            session.speaker.say("screen.starting")
+        run = record_taps(session, int(seconds / SOA_S), folder / "truth")
+        session.box.wait_until(viewing.done if has_viewers else floor.done)
+        if has_viewers:
+            print(f"  lag of the traces: {spread_ms(viewing.result())}", flush=True)
+    errors_s = probes.event_errors_s(folder / "truth", run.path)
+    behind_s = probes.felt_s(folder / "truth") - SOA_S * np.arange(len(errors_s))
+    lost, late = read_recording(run.path).lost_samples, int(np.sum(floor.result() > FRESH_S))
+    return lost, late, errors_s, behind_s - behind_s.min()
+
+
+def record_in_turns(folder, pool, seconds, turns):
     rows = {"no viewers": [], "five viewers": []}
-    with setup.session() as session, listen_on_this_computer(0) as listener:
-        session.speaker.say("screen.starting")
-        for name in [*rows] * turns:
-            with closing(PageSwitch(session, Remote(session), print, listener, box.note)) as page:
-                if has_viewers := name == "five viewers":
-                    page.open_if_asked()
-                    viewing = pool.submit(view, box.url, box.paired().cookie, seconds)
-                floor = pool.submit(bare_loop, seconds)
-                run = record_taps(session, int(seconds / SOA_S), folder / "truth")
-                session.box.wait_until(viewing.done if has_viewers else floor.done)
-                if has_viewers:
-                    print(f"  lag of the traces: {spread_ms(viewing.result())}", flush=True)
-            errors_s = probes.event_errors_s(folder / "truth", run.path)
-            behind_s = probes.felt_s(folder / "truth") - SOA_S * np.arange(len(errors_s))
-            lost, late = read_recording(run.path).lost_samples, np.sum(floor.result() > FRESH_S)
-            rows[name].append((lost, int(late), errors_s, behind_s - behind_s.min()))
+    for name in [*rows] * turns:
+        rows[name].append(record_once(folder, pool, seconds, name == "five viewers"))
     for name, found in rows.items():
         lost, late, errors_s, jitter_s = zip(*found, strict=True)
         print(f"{name}: samples lost {lost}, floor {late}, of {seconds / PERIOD_S:.0f} a turn")
@@ -87,7 +95,7 @@ def record_in_turns(folder, pool, seconds, turns):
         print(f"  onset jitter: {spread_ms(np.concatenate(jitter_s))}")
 
 
-def serve_and_stop(folder, pool):
+def serve_and_stop(folder, pool, stops):
     """The tap lasts longer than the target, so only STOP can end it in time."""
     (folder / "long.toml").write_text("[paradigms.tactile-3]\nstimulus_ms = 250\nsoa_ms = 340")
     with in_process(folder, "--pins", folder / "pins", "--settings", folder / "long.toml") as box:
@@ -102,13 +110,13 @@ def serve_and_stop(folder, pool):
 
         start_screen()
         lags_s = pool.submit(view, box.url, client.cookie, 240)
-        box.until("This is a simulated patient")
+        time.sleep(120)  # a screen takes longer than `until` waits
         box.until("Press OK to")
         for path in ("/api/patients/1", "/patients/1/history.html", "/patients/1/record.zip"):
             assert client.get(path).status == 200
         print(f"a whole screen, lag of the traces: {spread_ms(lags_s.result())}")
         assert client.post("/api/start", task="repeat", patient="1").status == 200
-        for _ in range(STOPS):
+        for _ in range(stops):
             start_screen()
             wait_for(is_on, patience_s=120)
             start_s = time.monotonic()
@@ -123,14 +131,17 @@ def serve_and_stop(folder, pool):
 
 @click.command(help=__doc__)
 @click.option("--seconds", default=60.0)
-@click.option("--turns", default=3)
-def main(seconds, turns):
+@click.option("--turns", default=3, help="0 leaves the first part out.")
+@click.option("--stops", default=10, help="0 leaves the second part out.")
+def main(seconds, turns, stops):
     with (
         tempfile.TemporaryDirectory() as name,
         ProcessPoolExecutor(2, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool,
     ):
-        record_in_turns(Path(name), pool, seconds, turns)
-        serve_and_stop(Path(name), pool)
+        if turns:
+            record_in_turns(Path(name), pool, seconds, turns)
+        if stops:
+            serve_and_stop(Path(name), pool, stops)
 
 
 if __name__ == "__main__":
