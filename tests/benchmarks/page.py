@@ -114,7 +114,11 @@ def serve_and_stop(folder, pool, stops):
         box.until("Press OK to")
         for path in ("/api/patients/1", "/patients/1/history.html", "/patients/1/record.zip"):
             assert client.get(path).status == 200
+        late = np.flatnonzero(lags_s.result() > 0.3) % (len(lags_s.result()) // (VIEWERS - 1))
         print(f"a whole screen, lag of the traces: {spread_ms(lags_s.result())}")
+        print(
+            f"  over 300 ms, of {len(lags_s.result()) // (VIEWERS - 1)} pieces: {np.unique(late)}"
+        )
         assert client.post("/api/start", task="repeat", patient="1").status == 200
         for _ in range(stops):
             start_screen()
