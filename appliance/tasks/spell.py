@@ -182,7 +182,7 @@ class _Dictation:
         self._vocabulary = vocabulary if can_offer else None
 
     def take(self) -> Ending:
-        draft, speaker, box = self._draft, self._speaker, self._session.box
+        draft, box = self._draft, self._session.box
         offers = self._show_table()
         self._introduce()
         while not draft.ending:

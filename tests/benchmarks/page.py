@@ -98,7 +98,8 @@ def record_in_turns(folder, pool, seconds, turns):
 def serve_and_stop(folder, pool, stops):
     """The tap lasts longer than the target, so only STOP can end it in time."""
     (folder / "long.toml").write_text("[paradigms.tactile-3]\nstimulus_ms = 250\nsoa_ms = 340")
-    with in_process(folder, "--pins", folder / "pins", "--settings", folder / "long.toml") as box:
+    arguments = "--patient", "1", "--pins", folder / "pins", "--settings", folder / "long.toml"
+    with in_process(folder, *arguments) as box:
         client, header, took_s = box.paired(), Header(MonotonicClock(), folder / "pins"), []
 
         def start_screen():
@@ -110,15 +111,10 @@ def serve_and_stop(folder, pool, stops):
 
         start_screen()
         lags_s = pool.submit(view, box.url, client.cookie, 240)
-        time.sleep(120)  # a screen takes longer than `until` waits
-        box.until("Press OK to")
+        box.until("Press OK to", patience_s=900)
         for path in ("/api/patients/1", "/patients/1/history.html", "/patients/1/record.zip"):
             assert client.get(path).status == 200
-        late = np.flatnonzero(lags_s.result() > 0.3) % (len(lags_s.result()) // (VIEWERS - 1))
         print(f"a whole screen, lag of the traces: {spread_ms(lags_s.result())}")
-        print(
-            f"  over 300 ms, of {len(lags_s.result()) // (VIEWERS - 1)} pieces: {np.unique(late)}"
-        )
         assert client.post("/api/start", task="repeat", patient="1").status == 200
         for _ in range(stops):
             start_screen()

@@ -42,7 +42,7 @@ class Served:
             self.lines.append(line)
             self._changed.notify_all()
 
-    def until(self, words):
+    def until(self, words, patience_s=PATIENCE_S):
         """Wait for a line with these words, after the last one that was waited for."""
 
         def place():
@@ -50,7 +50,7 @@ class Served:
             return next((end for end, line in later if words in line), None)
 
         with self._changed:
-            end = self._changed.wait_for(place, PATIENCE_S)
+            end = self._changed.wait_for(place, patience_s)
             assert end, f"it never said {words!r}, after {self.lines[-5:]}"
             self._read = end
             return self.lines[end - 1]
