@@ -9,6 +9,8 @@ from appliance.engine.messages import Command, Report
 
 
 class Link(Protocol):
+    copies: deque[Report] | None  # if set, it gets each report too, even while nobody receives
+
     def send(self, command: Command) -> None: ...
 
     def post(self, command: Command) -> None:
@@ -30,6 +32,7 @@ class LocalLink:
     REPORT_S = 0.2  # fewer, larger reports than in real time make simulations quicker
 
     def __init__(self, hardware: Hardware) -> None:
+        self.copies: deque[Report] | None = None
         self._reports: deque[Report] = deque()
         self._posted: deque[Command] = deque()
         self._loop = DeviceLoop(hardware, self._reports.append, self.REPORT_S)
@@ -45,6 +48,8 @@ class LocalLink:
             self.send(self._posted.popleft())
         while not self._reports:
             self._loop.step()
+        if self.copies is not None:
+            self.copies.append(self._reports[0])
         return self._reports.popleft()
 
     def has_report(self) -> bool:

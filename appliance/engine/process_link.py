@@ -8,6 +8,7 @@ import os
 import queue
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -24,6 +25,7 @@ HEARTBEAT_S = 0.25
 class ProcessLink:
     def __init__(self, open_hardware: Callable[[], Hardware]) -> None:
         """`open_hardware` is called in the other process, so it must pickle."""
+        self.copies: deque[Report] | None = None
         self._open_hardware = open_hardware
         self._process, self._channel = start_child(
             "appliance.engine.realtime", env=os.environ | {"OPENBLAS_NUM_THREADS": "1"}
@@ -89,6 +91,8 @@ class ProcessLink:
             for report in self._channel.get():
                 deadline_s = time.monotonic() + HANG_S + report.quiet_for_s
                 self._reported_fault = report.fault
+                if (copies := self.copies) is not None:
+                    copies.append(report)
                 self._reports.put(report)
             if checked_s > deadline_s:
                 return

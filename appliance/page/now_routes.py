@@ -96,6 +96,7 @@ class NowRoutes(Routes):
         serial = traces.newest
         with suppress(ConnectionError, TimeoutError):
             while self._guard.admits(request):
+                self._state.catch_up()
                 state, pieces = json.dumps(self._state.as_json()), traces.after(serial)
                 if pieces or state != sent_state or time.monotonic() - sent_s >= HEARTBEAT_S:
                     sent_s, eeg = time.monotonic(), ",".join(text for _, text in pieces)

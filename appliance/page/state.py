@@ -36,14 +36,15 @@ _UNKNOWN = _Contact("unknown")
 
 
 class State:
-    """The service's thread keeps it up to date, and any thread may call `as_json`."""
+    """The service's thread keeps it up to date, and any thread may `catch_up` or call `as_json`."""
 
     def __init__(self, session: Session, remote: Remote) -> None:
         self.traces = Traces(session.box)
         self.selftest: list[Check] = []
         self.selftest_at = ""
         self._session, self._remote = session, remote
-        self._lock = threading.Lock()
+        self._lock, self._catching_up = threading.Lock(), threading.Lock()
+        self._arrived: deque[Report] = deque()
         self._patient = session.patient
         self._lines: deque[dict[str, Any]] = deque(maxlen=KEPT_LINES)
         self._latest: deque[str] = deque(maxlen=LATEST_LINES)  # to the room, since a task began
@@ -58,9 +59,11 @@ class State:
 
     @contextmanager
     def attached(self) -> Iterator[None]:
-        events = self._session.events
+        box, events = self._session.box, self._session.events
         with ExitStack() as stack:
-            stack.enter_context(self._session.box.observed_by(self._on_report))
+            box.link.copies = self._arrived
+            stack.callback(setattr, box.link, "copies", None)
+            stack.enter_context(box.observed_by(lambda _: self.catch_up()))
             stack.enter_context(events.listen(Prompt, self._hear))
             stack.enter_context(events.listen(Progress, self._note_progress))
             stack.enter_context(events.listen(ContactsGraded, self._note_contacts))
@@ -76,6 +79,12 @@ class State:
             yield
         finally:
             self._is_secret = False
+
+    def catch_up(self) -> None:
+        """Take in the EEG that has arrived. Viewers do so too, as the service may be busy."""
+        with self._catching_up:
+            while self._arrived:
+                self._on_report(self._arrived.popleft())
 
     def note_change(self) -> None:
         """Have every viewer fetch the record again."""

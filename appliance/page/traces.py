@@ -22,7 +22,7 @@ _STIMULUS = "stimulus"
 
 
 class Traces:
-    """The service's thread adds pieces, and any thread reads them."""
+    """One thread at a time adds pieces, and any thread reads them."""
 
     def __init__(self, box: Box) -> None:
         self.last_s = -np.inf  # when the newest piece came, on the box's clock

@@ -1,5 +1,6 @@
 """What the page may do beside the buttons, and what it is shown."""
 
+import asyncio
 import http.client
 import json
 import math
@@ -10,21 +11,24 @@ from contextlib import closing
 from datetime import UTC, datetime
 from types import SimpleNamespace
 
+import aiohttp
 import numpy as np
 import pytest
 
+from appliance.cli.session_setup import Setup
 from appliance.errors import BadInput, Stopped
 from appliance.maintenance.system import clock, layout, wifi
 from appliance.page import limits
 from appliance.page.profile_form import LABELS
 from appliance.page.routes import ASKED_HEADER
 from appliance.page.state import State
+from appliance.page.switch import PageSwitch, listen_on_this_computer
 from appliance.readers.read import read_recording
 from appliance.service.controller import Controller, RunScreen
 from appliance.service.remote import Remote
 from appliance.settings.profile import Profile
 from appliance.tasks.shared.events import Progress
-from tests.page.served import Client, in_thread
+from tests.page.served import PATIENCE_S, Client, Served, in_thread
 from tests.sessions import on_the_bench
 
 WHO = "follower1"
@@ -181,6 +185,33 @@ def test_the_traces_are_the_recording_with_like_marks_and_no_cue(tmp_path):
     marks = [mark for piece in sent for mark in piece["marks"]]
     np.testing.assert_allclose(marks[-16:], recording.stimuli.onset_s * 250, atol=1)
     assert not any("Count the taps" in each for each in states)
+
+
+def test_the_traces_go_on_while_the_service_is_busy(tmp_path):
+    async def watch():
+        pieces = []
+        async with (
+            asyncio.timeout(PATIENCE_S),
+            aiohttp.ClientSession(headers={"Cookie": box.paired().cookie}) as client,
+            client.ws_connect(f"{box.url}api/live") as stream,
+        ):
+            while len(pieces) < 5:
+                pieces += json.loads(await stream.receive_str())["eeg"]
+        return pieces
+
+    box = Served()
+    with (
+        Setup(tmp_path, "follower", "P1", realtime=True).session() as session,
+        listen_on_this_computer(0) as listener,
+        closing(PageSwitch(session, Remote(session), print, listener, box.note)) as page,
+    ):
+        page.open_if_asked()
+        with session.box.converting():
+            last_polled_s = session.box.now_s
+            pieces = asyncio.run(watch())
+    assert all(piece["time_s"] > last_polled_s for piece in pieces)
+    ends = [piece["first"] + len(piece["eeg_uv"]) for piece in pieces]
+    assert ends[:-1] == [piece["first"] for piece in pieces[1:]]
 
 
 def test_the_date_is_set_from_the_phone(tmp_path, monkeypatch):
