@@ -196,6 +196,9 @@ class State:
 
     def _note_progress(self, progress: Progress) -> None:
         self._progress = progress
+        if progress.blocks_done == 1:  # "Now tapping the back" must not stand through the run
+            with self._lock:
+                self._latest.clear()
 
     def _note_contacts(self, graded: ContactsGraded) -> None:
         with self._lock:

@@ -99,6 +99,21 @@ def test_the_map_and_the_last_words_stay_true_after_a_task(tmp_path):
         assert state.as_json()["latest"][-1] == "Stopped."
 
 
+def test_the_words_of_the_tactor_test_do_not_stand_through_the_blocks(tmp_path):
+    shown = []
+
+    def look(progress):
+        if progress.blocks_done == 2:
+            shown.append(box.page._server.state.as_json()["latest"])
+            raise Stopped
+
+    with in_thread(tmp_path) as box, box.session.events.listen(Progress, look):
+        start(box.paired(), "screen")
+        box.until("Now tapping the back.")
+        box.until("Stopped.")
+    assert shown == [[]]
+
+
 def test_nothing_starts_for_a_patient_whom_the_box_has_left(tmp_path):
     with in_thread(tmp_path) as box:
         client = box.paired()
