@@ -98,9 +98,8 @@ class Remote:
             request, self._waiting = self._waiting, None
             if request:
                 request.outcome.set_running_or_notify_cancel()
-                self.activity = Activity(
-                    "", "", takes_presses=False
-                )  # so that no second one slips in
+                # Busy at once, so that no second one slips in.
+                self.activity = Activity("", "", takes_presses=False)
                 self._changed.notify_all()
             return request
 
