@@ -187,8 +187,11 @@ class State:
 
     def _add_to_latest(self, words: str) -> None:
         """Of the menu's words, keep only those that say how the task ended, such as "Stopped"."""
+        catalogue = self._session.speaker.catalogue
+        if words.startswith(catalogue.text("screen.now_tapping")):
+            return  # it would stand through the whole run, in the place of a warning
         if not self._remote.activity:
-            offer = self._session.speaker.catalogue.text("service.press_ok_to")
+            offer = catalogue.text("service.press_ok_to")
             words = words.partition(offer)[0] if offer in words and not self._has_ended else ""
             self._has_ended = True
         if words:
@@ -196,9 +199,6 @@ class State:
 
     def _note_progress(self, progress: Progress) -> None:
         self._progress = progress
-        if progress.blocks_done == 1:  # "Now tapping the back" must not stand through the run
-            with self._lock:
-                self._latest.clear()
 
     def _note_contacts(self, graded: ContactsGraded) -> None:
         with self._lock:

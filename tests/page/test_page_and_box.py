@@ -99,7 +99,7 @@ def test_the_map_and_the_last_words_stay_true_after_a_task(tmp_path):
         assert state.as_json()["latest"][-1] == "Stopped."
 
 
-def test_the_words_of_the_tactor_test_do_not_stand_through_the_blocks(tmp_path):
+def test_the_words_of_the_tactor_test_displace_none_that_still_hold(tmp_path):
     shown = []
 
     def look(progress):
@@ -111,7 +111,8 @@ def test_the_words_of_the_tactor_test_do_not_stand_through_the_blocks(tmp_path):
         start(box.paired(), "screen")
         box.until("Now tapping the back.")
         box.until("Stopped.")
-    assert shown == [[]]
+    assert shown[0][-2] == "All electrodes are good."
+    assert shown[0][-1].startswith("The screen is starting.")
 
 
 def test_nothing_starts_for_a_patient_whom_the_box_has_left(tmp_path):
