@@ -10,12 +10,14 @@ from typing import Any
 from drivers.errors import DeviceFault
 from drivers.pins import fault
 
+_ON_A_PI_5 = " On a Pi 5, uninstall RPi.GPIO and install rpi-lgpio."
+
 
 def open_rpi_gpio(pins: Sequence[int]) -> "RpiGpioOutputs":
     try:
         module = import_module("RPi.GPIO")
     except ImportError:
-        raise fault("The RPi.GPIO library is missing: install rpi-lgpio.") from None
+        raise fault("The RPi.GPIO library is missing: install bedside[rpi-gpio].") from None
     except (RuntimeError, OSError) as error:  # not a Pi; or lgpio cannot write where it is run
         raise fault(f"RPi.GPIO cannot start: {_reason(error)}.") from None
     return RpiGpioOutputs(module, pins)
@@ -34,7 +36,7 @@ class RpiGpioOutputs:
                 module.setup(pin, module.OUT, initial=module.LOW)
             except Exception as error:
                 self.close()
-                advice = " On a Pi 5, install rpi-lgpio." if "SOC peripheral" in str(error) else ""
+                advice = _ON_A_PI_5 if "SOC peripheral" in str(error) else ""
                 raise fault(f"GPIO {pin} cannot be claimed: {_reason(error)}.{advice}") from None
             self._pins.append(pin)
 

@@ -154,9 +154,10 @@ def test_importing_rpi_gpio_fails_off_a_pi_and_in_a_read_only_folder(tmp_path, m
 
 
 @pytest.mark.parametrize(
-    ("library", "open_it"), [("gpiod", open_gpiod), ("RPi.GPIO", lambda: open_rpi_gpio([17]))]
+    ("library", "extra", "open_it"),
+    [("gpiod", "hardware", open_gpiod), ("RPi.GPIO", "rpi-gpio", lambda: open_rpi_gpio([17]))],
 )
-def test_a_missing_library_is_named(monkeypatch, library, open_it):
+def test_a_missing_library_is_named_with_its_extra(monkeypatch, library, extra, open_it):
     monkeypatch.setitem(sys.modules, library, None)
-    with pytest.raises(DeviceFault, match=f"{library} library is missing"):
+    with pytest.raises(DeviceFault, match=rf"{library} library is missing: .*\[{extra}\]"):
         open_it()
