@@ -9,7 +9,7 @@ add_package() {
         libgbm1 libegl1 libgles2 libgl1-mesa-dri
     say "Installing the Python packages"
     python3 -m venv $venv
-    $venv/bin/pip install --quiet --constraint "$SOURCE/requirements.lock" "${SOURCE}[display,hardware,lsl]"
+    $venv/bin/pip install --quiet --constraint "$SOURCE/requirements.lock" "${SOURCE}[display,hardware,lsl,rpi-gpio]"
     ln -sf $venv/bin/bedside /usr/local/bin/bedside
 }
 

@@ -4,6 +4,7 @@ import json
 import socket
 import zipfile
 
+from appliance.engine.realtime import PRIORITY
 from tests.image.card import make_stick
 from tests.image.machine import boot_loader
 from tests.image.scripts import output
@@ -25,6 +26,8 @@ def test_a_key_opens_ssh_and_bad_settings_are_spoken_about(flashed, folder, mach
     trusting = "-o", "StrictHostKeyChecking=accept-new", "-o", f"UserKnownHostsFile={folder}/hosts"
     ssh = "ssh", "-F", "none", *trusting, "-o", "BatchMode=yes", "-i", key, "-p", port
     assert output(*ssh, "root@127.0.0.1", "echo $BEDSIDE_DATA") == "/var/lib/bedside\n"
+    real_time = f"runuser -u bedside -- chrt --fifo {PRIORITY} sh -c 'chrt --pid $$'"
+    assert "SCHED_FIFO" in output(*ssh, "root@127.0.0.1", real_time)
     assert "authenticationmethods publickey\n" in box.run("sshd -T")
     assert box.run("systemctl --failed --no-legend") == ""
 

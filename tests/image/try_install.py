@@ -39,5 +39,10 @@ def test_one_command_installs_and_may_be_run_again(folder):
     assert run("systemctl is-enabled bedside") == "enabled\n"
     assert {"audio", "gpio", "spi"} < set(run("id -nG bedside").split())
     run("/opt/bedside/bin/python -c 'import alsaaudio, gpiod, spidev'")
+    # It is compiled, and gets as far as finding that this is no Pi.
+    assert "only be run on a Raspberry Pi" in run(
+        "/opt/bedside/bin/python -c 'import RPi.GPIO' 2>&1 || true"
+    )
+    assert (root / "etc/security/limits.d/bedside.conf").exists()
     assert json.loads(run("runuser -u bedside -- bedside check --simulate follower --json"))
     shutil.rmtree(root)
