@@ -19,14 +19,19 @@ FROM_CACHE = (
     "phone/files/usr/sbin/wpa_supplicant",
     "phone/files/usr/lib/*/libpcsclite.so.1",
 )
+# The simulated radios come up when the card itself loads the Pi's driver, and only then.
 ADD_RADIOS = f"""set -e
 mkdir {KIT} && cd {KIT} && tar -xf /run/media/bedside/*/kit.tar
 printf '#!/bin/sh\\n[ $1 != bound ] || env' >lease && chmod +x lease
-modprobe --all cfg80211 libarc4
-insmod mac80211.ko.xz
-insmod mac80211_hwsim.ko.xz radios=3
-for n in 1 2; do ip netns add phone$n; iw phy phy$n set netns name phone$n; done
+mkdir -p /run/modprobe.d
+echo 'install brcmfmac modprobe --ignore-install brcmfmac && modprobe libarc4' \\
+    '&& insmod {KIT}/mac80211.ko.xz && insmod {KIT}/mac80211_hwsim.ko.xz radios=3' \\
+    >/run/modprobe.d/simulated-radios.conf
 """
+ADD_PHONES = "for n in 1 2; do ip netns add phone$n; iw phy phy$n set netns name phone$n; done"
+# This is how udev asks for the driver of the Pi's chip, and how that driver asks for its vendor's.
+CHIP_APPEARS = "modprobe --use-blacklist sdio:c00v02D0dA9A6"
+CHIP_STARTS = "$(cat /proc/sys/kernel/modprobe) -q -- brcmfmac-wcc"
 ADD_CABLE = f"""set -e
 mkdir -p /run/systemd/network
 printf '[Match]\\nName=cable\\n[Network]\\nAddress={CABLE}/24' >/run/systemd/network/cable.network
@@ -132,7 +137,23 @@ def add_radios(box, folder):
             kit.add(path, path.name)
     box.plug_in(make_stick(folder / "stick.img", folder / "kit.tar"))
     box.run(ADD_RADIOS)
-    return Phone(box, 1), Phone(box, 2)
+
+
+def radio_drivers(box):
+    return set(re.findall(r"^(brcmfmac\w*|\w*80211\w*) ", box.run("lsmod"), re.MULTILINE))
+
+
+def check_that_the_driver_loads_for_the_page_only(box):
+    """No simulated radio is there yet, so the page cannot open."""
+    box.run(CHIP_APPEARS)
+    assert radio_drivers(box) == set()
+    box.choose("menu.open_page")
+    box.expect("this box has no Wi-Fi radio")
+    box.hear("page.no_network")
+    assert radio_drivers(box) == {"brcmfmac", "cfg80211"}
+    box.run(CHIP_STARTS)
+    assert "brcmfmac_wcc" in radio_drivers(box)
+    box.run("rmmod brcmfmac_wcc brcmfmac")
 
 
 def kept_login(box):
@@ -172,13 +193,13 @@ def test_phones_reach_the_page_and_nothing_else_while_the_service_holds_it_open(
     box = start_with_ssh_and_lsl(flashed.copy(folder / "card.img"), folder, machines)
     box.choose("menu.box")
     box.choose("menu.page")
-    box.choose("menu.open_page")
-    box.expect("this box has no Wi-Fi radio")
-    box.hear("page.no_network")
+    check_that_the_driver_loads_for_the_page_only(box)
 
-    phone, other = add_radios(box, folder)
-    assert phone.scan() == ""
+    add_radios(box, folder)
+    assert "mac80211_hwsim" not in radio_drivers(box)
     name, code = open_page(box)
+    box.run(ADD_PHONES)
+    phone, other = Phone(box, 1), Phone(box, 2)
     kept_name, passphrase = kept_login(box)
     assert name == kept_name
     assert "open already" in box.run(f"python3 -c '{OPEN_AGAIN}'", status=1)
@@ -211,6 +232,7 @@ def check_the_network(box, phone, other, name, passphrase):
     beacon = phone.scan()
     for line in (f"SSID: {name}", "Country: AT", "Pairwise ciphers: CCMP\n", "suites: PSK\n"):
         assert line in beacon
+    assert "country AT" in box.run("iw reg get")  # the kernel found its signed database of rules
     assert not other.join(name, "wrongletters")
     for each in (phone, other):
         assert each.join(name, passphrase)

@@ -88,5 +88,19 @@ def test_the_service_may_take_the_priority_that_the_engine_asks_for():
     assert unit.getint("Service", "LimitRTPRIO") >= PRIORITY
 
 
+def test_a_command_may_take_that_priority_too(tmp_path):
+    subprocess.run([PROJECT / "image/install-units.sh", tmp_path], check=True)
+    limits = (tmp_path / "etc/security/limits.d/bedside.conf").read_text()
+    assert int(re.search(r"^bedside - rtprio (\d+)$", limits, re.MULTILINE)[1]) >= PRIORITY
+
+
+def test_no_unit_leaves_a_blacklisted_driver_to_systemd_which_would_skip_it():
+    rules = "".join(path.read_text() for path in IMAGE_FILES.glob("etc/modprobe.d/*"))
+    units = "".join(unit.read_text() for at in (UNITS, CARD_UNITS) for unit in at.glob("*.service"))
+    blacklisted = set(re.findall(r"^blacklist (.*)", rules, re.MULTILINE))
+    assert blacklisted
+    assert not blacklisted & set(re.findall(r"modprobe@([\w-]+)", units))
+
+
 def test_sticks_are_mounted_where_the_settings_look_for_them():
     assert f" {Settings().usb.folder}/%I\n" in (UNITS / "bedside-stick@.service").read_text()
