@@ -25,12 +25,20 @@ make_parts() {
     cached base "$IMAGE/packages.txt"
     cached board
     cached power <(ls "$CACHE/board/debs")
-    cached kernel <(ls "$CACHE/board/debs") "$CACHE/power.digest" "$IMAGE/boot/init" <(declare -f make_initrd)
+    cached kernel <(ls "$CACHE/board/debs") "$CACHE/power.digest" "$IMAGE/drivers.txt" \
+        "$IMAGE/boot/init" <(declare -f make_initrd)
     cached tools
     cached lsl <(grep ^pylsl "$SOURCE/requirements.lock")
     uv_for_box compile "$SOURCE/pyproject.toml" --extra hardware --extra display \
         --no-header --no-annotate --constraint "$SOURCE/requirements.lock" --output-file "$WORK/runtime.txt"
     cached python "$WORK/runtime.txt"
+}
+
+# check_bundle FILE: the new system's own RAUC must accept it, with its own keyring and settings.
+check_bundle() {
+    ln "$1" "$WORK/root/mnt/new.raucb"
+    must_verify "$SIGNING_CERT" in_root "$WORK/root" rauc info /mnt/new.raucb
+    rm "$WORK/root/mnt/new.raucb"
 }
 
 make_card() (
@@ -49,20 +57,23 @@ make_card() (
 # shellcheck disable=SC2046
 install_tools $(words "$IMAGE/tools.txt")
 choose_key
+check_key "$SIGNING_KEY" "$SIGNING_CERT"
 rm -rf --one-file-system "$WORK" "$BUILD/$name".*
 mkdir -p "$WORK"
 
 make_parts
 say "Making the system"
 "$IMAGE/make-system.sh" "$SIGNING_CERT"
+say "Making the bundle"
+make_bundle "$WORK/$name.raucb" "$WORK/system.ext4" "$VERSION" "$BOARD" "$SIGNING_KEY" "$SIGNING_CERT"
+check_bundle "$WORK/$name.raucb"
 say "Making the card"
 make_card
-say "Making the bundle"
-make_bundle "$BUILD/$name.raucb" "$WORK/system.ext4" "$VERSION" "$BOARD" "$SIGNING_KEY" "$SIGNING_CERT"
 say "Compressing the card"
-xz -1 --threads=0 --stdout "$WORK/bedside.img" >"$BUILD/$name.img.xz"
+xz -1 --threads=0 --stdout "$WORK/bedside.img" >"$WORK/$name.img.xz"
 
 cd "$BUILD"
+mv "$WORK/$name".{img.xz,raucb} .
 cp "$WORK/root/usr/share/bedside/packages.tsv" "$name.packages.tsv"
 sha256sum "$name".{img.xz,raucb,packages.tsv} >"$name.sha256"
 du -h "$BUILD/$name".*

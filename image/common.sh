@@ -126,6 +126,17 @@ make_initrd() {
     rm -r "$tree"
 }
 
+# copy_without_usb FROM TO: Debian's U-Boot, less the command with which it starts USB before any
+# script runs. Some USB devices hang a Pi 4 there. The command is text among the built-in settings,
+# so blanks can take its place. A file uboot.env would be read only if the card were U-Boot's
+# device 0, and the Pi 4's device tree does not fix that number.
+copy_without_usb() {
+    local command='pci enum; usb start;'
+    [[ $(LC_ALL=C grep -az '^preboot=' "$1" | tr -d '\0') == "preboot=$command" ]] ||
+        fail "$1 no longer has preboot=$command and may start USB in another way"
+    LC_ALL=C sed -z "s/^preboot=$command\$/preboot=${command//?/ }/" "$1" >"$2"
+}
+
 # make_bundle FILE SYSTEM VERSION BOARD KEY CERTIFICATE
 make_bundle() {
     local content=$1.content
@@ -139,6 +150,25 @@ make_bundle() {
         fail "rauc could not make $1: $(tail -n 1 "$content/log")"
     rm -r "$content"
 }
+
+# must_verify CERTIFICATE COMMAND...: run this "rauc info", and fail with its reason if it refuses.
+must_verify() {
+    local said
+    said=$("${@:2}" 2>&1) ||
+        fail "a box with $1 would refuse every update (${said##*$'\n'}):" \
+            "make a self-signed certificate as docs/image.md shows"
+}
+
+# check_key KEY CERTIFICATE: try them on a small bundle. RAUC signs with certificates that it would
+# never accept, such as one that an authority issued.
+check_key() (
+    trial=$(mktemp -d)
+    trap 'rm -r "$trial"' EXIT
+    head -c 16K /dev/urandom >"$trial/system"
+    make_bundle "$trial/trial.raucb" "$trial/system" "$VERSION" "$BOARD" "$1" "$2"
+    sed '/^data-directory=/d' "$IMAGE/rootfs/etc/rauc/system.conf" >"$trial/system.conf" # RAUC would make it
+    must_verify "$2" rauc info --conf "$trial/system.conf" --keyring "$2" "$trial/trial.raucb"
+)
 
 # make_key KEY CERTIFICATE NAME
 make_key() {

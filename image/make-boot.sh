@@ -7,8 +7,8 @@ tree=bcm2711-rpi-4-b.dtb
 
 rm -rf "$1"
 mkdir -p "$1/overlays"
-cp "$firmware"/{start4.elf,fixup4.dat} "$board/usr/lib/u-boot/rpi_arm64/u-boot.bin" \
-    "$IMAGE"/boot/{config,cmdline}.txt "$1"
+cp "$firmware"/{start4.elf,fixup4.dat} "$IMAGE"/boot/{config,cmdline}.txt "$1"
+copy_without_usb "$board/usr/lib/u-boot/rpi_arm64/u-boot.bin" "$1/u-boot.bin"
 cp "$board/usr/share/doc/raspi-firmware/copyright" "$1/firmware-licence.txt"
 cp "$SOURCE/appliance/settings/bedside.toml" "$1/bedside.example.toml"
 mkimage -A arm64 -T script -C none -d "$IMAGE/boot/boot.cmd" "$1/boot.scr" >/dev/null

@@ -52,6 +52,8 @@ rm -rf --one-file-system "$root" "$WORK/system.ext4"
 add_files "$1"
 add_bedside
 close_system
+# shellcheck disable=SC2046
+"$IMAGE/check-drivers.sh" "$root" $(words "$IMAGE/drivers.txt")
 used_mb=$(du -sm "$root" | cut -f1)
 mke2fs -q -t ext4 -O ^has_journal -m 0 -b 4096 -L system -d "$root" "$WORK/system.ext4" \
     "$((used_mb + 40))M" >/dev/null

@@ -8,10 +8,10 @@ cd "$SOURCE"
 ((EUID == 0)) || fail "testing the image needs root"
 [[ -f $sums && -z $(find appliance drivers image systemd pyproject.toml requirements.lock \
     -type f ! -name '*.pyc' -newer "$sums") ]] || "$IMAGE/build.sh"
-install_tools qemu-system-arm ipxe-qemu openssh-client libubootenv-tool
+install_tools qemu-system-arm ipxe-qemu openssh-client libubootenv-tool exfatprogs fdisk
 cached gpio-kernel
 cached phone
-cached old-release "${SIGNING_CERT:-$DEVELOPMENT_KEY.crt}"
+cached old-releases "${SIGNING_CERT:-$DEVELOPMENT_KEY.crt}"
 
 export BUILD VERSION
 .venv/bin/python -m pytest -v --durations=0 -o 'python_files=slow_*.py' \

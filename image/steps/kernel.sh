@@ -11,11 +11,14 @@ cp -a "$board/usr/lib/modules/$release" "$1/usr/lib/modules"
     cd "$1/usr/lib/modules/$release/kernel"
     rm -rf net/{wireless,mac80211,bluetooth,nfc} drivers/{bluetooth,nfc,net/wireless} # radios
     rm -rf drivers/{gpu,media,infiniband,iio,comedi,staging/media,net/can}            # no use
+    rm -rf drivers/staging/vc04_services/bcm2835-camera # udev would try it, and it needs media
     find drivers/net/ethernet -mindepth 1 -maxdepth 1 ! -name broadcom -exec rm -r {} +
 )
-# The Pi's HDMI and its graphics core, QEMU's, and the Pi's Wi-Fi, with all that they need.
+# Whatever a box needs of that comes back.
+# shellcheck disable=SC2046
 modprobe --all --show-depends --config /dev/null --dirname "$board/usr" --set-version "$release" \
-    vc4 v3d virtio-gpu brcmfmac{,-wcc,-cyw} | awk '$1 == "insmod" { print $2 }' |
+    $(words "$IMAGE/drivers.txt" | sed 's/raspberrypi-hwmon//') | # it is not Debian's
+    awk '$1 == "insmod" && !seen[$2]++ { print $2 }' |
     while read -r module; do install -D -m 644 "$module" "$1/${module#"$board"/}"; done
 install -D -m 644 -t "$1/usr/lib/modules/$release/updates" "$CACHE"/power/*.ko.xz
 depmod --basedir "$1/usr" "$release"

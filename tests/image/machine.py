@@ -21,6 +21,9 @@ from tests.image.scripts import output, variable
 
 PATIENCE_S = 900
 SCREEN = "screen --simulate follower --seed 1 --json"
+RUN = "/var/lib/bedside/sourcedata/simulated/sub-1/*/eeg/*_eeg.bdf"
+RECORDS = f"cat {RUN} 2>/dev/null | head -c 244 | tail -c 8"  # a BDF's count of whole seconds
+USB_HZ = 48_000  # the only rate of QEMU's USB sound card
 HEADER = "/run/bedside/pins"
 # The service keeps its speech out of the journal, so it is printed straight to the console.
 OVERHEARD = """[Service]
@@ -34,6 +37,7 @@ ExecStart=/usr/local/bin/bedside serve --simulate follower --alsa --pins {HEADER
 WATCHED = (
     "console=ttyAMA0 systemd.debug_shell=ttyS0 systemd.journald.forward_to_console=1"
     " systemd.setenv=BEDSIDE_STAY_UP_S=10"
+    " snd_hda_intel.id=Headphones"  # the name of the Pi's jack, for which this card stands
     " systemd.show_status=0 mitigations=off kpti=0 cryptomgr.notests"  # these are slow to emulate
 )
 BOARD = ("-M", "virt", "-cpu", "cortex-a72", "-m", "1G", "-display", "none", "-nodefaults")
@@ -48,6 +52,7 @@ class Machine:
     def __init__(self, card, *arguments):
         self.card = card
         self.sound = card.path.with_suffix(".wav")
+        self.earphones = card.path.with_suffix(".earphones.wav")
         self._console = card.path.with_suffix(".log")
         self._arguments = arguments
         self._qemu = None
@@ -65,6 +70,7 @@ class Machine:
                 *("-device", "pci-serial,chardev=shell", "-device", "virtio-rng-pci"),
                 *("-audiodev", f"wav,id=room,path={self.sound}", "-device", "intel-hda"),
                 *("-device", "hda-output,audiodev=room", "-device", "qemu-xhci"),
+                *("-audiodev", f"wav,id=earphones,path={self.earphones},out.frequency={USB_HZ}"),
                 *(self._arguments or boot_loader(self.card.path.parent)),
                 *(("-incoming", f"exec:cat {resume}") if resume else ()),
             ]
@@ -139,12 +145,18 @@ class Machine:
         return found[1].strip()
 
     def serve_without_sound(self):
-        """A run needs a second sound card, which this machine lacks. So both are emulated."""
+        """Emulate both sound cards, which spares a run the earphones and their approval."""
         drop_ins = "/run/systemd/system/bedside.service.d"
         self.run(f"mkdir {drop_ins}; echo '{SIMULATED.replace(' --alsa', '')}' >{drop_ins}/z.conf")
         self._seen = len(self.console)
         self.run("systemctl daemon-reload && systemctl restart bedside")
         self.hear("service.help")
+
+    def record_for_a_while(self):
+        """Start a screen by the buttons, and wait until five seconds of it are on the card."""
+        self.serve_without_sound()
+        self.choose("menu.screen")
+        self.run(f'until [ "$({RECORDS})" -ge 5 ] 2>/dev/null; do sleep 1; done')
 
     def recordings(self):
         """The checksum and name of every file of every stored run."""
@@ -172,6 +184,20 @@ class Machine:
         self._ask("blockdev-add", driver="raw", file=file, **{"node-name": stick.stem})
         self._ask("device_add", driver="usb-storage", id=stick.stem, drive=stick.stem)
         self.expect("Finished bedside-stick@")
+
+    def plug_in_earphones(self):
+        """Add a USB sound card. It cannot be there from the start, as QEMU cannot freeze one."""
+        self._ask("device_add", driver="usb-audio", audiodev="earphones")
+        self._wait_for_device("/dev/snd/pcmC1D0p")
+
+    def plug_in_dongle(self):
+        """Add an FTDI serial converter, which is what a Cyton's dongle has."""
+        self._ask("chardev-add", id="cyton", backend={"type": "null", "data": {}})
+        self._ask("device_add", driver="usb-serial", chardev="cyton", **{"always-plugged": True})
+        self._wait_for_device("/dev/ttyUSB0")
+
+    def _wait_for_device(self, path):
+        self.run(f"udevadm wait --timeout 30 --settle {path}")
 
     def pull_out(self, stick):
         self._ask("device_del", id=stick.stem)

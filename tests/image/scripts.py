@@ -19,6 +19,20 @@ def common(function, *arguments):
     return output("bash", "-c", 'source "$0"; "$@"', IMAGE / "common.sh", function, *arguments)
 
 
+def outcome(*command, **options):
+    """The exit status of a command that may fail, and its complaint."""
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    return done.returncode, done.stderr
+
+
+def attempt(function, *arguments):
+    return outcome("bash", "-c", 'source "$0"; "$@"', IMAGE / "common.sh", function, *arguments)
+
+
+def check_drivers(root, *drivers):
+    return outcome(IMAGE / "check-drivers.sh", root, *drivers)
+
+
 def variable(name):
     return common("eval", f"echo -n ${name}")
 
@@ -27,6 +41,31 @@ def make_key(folder, name):
     pair = folder / f"{name}.key", folder / f"{name}.crt"
     common("make_key", *pair, name)
     return pair
+
+
+def key_from_an_authority(folder):
+    key, certificate = make_key(folder, "authority")
+    return _key_with(
+        folder, "-CA", certificate, "-CAkey", key, "-addext", "basicConstraints=CA:FALSE"
+    )
+
+
+def key_for_code_signing(folder):
+    return _key_with(folder, "-addext", "extendedKeyUsage=codeSigning")
+
+
+def _key_with(folder, *options):
+    key, certificate = make_key(folder, "owner")
+    request = "openssl", "req", "-new", "-x509", "-subj", "/CN=owner"
+    output(*request, "-key", key, "-out", certificate, *options)
+    return key, certificate
+
+
+# How to make each, and RAUC's reason for refusing what it signs.
+UNUSABLE_KEYS = (
+    (key_from_an_authority, "unable to get local issuer certificate"),
+    (key_for_code_signing, "certificate purpose"),
+)
 
 
 def make_bundle(path, key, *, version="9.0.0", board=BOARD, system=None):

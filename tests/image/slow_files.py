@@ -10,7 +10,16 @@ import pytest
 
 from appliance.settings.limits import OUTPUT_PINS
 from tests.image.card import replace_file
-from tests.image.scripts import PROJECT, common, output, variable
+from tests.image.scripts import (
+    IMAGE,
+    PROJECT,
+    UNUSABLE_KEYS,
+    check_drivers,
+    common,
+    outcome,
+    output,
+    variable,
+)
 
 TREE = "bcm2711-rpi-4-b.dtb"
 LOOK_AROUND = """#!/bin/busybox sh
@@ -20,7 +29,8 @@ mount -t devtmpfs dev /dev
 for module in /modules/*; do insmod $module; done
 sleep 3
 spi=$(cat /sys/firmware/devicetree/base/soc/spi@7e204000/spidev@0/compatible)
-echo "<2>Seen: $spi" $(cat /sys/class/hwmon/*/name /sys/class/hwmon/*/in0_lcrit_alarm) >/dev/kmsg
+echo "<2>Seen: $spi" $(ls /dev/spidev0.0 /dev/watchdog) \\
+    $(cat /sys/class/hwmon/*/name /sys/class/hwmon/*/in0_lcrit_alarm) >/dev/kmsg
 """
 
 
@@ -121,27 +131,68 @@ def test_the_overlay_for_an_i2s_card_fits_the_tree(boot, tmp_path):
     assert 'status = "okay"' in node(source, "i2s@7e203000")
 
 
-@pytest.mark.parametrize(
-    "driver",
-    [
-        *("spi-bcm2835", "spidev", "pinctrl-bcm2835", "snd-bcm2835", "snd-usb-audio", "ftdi_sio"),
-        *("pcie-brcmstb", "xhci-pci", "usb-storage", "exfat", "genet", "snd-soc-pcm5102a"),
-        *("i2c-bcm2835", "i2c-dev", "rtc-ds1307", "pwrseq_simple"),
-    ],
-)
-def test_the_kernel_keeps_the_drivers_that_qemu_cannot_try(kept, driver):
-    usr = kept / "root/usr"
-    (release,) = (usr / "lib/modules").iterdir()
-    assert output("modprobe", "--show-depends", "-d", usr, "-S", release.name, driver)
+def test_the_system_has_every_listed_driver(kept):
+    assert check_drivers(kept / "root", *common("words", IMAGE / "drivers.txt").split()) == (0, "")
 
 
-def test_a_pi_starts_the_slots_kernel_with_its_overlay_and_reads_the_supply(flashed, boot, folder):
+def test_the_system_has_each_module_that_udev_would_load_on_a_pi(boot, kept, tmp_path):
+    """This finds them without the list, from the device tree and the whole of Debian's kernel."""
+    tree = tmp_path / TREE
+    output("fdtoverlay", "-i", boot / TREE, "-o", tree, boot / "overlays/i2s-dac.dtbo")
+    (table,) = Path(variable("CACHE")).glob("board/files/usr/lib/modules/*/modules.alias")
+    aliases = re.findall(r"^alias of:N\*T\*C([^*]+) (.+)", table.read_text(), re.MULTILINE)
+    devices = set(enabled_devices(tree))
+    wanted = {module for device, module in aliases if device in devices}
+    assert {"spi_bcm2835", "genet", "vc4", "snd_soc_pcm5102a"} < wanted
+    assert check_drivers(kept / "root", *wanted) == (0, "")
+
+
+def enabled_devices(tree, path="/"):
+    if output("fdtget", "--default", "okay", tree, path, "status") != "disabled\n":
+        yield from output("fdtget", "--default", "", tree, path, "compatible").split()
+        for child in output("fdtget", "--list", tree, path).split():
+            yield from enabled_devices(tree, f"{path}{child}/")
+
+
+@pytest.mark.parametrize("module", ["mc", "ftdi_sio"])
+def test_a_build_whose_cached_kernel_lacks_a_module_fails_and_names_it(module, key, folder):
+    cache = folder / "build/cache"
+    cache.mkdir(parents=True)
+    steps = "base", "board", "power", "kernel", "tools", "lsl", "python", "caches"
+    parts = [f"{step}{ending}" for step in steps for ending in ("", ".digest")]
+    output("cp", "--archive", "--link", *parts, "uv", cache, cwd=variable("CACHE"))
+    (file,) = cache.glob(f"kernel/usr/lib/modules/**/{module}.ko.xz")
+    file.unlink()
+    (release,) = cache.glob("kernel/usr/lib/modules/*")
+    output("depmod", "--basedir", cache / "kernel/usr", release.name)
+    assert f"lacks the kernel module {module}," in failed_build(cache.parent, *key)[-1]
+
+
+@pytest.mark.parametrize(("make", "reason"), UNUSABLE_KEYS)
+def test_a_build_with_an_unusable_certificate_fails_at_once(folder, make, reason):
+    (folder / "build").mkdir()
+    (line,) = failed_build(folder / "build", *make(folder))
+    assert reason in line
+
+
+def failed_build(build, key, certificate):
+    """Give the lines of a build that fails, and leaves no card and no bundle."""
+    given = {"BUILD": build, "SIGNING_KEY": key, "SIGNING_CERT": certificate}
+    status, said = outcome(IMAGE / "build.sh", env=os.environ | given)
+    left = [*build.glob("bedside*"), *build.glob("work/bedside*")]
+    output("rm", "-rf", "--one-file-system", build)
+    assert (status, left) == (2, [])
+    return said.splitlines()
+
+
+def test_a_pi_starts_without_usb_and_finds_spi_the_watchdog_and_the_supply(flashed, boot, folder):
     """On QEMU's Pi 3, which takes the same U-Boot; it has no Pi 4. Its own tree has SPI off."""
     card = flashed.copy(folder / "card.img")
     os.truncate(card.path, 2**33)  # QEMU's cards come in powers of two
     (folder / "init").write_text(LOOK_AROUND)
     kernel = Path(variable("CACHE"), "kernel")
-    common("make_initrd", folder / "initrd", folder / "init", kernel, "platform:raspberrypi-hwmon")
+    drivers = "platform:raspberrypi-hwmon", "of:NspiTCbrcm,bcm2835-spi", "platform:bcm2835-wdt"
+    common("make_initrd", folder / "initrd", folder / "init", kernel, *drivers)
     replace_file(f"{card.path}?offset={card.partition_start(2)}", "/boot/initrd", folder / "initrd")
     line = "earlycon=uart8250,mmio32,0x3f215040 keep_bootcon console=null cryptomgr.notests"
     (tree,) = Path(variable("CACHE")).glob("board/files/usr/lib/*/broadcom/bcm2837-rpi-3-b.dtb")
@@ -157,5 +208,6 @@ def test_a_pi_starts_the_slots_kernel_with_its_overlay_and_reads_the_supply(flas
                 if b"Seen:" in printed:
                     break
         qemu.terminate()
-    assert printed.split()[-3:] == [b"rohm,dh2228fv", b"rpi_volt", b"0"]
+    assert printed.rstrip().endswith(b"rohm,dh2228fv /dev/spidev0.0 /dev/watchdog rpi_volt 0")
+    assert not re.search(b"starting USB|Bus usb@", (folder / "card.log").read_bytes())
     assert card.state() == ("A", 2, 0)

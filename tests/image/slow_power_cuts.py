@@ -3,9 +3,7 @@
 import pytest
 
 from tests.image.card import STATE_OFFSETS
-
-RUN = "/var/lib/bedside/sourcedata/simulated/sub-1/*/eeg/*_eeg.bdf"
-RECORDS = f"cat {RUN} 2>/dev/null | head -c 244 | tail -c 8"  # a BDF's count of whole seconds
+from tests.image.machine import RECORDS
 
 
 def restart(box):
@@ -30,9 +28,7 @@ def test_a_cut_during_an_install(box, stick_with):
 
 def test_a_cut_during_a_recording_and_a_write_of_the_boot_state(box):
     before = box.recordings()
-    box.serve_without_sound()
-    box.choose("menu.screen")
-    box.run(f'until [ "$({RECORDS})" -ge 5 ] 2>/dev/null; do sleep 1; done')
+    box.record_for_a_while()
     box.run("fw_setenv BOOT_B_LEFT 3 && fw_setenv BOOT_ORDER 'B A'")
     box.cut_power()
     box.card.tear_state(box.card.newer_state_copy())

@@ -119,20 +119,32 @@ def test_a_slot_that_gets_ready_but_does_not_work_rolls_back(
     assert card.state() == ("B A", 4, 0)
 
 
-def test_a_card_of_the_first_release_takes_the_built_bundle(release, folder, machines):
-    card = Card(Path(variable("CACHE"), "old-release/bedside.img")).copy(folder / "card.img")
+def start_old_card(commit, release, folder, machines):
+    """Start an earlier release. The stick holds data that it stored, and the built bundle."""
+    card = Card(Path(variable("CACHE"), f"old-releases/{commit}.img")).copy(folder / "card.img")
     os.truncate(card.path, CARD_BYTES)
-    stored = lzma.decompress((PROJECT / "tests/samples/release-76a3e52/stored.tar.xz").read_bytes())
-    (folder / "stored.tar").write_bytes(stored)
+    stored = (PROJECT / f"tests/samples/release-{commit}/stored.tar.xz").read_bytes()
+    (folder / "stored.tar").write_bytes(lzma.decompress(stored))
     bundle = release.with_name(f"{release.name}.raucb")
     box = machines(card).power_on()
     box.wait_until_good()
     box.hear("service.help")
-    box.plug_in(make_stick(folder / "stick.img", bundle, folder / "stored.tar"))
+    return box, make_stick(folder / "stick.img", bundle, folder / "stored.tar")
+
+
+def bring_data_and_bundle(box, stick):
+    box.plug_in(stick)
     box.run(
         "tar -xf /run/media/bedside/*/stored.tar -C /var/lib/bedside --strip-components 1 data"
-        " && chown -R bedside: /var/lib/bedside && logger We are with patient P07"
+        " && chown -R bedside: /var/lib/bedside"
     )
+
+
+def test_a_card_of_the_first_release_takes_the_built_bundle(release, folder, machines):
+    box, stick = start_old_card("76a3e52", release, folder, machines)
+    card = box.card
+    bring_data_and_bundle(box, stick)
+    box.run("logger We are with patient P07")
     before = box.recordings()
     (folder / "bedside.toml").write_text("lsl.enabled = true")
     card.put_on_boot_partition(folder / "bedside.toml")
@@ -148,4 +160,26 @@ def test_a_card_of_the_first_release_takes_the_built_bundle(release, folder, mac
     assert words("notice.wiped") not in box.console
     assert "P07" not in box.run("journalctl")
     assert "bedside" in box.run("ss --listening --tcp --processes")  # LSL, on from the start
+    assert box.run("systemctl --failed --no-legend") == ""
+
+
+def test_a_card_of_the_second_release_keeps_its_data_and_gains_usb_sound(release, folder, machines):
+    box, stick = start_old_card("c390dfc", release, folder, machines)
+    box.wait_until_wiped()
+    box.record_for_a_while()
+    box.press("stop")
+    box.hear("service.stopped")
+    bring_data_and_bundle(box, stick)
+    put_settings(box, folder)
+    before = box.recordings()
+    assert any("/sub-1/" in line and line.endswith(".bdf") for line in before)
+    box.hear("update.offer")
+    box.press("ok")
+
+    assert box.wait_for_slot() == "B"
+    box.hear("notice.on_trial", "notice.updated")
+    assert box.card.state() == ("B A", 5, 5)
+    assert box.recordings() == before
+    assert box.run("cat /etc/bedside/bedside.toml") == SETTINGS
+    box.plug_in_earphones()
     assert box.run("systemctl --failed --no-legend") == ""
