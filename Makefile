@@ -60,5 +60,5 @@ $(BIN)/python:
 
 build/voice-venv/installed:
 	$(PYTHON) -m venv build/voice-venv
-	build/voice-venv/bin/pip install --quiet piper-tts==1.8.0 huggingface-hub soundfile click
+	build/voice-venv/bin/pip install --quiet piper-tts==1.8.0 huggingface-hub mutagen soundfile click
 	touch $@

@@ -1,11 +1,12 @@
 """Renders the clips that a language lacks: `python -m appliance.voice.render LANGUAGE`.
 
-It needs piper-tts and huggingface-hub; the box needs neither. No two takes are alike, so to
-replace a poor one, delete its clip and render again.
+It needs piper-tts, huggingface-hub and mutagen; the box needs none of them. No two takes are
+alike, so to replace a poor one, delete its clip and render again.
 """
 
 import json
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 
 import click
@@ -102,6 +103,11 @@ def _save(path: Path, wave: Wave) -> None:
     draft.replace(path)
 
 
+def _drop_padding(path: Path) -> None:
+    """Take out the room that the encoder leaves for tags, which is a twelfth of a usual clip."""
+    import_module("mutagen.oggopus").OggOpus(path).save(padding=lambda _: 0)
+
+
 @click.command()
 @click.argument("language")
 def main(language: str) -> None:
@@ -110,7 +116,10 @@ def main(language: str) -> None:
         rendered = render(language, piper)
     except BadInput as error:
         raise click.ClickException(str(error)) from None
-    size = sum(path.stat().st_size for path in find_language(language).glob("clips/*"))
+    clips = list(find_language(language).glob("clips/*.opus"))
+    for path in clips:
+        _drop_padding(path)
+    size = sum(path.stat().st_size for path in clips)
     click.echo(f"Rendered {len(rendered)}; all clips together take {size / 1e6:.2f} MB.")
 
 
