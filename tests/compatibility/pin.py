@@ -81,6 +81,14 @@ DAYS = {
         f"serve {FOLLOWER} --script stopped-spelling.txt",
         f"history {BOX} --patient 7",
     ],
+    "2026-03-05": [
+        f"practice {FOLLOWER} --paradigm tactile-3",
+        f"ask {FOLLOWER} --think no --twice --question 'Is the light too bright?'",
+        f"needs {FOLLOWER} --think pain",
+        f"needs {FOLLOWER} --think nothing",
+        f"listen {FOLLOWER} --think toilet --minutes 10",
+        f"calibrate {FOLLOWER}",
+    ],
 }
 
 # These show what is stored, so every value is pinned.
@@ -146,7 +154,7 @@ def describe(release):
 
     (history,) = afresh(f"history {BOX} --patient 7")
     runs = [run for visit in history["visits"] for run in visit["runs"]]
-    verbs = {"question": "ask", "spell": "spell"}
+    verbs = {"question": "ask", "spell": "spell", "needs": "needs"}
     replays = [f"{verbs[r['task']]} --replay {r['recording']}" for r in runs if r["task"] in verbs]
     screens = [run for run in runs if run["finding"]]
     paths = {run["paradigm"]: run["recording"] for run in screens}
