@@ -8,6 +8,7 @@ class Device(StrEnum):
     REFERENCE = "reference"  # its electrode
     PINS = "pins"
     SOUND = "sound"
+    EARPHONES = "earphones"  # their loudness
     DISPLAY = "display"
     TIMING = "timing"  # the real-time process itself
 

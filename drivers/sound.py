@@ -73,14 +73,19 @@ class _Placed:
 
 
 class SoundOutput:
-    """One stereo output. `delay_s` is the time from the card's position to the ear."""
+    """One stereo output.
 
-    def __init__(self, pcm: Pcm, clock: Clock, delay_s: float = 0.0) -> None:
+    `delay_s` is the time from the card's position to the ear. Every sample is turned down by
+    `gain_db`, which is never above zero.
+    """
+
+    def __init__(self, pcm: Pcm, clock: Clock, delay_s: float = 0.0, gain_db: float = 0.0) -> None:
         self.underruns = 0
         self.card = pcm.card
         self._pcm = pcm
         self._clock = clock
         self._delay_s = delay_s
+        self._gain = 10 ** (min(gain_db, 0) / 20)
         self._silence = memoryview(bytes(pcm.buffer_frames * FRAME_BYTES))
         self._waiting: list[tuple[float, Sequence[Sound]]] = []  # by start_s
         self._placed: list[_Placed] = []  # by start
@@ -226,6 +231,8 @@ class SoundOutput:
             if placed.end > start:
                 sounding.append(placed)
         data = _mix(sounding, start, end) if sounding else self._silence[: free * FRAME_BYTES]
+        if sounding and self._gain < 1:
+            data = np.rint(np.frombuffer(data, "<i2") * self._gain).astype("<i2").tobytes()
         self._written += self._pcm.write(data)
 
     def _place_due(self, before: int) -> None:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from appliance.cli.main import run
 from appliance.cli.session_setup import Setup
 from appliance.engine.messages import ActOnHardware
+from appliance.settings.confirmed_sound import Approval, loudest_dbfs
 from appliance.tasks.shared.events import Prompt
 
 SHORT = "[paradigms.tactile-3]\nsequences = 1\n"
@@ -25,6 +26,12 @@ def on_the_bench(folder, patient="follower", *, toml=SHORT, person=0, **scene):
         benches = []
         session.box.link.send(ActOnHardware(benches.append))
         yield session, benches[0]
+
+
+def approve_earphones(session):
+    """Store what a listener's approval does, for tests of other things on real ALSA."""
+    card, loudest = session.box.look_at_cards().earphones, loudest_dbfs(session.settings.sound)
+    session.confirm_sound(earphones=Approval(card=card, loudest_dbfs=loudest))
 
 
 def overheard(session, hear):

@@ -9,12 +9,15 @@ import click
 from appliance.cli.output import DEVICE_FAULT, complain
 from appliance.cli.session_setup import Setup, device_options
 from appliance.engine.messages import ActOnHardware
-from appliance.errors import BadInput
+from appliance.errors import BadInput, Stopped
 from appliance.maintenance.calibrate import Measured, measure_delay, play_meter_tone, store_level
+from appliance.maintenance.sound_setup import find_speaker, set_up_sound
 from appliance.readers.text import parse_number, quoted
 from appliance.report.wording import SIMULATED
 from appliance.settings.calibration import PARTS, Part, forget_calibration
+from appliance.settings.confirmed_sound import forget_confirmed_sound
 from appliance.settings.settings import Settings, load_settings
+from appliance.simulation.caregiver import attend_sound_setup
 from appliance.simulation.loop import attend_calibration
 from appliance.tasks.shared.session import Session
 
@@ -39,21 +42,30 @@ class _Uncalibrated(Setup):
     "--level", is_flag=True, help="Play a tone for a sound level meter, and ask for its reading."
 )
 @click.option(
+    "--listen", is_flag=True, help="Find the speaker, and approve the earphones' loudness by ear."
+)
+@click.option(
     "--display", is_flag=True, help="Measure the monitor's delay, with a photodiode on its corner."
 )
 @click.option(
     "--forget", is_flag=True, help="Drop all that was measured, and use the settings file."
 )
-def command(setup: Setup, number: int | None, level: bool, display: bool, forget: bool) -> None:
+def command(
+    setup: Setup, number: int | None, level: bool, listen: bool, display: bool, forget: bool
+) -> None:
     """Measure and store the delays of tactors and sound, or of the display, or the sound level.
 
     Never with a person attached. The delays need a loop into an EEG input.
     """
-    if level and display:
-        raise BadInput("give --level or --display, not both")
+    if level + listen + display > 1:
+        raise BadInput("give only one of --level, --listen and --display")
     if forget:
         forget_calibration(setup.store())
+        forget_confirmed_sound(setup.store())
         setup.output.result({"measured": [], "simulated": bool(setup.simulate)}, ["Forgotten."])
+        return
+    if listen:
+        _listen(setup)
         return
     setup = _Uncalibrated(**asdict(setup))
     inputs = len(setup.settings.amplifier.channels)
@@ -63,6 +75,7 @@ def command(setup: Setup, number: int | None, level: bool, display: bool, forget
     if setup.settings.pins.backend == "none" and not display:
         parts.remove("tactors")
     with setup.session(setup.people[0]) as session:
+        find_speaker(session)
         found = (
             [_level(session)] if level else list(_delays(session, parts, (number or inputs) - 1))
         )
@@ -72,6 +85,16 @@ def command(setup: Setup, number: int | None, level: bool, display: bool, forget
     if failed := [PARTS[each.part] for each in found if each.problem]:
         complain(f"{' and '.join(failed)} cannot be used")
         raise click.exceptions.Exit(DEVICE_FAULT)
+
+
+def _listen(setup: Setup) -> None:
+    with setup.session(setup.people[0]) as session:
+        if session.simulated:
+            session.box.link.send(ActOnHardware(attend_sound_setup))
+        if not set_up_sound(session):
+            raise Stopped
+    content = {"measured": [], "simulated": bool(setup.simulate)}
+    setup.output.result(content, [SIMULATED] * bool(setup.simulate) + ["Approved."])
 
 
 def _delays(session: Session, parts: list[Part], channel: int) -> Iterator[Measured]:

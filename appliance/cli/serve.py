@@ -19,6 +19,7 @@ from appliance.cli.output import Output
 from appliance.cli.session_setup import Setup, device_options
 from appliance.cli.spell import USUAL_THOUGHT
 from appliance.core.warm_up import warm_up
+from appliance.engine.card_roles import cards_to_use
 from appliance.engine.hardware import Hardware
 from appliance.engine.link import LocalLink
 from appliance.engine.messages import ActOnHardware
@@ -30,6 +31,7 @@ from appliance.service.loop import Service, fault_prompt, say_fatal_error
 from appliance.service.saved_state import starting_patient
 from appliance.service.systemd import Systemd
 from appliance.settings.calibration import load_calibration, quietest
+from appliance.settings.confirmed_sound import load_confirmed_sound
 from appliance.settings.settings import Settings, load_settings
 from appliance.simulation.caregiver import (
     LEGEND,
@@ -42,6 +44,7 @@ from appliance.simulation.caregiver import (
 )
 from appliance.simulation.script import THOUGHTS, Step, read_script
 from appliance.simulation.sound_recorder import record_sound
+from appliance.store.store import Store
 from appliance.tasks.shared.events import Prompt
 from appliance.tasks.shared.session import Session
 from appliance.voice.clips import load_clips
@@ -178,12 +181,12 @@ def command(setup: Setup, simulated: SimulatedInputs, port: int | None) -> None:
     simulated.check(setup)
     setup = _ServiceSetup(**vars(setup))
     aloud = simulated.alsa or not setup.simulate
-    with _fatal_errors_spoken(Settings(), aloud, "fault.settings"):
+    with _fatal_errors_spoken(Settings(), setup.store(), aloud, "fault.settings"):
         load_clips(setup.settings.language)
     with (
         private_log() as log,
         nullcontext() if port is None else listen_on_this_computer(port) as listener,
-        _fatal_errors_spoken(setup.settings, aloud),
+        _fatal_errors_spoken(setup.settings, setup.store(), aloud),
     ):
         store = setup.store()
         if setup.patient:
@@ -235,13 +238,15 @@ def _print_results(output: Output, finished: Finished) -> None:
 
 @contextmanager
 def _fatal_errors_spoken(
-    settings: Settings, aloud: bool, prompt: str | None = None
+    settings: Settings, store: Store, aloud: bool, prompt: str | None = None
 ) -> Iterator[None]:
     try:
         yield
     except Exception as error:
         if aloud:
-            say_fatal_error(Hardware(settings), prompt or fault_prompt(error))
+            hardware = Hardware(settings)
+            hardware.cards_in_use = cards_to_use(load_confirmed_sound(store), settings.sound)
+            say_fatal_error(hardware, prompt or fault_prompt(error))
         raise
 
 

@@ -13,12 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from appliance.cli import options
-from appliance.cli.output import Output
+from appliance.cli.output import Output, complain
 from appliance.engine.box import Box
 from appliance.engine.hardware import Hardware
 from appliance.engine.keyboard import pass_on_keys
 from appliance.engine.link import Link, LocalLink
+from appliance.engine.messages import Report
 from appliance.engine.process_link import ProcessLink
+from appliance.engine.realtime import PRIORITY
 from appliance.errors import BadInput
 from appliance.readers.read import read_eeg
 from appliance.service.controller import (
@@ -44,8 +46,9 @@ from drivers.errors import Device, DeviceFault
 
 SHORTEST_BACKGROUND_S = 10
 LARGEST_WAVE_UV = 100
-_LEVEL_UNKNOWN = (
-    "The sound level has not been measured for this data folder. Listen to the earphones first."
+_NO_PRIORITY = (
+    "this user may not use real-time priority, so samples may be lost and taps may be late; "
+    f"give them an rtprio of {PRIORITY} in /etc/security/limits.d"
 )
 
 
@@ -111,10 +114,6 @@ class Setup:
 
         if records_runs(command):
             self._check_patient_is_clear()
-            if not (
-                self.simulate or "level" in load_calibration(self.store()).holds_for(self.settings)
-            ):
-                self.output.note(_LEVEL_UNKNOWN)
             if self.patient:
                 options.name_patient(self.output, self.store(), self.patient)
         scene = {"day": 0} if repeatable and not self.patient else {}
@@ -162,10 +161,13 @@ class Setup:
         events.listen(Prompt, lambda said: self.output.speech(said.listener, said.words))
         events.listen(Progress, lambda now: self.output.progress(now.blocks_done, now.blocks))
         events.listen(Finished, lambda _: self.output.end_progress())
-        with closing(_link(self.settings.for_patient(profile), scene)) as link, ExitStack() as keys:
+        with ExitStack() as opened:
+            link = opened.enter_context(closing(_link(self.settings.for_patient(profile), scene)))
             box = Box(link, self.settings)
             if self.settings.pins.backend == "none" and not scene and os.isatty(0):
-                keys.enter_context(box.observed_by(partial(pass_on_keys, 0, box)))
+                opened.enter_context(box.observed_by(partial(pass_on_keys, 0, box)))
+            if self.settings.pins.backend != "none" and not scene:
+                opened.enter_context(box.observed_by(_warn_without_priority))
             try:
                 yield Session(
                     box,
@@ -198,6 +200,11 @@ class Setup:
         if len(recording.eeg_uv) < SHORTEST_BACKGROUND_S * recording.rate_hz:
             raise BadInput(f"{recording.name}: a background needs {SHORTEST_BACKGROUND_S} s of EEG")
         return on_grid(recording.eeg_uv, recording.rate_hz)
+
+
+def _warn_without_priority(report: Report) -> None:
+    if report.lacks_priority:
+        complain(_NO_PRIORITY)
 
 
 def _link(settings: Settings, scene: Scene | None) -> Link:

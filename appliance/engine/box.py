@@ -10,11 +10,13 @@ from numpy.typing import NDArray
 
 from appliance.engine.link import Link
 from appliance.engine.messages import (
+    CardsFound,
     CloseDisplay,
     EegStarted,
     Lamp,
     Listener,
     LockButtons,
+    LookAtCards,
     MonitorKind,
     OpenDisplay,
     OpenSound,
@@ -26,6 +28,7 @@ from appliance.engine.messages import (
     SetLamp,
     ShowPicture,
     StopOutputs,
+    UseCards,
 )
 from appliance.engine.table_picture import AREAS
 from appliance.errors import ShutdownAsked, Stopped
@@ -49,12 +52,14 @@ class Box:
         self.presses: deque[Press] = deque()  # NEXT and OK, not yet acted on
         self.wants_press = False
         self.block_tags: set[int] = set()  # of the stimuli of the latest block
+        self.cards_in_use = UseCards()
         self._presses_seen = 0
         self._buttons_locked = False
         self._tags = itertools.count()
         self._unplayed: set[int] = set()
         self._started: EegStarted | None = None
         self._monitor: MonitorKind | None = None
+        self._cards: CardsFound | None = None
         self._observers: list[Callable[[Report], None]] = []
 
     def poll(self) -> None:
@@ -63,6 +68,7 @@ class Box:
         self.now_s = report.time_s
         self._started = report.started or self._started
         self._monitor = report.monitor or self._monitor
+        self._cards = report.cards or self._cards
         self._presses_seen += len(report.presses)
         self._unplayed.difference_update(played.tag for played in report.played)
         if report.fault or Press.STOP in report.presses or Press.HOLD_STOP in report.presses:
@@ -188,6 +194,19 @@ class Box:
         self.block_tags = set(tags)
         self.link.send(play)
         return tags[len(block.lead_in) :]
+
+    def use_cards(self, cards: UseCards) -> None:
+        """Choose the sound cards. A change cuts off whatever is playing."""
+        self.cards_in_use = cards
+        self.link.send(cards)
+
+    def look_at_cards(self) -> CardsFound:
+        self.catch_up()
+        self._cards = None
+        self.link.send(LookAtCards())
+        while self._cards is None:
+            self.poll()
+        return self._cards
 
     def open_sound(self) -> None:
         self.link.send(OpenSound())

@@ -21,6 +21,7 @@ from appliance.engine.messages import (
     Lamp,
     Listener,
     LockButtons,
+    LookAtCards,
     OpenDisplay,
     OpenSound,
     Play,
@@ -30,6 +31,7 @@ from appliance.engine.messages import (
     SetLamp,
     ShowPicture,
     StopOutputs,
+    UseCards,
 )
 from appliance.engine.panel import BUTTONS, Debouncer, lamp_is_lit
 from appliance.engine.pulses import Pulser
@@ -89,6 +91,9 @@ class DeviceLoop:
         except DeviceFault as fault:
             self.fail(fault)
 
+    def note_lack_of_priority(self) -> None:
+        self._report.lacks_priority = True
+
     def step(self) -> None:
         """Run until the next thing is due: one tick at most."""
         try:
@@ -139,8 +144,8 @@ class DeviceLoop:
         match command:
             case SetEeg(mode, attached):
                 self._set_eeg(mode, attached)
-            case OpenSound():
-                self._sound(Listener.PATIENT)
+            case OpenSound() | UseCards() | LookAtCards():
+                self._set_sound(command)
             case OpenDisplay() | ShowPicture() | CloseDisplay():
                 self._set_display(command)
             case KeyPressed(press):
@@ -214,6 +219,17 @@ class DeviceLoop:
             self._expect_to_block()
             self._sounds[listener] = self._hardware.sound(listener, room.card if room else None)
         return self._sounds[listener]
+
+    def _set_sound(self, command: OpenSound | UseCards | LookAtCards) -> None:
+        if isinstance(command, OpenSound):
+            self._sound(Listener.PATIENT)
+        elif isinstance(command, LookAtCards):
+            self._expect_to_block()
+            self._report.cards = self._hardware.look_at_cards()
+            self._flush()
+        elif command != self._hardware.cards_in_use:
+            self._hardware.cards_in_use = command
+            self._close_sounds()
 
     def _set_display(self, command: OpenDisplay | ShowPicture | CloseDisplay) -> None:
         if isinstance(command, OpenDisplay):

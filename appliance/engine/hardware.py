@@ -1,11 +1,11 @@
 """Opens the drivers that the settings name."""
 
-from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
-from appliance.engine.messages import Listener
-from appliance.settings.settings import AUTO, Settings
+from appliance.engine.card_roles import CardRoles
+from appliance.engine.messages import CardsFound, Listener, UseCards
+from appliance.settings.settings import Settings
 from drivers.ads1299 import Ads1299, open_spidev
 from drivers.alsa import open_alsaaudio, open_pcm
 from drivers.amplifier import Amplifier
@@ -15,14 +15,16 @@ from drivers.display import Display, Monitor
 from drivers.errors import Device, DeviceFault
 from drivers.gpio import GpiodPins, open_gpiod
 from drivers.lsl import LslAmplifier, open_pylsl
+from drivers.mixer import set_mixer
 from drivers.no_pins import NoPins
 from drivers.pins import Inputs, Outputs
 from drivers.rpi_gpio import open_rpi_gpio
 from drivers.sdl_monitor import SdlMonitor
 from drivers.sound import Pcm, SoundOutput
-from drivers.sound_cards import card_of, free_device, set_mixer
+from drivers.sound_cards import AUTO, list_cards
 
 _DEFAULT_OUTPUT = {"default", "sysdefault", "pulse", "pipewire"}  # names of one and the same
+_NO_SPEAKER = "the speaker's sound card is missing, or speaker and earphones are on one sound card"
 
 
 class Hardware:
@@ -31,6 +33,7 @@ class Hardware:
     def __init__(self, settings: Settings, clock: Clock | None = None) -> None:
         self.settings = settings
         self.clock = clock or MonotonicClock()
+        self.cards_in_use = UseCards()
 
     def amplifier(self) -> Amplifier:
         wiring = self.settings.amplifier
@@ -61,40 +64,47 @@ class Hardware:
     def sound(
         self, listener: Listener, room_card: int | None = None, *, quietly: bool = False
     ) -> SoundOutput:
-        """Open a listener's card and set its mixer. The patient is refused the room's card.
+        """Open a listener's card at its level. The patient is refused the room's card.
 
         The room's is turned up only if the earphones are surely on another, and not `quietly`.
         """
-        sound, is_room = self.settings.sound, listener is Listener.ROOM
+        alsaaudio, sound = self._open_alsaaudio(), self.settings.sound
+        roles, level_db = self._roles(alsaaudio), sound.patient_mixer_db
+        if listener is Listener.ROOM:
+            pcm = self._open_pcm(alsaaudio, roles.room_device(), listener)
+            if roles.is_earphones_only(pcm.card):
+                pcm.close()
+                raise DeviceFault(Device.SOUND, _NO_SPEAKER)
+            is_soft = quietly or self.cards_in_use.is_soft
+            is_loud = (roles.are_apart or pcm.card < 0) and not is_soft
+            gain_db = set_mixer(alsaaudio, pcm.card, 0 if is_loud else level_db)
+            return SoundOutput(pcm, self.clock, gain_db=gain_db)
         room, patient = sound.devices
-        if not is_room and (room == patient != AUTO or {room, patient} <= _DEFAULT_OUTPUT):
+        if room == patient != AUTO or {room, patient} <= _DEFAULT_OUTPUT:
             raise _one_output()
-        alsaaudio = self._open_alsaaudio()
-        device = self._device(alsaaudio, is_room=is_room)
-        pcm = self._open_pcm(alsaaudio, device, listener)
-        if pcm.card == room_card != -1:
+        pcm = self._open_pcm(alsaaudio, roles.patient_device(), listener)
+        is_shared = pcm.card == room_card != -1
+        if is_shared or not self._may_play(roles):
             pcm.close()
-            raise _one_output()
-        is_loud = is_room and not quietly and self._are_apart(alsaaudio)
-        if pcm.card >= 0:
-            set_mixer(alsaaudio, pcm.card, 0 if is_loud else sound.patient_mixer_db)
-        return SoundOutput(pcm, self.clock, 0.0 if is_room else sound.delay_ms / 1000)
+            raise _one_output() if is_shared else unapproved_earphones()
+        gain_db = set_mixer(alsaaudio, pcm.card, level_db) - self.cards_in_use.turn_down_db
+        return SoundOutput(pcm, self.clock, sound.delay_ms / 1000, gain_db)
+
+    def look_at_cards(self) -> CardsFound:
+        roles = self._roles(self._open_alsaaudio())
+        for_room = tuple(card.identity for card in roles.for_room)
+        return CardsFound(for_room, roles.earphones_identity, self._may_play(roles))
 
     def display(self, *, is_needed: bool) -> Display:
         monitor = self._open_monitor(is_needed=is_needed)
         return Display(monitor, self.clock, self.settings.display.delay_ms / 1000)
 
-    def _device(self, alsaaudio: Any, *, is_room: bool) -> str:
-        name, other = self.settings.sound.devices[:: 1 if is_room else -1]
-        if name != AUTO:
-            return name
-        return free_device(alsaaudio, None if other == AUTO else other, is_room=is_room)
+    def _roles(self, alsaaudio: Any) -> CardRoles:
+        return CardRoles(list_cards(alsaaudio), self.settings.sound.devices, self.cards_in_use)
 
-    def _are_apart(self, alsaaudio: Any) -> bool:
-        with suppress(DeviceFault):
-            cards = {card_of(alsaaudio, self._device(alsaaudio, is_room=r)) for r in (True, False)}
-            return len(cards - {None}) == 2
-        return False
+    def _may_play(self, roles: CardRoles) -> bool:
+        cards = self.cards_in_use
+        return cards.is_approved and roles.earphones_identity == cards.earphones
 
     @cached_property
     def _pins(self) -> GpiodPins:
@@ -123,6 +133,14 @@ class Hardware:
 
     def _open_pcm(self, alsaaudio: Any, device: str, listener: Listener) -> Pcm:
         return open_pcm(alsaaudio, device)
+
+
+def unapproved_earphones() -> DeviceFault:
+    return DeviceFault(
+        Device.EARPHONES,
+        "nobody has checked how loud these earphones are; run `bedside calibrate --listen`, "
+        "or measure them with `bedside calibrate --level`",
+    )
 
 
 def _one_output() -> DeviceFault:

@@ -57,6 +57,22 @@ class OpenSound:
 
 
 @dataclass(frozen=True)
+class UseCards:
+    """Names sound cards by their identity, as a person has confirmed them."""
+
+    room: str | None = None  # it matters only if several could be the room's
+    earphones: str | None = None
+    is_approved: bool = False  # their loudness; if not, nothing is played to the patient
+    turn_down_db: float = 0.0  # of the earphones
+    is_soft: bool = False  # the room's card may turn out to be the patient's
+
+
+@dataclass(frozen=True)
+class LookAtCards:
+    """Asks which sound cards are plugged in. A report gives the answer."""
+
+
+@dataclass(frozen=True)
 class OpenDisplay:
     """Comes before a run, as OpenSound does. A report names the monitor once it is open."""
 
@@ -115,6 +131,8 @@ class ActOnHardware:
 Command = (
     SetEeg
     | OpenSound
+    | UseCards
+    | LookAtCards
     | OpenDisplay
     | ShowPicture
     | CloseDisplay
@@ -136,6 +154,15 @@ class EegStarted:
     mode: Mode
 
 
+@dataclass(frozen=True)
+class CardsFound:
+    """The identities of the sound cards that are plugged in."""
+
+    for_room: tuple[str, ...]  # with several, someone must say which is the room's
+    earphones: str
+    may_play: bool  # whether those earphones are approved
+
+
 @dataclass
 class Report:
     """What happened since the last one."""
@@ -144,8 +171,10 @@ class Report:
     quiet_for_s: float = 0.0  # the loop expects to block for up to this long
     started: EegStarted | None = None
     monitor: MonitorKind | None = None  # the answer to OpenDisplay
+    cards: CardsFound | None = None  # the answer to LookAtCards
     samples: Samples | None = None
     played: list[Played] = field(default_factory=list)
     presses: list[Press] = field(default_factory=list)
     stuck: list[Press] = field(default_factory=list)  # down from the start; in the first report
+    lacks_priority: bool = False  # the real-time process was refused it; in the first report
     fault: DeviceFault | None = None

@@ -30,7 +30,8 @@ def run(channel: Channel) -> None:
         channel.put(Report(fault=fault))
         return
     try:
-        _raise_priority()
+        if not _raise_priority():
+            loop.note_lack_of_priority()
         heard_s = time.monotonic()
         while channel.backlog_bytes < LARGEST_BACKLOG_BYTES:
             for command in messages:
@@ -47,10 +48,13 @@ def run(channel: Channel) -> None:
         loop.close()
 
 
-def _raise_priority() -> None:
+def _raise_priority() -> bool:
+    """Ask for real-time scheduling, and tell whether it was granted."""
     gc.freeze()  # a collection then has little to walk
     with suppress(PermissionError, AttributeError):  # not allowed, or not Linux
         os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(PRIORITY))
+        return True
+    return False
 
 
 def main() -> None:

@@ -13,6 +13,7 @@ from appliance.engine.recorder import Recorder
 from appliance.engine.table_picture import PATCH, PATCH_PICTURE
 from appliance.errors import BadInput, Stopped
 from appliance.labels import parse_stimulus_label
+from appliance.maintenance.sound_setup import unapproved_sounds
 from appliance.paradigms.schedule import Block, Flash, Stimulus, Tone, Touch
 from appliance.recording import Event
 from appliance.settings.calibration import (
@@ -22,6 +23,7 @@ from appliance.settings.calibration import (
     devices_of,
     save_calibration,
 )
+from appliance.settings.confirmed_sound import Approval, loudest_dbfs
 from appliance.settings.settings import FULL_SCALE_DB, LONGEST_DELAY_MS
 from appliance.tasks.check import check_electrodes
 from appliance.tasks.shared.session import Session
@@ -73,7 +75,7 @@ def measure_delay(session: Session, part: Part, channel: int) -> Measured | None
     _check_nobody_is_attached(session, channel)
     settings = session.settings
     assumed_ms = getattr(settings, part).delay_ms
-    with ExitStack() as opened:
+    with unapproved_sounds(session), ExitStack() as opened:
         if part == "display":
             opened.enter_context(session.box.monitor(is_needed=True))
             session.box.show_picture(PATCH_PICTURE)
@@ -100,8 +102,9 @@ def play_meter_tone(session: Session) -> None:
     if session.reply_to("calibrate.connect_meter", longest_s=CONNECT_S) is not Press.OK:
         raise Stopped
     _check_nobody_is_attached(session, None)
-    session.box.play_sound(_tone(METER_S, METER_DBFS), Listener.PATIENT)
-    session.box.finish_playing()
+    with unapproved_sounds(session):
+        session.box.play_sound(_tone(METER_S, METER_DBFS), Listener.PATIENT)
+        session.box.finish_playing()
 
 
 def store_level(session: Session, reading_db: float) -> Measured:
@@ -114,6 +117,12 @@ def store_level(session: Session, reading_db: float) -> Measured:
     devices, mixer_db = devices_of("level", session.settings), sound.patient_mixer_db
     found = MeasuredLevel(full_scale_db=full_scale_db, mixer_db=mixer_db, devices=devices)
     save_calibration(session.store, level=found)  # also if it is too loud, so that no run starts
+    approval = Approval(
+        card=session.box.look_at_cards().earphones,
+        loudest_dbfs=loudest_dbfs(sound.model_copy(update={"full_scale_db": full_scale_db})),
+        is_measured=True,
+    )
+    session.confirm_sound(earphones=approval if full_scale_db <= most_db else None)
     problem = f"it is over {most_db} dB; lower sound.patient_mixer_db, and measure again"
     return Measured(
         "level", None, None, full_scale_db, problem if full_scale_db > most_db else None

@@ -12,6 +12,7 @@ from appliance.analysis.signal.front_end import FRONT_END
 from appliance.engine.box import Box
 from appliance.engine.messages import Press
 from appliance.errors import StorageFault
+from appliance.maintenance.sound_setup import approve_earphones, find_speaker
 from appliance.readers.runs import runs_of
 from appliance.store.atomic import make_folder, storage_faults
 from appliance.tasks.check import measure
@@ -164,11 +165,16 @@ def _rate(box: Box) -> Verdict:
 
 
 def _speaker(session: Session) -> Verdict:
+    find_speaker(session)
     session.speaker.say("selftest.hear_room")
     return _reply(session.box)
 
 
 def _headphones(session: Session) -> Verdict:
+    if not session.box.look_at_cards().may_play:
+        if approve_earphones(session):
+            return True, "their loudness was approved by ear"
+        return None, "no one listened to approve their loudness"
     session.speaker.say("selftest.listen")
     session.speaker.dismiss_patient("selftest.hear_headphones")
     return _reply(session.box)

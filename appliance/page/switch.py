@@ -93,7 +93,8 @@ class PageSwitch:
         if server := self._open():
             code, way = server.access.code(), []
             if self._network:
-                way = ["page.join", *_digits(self._network.number), "page.address"]
+                number = _digits(self._network.number)
+                way = ["page.join", *number, "page.mobile_data", "page.address"]
             self._print(code)
             with server.state.secret():
                 self._speaker.announce(*way, "page.code", *_digits(code))

@@ -23,6 +23,7 @@ from appliance.errors import ShutdownAsked, Stopped
 from appliance.maintenance.erase import erase_patient
 from appliance.maintenance.selftest import Check, run_selftest, spoken_outcome
 from appliance.maintenance.set_date import set_date, set_date_to
+from appliance.maintenance.sound_setup import prepare_earphones, set_up_sound
 from appliance.maintenance.stick_export import export_to_stick
 from appliance.maintenance.stick_import import import_from_stick
 from appliance.maintenance.support import copy_support_bundle, make_support_bundle
@@ -63,6 +64,7 @@ class Do(Enum):
     IMPORT = auto()
     SUPPORT = auto()
     SET_DATE = auto()
+    SET_UP_SOUND = auto()
     WATCH = auto()
     SUPPORT_FILE = auto()  # given as the result, and not put on a stick
     ERASE = auto()
@@ -145,6 +147,7 @@ _PLAIN_TASKS: dict[Do, Callable[[Session], Result | None]] = {
     Do.IMPORT: import_from_stick,
     Do.SUPPORT: copy_support_bundle,
     Do.SET_DATE: set_date,
+    Do.SET_UP_SOUND: set_up_sound,
     Do.WATCH: watch_eeg,
     Do.SUPPORT_FILE: make_support_bundle,
     Do.ERASE: erase_patient,
@@ -207,6 +210,7 @@ class Controller:
                 if asked_to_rest(session):
                     speaker.say("needs.was_resting")
                     session.box.wait(TO_STOP_S)
+            prepare_earphones(session)
             if not isinstance(command, Ask | OfferNeeds):
                 guide_electrodes(session)
 

@@ -11,6 +11,7 @@ from appliance.engine.hardware import Hardware
 from appliance.engine.loudness import at_level, room_dbfs
 from appliance.engine.messages import Lamp, Listener, Press, Report
 from appliance.errors import BadInput, ProfileFault, ShutdownAsked, Stopped, StorageFault
+from appliance.maintenance.sound_setup import find_speaker
 from appliance.maintenance.system import release
 from appliance.maintenance.update import UpdateWatch, speak_notices
 from appliance.service.battery import Battery
@@ -34,6 +35,7 @@ from drivers.sound import Sound
 
 IDLE_S = 2.0  # between looks at anything other than the buttons
 _NO_BOARD = "fault.amplifier"
+_NO_SOUND = "fault.sound"
 # A call is acknowledged at the box, since flashes may follow it.
 _TAKE_REMOTE_PRESSES = TASKS.keys() - {"listen"}
 
@@ -152,6 +154,7 @@ class Service:
             self._systemd.ready_without_store()  # it stays up, for the self-test and updates
             raise
         self._systemd.ready()
+        find_speaker(self._session)
         if release.is_on_trial():
             self._trial.start(self._box.now_s)
         self._say("service.ready", *self._session.simulation_notice, *recovered, *notices)
@@ -204,6 +207,8 @@ class Service:
         self._save_choices()
         self._box.show(Lamp.FAULT if self._fault else Lamp.READY)
         try:
+            if self._fault == _NO_SOUND and self._preface is not None:
+                find_speaker(self._session)  # a card may have been plugged in or moved
             self._warn_of_battery()
             press = self._offer_and_listen()
         except ShutdownAsked:

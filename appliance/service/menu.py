@@ -127,6 +127,7 @@ def menu_items(session: Session, *for_the_box: Item) -> tuple[Item, ...]:
             item("import", Do.IMPORT),
             item("support", Do.SUPPORT),
             item("date", Do.SET_DATE),
+            item("sound", Do.SET_UP_SOUND),
             *for_the_box,
         ),
     )

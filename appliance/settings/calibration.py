@@ -7,6 +7,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from appliance.errors import BadInput
+from appliance.paradigms.schedule import Paradigm
 from appliance.settings.section import Section
 from appliance.settings.settings import FULL_SCALE_DB, LOWEST_MIXER_DB, Delay, Settings
 from appliance.store import documents
@@ -69,6 +70,11 @@ class Calibration(Section):
             least_db = FULL_SCALE_DB[0] if "level" in holds else sound.full_scale_db
             values["sound"]["full_scale_db"] = max(level_db, least_db)
         return Settings.checked(values, "calibration.json")
+
+
+def delayed_part(paradigm: Paradigm) -> Part:
+    """Name the part of the box whose delay a paradigm's stimuli have."""
+    return "display" if paradigm.is_seen else "tactors" if paradigm.tactors else "sound"
 
 
 def quietest(settings: Settings) -> Settings:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from appliance.engine.card_roles import CardRoles
 from appliance.engine.hardware import Hardware
 from appliance.engine.messages import Listener
 from appliance.settings.settings import AUTO, Settings
@@ -56,6 +57,7 @@ class Scene:
     wave_uv: float | None = None  # the size of a follower's attention wave, if not the usual
     tactors: str = AS_TOLD
     real_sound: bool = False  # play through ALSA
+    new_earphones: bool = False  # the emulated ones need approval, as real ones always do
     clock_error: float = 0.005
     motor_lag_s: float = MOTOR_LAG_S
     sound_lag_s: float = 0.0
@@ -149,6 +151,10 @@ class Bench(Hardware):
     def _pin_changed(self, pin: int, high: bool, time_s: float) -> None:
         if high and pin in self.strapped:
             self.body.feel(self.strapped[pin], time_s + self.scene.motor_lag_s)
+
+    def _may_play(self, roles: CardRoles) -> bool:
+        needs_approval = self.scene.real_sound or self.scene.new_earphones
+        return super()._may_play(roles) if needs_approval else True
 
     def _open_gpiod(self) -> GpiodPins:
         return self.header.pins()

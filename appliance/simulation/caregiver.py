@@ -23,6 +23,8 @@ from appliance.simulation.ears import Ears, phrases
 from appliance.simulation.script import LARGEST_BYTES, Step, Verb, parse_line, plain_words
 from appliance.tasks.shared.events import Prompt
 from appliance.voice.clips import load_clips
+from drivers.emulated.pcm import EmulatedCard
+from drivers.sound import SOUND_RATE_HZ
 
 PATIENCE_S = 7.0  # what the box offers for less than this, such as a longer rest, is let pass
 GIVE_UP_S = 1800.0
@@ -259,6 +261,22 @@ def _read(descriptor: int, longest_s: float) -> bytes | None:
         return os.read(descriptor, 65536) if ready else None
     except OSError:
         return b""
+
+
+def attend_sound_setup(bench: Bench) -> None:
+    """Stand by as someone who wears the earphones, and finds none of the sounds too loud."""
+    clips = load_clips(bench.settings.language)
+
+    def obey(card: EmulatedCard, buttons: dict[str, str]) -> None:
+        def reply(prompt: str) -> None:
+            spoken_s = len(clips.frames(prompt)) / SOUND_RATE_HZ
+            bench.after(spoken_s + 2 * REACTION_S, lambda: bench.press(buttons[prompt]))
+
+        card.listen(Ears(phrases({key: clips.frames(key) for key in buttons}, reply)).hear)
+
+    obey(bench.earphones, {"setup.can_hear": "next", "setup.how_loud": "ok"})
+    said_aloud = ("setup.is_speaker", "setup.now_ok", "setup.put_on", "setup.put_back")
+    obey(bench.speaker, dict.fromkeys(said_aloud, "ok") | {"setup.now_next": "next"})
 
 
 def attend_selftest(bench: Bench) -> None:

@@ -14,6 +14,7 @@ from appliance.store.store import StoredRun
 from appliance.tasks.screen import play_whole
 from appliance.tasks.shared.blocks import cued_run
 from appliance.tasks.shared.cues import design_of, introduce
+from appliance.tasks.shared.delays import Delay, shifted, shifts_s
 from appliance.tasks.shared.finishing import analyse_screen, save_report
 from appliance.tasks.shared.opening import confirmed_model, has_verdict, open_model, passed_runs
 from appliance.tasks.shared.session import Session
@@ -109,7 +110,8 @@ def _train_on_words(session: Session, paradigm: Paradigm, screen: StoredRun) -> 
         blocks = [paradigm.draw_block(player.run.rng, design, cue) for cue in cues]
         player.play_blocks(blocks, announce)
     run = player.run.stored
-    score = score_training(read_recording(screen.path), read_recording(run.path))
+    (shift_s,) = shifts_s([Delay.of_run(paradigm, screen)], Delay.of_run(paradigm, run))
+    score = score_training(shifted(read_recording(screen.path), shift_s), read_recording(run.path))
     session.save_result(run, asdict(score) | {"simulated": bool(session.simulated)})
     if score.confirmed:
         right = round(score.accuracy * len(letters))

@@ -17,6 +17,8 @@ _SETUP, _PREPARED, _RUNNING, _XRUN, _DISCONNECTED = 1, 2, 3, 4, 8
 _WALL, _MONOTONIC = 0, 1
 _WALL_AHEAD_S = 1.8e9
 _NONSENSE = (140722036060840, 139827141688368, 139827141688368)  # uninitialised memory
+_STRAY_LEVEL = -2000  # likewise, and as misleading as it can be
+_DECIBELS = 2
 _SILENCE = bytes(1 << 17)
 
 
@@ -41,12 +43,17 @@ class EmulatedCard:
         self.plugged = True
         self.number = 0
         self.mixer_db, self.is_muted = -20.0, False  # as Debian's udev rule leaves a card
+        self.model = "Emulated"
+        self.controls = ["Mic", "Headphone", "PCM"]  # the second is a mere switch
+        self.range_db: tuple[float, float] | None = (-60.0, 0.0)  # None without a scale in dB
         self.stream: _Stream | None = None
         self.listeners: list[Listener] = []
         self.drop_listeners: list[Callable[[float], None]] = []
         self.alsaaudio = SimpleNamespace(
             PCM=self._open,
             cards=lambda: ["Emulated"] if self.plugged else [],
+            card_indexes=lambda: [0] if self.plugged else [],
+            card_name=lambda _number: (self.model, ""),
             ALSAAudioError=ALSAAudioError,
             PCM_PLAYBACK=0,
             PCM_NORMAL=0,
@@ -97,11 +104,12 @@ def card_in(device: str) -> str:
 def library_of(cards: dict[str, EmulatedCard]) -> Any:
     """A twin of pyalsaaudio on a computer with these cards, by name. The first is its default."""
     numbered = list(cards.values())
-    for number, card in enumerate(numbered):
-        card.number = number
+    for number, (name, card) in enumerate(cards.items()):
+        card.number, card.model = number, name.partition("_")[0]  # "Device_1" is a second "Device"
 
     def open_card(*, device: str, **more: int) -> "_Stream":
         name = card_in(device)
+        name = list(cards)[int(name)] if name.isdigit() else name
         if name != "default" and name not in cards:
             raise ALSAAudioError(f"No such file or directory [{device}]")
         stream: _Stream = cards.get(name, numbered[0]).alsaaudio.PCM(device=device, **more)
@@ -109,10 +117,19 @@ def library_of(cards: dict[str, EmulatedCard]) -> Any:
 
     def mixer(control: str, cardindex: int) -> Any:
         card = numbered[cardindex]
+
+        def read(_kind: int, units: int) -> list[int]:
+            is_nonsense = units == _DECIBELS and card.range_db is None
+            return [_STRAY_LEVEL if is_nonsense else round(100 * card.mixer_db)] * 2
+
+        def write(level: int, pcmtype: int, units: int) -> None:
+            if card.range_db:
+                card.mixer_db = float(np.clip(level / 100, *card.range_db))
+
         return SimpleNamespace(
             volumecap=lambda: ["Playback Volume"] * (control != "Headphone"),
-            getvolume=lambda _kind, units: [round(100 * card.mixer_db)] * 2,
-            setvolume=lambda level, pcmtype, units: setattr(card, "mixer_db", level / 100),
+            getvolume=read,
+            setvolume=write,
             setmute=lambda muted: setattr(card, "is_muted", bool(muted)),
             close=lambda: None,
         )
@@ -120,9 +137,12 @@ def library_of(cards: dict[str, EmulatedCard]) -> Any:
     own = {
         "PCM": open_card,
         "cards": lambda: [name for name, card in cards.items() if card.plugged],
-        "mixers": lambda cardindex: ["Mic", "Headphone", "PCM"],  # the second is a mere switch
+        "card_indexes": lambda: [card.number for card in numbered if card.plugged],
+        "card_name": lambda number: (numbered[number].model, ""),
+        "mixers": lambda cardindex: numbered[cardindex].controls,
         "Mixer": mixer,
-        "VOLUME_UNITS_DB": 2,
+        "VOLUME_UNITS_RAW": 1,
+        "VOLUME_UNITS_DB": _DECIBELS,
     }
     return SimpleNamespace(**vars(numbered[0].alsaaudio) | own)
 

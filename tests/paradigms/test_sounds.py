@@ -15,14 +15,14 @@ from appliance.settings.settings import SoundSettings
 from appliance.tasks.shared.cues import play
 from appliance.voice.clips import load_clips
 from appliance.voice.stimuli import equally_loud_db, frames_of, wave_of
-from tests.sessions import settings_file
+from tests.sessions import approve_earphones, settings_file
 from tests.sound_bench import PERIOD_S, RATE_HZ, sound_bench
 
 FULL_SCALE_DB = 90
 AT_70_PHON_DB = {297: 74.6, 396: 72.7, 1900: 71.0, 2640: 67.4}  # ISO 226:2003
 AT_40_PHON_DB = {297: 48.3, 396: 45.1, 1900: 40.0, 2640: 36.3}
 CASES = (("tone-streams", "both"), ("words", "both"), ("oddball", "both"), ("words", "left"))
-TOML = '[sound]\npatient_device = "patient"\nroom_device = "room"\n'
+TOML = '[sound]\npatient_device = "patient"\nroom_device = "room"\npatient_mixer_db = 0\n'
 
 
 @pytest.fixture(scope="module")
@@ -36,6 +36,7 @@ def heard(tmp_path_factory):
         patch("appliance.simulation.bench.VirtualClock", lambda: bench),
         setup.session(real_sound=True) as session,
     ):
+        approve_earphones(session)
         for name, ear in CASES:
             paradigm = PARADIGMS[name]
             design = replace(paradigm.design, sequences=1)

@@ -11,6 +11,7 @@ from contextlib import ExitStack, contextmanager
 
 import psutil
 
+from appliance.cli.session_setup import Setup
 from appliance.engine import realtime
 from appliance.engine.device_loop import TICK_S
 from appliance.engine.panel import RELEASE_S
@@ -18,7 +19,7 @@ from appliance.settings.settings import Settings
 from drivers.clock import MonotonicClock
 from drivers.emulated.header import Header
 from tests.real_time import real_time_priority, wait_for
-from tests.sessions import outputs_on, settings_file
+from tests.sessions import approve_earphones, outputs_on, settings_file
 
 PINS = Settings().pins
 SOUND = '[sound]\npatient_device = "patient"\nroom_device = "room"\n'
@@ -117,7 +118,11 @@ def live_service(folder, sound, toml, *arguments, **environment):
     """Started as systemd would, on a sound bench."""
     command = [sys.executable, "-m", "appliance.cli", "serve", "--simulate", "follower", "--alsa"]
     command += ["--pins", folder / "pins", "--data", folder / "data"]
-    command += ["--settings", settings_file(folder, toml + SOUND), *arguments]
+    settings = settings_file(folder, toml + SOUND)
+    command += ["--settings", settings, *arguments]
+    setup = Setup(folder / "data", "follower", settings_path=settings)
+    with setup.session(real_sound=True) as session:
+        approve_earphones(session)
     address = sound.folder / "notify"
     environment |= {"NOTIFY_SOCKET": str(address), "RUNTIME_DIRECTORY": str(folder)}
     with ExitStack() as stack:

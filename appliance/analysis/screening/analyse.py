@@ -20,7 +20,7 @@ from appliance.analysis.signal.montage import matching_columns
 from appliance.labels import CALIBRATED
 from appliance.paradigms.registry import WITH_SPELLER
 from appliance.recording import Outcome, Recording, Role
-from appliance.settings.calibration import PARTS, Part
+from appliance.settings.calibration import PARTS, Part, delayed_part
 
 METHOD = 5  # stored with each run; any change to a result needs a new number
 FEWEST_CLEAN = 10  # epochs of each kind that was played
@@ -118,9 +118,7 @@ def _unmeasured(recordings: Sequence[Recording]) -> tuple[str, ...]:
     parts: list[Part] = []
     for run in (each.run for each in recordings if each.run and each.run.paradigm in WITH_SPELLER):
         measured = run.details.get(CALIBRATED)
-        paradigm = WITH_SPELLER[run.paradigm]
-        delay: Part = "display" if paradigm.is_seen else "tactors" if paradigm.tactors else "sound"
-        needed: list[Part] = [delay, "level"]
+        needed: list[Part] = [delayed_part(WITH_SPELLER[run.paradigm]), "level"]
         parts += [p for p in needed if not isinstance(measured, list) or p not in measured]
     return tuple(PARTS[part] for part in dict.fromkeys(parts))
 

@@ -4,6 +4,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from pydantic import TypeAdapter
+
 from appliance.analysis.screening.result import Finding
 from appliance.analysis.selection.model import Model
 from appliance.analysis.selection.question import with_true_answer
@@ -13,6 +15,7 @@ from appliance.paradigms.schedule import Paradigm
 from appliance.readers.read import read_recording
 from appliance.settings.settings import Settings
 from appliance.store.index import IndexedRun, Lesson, Task, model_document, read_index, read_lessons
+from appliance.tasks.shared.delays import Delay, shifted, shifts_s
 from appliance.tasks.shared.session import Session
 
 FORMAT = 1  # a model of any other is learnt again from the runs
@@ -22,20 +25,25 @@ CUED = (Task.SCREEN, Task.CONFIRM, Task.TRAINING, Task.PRACTICE)
 
 def model_of(session: Session, paradigm: Paradigm) -> Model | None:
     """The patient's model in the present set-up, once it has learnt from any new runs."""
-    model, lessons = _stored(session, paradigm)
-    since = read_index(session.store, session.patient, paradigm.name, _last(lessons))
-    new = [run for run in since if _teaches(run) and is_in_set_up(session, paradigm, run)]
+    model, lessons, delay = _stored(session, paradigm)
+    now = Delay.of(paradigm, session.settings, session.measured)
+    new = _new_runs(session, paradigm, _last(lessons))
+    if delay and shifts_s([delay, *(Delay.of_run(paradigm, run) for run in new)], now)[0]:
+        model, lessons, new = None, [], _new_runs(session, paradigm, 0)
+    shifts = shifts_s([Delay.of_run(paradigm, run) for run in new], now)
     cued = [run.number for run in new if run.task in CUED][-MOST_AT_ONCE:]
     questions = [run.number for run in new if run.task not in CUED][-MOST_AT_ONCE:]
-    for run in (run for run in new if run.number in cued or run.number in questions):
+    for run, shift_s in zip(new, shifts, strict=True):
+        if run.number not in cued and run.number not in questions:
+            continue
         # A simulated run that is repeated with its seed is the same run, and teaches nothing new.
         is_fresh = run.info.seed not in {lesson.seed for lesson in lessons}
         if is_fresh and (model or run.task in CUED):
             with suppress(BadInput, StorageFault):  # one failure must not cost the other runs
-                model = _after(model, run)
+                model = _after(model, run, shift_s)
                 answers = paradigm.name in ANSWERING and model.can_answer
                 lessons.append(Lesson.of(run, model.wave_uv, model.answer_s if answers else None))
-                _save(session, paradigm, model, lessons)
+                _save(session, paradigm, model, lessons, now)
             session.box.catch_up()  # STOP and the watchdog are served between the runs
     return model
 
@@ -49,6 +57,11 @@ def is_in_set_up(session: Session, paradigm: Paradigm, run: IndexedRun) -> bool:
     return _set_up(then, paradigm) == _present_set_up(session, paradigm)
 
 
+def _new_runs(session: Session, paradigm: Paradigm, after: int) -> list[IndexedRun]:
+    since = read_index(session.store, session.patient, paradigm.name, after)
+    return [run for run in since if _teaches(run) and is_in_set_up(session, paradigm, run)]
+
+
 def _teaches(run: IndexedRun) -> bool:
     """Whether it is known what the patient was to count. An answer alone never says so."""
     found, info = run.found, run.info
@@ -58,21 +71,32 @@ def _teaches(run: IndexedRun) -> bool:
     return usable and is_cued and not info.details.get("published")
 
 
-def _after(model: Model | None, run: IndexedRun) -> Model:
-    recording = read_recording(run.path)
+def _after(model: Model | None, run: IndexedRun, shift_s: float) -> Model:
+    recording = shifted(read_recording(run.path), shift_s)
     if run.task is Task.QUESTION:
         recording = replace(recording, stimuli=with_true_answer(recording))
     return model.after(recording) if model else Model.of(recording)
 
 
-def _save(session: Session, paradigm: Paradigm, model: Model, lessons: list[Lesson]) -> None:
-    content = {"model": model.as_json(), "lessons": [vars(lesson) for lesson in lessons]}
+def _save(
+    session: Session, paradigm: Paradigm, model: Model, lessons: list[Lesson], delay: Delay
+) -> None:
+    content: dict[str, Any] = {
+        "model": model.as_json(),
+        "lessons": [vars(lesson) for lesson in lessons],
+    }
+    content["delay"] = delay._asdict()
     name = model_document(paradigm.name)
     session.store.save_document(session.patient, name, _heading(session, paradigm) | content)
 
 
-def _stored(session: Session, paradigm: Paradigm) -> tuple[Model | None, list[Lesson]]:
-    """Nothing if it is damaged or of another set-up, or if a run that it learnt from is gone."""
+def _stored(
+    session: Session, paradigm: Paradigm
+) -> tuple[Model | None, list[Lesson], Delay | None]:
+    """Read the model, the runs that it learnt from, and the delay that its waves assume.
+
+    Give nothing if it is damaged or of another set-up, or if one of those runs is gone.
+    """
     store, patient = session.store, session.patient
     numbers = {name.number for name in store.run_names(patient)}
     with suppress(BadInput, KeyError, TypeError, ValueError, OverflowError):
@@ -83,8 +107,13 @@ def _stored(session: Session, paradigm: Paradigm) -> tuple[Model | None, list[Le
             # The number of a last run that was deleted is given again.
             last = next(store.each_run(patient, after=lessons[-1].run - 1), None)
             if last and last.info.seed == lessons[-1].seed:
-                return Model.from_json(stored["model"]), lessons
-    return None, []
+                if "delay" in stored:
+                    delay = TypeAdapter(Delay).validate_python(stored["delay"])
+                else:
+                    first = next(store.each_run(patient, after=lessons[0].run - 1))
+                    delay = Delay.of_run(paradigm, first)
+                return Model.from_json(stored["model"]), lessons, delay
+    return None, [], None
 
 
 def _last(lessons: list[Lesson]) -> int:

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,13 +11,19 @@ import numpy as np
 from appliance.analysis.screening.analyse import METHOD
 from appliance.engine.background_writer import BackgroundWriter
 from appliance.engine.box import Box
+from appliance.engine.card_roles import cards_to_use
 from appliance.engine.lsl import Outlets, Sender
 from appliance.engine.messages import Press
 from appliance.engine.recorder import Recorder
 from appliance.errors import BadInput, ProfileFault, Stopped, StorageFault
 from appliance.labels import CALIBRATED
 from appliance.recording import WHOLE_SAMPLES, Outcome, RunInfo
-from appliance.settings.calibration import load_calibration
+from appliance.settings.calibration import Part, load_calibration
+from appliance.settings.confirmed_sound import (
+    ConfirmedSound,
+    load_confirmed_sound,
+    save_confirmed_sound,
+)
 from appliance.settings.limits import QUIETEST_DB
 from appliance.settings.profile import Profile, change_profile, load_profile
 from appliance.settings.settings import Settings
@@ -67,12 +73,15 @@ class Session:
     calibration_fault: BadInput | None = field(init=False, default=None)  # likewise
     # The patients for whom a question was invited after their last result.
     unanswered: set[str] = field(init=False, default_factory=set)
+    confirmed_sound: ConfirmedSound = field(init=False)
     _outlets: Outlets | None = field(init=False, default=None)
 
     def __post_init__(self) -> None:
         if self.settings.lsl.enabled:  # now, so that a receiver can connect before a run
             channels = self.settings.amplifier.channels
             self._outlets = Outlets(channels, simulated=bool(self.simulated))
+        self.confirmed_sound = load_confirmed_sound(self.store)
+        self.box.use_cards(cards_to_use(self.confirmed_sound, self.settings.sound))
         self.choose_patient(self.patient)
 
     @property
@@ -83,6 +92,22 @@ class Session:
     def simulation_notice(self) -> list[str]:
         """The prompt that goes with every simulated result; empty for a real patient."""
         return ["finding.simulated"] if self.simulated else []
+
+    @property
+    def measured(self) -> list[Part]:
+        """The delays and the level that have been measured with the devices in use."""
+        if self.calibration_fault:
+            return []
+        approval = self.confirmed_sound.earphones
+        parts = load_calibration(self.store).holds_for(self.settings)
+        return [part for part in parts if part != "level" or (approval and approval.is_measured)]
+
+    def confirm_sound(self, **changes: Any) -> None:
+        """Use and store what a person has confirmed about the sound cards."""
+        self.confirmed_sound = self.confirmed_sound.model_copy(update=changes)
+        self.box.use_cards(cards_to_use(self.confirmed_sound, self.settings.sound))
+        with suppress(StorageFault):  # the box must still speak; it asks again at the next start
+            save_confirmed_sound(self.store, self.confirmed_sound)
 
     def choose_patient(self, patient: str) -> None:
         defaults = self.settings.patient
@@ -122,7 +147,7 @@ class Session:
             task, paradigm, seed, settings.model_dump(mode="json"), METHOD, self.simulated
         )
         wall_ahead_s = _wall_ahead_s()
-        measured = load_calibration(self.store).holds_for(self.settings)
+        measured = self.measured
         self.box.open_sound()
         with self.box.converting() as started:
             writer = self.store.begin_run(

@@ -1,6 +1,7 @@
 """Says prompts: cues to the patient's ears, guidance to the room."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,6 +32,7 @@ class Speaker:
         self.level_db = box.settings.patient.level_db
         self.patient_waits = False  # they have been spoken to, and not yet told that it is over
         self.owed_to_patient: tuple[str, ...] = ()  # what they must hear, even after STOP
+        self._ear_level_db: float | None = None
         self._box, self._clips, self._events = box, clips, events
 
     def say(self, *prompts: str) -> None:
@@ -54,6 +56,20 @@ class Speaker:
         self.tell_patient(*prompts)
         self.patient_waits, self.owed_to_patient = False, ()
 
+    def try_earphones(self, prompt: str, level_db: float) -> None:
+        """Speak into the earphones while someone other than the patient wears them."""
+        with self.at_ear_level(level_db):
+            self._speak([prompt], Listener.PATIENT)
+
+    @contextmanager
+    def at_ear_level(self, level_db: float) -> Iterator[None]:
+        """Within, all words have this level as earphones would give it, even the room's."""
+        self._ear_level_db = level_db
+        try:
+            yield
+        finally:
+            self._ear_level_db = None
+
     def chime(self) -> None:
         """Ring in the room, at full volume."""
         self._events.emit(Prompt(Listener.ROOM, "(A chime.)"))
@@ -66,8 +82,9 @@ class Speaker:
         for listener in listeners:
             self._events.emit(Prompt(listener, self.catalogue.words(prompts)))
             level_dbfs = room_dbfs(self.volume)
-            if listener is Listener.PATIENT:
-                level_dbfs = patient_dbfs(self.level_db, self._box.settings.sound)
+            if listener is Listener.PATIENT or self._ear_level_db:
+                level_db = self._ear_level_db or self.level_db
+                level_dbfs = patient_dbfs(level_db, self._box.settings.sound)
             parts = []
             for sentence in self.catalogue.sentences(prompts):
                 for prompt in sentence:
