@@ -11,9 +11,11 @@ import pygame
 from pygame._sdl2.video import Renderer, Texture
 
 from drivers.channel import Channel
+from drivers.connectors import ConnectorWatch, no_monitor
 from drivers.errors import Device, DeviceFault
 from drivers.frames import Frames
 from drivers.picture import HEIGHT, WIDTH, Area, Picture, paint
+from drivers.sdl_vsync import has_vsync, present
 
 IDLE_S = 0.1  # between signs of life
 _UNSEEN = ("offscreen", "dummy", "evdev")  # SDL falls back on these
@@ -27,14 +29,17 @@ class Window:
         pygame.display.init()
         driver = pygame.display.get_driver().lower()
         if driver in _UNSEEN and driver != os.environ.get("SDL_VIDEODRIVER"):
-            raise DeviceFault(Device.DISPLAY, "no monitor was found; plug one in and switch it on")
+            raise no_monitor()
         is_alone = driver == "kmsdrm"
+        # A desktop moves the window to another monitor by itself.
+        self._connectors = ConnectorWatch() if is_alone else None
         if is_alone:
             os.environ["SDL_RENDER_DRIVER"] = "opengles2"
         self._window = pygame.Window(
             "Bedside", (WIDTH, HEIGHT), fullscreen_desktop=is_alone, resizable=not is_alone
         )
         self.renderer = Renderer(self._window, vsync=True)
+        self._has_vsync = has_vsync()
         self.renderer.logical_size = WIDTH, HEIGHT
         self.renderer.draw_color = 0, 0, 0, 255
         pygame.mouse.set_visible(False)
@@ -50,10 +55,24 @@ class Window:
         for area in lit:
             self._lit.draw(area, area)
 
-    def flip(self) -> float:
-        """Wait for the refresh that shows the frame, and give its time."""
-        self.renderer.present()
-        return time.monotonic()
+    def flip(self, *, is_flash: bool = False) -> float:
+        """Wait for the refresh that shows the frame, and give its time.
+
+        Raises DeviceFault if the monitor has gone, or if a flash would be timed by SDL's timer.
+        """
+        if is_flash and not self._has_vsync:
+            cause = "the graphics driver has no vsync, so flashes cannot be timed"
+            raise DeviceFault(Device.DISPLAY, cause)
+        is_presented = present(self.renderer)
+        frame_s = time.monotonic()
+        self.check_monitor()
+        if is_flash and not is_presented:
+            raise DeviceFault(Device.DISPLAY, f"a flash was not shown: {pygame.get_error()}")
+        return frame_s
+
+    def check_monitor(self) -> None:
+        if self._connectors:
+            self._connectors.check()
 
     def needs_redrawing(self) -> bool:
         """Take in the desktop's events. Raises DeviceFault if the window was closed."""
@@ -74,14 +93,16 @@ def serve(channel: Channel) -> None:
     window.draw((), ())
     window.flip()  # the first is slow
     while True:
+        window.check_monitor()
         channel.put(None)
         if not frames.busy:
             channel.wait(IDLE_S)
         for order in channel.get():
             frames.take(order)
         if window.needs_redrawing() or frames.busy:
-            window.draw(frames.picture, frames.plan(time.monotonic()))
-            for played in frames.shown(window.flip()):
+            lit = frames.plan(time.monotonic())
+            window.draw(frames.picture, lit)
+            for played in frames.shown(window.flip(is_flash=bool(lit))):
                 channel.put(played)
 
 

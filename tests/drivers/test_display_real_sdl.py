@@ -1,5 +1,6 @@
 """Real SDL, on its offscreen driver."""
 
+import shutil
 import signal
 import subprocess
 import sys
@@ -17,7 +18,7 @@ from drivers.frames import TimedFlash
 from drivers.picture import paint
 from drivers.sdl_monitor import SdlMonitor
 from tests.real_time import PATIENCE_S, wait_for
-from tests.virtual_display import use_offscreen
+from tests.virtual_display import CLAIM_VSYNC, TIMER, prepare_drawing_process, use_offscreen
 
 ROW = tuple(AREAS[cell] for cell in LINES[2])
 DRAW_A_FRAME = """
@@ -27,6 +28,22 @@ from tests.drivers.test_display_real_sdl import ROW, table
 window = Window()
 window.draw(table("HI", ["THERE"]), ROW)
 numpy.save(sys.argv[1], pygame.surfarray.array3d(window.renderer.to_surface()))
+"""
+WITHOUT_A_DESKTOP = """
+import pathlib, pygame
+pygame.display.get_driver = lambda: "KMSDRM"
+from drivers import connectors
+connectors.DRM = pathlib.Path(__file__).with_name("drm")
+"""
+FAIL_TO_PRESENT = """
+import pygame
+
+class Failing(video.Renderer):
+    def present(self):
+        super().present()
+        pygame.set_error("eglSwapBuffers failed")
+
+video.Renderer = Failing
 """
 
 
@@ -43,9 +60,36 @@ def monitor():
     monitor.process.wait(PATIENCE_S)
 
 
-def flashing(monitor):
+@pytest.fixture
+def drm(tmp_path):
+    """The kernel's folder of connectors as on a Pi 4, with a monitor on the first."""
+    prepare_drawing_process(tmp_path, TIMER, WITHOUT_A_DESKTOP, CLAIM_VSYNC)
+    statuses = {"HDMI-A-1": "connected", "HDMI-A-2": "disconnected", "Writeback-1": "unknown"}
+    for name, status in statuses.items():
+        (tmp_path / f"drm/card1-{name}").mkdir(parents=True)
+        (tmp_path / f"drm/card1-{name}/status").write_text(f"{status}\n")
+    return tmp_path / "drm"
+
+
+def unplug(connector):
+    (connector / "status").write_text("disconnected\n")
+
+
+def opened(monitor):
     display = Display(monitor, MonotonicClock(), 0.0)
     wait_for(lambda: display.pump() or display.is_open)
+    return display
+
+
+def shown_before_the_fault(display, cause):
+    played = []
+    with pytest.raises(DeviceFault, match=cause):
+        wait_for(lambda: played.extend(display.pump()), "there was no fault")
+    return [each for each in played if each.intact]
+
+
+def flashing(monitor):
+    display = opened(monitor)
     display.show(table())
     display.flash((TimedFlash(0.2 * tag, 0.08, ROW, tag) for tag in range(150)), time.monotonic())
     return display
@@ -90,7 +134,7 @@ def test_the_drawing_process_ends_when_the_device_loop_is_gone(monitor):
 
 @pytest.mark.long  # a busy machine may be slow enough to pass for a monitor
 def test_flips_that_wait_for_no_refresh_are_a_fault(tmp_path, request):
-    (tmp_path / "sitecustomize.py").unlink()
+    prepare_drawing_process(tmp_path, CLAIM_VSYNC)
     display = flashing(request.getfixturevalue("monitor"))
     with pytest.raises(DeviceFault, match="in step with its refresh"):
         wait_for(lambda: display.pump() and False)
@@ -101,3 +145,44 @@ def test_without_a_monitor_there_is_a_fault_and_no_fall_back(monkeypatch, reques
     display = Display(request.getfixturevalue("monitor"), MonotonicClock(), 0.0)
     with pytest.raises(DeviceFault, match="no monitor was found"):
         wait_for(display.pump)
+
+
+@pytest.mark.parametrize(
+    ("name", "lose"), [("card1-HDMI-A-1", unplug), ("card0-Virtual-1", shutil.rmtree)]
+)
+def test_a_lost_monitor_is_a_fault_and_no_later_flash_counts(drm, request, name, lose):
+    connector = (drm / "card1-HDMI-A-1").rename(drm / name)
+    display = flashing(request.getfixturevalue("monitor"))
+    wait_for(display.pump)  # the empty connectors are no fault
+    lose(connector)
+    lost_s = time.monotonic()
+    shown = shown_before_the_fault(display, "unplugged or has lost its power")
+    assert [each for each in shown if each.end_s > lost_s] == []
+
+
+def test_a_monitor_is_also_missed_while_its_picture_is_still(drm, request):
+    display = opened(request.getfixturevalue("monitor"))
+    unplug(drm / "card1-HDMI-A-1")
+    shown_before_the_fault(display, "unplugged or has lost its power")
+
+
+def test_a_monitor_that_goes_just_as_sdl_starts_is_not_found(drm, request):
+    unplug(drm / "card1-HDMI-A-1")
+    display = Display(request.getfixturevalue("monitor"), MonotonicClock(), 0.0)
+    shown_before_the_fault(display, "no monitor was found")
+
+
+@pytest.mark.parametrize(
+    ("scripts", "cause"),
+    [
+        ([TIMER], "has no vsync"),
+        ([TIMER, FAIL_TO_PRESENT, CLAIM_VSYNC], "not shown: eglSwapBuffers failed"),
+    ],
+    ids=["no vsync", "not presented"],
+)
+def test_a_timer_in_place_of_the_refresh_allows_a_picture_but_no_flash(
+    tmp_path, request, scripts, cause
+):
+    prepare_drawing_process(tmp_path, *scripts)
+    display = flashing(request.getfixturevalue("monitor"))  # it has drawn a frame once it is open
+    assert shown_before_the_fault(display, cause) == []
