@@ -26,3 +26,8 @@ def installed_on(machine, lines):
 def test_the_extra_rpi_gpio_installs_its_library_on_a_pi_and_not_on_a_pc(machine, is_installed):
     for lines in (PROJECT["optional-dependencies"]["rpi-gpio"], LOCK):
         assert ("rpi-gpio" in installed_on(machine, lines)) == is_installed
+
+
+def test_no_aiohttp_is_allowed_that_keeps_a_silent_connection_open():
+    allowed = installed_on("aarch64", PROJECT["dependencies"])["aiohttp"].specifier
+    assert list(allowed.filter(["3.12.0", "3.13.5", "3.14.3", "3.14.4"])) == ["3.14.4"]

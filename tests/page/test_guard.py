@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from appliance.page import limits
 from appliance.page.server import Server
-from tests.page.served import Client, in_thread
+from tests.page.served import PATIENCE_S, Client, in_thread
 from tests.sessions import bedside
 
 UPGRADE = {
@@ -104,6 +104,13 @@ def test_viewers_and_connections_are_limited(box):
             held.enter_context(socket.create_connection(("127.0.0.1", box.port)))
         with pytest.raises(ConnectionError):
             client.get("/")
+
+
+def test_a_connection_that_sends_nothing_is_closed(monkeypatch, request):
+    monkeypatch.setattr(limits, "STALLED_S", 0.2)
+    address = "127.0.0.1", request.getfixturevalue("box").port
+    with socket.create_connection(address, PATIENCE_S) as silent:
+        assert silent.recv(1) == b""
 
 
 def test_no_form_gives_more_than_one_line_of_refusal(box, monkeypatch):
