@@ -30,6 +30,8 @@ CATCH_UP_S = 1.0
 OTHER_CLOCK_S = 5.0  # stamps further from now are not on LSL's clock, so the arrival counts
 _MICROVOLTS = {"v": 1e6, "volt": 1e6, "volts": 1e6, "mv": 1e3, "millivolts": 1e3}
 _MICROVOLTS |= {"0": 1e6, "-3": 1e3}  # MNE-LSL states the power of ten
+_INTEGER_FORMATS = (4, 5, 6, 7)  # LSL's numbers for int32, int16, int8 and int64
+_LARGEST_FACTOR = 1e6
 
 Floats = NDArray[np.float64]
 
@@ -155,7 +157,7 @@ class LslAmplifier:
         raise fault(f"{problem}: set amplifier.lsl_stream (streams of EEG: {seen}).")
 
     def _choose_channels(self, described: Any) -> tuple[list[int], Floats]:
-        """Their columns, and the size of their unit. Without labels, the first are taken."""
+        """Give their columns, and the µV in a value of 1. Without labels, the first are taken."""
         count = described.channel_count()
         labels = [(each or "").lower() for each in described.get_channel_labels() or ()][:count]
         labels = labels or [each.lower() for each in self._wanted[:count]]
@@ -167,7 +169,27 @@ class LslAmplifier:
         columns = [labels.index(each.lower()) for each in self._wanted]
         units = dict(enumerate(described.get_channel_units() or ()))
         sizes = [_MICROVOLTS.get((units.get(column) or "").lower(), 1.0) for column in columns]
-        return columns, np.array(sizes)
+        return columns, np.array(sizes) * self._scaling_factors(described, columns)
+
+    def _scaling_factors(self, described: Any, columns: list[int]) -> Floats:
+        """Give the size of one count in each of these columns, in the channel's own unit."""
+        # Some senders of floats state a factor that they have already applied.
+        if described.channel_format() not in _INTEGER_FORMATS:
+            return np.ones(len(columns))
+        stated, channel = [], described.desc().child("channels").child("channel")
+        for _ in range(max(columns) + 1):
+            stated.append(channel.child_value("scaling_factor").strip() or "1")
+            channel = channel.next_sibling("channel")
+        return np.array([self._parse_factor(stated[column]) for column in columns])
+
+    def _parse_factor(self, text: str) -> float:
+        with suppress(ValueError):
+            if 0 < (factor := float(text.replace(",", "."))) <= _LARGEST_FACTOR:
+                return factor
+        raise fault(
+            f"The LSL stream {self._name} has the scaling_factor {text[:40]!r}, "
+            "which cannot be the size of a count."
+        )
 
     def _receive(self, values_uv: Floats, stamps_s: Floats, now_s: float) -> None:
         """LSL has no counter. Late samples wait until it shows whether others went missing."""

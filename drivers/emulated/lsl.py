@@ -14,6 +14,22 @@ LSL_AHEAD_S = 5000.0  # LSL's clock has its own zero
 BURST = 32
 MOST_LATE_S = 0.03
 NOISE_UV = 0.3
+FLOAT32, INT32 = 1, 4  # LSL's numbers for these formats
+
+
+class _Description:
+    """Stands for every element of a stream's description, whose channels are all alike."""
+
+    def __init__(self, **values: str) -> None:
+        self._values = values
+
+    def child(self, _name: str) -> "_Description":
+        return self
+
+    next_sibling = child
+
+    def child_value(self, name: str) -> str:
+        return self._values.get(name, "")
 
 
 class EmulatedStream:
@@ -27,8 +43,11 @@ class EmulatedStream:
         *,
         rate_hz: float = 512.0,
         clock_error: float = 0.005,
+        count_v: float | None = None,
         seed: int = 0,
     ) -> None:
+        """With `count_v`, it sends integer counts of that size in place of volts."""
+        self._count_v = count_v
         self._scalp, self._clock, self._rate_hz = scalp, clock, rate_hz
         self._period_s = 1 / (rate_hz * (1 + clock_error))
         self._rng = np.random.default_rng([seed, 512])
@@ -40,6 +59,8 @@ class EmulatedStream:
             type=lambda: "EEG",
             nominal_srate=lambda: rate_hz,
             channel_count=lambda: len(labels),
+            channel_format=lambda: INT32 if count_v else FLOAT32,
+            desc=lambda: _Description(scaling_factor=str(count_v or 1)),
             get_channel_labels=lambda: list(labels),
             get_channel_units=lambda: ["volts"] * len(labels),
         )
@@ -71,7 +92,7 @@ class EmulatedStream:
 
     def pull_chunk(
         self, _timeout_s: float, most: int, *, as_numpy: bool
-    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    ) -> tuple[NDArray[np.float64 | np.int32], NDArray[np.float64]]:
         if not self.is_there:
             raise RuntimeError("the stream has been lost")
         values, stamps = [np.zeros((0, 8))], [np.zeros(0)]
@@ -86,7 +107,9 @@ class EmulatedStream:
                 sent_s = max(self._sent_s, self._silent_until_s) + LSL_AHEAD_S
                 stamps.append(sent_s - np.arange(BURST)[::-1] / self._rate_hz)
             self._plan(times_s[-1] + self._period_s)
-        return np.vstack(values), np.concatenate(stamps)
+        volts = np.vstack(values)
+        sent = np.rint(volts / self._count_v).astype(np.int32) if self._count_v else volts
+        return sent, np.concatenate(stamps)
 
     def _plan(self, first_s: float) -> None:
         self._next_s = first_s

@@ -78,3 +78,47 @@ def test_the_wrong_name_or_channel_is_told_what_there_is():
         LslRig().open("Other")
     with pytest.raises(DeviceFault, match=r"no channel Oz: .*'fz', 'c3'"):
         LslRig().open(channels=("Oz",)).start(Mode.EEG)
+
+
+def test_counts_give_the_same_microvolts_as_volts_do():
+    from_volts, from_counts = (LslRig(count_v=each).start().run(2) for each in (None, 1e-7))
+    np.testing.assert_allclose(microvolts(from_counts), microvolts(from_volts), atol=0.15)
+
+
+def described_by_pylsl(form, factors):
+    """Make a rig that sends counts of 0.1 µV, and whose description is a real one of pylsl's."""
+    try:
+        import pylsl
+    except (ImportError, RuntimeError):
+        pytest.skip("needs pylsl and liblsl")
+    described = pylsl.StreamInfo("Lab", "EEG", len(LABELS), 512, form, "lab")
+    channels = described.desc().append_child("channels")
+    for label in LABELS:
+        channel = channels.append_child("channel")
+        channel.append_child_value("label", label).append_child_value("unit", "microvolts")
+        if label in factors:
+            channel.append_child_value("scaling_factor", factors[label])
+    rig = LslRig(count_v=1e-7)
+    rig.board.described = described
+    return rig
+
+
+@pytest.mark.parametrize(
+    ("form", "factors", "count_uv"),
+    [
+        ("int16", {"Fz": "10", "C3": "not used", "Cz": "0.100000"}, 0.1),
+        ("int32", {"Cz": "0,5"}, 0.5),
+        ("int16", {"Fz": "10"}, 1),
+        ("float32", {"Cz": "0.5"}, 1),
+    ],
+)
+def test_each_channel_of_integers_has_its_own_scaling_factor(form, factors, count_uv):
+    samples = described_by_pylsl(form, factors).start().run(2)
+    rise_uv = np.diff(microvolts(samples)[:, 0]).mean()
+    assert rise_uv == pytest.approx(3000 / 250 / 0.1 * count_uv, rel=0.02)
+
+
+@pytest.mark.parametrize("factor", ["0", "-0.1", "nan", "1e308", "0.1\nuV"])
+def test_a_bad_scaling_factor_is_named_in_one_line(factor):
+    with pytest.raises(DeviceFault, match=r"^.*'Lab' has the scaling_factor '.+', .* count\.$"):
+        described_by_pylsl("int16", {"Cz": factor}).start()

@@ -54,8 +54,15 @@ def gdf(run, stem):
     return path
 
 
-def xdf(run, stem, *, rows=slice(None), jitter_s=0.0, people=1):
-    """`rows` are the samples that arrived. The markers come from a clock that is 40 s behind."""
+def xdf(run, stem, *, rows=slice(None), jitter_s=0.0, people=1, count_uv=None, factors=()):
+    """`rows` are the samples that arrived. The markers come from a clock that is 40 s behind.
+
+    With `count_uv`, the EEG is integer counts. `factors` are the channels' stated scaling factors.
+    """
+
+    def channel(label, factor):
+        scale = f"<unit>microvolts</unit><scaling_factor>{factor}</scaling_factor>" * bool(factor)
+        return f"<channel><label>{label}</label>{scale}</channel>"
 
     def chunk(tag, stream, content):
         return b"\4" + struct.pack("<IHI", len(content) + 6, tag, stream) + content
@@ -63,7 +70,7 @@ def xdf(run, stem, *, rows=slice(None), jitter_s=0.0, people=1):
     def stream(number, name, kind, rate_hz, form, labels, stamps_s, values, offset_s):
         fields = {"name": name, "type": kind, "channel_count": len(labels) or 1}
         fields |= {"nominal_srate": rate_hz, "channel_format": form}
-        listed = "".join(f"<channel><label>{label}</label></channel>" for label in labels)
+        listed = "".join(map(channel, labels, factors or [""] * len(labels)))
         fields["desc"] = f"<channels>{listed}</channels>"
         info = "".join(f"<{key}>{value}</{key}>" for key, value in fields.items())
         samples = [
@@ -77,11 +84,14 @@ def xdf(run, stem, *, rows=slice(None), jitter_s=0.0, people=1):
 
     times_s = 100 + np.arange(len(run.eeg_uv)) / run.rate_hz
     stamps_s = (times_s + np.random.default_rng(0).normal(0, jitter_s, len(times_s)))[rows]
-    eeg = [row.tobytes() for row in run.eeg_uv[rows].astype("<f4")]
+    sent = run.eeg_uv.astype("<f4")
+    if count_uv is not None:
+        sent = np.rint(run.eeg_uv / count_uv).astype("<i4")
+    eeg = [row.tobytes() for row in sent[rows]]
     words = [bytes([1, len(WORDS[code])]) + WORDS[code].encode() for code in run.codes]
     content = stream(1, "cues", "Markers", 0, "string", [], times_s[run.onsets] - 40, words, 40)
     for number in range(2, 2 + people):
-        described = (f"cap{number}", "EEG", run.rate_hz, "float32", run.names)
+        described = (f"cap{number}", "EEG", run.rate_hz, sent.dtype.name, run.names)
         content += stream(number, *described, stamps_s, eeg, 0)
     (path := stem.with_suffix(".xdf")).write_bytes(b"XDF:" + content)
     return path

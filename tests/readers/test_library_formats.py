@@ -36,6 +36,28 @@ def test_xdf_markers_find_their_samples_through_jitter_a_loss_and_another_clock(
     np.testing.assert_allclose(recording.eeg_uv[rows], RUN.eeg_uv[RUN.onsets[kept]], atol=0.001)
 
 
+@pytest.mark.parametrize(
+    ("count_uv", "factors", "unit"),
+    [
+        ([0.1, 0.01] * 4, ["0.100000", "0,01"] * 4, None),
+        (0.1, ["0.1"] * 8, "uV"),
+        (0.1, ["0.5"] * 8, "0.1uV"),
+        (None, ["0.5"] * 8, None),
+    ],
+    ids=["counts", "--unit names the unit", "--unit gives the size", "floats are scaled already"],
+)
+def test_xdf_counts_are_scaled_once(tmp_path, count_uv, factors, unit):
+    path = xdf(RUN, tmp_path / "run", count_uv=count_uv, factors=factors)
+    recording = read_recording(path, Hints(unit=unit))
+    np.testing.assert_allclose(recording.eeg_uv, RUN.eeg_uv, atol=0.051)
+
+
+@pytest.mark.parametrize("factor", ["0", "nan", "1e308", "small"])
+def test_a_bad_xdf_scaling_factor_is_named(tmp_path, factor):
+    path = xdf(RUN, tmp_path / "run", count_uv=0.1, factors=["0.1"] * 7 + [factor])
+    assert f"'cap2' has the scaling_factor '{factor}', which cannot" in refusal(path)
+
+
 def test_without_the_extra_the_message_says_how_to_install_it(tmp_path, monkeypatch):
     monkeypatch.setattr(isolated, "find_spec", lambda _: None)
     for write in (eeglab, fif, gdf, xdf):

@@ -18,12 +18,13 @@ from appliance.readers.hints import Hints
 from appliance.readers.isolated import read_isolated
 from appliance.readers.signals import holds_codes
 from appliance.readers.source import Source, Trigger
-from appliance.readers.text import fold, printable, quoted
+from appliance.readers.text import fold, parse_number, printable, quoted
 from appliance.readers.timing import keep_time
 from appliance.readers.units import parse_unit
 from appliance.recording import Event
 
 _OTHER_TYPES = {"eog", "ecg", "emg", "aux", "misc", "trg", "trigger", "marker", "markers"}
+_LARGEST_FACTOR = 1e6
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class _Stream:
     name: str
     kind: str
     rate_hz: float  # 0 if irregular
-    channels: list[dict[str, str]]  # each with its label, unit and type, which may be empty
+    channels: list[dict[str, str]]  # each has a label, unit, type and scaling_factor, or ""
     values: Any  # (samples, channels) as an array, or as lists of text
     stamps_s: NDArray[np.float64]
 
@@ -68,6 +69,8 @@ def _read(path: Path, hints: Hints) -> Source:
         notes=["The file is damaged or cut off; the rest of it was read."] * was_damaged,
     )
     source.eeg[:] = eeg.values[:, picked.eeg]
+    if _needs_scaling(eeg, hints):
+        source.eeg *= [_scaling_factor(eeg, index) for index in picked.eeg]
     if not (placed := keep_time(source, [eeg.stamps_s], None, hints.rate_hz)):
         raise BadInput(f"the time stamps of its stream {quoted(eeg.name)} are damaged")
     for stream in (each for each in streams if each is not eeg):
@@ -78,6 +81,25 @@ def _read(path: Path, hints: Hints) -> Source:
             events = [Event(at_s, 0.0, code) for at_s, code in zip(onsets_s, codes, strict=True)]
             source.event_lists.setdefault(name, []).extend(events)
     return source
+
+
+def _needs_scaling(eeg: _Stream, hints: Hints) -> bool:
+    """Return whether the values are counts whose size --unit does not give."""
+    has_size = hints.unit is not None and parse_unit(hints.unit) is None
+    # Some senders of floats state a factor that they have already applied.
+    return np.issubdtype(eeg.values.dtype, np.integer) and not has_size
+
+
+def _scaling_factor(eeg: _Stream, column: int) -> float:
+    """Give the size of one count, in the channel's own unit."""
+    text = eeg.channels[column]["scaling_factor"].strip() or "1"
+    factor = parse_number(text.replace(",", "."))
+    if factor is None or not 0 < factor <= _LARGEST_FACTOR:
+        raise BadInput(
+            f"its stream {quoted(eeg.name)} has the scaling_factor {quoted(text)}, which cannot be "
+            "the size of a count; give that size, as in --unit 0.1uV"
+        )
+    return factor
 
 
 def _load(path: Path) -> tuple[list[_Stream], bool]:
@@ -106,7 +128,10 @@ def _stream(loaded: dict[str, Any]) -> _Stream:
         fold(str(first(info, "type"))),
         float(first(info, "nominal_srate")),
         [
-            {key: str(first(each, key) or "") for key in ("label", "unit", "type")}
+            {
+                key: str(first(each, key) or "")
+                for key in ("label", "unit", "type", "scaling_factor")
+            }
             for each in (described if len(described) == count else [None] * count)
         ],
         loaded["time_series"],
