@@ -100,6 +100,29 @@ def test_a_visit_from_the_code_to_the_record(tmp_path):
     assert box.logged == []
 
 
+def test_an_old_phone_can_use_the_page(tmp_path):
+    with in_thread(tmp_path, stands_still_at="is loose") as box, chromium() as browser:
+        page = open_page(browser, box.url, is_old=True)
+        pair(page, box.code)
+        expect(page.locator("#scale")).to_be_hidden()
+        box.wait_for_menu()
+        set_contact(box, 2, math.inf)
+        click(page, "Check the electrodes")
+        expect(page.locator("#contacts .off")).to_have_text("✕ 3 Cz: loose")
+        page.locator("#whose").evaluate("it => it.after('long'.repeat(50))")
+        look_at(page, "old-phone")
+
+        click(page, "Patient", "link")
+        expect(page.locator("#subscores select")).to_have_count(len(SUBSCORES))
+        page.goto(f"{box.url.rstrip('/')}/#report/follower1/history.html")
+        assert page.locator("iframe").bounding_box()["height"] > page.viewport_size["height"] / 2
+
+        page.route("**/api/stop", lambda _: None)  # it is never answered
+        click(page, "STOP")
+        expect(page.get_by_role("status")).to_contain_text("STOP may not have reached the box")
+        assert page.errors == []
+
+
 @pytest.mark.long
 def test_the_forms_the_box_and_erasing(tmp_path):
     with in_thread(tmp_path) as box, chromium() as browser:

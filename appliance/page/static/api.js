@@ -9,6 +9,13 @@ export function setClock(seconds) {
   aheadS = seconds;
 }
 
+// Gives a signal that aborts a request. iOS 15 and Chrome before 103 lack AbortSignal.timeout.
+export function timeout(ms) {
+  const controller = new AbortController();
+  setTimeout(() => controller.abort(), ms);
+  return controller.signal;
+}
+
 // Each request says when it was made, so that one that is held up on its way starts nothing.
 export async function request(path, options = {}) {
   const headers = aheadS === null ? {} : { "Bedside-Asked-S": nowS() - aheadS };
@@ -28,5 +35,5 @@ export async function get(path, options) {
 }
 
 export async function post(path, form = {}, longestS = 120) {
-  return get(path, { method: "POST", body: JSON.stringify(form), signal: AbortSignal.timeout(1000 * longestS) });
+  return get(path, { method: "POST", body: JSON.stringify(form), signal: timeout(1000 * longestS) });
 }

@@ -1,6 +1,6 @@
 // Keeps the live stream open, and knows when what it brings is no longer of this moment.
 
-import { NeedsCode, get, nowS, setClock } from "./api.js";
+import { NeedsCode, get, nowS, setClock, timeout } from "./api.js";
 
 const SILENT_S = 1.5; // the box sends four times a second
 const LATE_S = 1;
@@ -26,7 +26,7 @@ export function keepLive(listener) {
     };
     try {
       // A WebSocket does not tell why it was refused, but this does.
-      const choices = await get("/api/choices", { signal: AbortSignal.timeout(CONNECT_MS) });
+      const choices = await get("/api/choices", { signal: timeout(CONNECT_MS) });
       if (!choices.has_room) again(FULL);
       else if (mine === turn) hangUp = listen(listener, () => again(LOST));
     } catch (error) {

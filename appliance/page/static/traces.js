@@ -21,7 +21,7 @@ export function setUpTraces(state) {
 
 export function clearTraces() {
   stretch = null;
-  $("#eeg-live").hidden = true;
+  $("#eeg-live").hidden = $("#scale").hidden = true;
   $("#traces").width = 0;
   $("#eeg-status").className = "";
   setText("#eeg-status", "Not live");
@@ -71,7 +71,7 @@ function biquad(hz, quality, numerator) {
 function draw() {
   isDue = false;
   if (!stretch) return;
-  $("#eeg-live").hidden = false;
+  $("#eeg-live").hidden = $("#scale").hidden = false;
   $("#eeg-status").className = "live";
   setText("#eeg-status", "● Live");
   const canvas = $("#traces");
