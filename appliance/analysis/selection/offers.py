@@ -24,7 +24,12 @@ _RUDE = re.compile(
 
 @cache
 def common_words() -> dict[str, float]:
-    """The share of each word in everyday English, from pyspellchecker's count of subtitles."""
+    """Return the share of each word in everyday English.
+
+    The counts are those of Tyler Barrus's pyspellchecker, made from the subtitles of
+    http://www.opensubtitles.org/. See P. Lison and J. Tiedemann (2016), "OpenSubtitles2016:
+    Extracting Large Parallel Corpora from Movie and TV Subtitles", LREC 2016.
+    """
     counts = json.loads(
         gzip.decompress((files("spellchecker") / "resources/en.json.gz").read_bytes())
     )

@@ -1,13 +1,14 @@
 """Words on offer: which come, what taking one does, and that none is ever taken by itself."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from appliance.analysis.selection.offers import Vocabulary
+from appliance.analysis.selection.offers import Vocabulary, common_words
 from appliance.analysis.selection.spelling_scores import bits_per_minute, mutual_bits
 from appliance.analysis.selection.stopping import Choice
 from appliance.analysis.selection.transcript import Draft
@@ -72,3 +73,10 @@ def test_mutual_information_is_wolpaws_rate_for_even_errors_and_more_for_near_on
     mostly_right = [np.r_[marks, np.ones(23, bool)] for marks in (row, place)]
     assert mutual_bits(*mostly_right) == pytest.approx(bits_per_minute(0.5, 25, 60), abs=0.01)
     assert mutual_bits(np.ones(25, bool), place) == pytest.approx(math.log2(5))
+
+
+def test_the_word_counts_have_the_link_and_the_citation_that_their_source_asks_for():
+    page = (Path(__file__).parents[3] / "docs/spelling.md").read_text()
+    for text in (page, common_words.__doc__):
+        for credit in ("http://www.opensubtitles.org/", "Lison and J. Tiedemann", "pyspellchecker"):
+            assert credit in text
