@@ -14,6 +14,8 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+
 from appliance.settings.settings import Settings
 from appliance.voice.catalogue import load_catalogue
 from drivers.emulated.pin_bank import PINS
@@ -23,7 +25,7 @@ PATIENCE_S = 900
 SCREEN = "screen --simulate follower --seed 1 --json"
 RUN = "/var/lib/bedside/sourcedata/simulated/sub-1/*/eeg/*_eeg.bdf"
 RECORDS = f"cat {RUN} 2>/dev/null | head -c 244 | tail -c 8"  # a BDF's count of whole seconds
-USB_HZ = 48_000  # the only rate of QEMU's USB sound card
+WAV_HEADER_BYTES = 44
 HEADER = "/run/bedside/pins"
 # The service keeps its speech out of the journal, so it is printed straight to the console.
 OVERHEARD = """[Service]
@@ -48,6 +50,11 @@ def words(prompt):
     return load_catalogue("en").text(prompt)
 
 
+def samples_of(wav):
+    """The left channel of what a sound card has played. QEMU writes the length only as it quits."""
+    return np.fromfile(wav, "<i2", offset=WAV_HEADER_BYTES)[::2].astype(float)
+
+
 class Machine:
     def __init__(self, card, *arguments):
         self.card = card
@@ -70,7 +77,7 @@ class Machine:
                 *("-device", "pci-serial,chardev=shell", "-device", "virtio-rng-pci"),
                 *("-audiodev", f"wav,id=room,path={self.sound}", "-device", "intel-hda"),
                 *("-device", "hda-output,audiodev=room", "-device", "qemu-xhci"),
-                *("-audiodev", f"wav,id=earphones,path={self.earphones},out.frequency={USB_HZ}"),
+                *("-audiodev", f"wav,id=earphones,path={self.earphones}"),
                 *(self._arguments or boot_loader(self.card.path.parent)),
                 *(("-incoming", f"exec:cat {resume}") if resume else ()),
             ]

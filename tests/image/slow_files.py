@@ -140,7 +140,7 @@ def test_the_system_has_each_module_that_udev_would_load_on_a_pi(boot, kept, tmp
     tree = tmp_path / TREE
     output("fdtoverlay", "-i", boot / TREE, "-o", tree, boot / "overlays/i2s-dac.dtbo")
     (table,) = Path(variable("CACHE")).glob("board/files/usr/lib/modules/*/modules.alias")
-    aliases = re.findall(r"^alias of:N\*T\*C([^*]+) (.+)", table.read_text(), re.MULTILINE)
+    aliases = re.findall(r"^alias of:N\*T\*C([^*\s]+) (.+)", table.read_text(), re.MULTILINE)
     devices = set(enabled_devices(tree))
     wanted = {module for device, module in aliases if device in devices}
     assert {"spi_bcm2835", "genet", "vc4", "snd_soc_pcm5102a"} < wanted

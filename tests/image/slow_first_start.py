@@ -10,10 +10,8 @@ from scipy.signal import fftconvolve, stft
 
 from appliance.voice.clips import load_clips
 from tests.image.card import CARD_BYTES, EARLIER_DATA, EARLIER_PLACES
-from tests.image.machine import SCREEN, words
+from tests.image.machine import SCREEN, samples_of, words
 from tests.image.scripts import output
-
-WAV_HEADER_BYTES = 44
 
 
 def test_no_unit_has_failed(box):
@@ -45,7 +43,7 @@ def test_what_the_card_held_before_it_was_flashed_is_gone(first_start):
 
 
 def test_the_sound_card_says_ready(first_start):
-    heard = np.fromfile(first_start.box.sound, "<i2", offset=WAV_HEADER_BYTES)[::2].astype(float)
+    heard = samples_of(first_start.box.sound)
     clip = load_clips("en").frames("service.ready").astype(float)
     first_sound = np.flatnonzero(heard)[0]
     heard = heard[max(0, first_sound - len(clip)) : first_sound + 2 * len(clip)]

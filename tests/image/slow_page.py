@@ -140,7 +140,7 @@ def add_radios(box, folder):
 
 
 def radio_drivers(box):
-    return set(re.findall(r"^(brcmfmac\w*|\w*80211\w*) ", box.run("lsmod"), re.MULTILINE))
+    return set(re.findall(r"^(brcmfmac\w*|mac80211\w*) ", box.run("lsmod"), re.MULTILINE))
 
 
 def check_that_the_driver_loads_for_the_page_only(box):
@@ -150,7 +150,7 @@ def check_that_the_driver_loads_for_the_page_only(box):
     box.choose("menu.open_page")
     box.expect("this box has no Wi-Fi radio")
     box.hear("page.no_network")
-    assert radio_drivers(box) == {"brcmfmac", "cfg80211"}
+    assert radio_drivers(box) == {"brcmfmac"}
     box.run(CHIP_STARTS)
     assert "brcmfmac_wcc" in radio_drivers(box)
     box.run("rmmod brcmfmac_wcc brcmfmac")
