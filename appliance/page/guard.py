@@ -15,9 +15,10 @@ from appliance.service.remote import Busy
 from drivers.errors import DeviceFault
 
 STOP_ROUTE = "/api/stop"
+_POLICY = (
+    "default-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+)
 _HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; img-src data:; base-uri 'none'; "
-    "form-action 'none'; frame-ancestors 'none'",
     "Cache-Control": "no-store",  # a phone must not keep patients' records
     "Cross-Origin-Resource-Policy": "same-origin",
     "Referrer-Policy": "same-origin",
@@ -33,17 +34,19 @@ _STATUSES: dict[type[Exception], HTTPStatus] = {
 }
 
 
-async def add_headers(_request: web.Request, response: web.StreamResponse) -> None:
-    for name, value in _HEADERS.items():
-        response.headers.setdefault(name, value)
-
-
 class Guard:
     def __init__(
         self, access: Access, hosts: Sequence[str], log: Callable[[Exception], None]
     ) -> None:
         self._access, self._hosts, self._log = access, hosts, log
         self._cookie = f"bedside{hosts[0].partition(':')[2]}"  # all ports share their cookies
+
+    async def add_headers(self, _request: web.Request, response: web.StreamResponse) -> None:
+        # Safari 15 does not count a WebSocket to the page's own address as 'self'.
+        sockets = " ".join(f"ws://{host}" for host in self._hosts)
+        policy = {"Content-Security-Policy": f"{_POLICY}; connect-src 'self' {sockets}"}
+        for name, value in (_HEADERS | policy).items():
+            response.headers.setdefault(name, value)
 
     def admits(self, request: web.Request) -> bool:
         return self._access.admits(request.cookies.get(self._cookie, ""))

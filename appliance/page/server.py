@@ -14,7 +14,7 @@ from aiohttp import web
 from appliance.page import limits
 from appliance.page.access import Access
 from appliance.page.box_routes import BoxRoutes
-from appliance.page.guard import Guard, add_headers
+from appliance.page.guard import Guard
 from appliance.page.now_routes import NowRoutes
 from appliance.page.patient_routes import PatientRoutes
 from appliance.page.state import State
@@ -47,7 +47,7 @@ class Server:
         self._app = web.Application(
             middlewares=[guard.check], client_max_size=limits.LARGEST_BODY_BYTES
         )
-        self._app.on_response_prepare.append(add_headers)
+        self._app.on_response_prepare.append(guard.add_headers)
         self._app.add_routes([*_static_routes(), web.post("/api/pair", guard.pair)])
         self._app.add_routes(NowRoutes(session, remote, self.state, guard).routes())
         for part in (PatientRoutes, BoxRoutes):

@@ -78,6 +78,11 @@ def test_the_cookie_and_the_records_stay_with_the_page(box):
         assert client.get(f"/patients/{path}").status in (400, 404)
 
 
+def test_the_policy_names_the_live_stream_as_safari_15_needs(box):
+    policy = Client(box.port).get("/").headers["Content-Security-Policy"]
+    assert f"ws://127.0.0.1:{box.port}" in policy.partition("connect-src")[2].split()
+
+
 def test_a_flood_is_refused_but_stop_is_not(box, monkeypatch):
     monkeypatch.setattr(limits, "REQUESTS_PER_S", 0.0)
     client = box.paired()
