@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import uuid
 
 import pytest
 
@@ -12,9 +13,12 @@ from appliance.tasks.screen import run_screen
 from appliance.tasks.shared.finishing import save_report
 from appliance.tasks.shared.opening import confirmed_model, open_model
 from tests.benchmarks.answers_cases import Person
+from tests.engine.lsl_player import loopback_settings
 from tests.image.scripts import make_key
 from tests.maintenance.mock_system import MockSystem
 from tests.sessions import on_the_bench
+
+LSL_SESSION = uuid.uuid4().hex
 
 
 @pytest.fixture(scope="session")
@@ -67,3 +71,14 @@ def owner_key(tmp_path_factory):
 @pytest.fixture
 def system(tmp_path, owner_key, monkeypatch):
     return MockSystem(tmp_path / "system", owner_key[1], monkeypatch)
+
+
+@pytest.fixture(scope="session")
+def pylsl():
+    """The real library, confined to loopback. It reads its settings once, so all tests share it."""
+    try:
+        import pylsl
+    except (ImportError, RuntimeError):
+        pytest.skip("needs pylsl and liblsl")
+    pylsl.set_config_content(loopback_settings(LSL_SESSION))
+    return pylsl

@@ -85,12 +85,8 @@ def test_counts_give_the_same_microvolts_as_volts_do():
     np.testing.assert_allclose(microvolts(from_counts), microvolts(from_volts), atol=0.15)
 
 
-def described_by_pylsl(form, factors):
+def described_by_pylsl(pylsl, form, factors):
     """Make a rig that sends counts of 0.1 µV, and whose description is a real one of pylsl's."""
-    try:
-        import pylsl
-    except (ImportError, RuntimeError):
-        pytest.skip("needs pylsl and liblsl")
     described = pylsl.StreamInfo("Lab", "EEG", len(LABELS), 512, form, "lab")
     channels = described.desc().append_child("channels")
     for label in LABELS:
@@ -112,13 +108,13 @@ def described_by_pylsl(form, factors):
         ("float32", {"Cz": "0.5"}, 1),
     ],
 )
-def test_each_channel_of_integers_has_its_own_scaling_factor(form, factors, count_uv):
-    samples = described_by_pylsl(form, factors).start().run(2)
+def test_each_channel_of_integers_has_its_own_scaling_factor(pylsl, form, factors, count_uv):
+    samples = described_by_pylsl(pylsl, form, factors).start().run(2)
     rise_uv = np.diff(microvolts(samples)[:, 0]).mean()
     assert rise_uv == pytest.approx(3000 / 250 / 0.1 * count_uv, rel=0.02)
 
 
 @pytest.mark.parametrize("factor", ["0", "-0.1", "nan", "1e308", "0.1\nuV"])
-def test_a_bad_scaling_factor_is_named_in_one_line(factor):
+def test_a_bad_scaling_factor_is_named_in_one_line(pylsl, factor):
     with pytest.raises(DeviceFault, match=r"^.*'Lab' has the scaling_factor '.+', .* count\.$"):
-        described_by_pylsl("int16", {"Cz": factor}).start()
+        described_by_pylsl(pylsl, "int16", {"Cz": factor}).start()

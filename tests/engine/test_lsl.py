@@ -1,7 +1,6 @@
 """The outlets, heard by a real inlet that looks for them on loopback alone."""
 
 import sys
-import uuid
 
 import numpy as np
 import pytest
@@ -15,22 +14,11 @@ from drivers.errors import DeviceFault
 from drivers.lsl import LslAmplifier
 from tests.drivers.rigs import joined, record
 from tests.engine import lsl_player
+from tests.fixtures import LSL_SESSION
 from tests.sessions import SHORT, bedside, on_the_bench, settings_file
 
 ENABLED = f"{SHORT}[lsl]\nenabled = true\n"
 WAIT_S = 60
-SESSION = uuid.uuid4().hex
-SETTINGS = lsl_player.loopback_settings(SESSION)
-
-
-@pytest.fixture(scope="module")
-def pylsl():
-    try:
-        import pylsl
-    except (ImportError, RuntimeError):
-        pytest.skip("needs pylsl and liblsl")
-    pylsl.set_config_content(SETTINGS)
-    return pylsl
 
 
 def connect(pylsl, kind):
@@ -48,7 +36,7 @@ def pull(inlet, count):
 def test_an_inlet_gets_the_samples_and_events_that_are_stored(pylsl, tmp_path):
     with on_the_bench(tmp_path, toml=ENABLED) as (session, _):
         # liblsl falls back to the whole site if it dislikes a setting, so check before looking.
-        assert session._outlets.eeg.get_info().session_id() == SESSION
+        assert session._outlets.eeg.get_info().session_id() == LSL_SESSION
         inlets = {}
         for kind in ("EEG", "Markers"):
             inlets[kind] = connect(pylsl, kind)
