@@ -64,7 +64,7 @@ def test_an_inlet_gets_the_samples_and_events_that_are_stored(pylsl, tmp_path):
 
 def test_the_amplifier_reads_another_process_and_notices_its_end(pylsl):
     clock, parts, ramp_uv = MonotonicClock(), [], np.arange(20 * lsl_player.BURST)
-    with lsl_player.start_player(SETTINGS, ["Oz", "Cz"]) as player:
+    with lsl_player.start_player(lsl_player.loopback_settings(LSL_SESSION), ["Oz", "Cz"]) as player:
         amplifier = LslAmplifier(pylsl, clock, "", ["Cz"])
         amplifier.start(Mode.EEG)
         for burst in np.split(np.column_stack([-ramp_uv, ramp_uv]).astype("f4"), 20):
