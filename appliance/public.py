@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from appliance.analysis.screening import analyse as _screen
-from appliance.analysis.screening.pooling import pool as _pool
 from appliance.errors import BadInput
 from appliance.readers import read as _read
 from appliance.readers.hints import Hints as _Hints
 from appliance.readers.hints import labels_by_code as _labels_by_code
-from appliance.recording import Recording as _Recording
+from appliance.records.recording import Recording as _Recording
+from appliance.screening.statistics import analyse as _screen
+from appliance.screening.statistics.pooling import pool as _pool
 
 __all__ = ["BadInput", "Evidence", "Result", "analyse", "analyse_array"]
 

@@ -6,12 +6,12 @@ import uuid
 
 import pytest
 
-from appliance.analysis.selection.training import train
+from appliance.inputs.counting.decoding.training import train
+from appliance.inputs.counting.opening import confirmed_model, open_model
 from appliance.paradigms.registry import ANSWERING
-from appliance.store.atomic import locked
-from appliance.tasks.screen import run_screen
-from appliance.tasks.shared.finishing import save_report
-from appliance.tasks.shared.opening import confirmed_model, open_model
+from appliance.records.atomic import locked
+from appliance.screening.finishing import save_report
+from appliance.screening.play import run_screen
 from tests.benchmarks.answers_cases import Person
 from tests.engine.lsl_player import loopback_settings
 from tests.image.scripts import make_key

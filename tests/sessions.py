@@ -3,11 +3,11 @@
 import json
 from contextlib import contextmanager
 
-from appliance.cli.main import run
-from appliance.cli.session_setup import Setup
 from appliance.engine.messages import ActOnHardware
+from appliance.interfaces.cli.main import run
+from appliance.interfaces.cli.session_setup import Setup
+from appliance.session.events import Prompt
 from appliance.settings.confirmed_sound import Approval, loudest_dbfs
-from appliance.tasks.shared.events import Prompt
 
 SHORT = "[paradigms.tactile-3]\nsequences = 1\n"
 

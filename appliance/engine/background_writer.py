@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from appliance.errors import StorageFault
-from appliance.recording import Event
-from appliance.store.store import RunWriter
+from appliance.records.recording import Event
+from appliance.records.store import RunWriter
 
 MOST_WAITING = 1500  # writes; about a minute of them
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from appliance.errors import BadInput
-from appliance.recording import Event
+from appliance.records.recording import Event
 from drivers.amplifier import RATE_HZ
 
 _LEAST_STEP_S = 1e-5

@@ -5,10 +5,10 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance import labels
 from appliance.engine.messages import Report
 from appliance.paradigms.schedule import Block, Flash, Stimulus
-from appliance.recording import Event, Role, options_in
+from appliance.records import labels
+from appliance.records.recording import Event, Role, options_in
 from appliance.settings.settings import AmplifierSettings
 from drivers.amplifier import FILTER_DELAY_SAMPLES, MICROVOLTS_PER_CODE, RATE_HZ, Samples
 from drivers.clock_fit import ClockFit

@@ -10,8 +10,8 @@ from appliance.errors import BadInput, StorageFault
 from appliance.maintenance.system import layout, notices, release
 from appliance.maintenance.system.notices import Notice
 from appliance.readers.text import decode
+from appliance.records.atomic import write_text
 from appliance.settings.settings import load_settings
-from appliance.store.atomic import write_text
 from appliance.voice.catalogue import load_catalogue
 from drivers.rtc import attach_ds3231
 

@@ -6,16 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.analysis.signal.health import ChannelState, Grade
 from appliance.engine.loudness import at_level
 from appliance.engine.messages import Listener, Press
 from appliance.engine.recorder import Recorder
 from appliance.engine.table_picture import PATCH, PATCH_PICTURE
 from appliance.errors import BadInput, Stopped
-from appliance.labels import parse_stimulus_label
 from appliance.maintenance.sound_setup import unapproved_sounds
 from appliance.paradigms.schedule import Block, Flash, Stimulus, Tone, Touch
-from appliance.recording import Event
+from appliance.records.labels import parse_stimulus_label
+from appliance.records.recording import Event
+from appliance.session.electrodes import check_electrodes
+from appliance.session.session import Session
 from appliance.settings.calibration import (
     MeasuredDelay,
     MeasuredLevel,
@@ -25,8 +26,7 @@ from appliance.settings.calibration import (
 )
 from appliance.settings.confirmed_sound import Approval, loudest_dbfs
 from appliance.settings.settings import FULL_SCALE_DB, LONGEST_DELAY_MS
-from appliance.tasks.check import check_electrodes
-from appliance.tasks.shared.session import Session
+from appliance.signal.health import ChannelState, Grade
 from drivers.amplifier import MICROVOLTS_PER_CODE, RATE_HZ
 from drivers.sound import SOUND_RATE_HZ
 

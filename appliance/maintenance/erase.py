@@ -1,8 +1,8 @@
 """Erases the present patient, once someone at the box has agreed."""
 
 from appliance.engine.messages import Press
-from appliance.tasks.shared.patients import new_code, patient_prompts
-from appliance.tasks.shared.session import Session
+from appliance.session.patients import new_code, patient_prompts
+from appliance.session.session import Session
 
 REPLY_S = 30.0
 

@@ -8,17 +8,17 @@ from functools import partial
 
 import numpy as np
 
-from appliance.analysis.signal.front_end import FRONT_END
 from appliance.engine.box import Box
 from appliance.engine.messages import Press
 from appliance.errors import StorageFault
 from appliance.maintenance.sound_setup import approve_earphones, find_speaker
 from appliance.readers.runs import runs_of
-from appliance.store.atomic import make_folder, storage_faults
-from appliance.tasks.check import measure
-from appliance.tasks.shared.cues import buzz
-from appliance.tasks.shared.session import Session
-from appliance.tasks.shared.speaker import site_prompt
+from appliance.records.atomic import make_folder, storage_faults
+from appliance.screening.cues import buzz
+from appliance.session.electrodes import measure
+from appliance.session.session import Session
+from appliance.session.speaker import site_prompt
+from appliance.signal.front_end import FRONT_END
 from drivers.amplifier import RATE_HZ, Mode
 from drivers.errors import DeviceFault
 from drivers.power import under_voltage

@@ -8,8 +8,8 @@ from datetime import datetime, timedelta
 from appliance.engine.messages import Press
 from appliance.errors import BadInput
 from appliance.maintenance.system import clock, zones
-from appliance.store import dates
-from appliance.tasks.shared.session import Session
+from appliance.records import dates
+from appliance.session.session import Session
 
 REPLY_S = 60.0
 YEARS_AHEAD = 10  # on offer, before the count starts over

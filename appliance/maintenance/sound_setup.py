@@ -12,9 +12,9 @@ from appliance.engine.hardware import unapproved_earphones
 from appliance.engine.messages import Press, UseCards
 from appliance.errors import Stopped
 from appliance.paradigms.schedule import Block, Stimulus, Tone
+from appliance.session.session import Session
 from appliance.settings.confirmed_sound import Approval, loudest_dbfs
 from appliance.settings.limits import LOUDEST_DB
-from appliance.tasks.shared.session import Session
 from appliance.voice.clips import load_clips
 from appliance.voice.stimuli import frames_of
 from drivers.errors import Device, DeviceFault

@@ -6,15 +6,15 @@ from collections.abc import Callable
 
 from appliance.errors import StorageFault
 from appliance.maintenance.sticks import find_sticks
-from appliance.store.export import NoRoom
-from appliance.tasks.shared.session import Session
+from appliance.records.export import NoRoom
+from appliance.session.session import Session
 
 _LISTEN_EVERY_S = 0.2
 _log = logging.getLogger(__name__)
 
 
 def export_to_stick(session: Session) -> None:
-    from appliance.report.course import export_patient  # slow to import
+    from appliance.messages.reports.course import export_patient  # slow to import
 
     sticks, speaker = find_sticks(session.settings.usb.folder), session.speaker
     if not session.store.knows(session.patient):

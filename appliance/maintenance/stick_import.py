@@ -11,13 +11,13 @@ from appliance.errors import BadInput, StorageFault
 from appliance.maintenance.sticks import files_on, find_sticks
 from appliance.readers.crsr_sheet import read_sheet
 from appliance.readers.sheets import WORKBOOK_SUFFIXES
+from appliance.records.atomic import write_text
+from appliance.records.crsr import add_scores, load_scores
+from appliance.session.patients import patient_prompts
+from appliance.session.session import Session
+from appliance.session.speaker import site_prompt
 from appliance.settings.profile import changed_profile
 from appliance.settings.settings import read_toml
-from appliance.store.atomic import write_text
-from appliance.store.crsr import add_scores, load_scores
-from appliance.tasks.shared.patients import patient_prompts
-from appliance.tasks.shared.session import Session
-from appliance.tasks.shared.speaker import site_prompt
 from appliance.voice.catalogue import LARGEST_NUMBER, Catalogue
 
 REPLY_S = 30.0

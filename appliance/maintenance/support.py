@@ -15,10 +15,10 @@ from appliance.errors import StorageFault
 from appliance.maintenance.selftest import run_selftest
 from appliance.maintenance.sticks import find_sticks
 from appliance.maintenance.system import layout
+from appliance.records.atomic import storage_faults, write_bytes
+from appliance.records.run_info import software_version
+from appliance.session.session import Session
 from appliance.settings.settings import Settings
-from appliance.store.atomic import storage_faults, write_bytes
-from appliance.store.run_info import software_version
-from appliance.tasks.shared.session import Session
 
 FORMAT = 1
 LOG_LINES = 5000

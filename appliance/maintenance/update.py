@@ -13,7 +13,7 @@ from appliance.maintenance.system import bundles, notices, release
 from appliance.maintenance.system.bundles import Bundle, Refused
 from appliance.maintenance.system.notices import Notice
 from appliance.maintenance.system.release import Version
-from appliance.tasks.shared.session import Session
+from appliance.session.session import Session
 
 REPLY_S = 30.0
 PROGRESS_S = 10.0  # between two spoken percentages

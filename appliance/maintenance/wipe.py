@@ -11,8 +11,8 @@ from pathlib import Path
 
 from appliance.maintenance.system import layout, notices
 from appliance.maintenance.system.notices import Notice
-from appliance.store import documents
-from appliance.store.atomic import is_claimed, sync_folder
+from appliance.records import documents
+from appliance.records.atomic import is_claimed, sync_folder
 
 SECTOR_BYTES = 512
 STEP_BYTES = 32 * 2**20  # a second or two of a card's time

@@ -8,7 +8,7 @@ from appliance.readers.channels import BY_NAME
 from appliance.readers.limits import check_events
 from appliance.readers.source import Source
 from appliance.readers.text import decode, fold, parse_number, quoted, read_small_file, split_rows
-from appliance.recording import Event
+from appliance.records.recording import Event
 
 _LARGEST_BYTES = 50_000_000
 _EVENT_COLUMNS = ("trial_type", "value", "event_type", "stim_type", "condition")

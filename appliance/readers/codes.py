@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Mapping
 
 from appliance.errors import BadInput
-from appliance.labels import parse_stimulus_label
 from appliance.readers.hints import EVENTS_EXAMPLE
 from appliance.readers.text import quoted
-from appliance.recording import Role
+from appliance.records.labels import parse_stimulus_label
+from appliance.records.recording import Role
 
 GTEC_CODES = {"2": "target", "1": "ignored", "-1": "standard"}
 _CLEARLY_MORE = 1.2  # two codes of nearly one count are two sides, or a start and an end

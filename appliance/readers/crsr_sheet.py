@@ -20,7 +20,7 @@ from appliance.readers.text import (
     read_small_file,
     words_of,
 )
-from appliance.store.crsr import HIGHEST, Score
+from appliance.records.crsr import HIGHEST, Score
 
 LARGEST_BYTES = 5_000_000
 _NEEDED = ("date", *HIGHEST)

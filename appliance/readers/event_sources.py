@@ -9,14 +9,14 @@ from functools import cache, cached_property
 import numpy as np
 
 from appliance.errors import BadInput
-from appliance.labels import BLOCK
 from appliance.readers.codes import label_codes, role_of
 from appliance.readers.hints import Hints, code_of
 from appliance.readers.limits import check_events
 from appliance.readers.source import Source, is_bad
 from appliance.readers.text import fold, quoted
 from appliance.readers.triggers import trigger_events
-from appliance.recording import Event
+from appliance.records.labels import BLOCK
+from appliance.records.recording import Event
 
 ANNOTATIONS = "annotations"
 _JOINED_CODES = re.compile(r"\d+(:\d+)+")  # OpenViBE's, for events at one sample

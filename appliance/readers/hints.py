@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from appliance.errors import BadInput, blaming
-from appliance.labels import parse_stimulus_label, stimulus_label
 from appliance.readers.limits import check_rate
 from appliance.readers.text import fold, quoted
 from appliance.readers.units import microvolts_of
+from appliance.records.labels import parse_stimulus_label, stimulus_label
 
 EVENTS_EXAMPLE = "--events target=2,ignored=1,standard=-1"
 

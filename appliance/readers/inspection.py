@@ -15,7 +15,7 @@ from appliance.readers.read import all_notes, channel_names, find_stimuli, readi
 from appliance.readers.runs import runs_of
 from appliance.readers.source import Source
 from appliance.readers.text import printable
-from appliance.recording import Role
+from appliance.records.recording import Role
 
 MOST_LISTED = 40
 _ANY_RATE_HZ = 250.0  # to find the codes of a file whose rate is unknown

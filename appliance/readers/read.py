@@ -21,7 +21,7 @@ from appliance.readers.stimuli import build_stimuli, in_blocks, outside_stimuli,
 from appliance.readers.text import printable
 from appliance.readers.timing import apply_rate_flag, open_restarts
 from appliance.readers.units import check_scale, scale_to_microvolts
-from appliance.recording import Event, Recording, Stimuli
+from appliance.records.recording import Event, Recording, Stimuli
 
 NO_RATE = "states no sampling rate and has no usable time stamps; give --rate HZ"
 _NO_HINTS = Hints()

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from appliance.errors import BadInput
 from appliance.readers.runs import runs_of
 from appliance.readers.source import Source
-from appliance.recording import NO_OPTION, Role, Stimuli
+from appliance.records.recording import NO_OPTION, Role, Stimuli
 
 FASTEST_S = 0.03  # between stimuli; the quickest spellers take twice as long
 _SAME_ONSET_S = 0.012

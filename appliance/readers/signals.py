@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from appliance.readers.channels import is_site
 from appliance.readers.source import Source, Trigger
 from appliance.readers.units import changes
-from appliance.recording import Role, Stimuli
+from appliance.records.recording import Role, Stimuli
 
 COUNT, STEPS = "a counter or clock", "changing only in steps"
 CONSTANT, UNLIKE = "constant", "far smaller than the EEG"

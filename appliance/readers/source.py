@@ -10,9 +10,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.labels import DROPPED_FRAME, LOST, VOID_BLOCK
 from appliance.readers.limits import check_size, empty_eeg
-from appliance.recording import Event, RunInfo
+from appliance.records.labels import DROPPED_FRAME, LOST, VOID_BLOCK
+from appliance.records.recording import Event, RunInfo
 
 LONGEST_GAP_S = 2.0  # a longer break is shortened to this, which still ends a block
 _BAD = re.compile(r"bad(?![a-z])", re.IGNORECASE)

@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from appliance.errors import BadInput
-from appliance.labels import VOID_BLOCK, parse_stimulus_label
 from appliance.readers.codes import label_codes
 from appliance.readers.event_sources import EventSource, is_block
 from appliance.readers.hints import Hints, code_of
 from appliance.readers.source import Source
 from appliance.readers.text import quoted
-from appliance.recording import NO_OPTION, Event, Role, Stimuli, options_in
+from appliance.records.labels import VOID_BLOCK, parse_stimulus_label
+from appliance.records.recording import NO_OPTION, Event, Role, Stimuli, options_in
 
 BLOCK_PAUSE_S = 1.5  # or twice the usual time between stimuli, if that is longer
 MAX_OPTIONS, MAX_SETS = 100, 5000

@@ -12,7 +12,7 @@ from appliance.readers.limits import check_events
 from appliance.readers.runs import runs_of
 from appliance.readers.source import Trigger
 from appliance.readers.text import fold, quoted
-from appliance.recording import Event
+from appliance.records.recording import Event
 
 _SETTLING_S = 0.004
 _WORD_BITS = 24

@@ -8,12 +8,12 @@ from pydantic import Field
 
 from appliance.errors import BadInput
 from appliance.paradigms.schedule import Paradigm
+from appliance.records import documents
+from appliance.records.atomic import storage_faults
+from appliance.records.store import Store
+from appliance.records.stored_run import DERIVED
 from appliance.settings.section import Section
 from appliance.settings.settings import FULL_SCALE_DB, LOWEST_MIXER_DB, Delay, Settings
-from appliance.store import documents
-from appliance.store.atomic import storage_faults
-from appliance.store.store import Store
-from appliance.store.stored_run import DERIVED
 
 Part = Literal["tactors", "sound", "display", "level"]
 PARTS: dict[Part, str] = {

@@ -6,13 +6,13 @@ from pathlib import Path
 from pydantic import Field
 
 from appliance.errors import BadInput
+from appliance.records import documents
+from appliance.records.atomic import storage_faults
+from appliance.records.store import Store
+from appliance.records.stored_run import DERIVED
 from appliance.settings.limits import LOUDEST_DB
 from appliance.settings.section import Section
 from appliance.settings.settings import SoundSettings
-from appliance.store import documents
-from appliance.store.atomic import storage_faults
-from appliance.store.store import Store
-from appliance.store.stored_run import DERIVED
 
 
 class Approval(Section):

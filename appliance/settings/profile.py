@@ -11,6 +11,7 @@ from appliance.paradigms.letter_table import in_table_letters
 from appliance.paradigms.needs import NEEDS, Need
 from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS, SPELLERS, WITH_SPELLER
 from appliance.paradigms.schedule import Ear
+from appliance.records.store import Store
 from appliance.settings.limits import (
     LONGEST_LISTENING_MINUTES,
     LONGEST_QUESTION_S,
@@ -18,7 +19,6 @@ from appliance.settings.limits import (
     QUIETEST_DB,
 )
 from appliance.settings.section import Section, any_case
-from appliance.store.store import Store
 
 _DOCUMENT = "profile"
 AUTO = "auto"

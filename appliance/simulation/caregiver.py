@@ -17,11 +17,11 @@ from appliance.engine.panel import HOLD_S
 from appliance.errors import BadInput
 from appliance.paradigms.needs import NEEDS
 from appliance.readers.text import decode, quoted
+from appliance.session.events import Prompt
 from appliance.simulation import intent
 from appliance.simulation.bench import Bench
 from appliance.simulation.ears import Ears, phrases
 from appliance.simulation.script import LARGEST_BYTES, Step, Verb, parse_line, plain_words
-from appliance.tasks.shared.events import Prompt
 from appliance.voice.clips import load_clips
 from drivers.emulated.pcm import EmulatedCard
 from drivers.sound import SOUND_RATE_HZ

@@ -15,7 +15,7 @@ from typing import Any
 
 from appliance.errors import BadInput
 
-LANGUAGES = Path(__file__).with_name("languages")
+LANGUAGES = Path(__file__).parents[1] / "languages"
 LARGEST_NUMBER = 999
 RECIPE = 1  # raise it when `render` changes how a clip sounds: every clip is then stale
 _OPEN_ENDED = ("number.", "letter.", "need.")

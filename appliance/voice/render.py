@@ -15,7 +15,7 @@ import soundfile
 from numpy.typing import NDArray
 
 from appliance.errors import BadInput
-from appliance.store.atomic import locked
+from appliance.records.atomic import locked
 from appliance.voice.catalogue import Catalogue, find_language, load_catalogue
 from appliance.voice.clips import resample
 

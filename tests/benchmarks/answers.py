@@ -11,7 +11,7 @@ from pathlib import Path
 import click
 import numpy as np
 
-from appliance.analysis.selection.stopping import Choice
+from appliance.inputs.counting.decoding.stopping import Choice
 from appliance.paradigms.registry import ANSWERING
 from appliance.readers.read import read_eeg
 from appliance.settings.limits import LONGEST_QUESTION_S

@@ -4,16 +4,16 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from appliance.analysis.selection.question import rule_for
-from appliance.analysis.selection.stopping import Chooser
-from appliance.labels import CUES_SHOWN
+from appliance.dialogues.question import rule_for
+from appliance.inputs.counting.choosing import STRETCH_S, lasting, uncued_block
+from appliance.inputs.counting.decoding.stopping import Chooser
 from appliance.paradigms.registry import ANSWERING
 from appliance.paradigms.schedule import draw_screen
-from appliance.recording import NO_OPTION, Role, Stimuli
+from appliance.records.labels import CUES_SHOWN
+from appliance.records.recording import NO_OPTION, Role, Stimuli
+from appliance.screening.cues import cue_prompts
 from appliance.settings.limits import LONGEST_QUESTION_S
 from appliance.simulation.bench import AS_TOLD
-from appliance.tasks.shared.choosing import STRETCH_S, lasting, uncued_block
-from appliance.tasks.shared.cues import cue_prompts
 from tests.benchmarks.quick import CUE_S, RATE_HZ, SETTLE_S, QuickRun
 
 BETWEEN_STRETCHES_S = 10.0  # the rest and the reminder

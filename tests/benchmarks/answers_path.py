@@ -12,18 +12,18 @@ from pathlib import Path
 import click
 import numpy as np
 
-from appliance.analysis.selection.stopping import Choice
-from appliance.cli.main import run
-from appliance.cli.session_setup import Setup
+from appliance.dialogues.ask import ask
 from appliance.engine.messages import ActOnHardware
+from appliance.inputs.counting.choosing import LEAD_IN_TAPS
+from appliance.inputs.counting.decoding.stopping import Choice
+from appliance.inputs.counting.opening import confirmed_model, open_model
+from appliance.interfaces.cli.main import run
+from appliance.interfaces.cli.session_setup import Setup
 from appliance.paradigms.registry import ANSWERING
 from appliance.settings.limits import LONGEST_QUESTION_S
 from appliance.simulation.bench import MOTOR_LAG_S
 from appliance.simulation.intent import think
 from appliance.simulation.patients import PATIENTS
-from appliance.tasks.ask import ask
-from appliance.tasks.shared.choosing import LEAD_IN_TAPS
-from appliance.tasks.shared.opening import confirmed_model, open_model
 from drivers.sound import SOUND_RATE_HZ
 from tests.benchmarks.answers_cases import Tally
 

@@ -7,8 +7,8 @@ letter share its EEG, so they are far from independent: there are two people and
 import click
 import numpy as np
 
-from appliance.analysis.selection.stopping import Rule, decide
-from appliance.analysis.selection.training import train
+from appliance.inputs.counting.decoding.stopping import Rule, decide
+from appliance.inputs.counting.decoding.training import train
 from appliance.readers.read import read_recording
 from tests.benchmarks.answers_cases import SIDES, Tally, speller_question, speller_screen
 from tests.real_data import DATA

@@ -12,10 +12,10 @@ import click
 import numpy as np
 from scipy.stats import binom
 
-from appliance.analysis.screening.analyse import analyse
 from appliance.errors import BadInput
 from appliance.readers.hints import Hints, parse_events
 from appliance.readers.read import read_recording
+from appliance.screening.statistics.analyse import analyse
 from tests.readers import awkward, forms
 from tests.real_data import patient_runs
 

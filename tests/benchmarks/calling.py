@@ -14,14 +14,21 @@ import click
 import numpy as np
 import psutil
 
-from appliance.analysis.selection.model import Model
+from appliance.dialogues.calling import (
+    BREAK_S,
+    MOST_IN_VAIN,
+    OVERTIME_S,
+    PATTERN_S,
+    WITHIN_S,
+    Listener,
+)
+from appliance.inputs.counting.decoding.model import Model
 from appliance.paradigms.needs import NEEDS
 from appliance.paradigms.registry import WITH_SPELLER
 from appliance.paradigms.tactile import TACTILE_3
 from appliance.readers.read import read_eeg
 from appliance.simulation.background import on_grid
 from appliance.simulation.intent import mean_need
-from appliance.tasks.listen import BREAK_S, MOST_IN_VAIN, OVERTIME_S, PATTERN_S, WITHIN_S, Listener
 from tests.benchmarks.answers import FIRST_DAY
 from tests.benchmarks.answers_cases import Person
 from tests.benchmarks.choosing import INSTRUCTION_S, QuickLive, meaning, nothing

@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
-from appliance.analysis.selection.board import CALLING, RIGHT, WRONG, Board, Topic
-from appliance.analysis.selection.calling import CallWatch
-from appliance.analysis.selection.stopping import Chooser
+from appliance.dialogues.board import CALLING, RIGHT, WRONG, Board, Topic
+from appliance.dialogues.calling import PATTERN_S
 from appliance.engine.recorder import role_of
+from appliance.inputs.counting.choosing import STRETCH_S, lasting, uncued_block
+from appliance.inputs.counting.decoding.calling import CallWatch
+from appliance.inputs.counting.decoding.stopping import Chooser
 from appliance.paradigms.calling import draw_pattern
 from appliance.paradigms.needs import NEEDS, board_of
+from appliance.screening.cues import yes_option
 from appliance.settings.limits import LONGEST_QUESTION_S
-from appliance.tasks.listen import PATTERN_S
-from appliance.tasks.shared.choosing import STRETCH_S, lasting, uncued_block
-from appliance.tasks.shared.cues import yes_option
 from tests.benchmarks.quick import RATE_HZ, QuickRun
 
 INSTRUCTION_S = 6.0  # about as long as it takes to say and show what one option means

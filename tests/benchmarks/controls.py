@@ -11,8 +11,8 @@ import click
 import numpy as np
 from scipy.stats import binom
 
-from appliance.analysis.screening.analyse import analyse
 from appliance.readers.read import read_recording
+from appliance.screening.statistics.analyse import analyse
 from tests.benchmarks.controls_maker import passive, shuffled, sided
 from tests.real_data import patient_runs
 

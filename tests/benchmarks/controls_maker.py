@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from appliance.recording import Role
+from appliance.records.recording import Role
 
 SEQUENCE = 8
 

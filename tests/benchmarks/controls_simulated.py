@@ -8,9 +8,9 @@ from collections import Counter
 import click
 from scipy.stats import binom
 
-from appliance.analysis.screening.analyse import analyse
-from appliance.analysis.screening.result import ATTENTION_LEVEL, Finding
 from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS
+from appliance.screening.statistics.analyse import analyse
+from appliance.screening.statistics.result import ATTENTION_LEVEL, Finding
 from appliance.simulation.patients import PATIENTS
 from tests.benchmarks.quick import quick_screen
 

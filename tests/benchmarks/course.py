@@ -10,10 +10,10 @@ import click
 import numpy as np
 from scipy.stats import binom
 
-from appliance.analysis.course.e_values import COURSE_LEVEL
-from appliance.analysis.screening.result import ATTENTION_LEVEL, Finding
-from appliance.analysis.selection import model
+from appliance.inputs.counting.decoding import model
 from appliance.readers.read import read_eeg
+from appliance.screening.e_values import COURSE_LEVEL
+from appliance.screening.statistics.result import ATTENTION_LEVEL, Finding
 from appliance.simulation.background import on_grid
 from tests.benchmarks.answers_cases import Person
 from tests.benchmarks.visits import Visits

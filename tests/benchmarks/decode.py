@@ -15,13 +15,13 @@ import click
 import numpy as np
 from scipy.special import softmax
 
-from appliance.analysis.selection.decode import decode_blocks, learn_for
-from appliance.analysis.selection.stopping import Choice, Chooser, Rule
+from appliance.inputs.counting.decoding.stopping import Choice, Chooser, Rule
 from appliance.readers.read import read_recording
-from appliance.recording import Role
-from tests.analysis.selection.flashes import KEYS, write_flashes
+from appliance.records.recording import Role
+from appliance.research.decode import decode_blocks, learn_for
 from tests.benchmarks import peers_methods as peers
 from tests.benchmarks.answers_cases import Tally
+from tests.decoding.flashes import KEYS, write_flashes
 from tests.real_data import DATA
 
 POSTERIOR = 0.99

@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import click
 
-from appliance.analysis.screening.result import Finding
 from appliance.paradigms.schedule import draw_screen
+from appliance.screening.play import SHARES, STAGE_BLOCKS, goes_on, shares_at, stage_design
+from appliance.screening.statistics.result import Finding
 from appliance.simulation.patients import PATIENTS
-from appliance.tasks.screen import SHARES, STAGE_BLOCKS, goes_on, shares_at, stage_design
 from tests.benchmarks.paradigms import full_screen
 from tests.benchmarks.quick import QuickRun, analyse_attention
 

@@ -13,16 +13,16 @@ from collections import defaultdict
 import numpy as np
 from scipy.stats import binomtest
 
-from appliance.analysis.published import accuracy_curve, cluster_test, swlda, tfce
-from appliance.analysis.published.contrasts import Kind
-from appliance.analysis.published.epochs import LeftOut, usable_runs
-from appliance.analysis.published.methods import METHODS
-from appliance.analysis.screening.analyse import analyse
-from appliance.analysis.screening.result import ODD_STIMULUS_LEVEL, Finding
 from appliance.readers.read import Hints, read_recording
-from tests.analysis.published.made_up import as_two_streams
+from appliance.research.published import accuracy_curve, cluster_test, swlda, tfce
+from appliance.research.published.contrasts import Kind
+from appliance.research.published.epochs import LeftOut, usable_runs
+from appliance.research.published.methods import METHODS
+from appliance.screening.statistics.analyse import analyse
+from appliance.screening.statistics.result import ODD_STIMULUS_LEVEL, Finding
 from tests.benchmarks.controls_maker import passive, shuffled
 from tests.real_data import patient_runs
+from tests.research.made_up import as_two_streams
 
 RARE, CUED = Kind.RARE, Kind.CUED
 JUDGED = ("accuracy_curve", "moving_anova", "swlda", "bootstrap", "cluster_test", "xdawn_fusion")

@@ -15,23 +15,23 @@ from pathlib import Path
 
 import click
 
-from appliance.analysis.course.verdict import load_course
 from appliance.errors import BadInput
+from appliance.messages.reports import course_wording
+from appliance.messages.reports.course import summary_csv, timeline
 from appliance.readers.crsr_sheet import read_sheet
 from appliance.readers.hints import Hints, parse_events
 from appliance.readers.inspection import inspect
 from appliance.readers.read import read_recording
 from appliance.readers.text import decode, find_layout, parse_number, split_rows
-from appliance.report import course_wording
-from appliance.report.course import summary_csv, timeline
+from appliance.records.crsr import add_scores
+from appliance.records.store import Store
+from appliance.screening.verdict import load_course
 from appliance.settings.profile import Profile, change_profile, load_profile
 from appliance.settings.settings import load_settings
-from appliance.store.crsr import add_scores
-from appliance.store.store import Store
-from tests.analysis.course.visits import screen_result, visit
 from tests.readers import awkward, forms
-from tests.store import store_runs
-from tests.store.test_crsr import ACROSS, CLEAN, SCORES
+from tests.records import store_runs
+from tests.records.test_crsr import ACROSS, CLEAN, SCORES
+from tests.screening.visits import screen_result, visit
 
 HANG_S = 5  # of processor time, for a file of a few kilobytes
 FORMS = (

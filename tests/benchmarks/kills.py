@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from appliance.analysis.screening.analyse import analyse
 from appliance.readers.read import read_recording
+from appliance.screening.statistics.analyse import analyse
 from tests.engine.live_box import LiveBox
 from tests.real_time import PATIENCE_S, wait_for
 

@@ -10,9 +10,9 @@ from unittest.mock import patch
 import click
 import numpy as np
 
-from appliance.cli import session_setup
+from appliance.interfaces.cli import session_setup
+from appliance.screening.play import run_screen
 from appliance.simulation.bench import Bench
-from appliance.tasks.screen import run_screen
 from drivers.lsl import open_pylsl
 from tests.engine import lsl_player
 from tests.sessions import settings_file

@@ -4,12 +4,12 @@ import tempfile
 import time
 from pathlib import Path
 
-from appliance.cli.session_setup import Setup
+from appliance.inputs.counting.models import model_of
+from appliance.interfaces.cli.session_setup import Setup
 from appliance.paradigms.registry import ANSWERING
-from appliance.store.bids import RunName
-from appliance.store.index import model_document
-from appliance.tasks.screen import run_screen
-from appliance.tasks.shared.models import model_of
+from appliance.records.bids import RunName
+from appliance.records.index import model_document
+from appliance.screening.play import run_screen
 
 TACTILE = ANSWERING["tactile-3"]
 

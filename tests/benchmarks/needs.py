@@ -12,10 +12,10 @@ from pathlib import Path
 import click
 import numpy as np
 
+from appliance.dialogues.needs import offer_board
 from appliance.paradigms.needs import NEEDS, PAIN
 from appliance.paradigms.registry import WITH_SPELLER
 from appliance.simulation.intent import mean_need
-from appliance.tasks.needs import offer_board
 from tests.benchmarks.answers import FIRST_DAY
 from tests.benchmarks.choosing import QuickLive, meaning, nothing
 from tests.benchmarks.quick import quick_screen

@@ -19,10 +19,10 @@ import click
 import numpy as np
 import psutil
 
-from appliance.cli.session_setup import Setup
-from appliance.page.switch import PageSwitch, listen_on_this_computer
+from appliance.interfaces.cli.session_setup import Setup
+from appliance.interfaces.menu.remote import Remote
+from appliance.interfaces.page.switch import PageSwitch, listen_on_this_computer
 from appliance.readers.read import read_recording
-from appliance.service.remote import Remote
 from appliance.settings.settings import Settings
 from drivers.clock import MonotonicClock
 from drivers.drdy import FRESH_S, PERIOD_S

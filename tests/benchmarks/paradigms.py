@@ -14,10 +14,10 @@ import click
 import numpy as np
 from scipy.stats import binom
 
-from appliance.analysis.screening.analyse import analyse
-from appliance.analysis.screening.result import ATTENTION_LEVEL, Finding
 from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS
-from appliance.tasks.screen import run_screen
+from appliance.screening.play import run_screen
+from appliance.screening.statistics.analyse import analyse
+from appliance.screening.statistics.result import ATTENTION_LEVEL, Finding
 from tests.benchmarks.quick import analyse_attention, quick_screen
 from tests.sessions import on_the_bench
 

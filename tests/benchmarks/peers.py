@@ -17,17 +17,17 @@ import numpy as np
 from numba import njit
 from threadpoolctl import threadpool_limits
 
-from appliance.analysis.screening.accuracy import CrossValidation, folds_of
-from appliance.analysis.screening.analyse import analyse
-from appliance.analysis.screening.features import extract, sources
-from appliance.analysis.screening.hypotheses import Prior
-from appliance.analysis.screening.odd_stimulus import odd_stimulus_evidence
-from appliance.analysis.signal.health import filter_and_judge
 from appliance.core import epochs, lda, redraw
 from appliance.core import filter as band_pass
 from appliance.core.warm_up import warm_up
 from appliance.readers.read import read_recording
-from appliance.recording import Role
+from appliance.records.recording import Role
+from appliance.screening.statistics.accuracy import CrossValidation, folds_of
+from appliance.screening.statistics.analyse import analyse
+from appliance.screening.statistics.features import extract, sources
+from appliance.screening.statistics.hypotheses import Prior
+from appliance.screening.statistics.odd_stimulus import odd_stimulus_evidence
+from appliance.signal.health import filter_and_judge
 from tests.benchmarks import peers_methods as peers
 from tests.benchmarks.controls_maker import attending, first_blocks
 from tests.real_data import DATA, patient_runs
@@ -36,7 +36,7 @@ FEW_PERMUTATIONS = 200  # enough to tell whether p <= 0.05
 CHECKOUT = Path(__file__).parents[2]
 TIMER = """
 import contextlib, io, sys, time
-from appliance.cli.main import run
+from appliance.interfaces.cli.main import run
 for line in sys.stdin:
     start = time.process_time()
     with contextlib.redirect_stdout(io.StringIO()):
@@ -172,7 +172,7 @@ def _analyser(checkout):
 
 def _command_seconds(path):
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    program = "from appliance.cli.main import main; main()"
+    program = "from appliance.interfaces.cli.main import main; main()"
     command = [sys.executable, "-c", program, "analyse", "--each", "--json", path]
     subprocess.run(command, check=True, capture_output=True)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)

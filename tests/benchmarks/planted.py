@@ -11,15 +11,15 @@ from collections import defaultdict
 
 import numpy as np
 
-from appliance.analysis.published import eye_check, tfce
-from appliance.analysis.published.epochs import LeftOut, usable_runs
-from appliance.analysis.screening.analyse import analyse
 from appliance.readers.read import Hints, read_recording
-from appliance.recording import Role
-from tests.analysis.published.made_up import BLINK, SACCADE, WITH_EYES, noise, with_eyes
+from appliance.records.recording import Role
+from appliance.research.published import eye_check, tfce
+from appliance.research.published.epochs import LeftOut, usable_runs
+from appliance.screening.statistics.analyse import analyse
 from tests.benchmarks.controls_maker import attending, passive
 from tests.benchmarks.quick import quick_screen
 from tests.real_data import patient_runs
+from tests.research.made_up import BLINK, SACCADE, WITH_EYES, noise, with_eyes
 
 
 def after_half_the_targets(run, rng):

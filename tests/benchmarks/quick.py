@@ -8,16 +8,16 @@ from unittest.mock import patch
 
 import numpy as np
 
-from appliance.analysis.screening import analyse
 from appliance.engine.recorder import role_of
 from appliance.paradigms.registry import WITH_SPELLER
 from appliance.paradigms.schedule import Flash, Touch, draw_screen
-from appliance.recording import NO_OPTION, Outcome, Recording, RunInfo, Stimuli
+from appliance.records.recording import NO_OPTION, Outcome, Recording, RunInfo, Stimuli
+from appliance.screening.cues import cue_prompts
+from appliance.screening.statistics import analyse
 from appliance.settings.settings import Settings
 from appliance.simulation.bench import AS_TOLD, worn_at
 from appliance.simulation.body import Body
 from appliance.simulation.brain import Percept
-from appliance.tasks.shared.cues import cue_prompts
 from appliance.voice.stimuli import ear_of
 
 RATE_HZ = 250.0

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import click
 
-from appliance.analysis.screening.analyse import analyse
 from appliance.readers.read import read_recording
-from tests.analysis.course.visits import screen_result, visit
+from appliance.screening.statistics.analyse import analyse
 from tests.readers import forms, library_forms
 from tests.real_data import patient_runs
+from tests.screening.visits import screen_result, visit
 
 FORMS = ("matlab", "matlab-7.3", "edf-annotations", "bdf-status-bits", "brainvision", "csv")
 WRITERS = {form: forms.FORMS[form] for form in FORMS} | {"bci2000": forms.bci2000}

@@ -10,12 +10,12 @@ from unittest.mock import patch
 
 import click
 
-from appliance.analysis.selection.checks import has_the_sides_right
-from appliance.analysis.selection.model import Model
-from appliance.analysis.selection.question import Asking
-from appliance.analysis.selection.stopping import Choice
+from appliance.dialogues.question import Asking
+from appliance.inputs.counting.decoding.checks import has_the_sides_right
+from appliance.inputs.counting.decoding.model import Model
+from appliance.inputs.counting.decoding.stopping import Choice
+from appliance.inputs.counting.opening import MOST_CONFIRMING_BLOCKS
 from appliance.simulation.patients import PATIENTS
-from appliance.tasks.shared.opening import MOST_CONFIRMING_BLOCKS
 from tests.benchmarks.answers_cases import SIDES, Person, Tally
 
 LOPSIDED = replace(PATIENTS["follower"], one_sided=True)

@@ -4,7 +4,7 @@ from collections import Counter
 
 import click
 
-from appliance.analysis.screening.analyse import analyse
+from appliance.screening.statistics.analyse import analyse
 from tests.benchmarks.answers_cases import Person
 
 CASES = {"as-told": "one-sided", "dead-left": "follower", "dead-distractor": "follower"}

@@ -7,7 +7,7 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.metrics import roc_auc_score
 from sklearn.model_selection import LeaveOneGroupOut, cross_val_predict
 
-from appliance.recording import Role
+from appliance.records.recording import Role
 from tests.benchmarks.quick import quick_screen
 
 

@@ -32,7 +32,7 @@ def soak(folder, clock, hours):
     """On the virtual clock only recorded time counts, so the service runs longer than that."""
     script = folder / "script.txt"
     script.write_text(ROUND * int(hours / SHORTEST_ROUND_H + 1))
-    command = [sys.executable, "-m", "appliance.cli", "serve", "--simulate", "follower", "--json"]
+    command = [sys.executable, "-m", "appliance", "serve", "--simulate", "follower", "--json"]
     command += ["--script", script, "--data", folder, *["--realtime"] * (clock == "real")]
     usages, outcomes, recorded_s, start_s = [], Counter(), 0.0, time.monotonic()
     with psutil.Popen(command, stdout=subprocess.PIPE) as service:

@@ -9,9 +9,9 @@ from types import SimpleNamespace
 import click
 import numpy as np
 
-from appliance.analysis.course.verdict import Counted, Course, Entry
-from appliance.analysis.screening.result import Evidence, Finding, finding_of
-from appliance.tasks.screen import SHARES, goes_on
+from appliance.screening.play import SHARES, goes_on
+from appliance.screening.statistics.result import Evidence, Finding, finding_of
+from appliance.screening.verdict import Counted, Course, Entry
 
 ORDERS, SCREENS, SPREAD = 924, 30, 2.5
 # Each says whether STOP is pressed before this stage ends. It may know the stages before.

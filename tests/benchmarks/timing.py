@@ -16,11 +16,11 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from appliance.analysis.screening.analyse import analyse
-from appliance.cli.session_setup import Setup
 from appliance.engine.realtime import PRIORITY
+from appliance.interfaces.cli.session_setup import Setup
 from appliance.readers.read import read_recording
-from appliance.tasks.screen import run_screen
+from appliance.screening.play import run_screen
+from appliance.screening.statistics.analyse import analyse
 from drivers.drdy import FRESH_S, PERIOD_S
 from tests.engine import probes
 from tests.engine.tapping import SOA_S, record_taps

@@ -13,10 +13,10 @@ from pathlib import Path
 import click
 import numpy as np
 
-from appliance.cli.session_setup import Setup
+from appliance.controller.controller import Ask, Controller, RunScreen
 from appliance.engine.realtime import PRIORITY
+from appliance.interfaces.cli.session_setup import Setup
 from appliance.readers.read import read_eeg
-from appliance.service.controller import Ask, Controller, RunScreen
 from appliance.simulation.caregiver import think
 from drivers.drdy import FRESH_S, PERIOD_S
 

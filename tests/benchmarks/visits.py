@@ -3,11 +3,11 @@
 from dataclasses import replace
 from unittest.mock import patch
 
-from appliance.analysis.course.verdict import Counted, Course, Entry
-from appliance.analysis.screening import analyse
-from appliance.analysis.screening.result import Finding
-from appliance.analysis.selection.model import Model
-from appliance.analysis.selection.training import for_next_screen
+from appliance.inputs.counting.decoding.model import Model
+from appliance.inputs.counting.decoding.training import for_next_screen
+from appliance.screening.statistics import analyse
+from appliance.screening.statistics.result import Finding
+from appliance.screening.verdict import Counted, Course, Entry
 
 
 class Visits:

@@ -10,13 +10,15 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
-from appliance.analysis.published import eye_check, swlda, tfce
-from appliance.analysis.published.methods import METHODS, apply_published
-from appliance.analysis.screening.analyse import analyse
-from appliance.recording import Outcome, Role, RunInfo
-from appliance.report.published import appendix_of, terminal_lines
-from appliance.report.screen import write_report
-from tests.analysis.published.made_up import (
+from appliance.messages.reports.published import appendix_of, terminal_lines
+from appliance.messages.reports.screen import write_report
+from appliance.records.recording import Outcome, Role, RunInfo
+from appliance.research.published import eye_check, swlda, tfce
+from appliance.research.published.methods import METHODS, apply_published
+from appliance.screening.statistics.analyse import analyse
+from tests.report.browser import chromium
+from tests.report.results import CASES
+from tests.research.made_up import (
     BLINK,
     MONTAGE,
     ODDBALL,
@@ -25,8 +27,6 @@ from tests.analysis.published.made_up import (
     with_eyes,
     with_p300,
 )
-from tests.report.browser import chromium
-from tests.report.results import CASES
 from tests.sessions import bedside, bedside_json
 
 GENERAL = {"swlda", "bootstrap", "cluster_test", "electrode_ranking"}
@@ -79,10 +79,11 @@ def test_a_real_oddball_gets_the_methods_of_hearing(data, capsys):
 def test_without_the_flag_none_of_it_is_even_imported(tmp_path):
     arguments = ["analyse", saved(noise(), tmp_path / "a.mat"), "--report", tmp_path / "a.html"]
     script = (
-        "import sys; from appliance.cli.main import run; run(sys.argv[1:]); print(*sys.modules)"
+        "import sys; from appliance.interfaces.cli.main import run; "
+        "run(sys.argv[1:]); print(*sys.modules)"
     )
     out = subprocess.check_output([sys.executable, "-c", script, *arguments], text=True)
-    assert "appliance.report.screen" in out
+    assert "appliance.messages.reports.screen" in out
     assert ".published" not in out
     assert "Appendix" not in (tmp_path / "a.html").read_text()
 

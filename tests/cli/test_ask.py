@@ -5,10 +5,10 @@ import shutil
 
 import pytest
 
-from appliance.analysis.selection.question import Asking
-from appliance.store import documents
-from appliance.store.index import StoredResult
-from tests.analysis.selection.test_decoder import SAMPLE
+from appliance.dialogues.question import Asking
+from appliance.records import documents
+from appliance.records.index import StoredResult
+from tests.decoding.test_decoder import SAMPLE
 from tests.sessions import SHORT, bedside, bedside_json, settings_file
 
 

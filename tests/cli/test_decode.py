@@ -6,7 +6,7 @@ from statistics import mean, median
 
 import pytest
 
-from tests.analysis.selection.flashes import relabelled, without_cue, write_flashes
+from tests.decoding.flashes import relabelled, without_cue, write_flashes
 from tests.sessions import bedside, bedside_json
 
 

@@ -10,11 +10,11 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout
 import click
 import pytest
 
-from appliance.cli.journal import private_log
-from appliance.cli.main import run
 from appliance.errors import BadInput
-from appliance.store.atomic import storage_faults
-from appliance.store.store import Store
+from appliance.interfaces.cli.journal import private_log
+from appliance.interfaces.cli.main import run
+from appliance.records.atomic import storage_faults
+from appliance.records.store import Store
 from drivers.errors import Device, DeviceFault
 
 

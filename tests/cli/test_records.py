@@ -7,18 +7,18 @@ import mne_bids
 import pytest
 from markupsafe import escape
 
-from appliance.cli.main import run
-from appliance.cli.session_setup import Setup
 from appliance.engine.messages import Press
+from appliance.interfaces.cli.main import run
+from appliance.interfaces.cli.session_setup import Setup
 from appliance.maintenance.stick_export import export_to_stick
 from appliance.maintenance.stick_import import import_from_stick
+from appliance.messages.history import speak_history
 from appliance.readers.read import read_recording
-from appliance.store.crsr import load_scores
-from appliance.tasks.history import speak_history
-from tests.analysis.course.visits import STRONG_P, screen_result, visit
+from appliance.records.crsr import load_scores
+from tests.records.test_bids import validator_errors
+from tests.records.test_crsr import CLEAN, SCORES
+from tests.screening.visits import STRONG_P, screen_result, visit
 from tests.sessions import SHORT, last_said, settings_file
-from tests.store.test_bids import validator_errors
-from tests.store.test_crsr import CLEAN, SCORES
 
 UWS = "--auditory 1 --visual 1 --motor 2 --oromotor 1 --communication 0 --arousal 2"
 

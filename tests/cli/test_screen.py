@@ -10,8 +10,8 @@ import pyedflib
 import pytest
 
 from appliance.errors import Stopped
-from appliance.store.store import Store
-from appliance.tasks.shared.speaker import Speaker
+from appliance.records.store import Store
+from appliance.session.speaker import Speaker
 from tests.real_data import patient_runs
 from tests.sessions import SHORT, bedside, bedside_json, settings_file
 

@@ -9,7 +9,7 @@ import tarfile
 import bedside
 import click
 
-from appliance.cli import main
+from appliance.interfaces.cli import main
 
 # Whether these have a value depends on the EEG.
 MAY_BE_NULL = {"reason", "sequences_to_70", "n2", "p300", "late_wave", "averaged"}

@@ -11,10 +11,10 @@ import pytest
 from numba.core.dispatcher import Dispatcher
 
 import appliance.core
-from appliance.analysis.screening.analyse import analyse
 from appliance.core.epochs import cut_epochs
 from appliance.core.filter import BandPass
 from appliance.core.warm_up import warm_up
+from appliance.screening.statistics.analyse import analyse
 from tests.benchmarks.quick import quick_screen
 
 

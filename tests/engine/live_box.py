@@ -9,8 +9,8 @@ from pathlib import Path
 import psutil
 
 from appliance.readers.read import read_eeg
+from appliance.records.store import Store
 from appliance.settings.settings import Settings
-from appliance.store.store import Store
 from drivers.clock import MonotonicClock
 from drivers.emulated.header import Header
 from tests.real_time import wait_for

@@ -5,10 +5,10 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from appliance.cli.session_setup import Setup
 from appliance.engine.messages import ActOnHardware
+from appliance.interfaces.cli.session_setup import Setup
 from appliance.paradigms.schedule import Block, Stimulus, Touch
-from appliance.tasks.shared.blocks import start_block
+from appliance.screening.blocks import start_block
 from drivers.errors import DeviceFault
 from tests.engine import probes
 

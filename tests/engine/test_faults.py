@@ -6,11 +6,11 @@ import time
 
 import pytest
 
-from appliance.analysis.screening.analyse import analyse
-from appliance.analysis.screening.result import Finding
 from appliance.errors import StorageFault
 from appliance.readers.read import read_recording
-from appliance.tasks.screen import run_screen
+from appliance.screening.play import run_screen
+from appliance.screening.statistics.analyse import analyse
+from appliance.screening.statistics.result import Finding
 from drivers.errors import DeviceFault
 from tests.engine.tapping import record_taps
 from tests.sessions import SHORT, on_the_bench, outputs_on

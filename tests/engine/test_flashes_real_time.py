@@ -7,11 +7,11 @@ import numpy as np
 import psutil
 import pytest
 
-from appliance.cli.session_setup import Setup
 from appliance.engine.realtime import LEASE_S
 from appliance.engine.table_picture import table
+from appliance.interfaces.cli.session_setup import Setup
 from appliance.paradigms.visual import VISUAL
-from appliance.tasks.shared.cues import play
+from appliance.screening.cues import play
 from drivers.errors import DeviceFault
 from tests.real_time import wait_for
 from tests.virtual_display import use_offscreen

@@ -7,7 +7,7 @@ import pytest
 
 from appliance.paradigms.registry import PARADIGMS
 from appliance.readers.read import read_recording
-from appliance.tasks.shared.blocks import cued_run
+from appliance.screening.blocks import cued_run
 from drivers.amplifier import MICROVOLTS_PER_CODE, Mode
 from drivers.clock import MonotonicClock
 from drivers.errors import DeviceFault

@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
-from appliance.cli import session_setup
 from appliance.engine.process_link import ProcessLink
+from appliance.interfaces.cli import session_setup
 from appliance.simulation.bench import Bench, Scene
 from tests.sessions import bedside
 

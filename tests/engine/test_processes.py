@@ -5,11 +5,11 @@ import time
 
 import pytest
 
-from appliance.analysis.screening.analyse import analyse
-from appliance.analysis.screening.result import Finding
-from appliance.cli.session_setup import Setup
 from appliance.engine.realtime import LEASE_S
+from appliance.interfaces.cli.session_setup import Setup
 from appliance.readers.read import read_recording
+from appliance.screening.statistics.analyse import analyse
+from appliance.screening.statistics.result import Finding
 from tests.engine.live_box import LiveBox
 from tests.engine.tapping import record_taps
 from tests.real_time import PATIENCE_S, wait_for

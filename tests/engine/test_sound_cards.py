@@ -8,8 +8,8 @@ import pytest
 
 from appliance.engine.hardware import Hardware
 from appliance.engine.messages import Listener, UseCards
+from appliance.records.store import Store
 from appliance.settings.settings import Settings
-from appliance.store.store import Store
 from drivers import sound_cards
 from drivers.emulated.clock import VirtualClock
 from drivers.emulated.pcm import EmulatedCard, library_of

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import pytest
 
-from appliance.store.atomic import locked
+from appliance.records.atomic import locked
 from tests.image.card import (
     CARD_BYTES,
     EARLIER_DATA,

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.signal import fftconvolve, find_peaks, stft
 
 from appliance.maintenance.sound_setup import STEPS_DB
-from appliance.tasks.screen import STAGE_BLOCKS
+from appliance.screening.play import STAGE_BLOCKS
 from appliance.voice.clips import load_clips
 from drivers.sound import SOUND_RATE_HZ
 from tests.image.machine import samples_of, words

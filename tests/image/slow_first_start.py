@@ -64,7 +64,7 @@ def test_nothing_was_compiled_for_the_start_or_the_screen(box):
 
 
 def test_a_screen_finds_what_it_finds_on_this_machine(first_start, tmp_path):
-    command = sys.executable, "-m", "appliance.cli", *SCREEN.split(), "--data", tmp_path
+    command = sys.executable, "-m", "appliance", *SCREEN.split(), "--data", tmp_path
     here, there = json.loads(output(*command)), first_start.screen
     assert (there["finding"], there["stimuli"]) == (here["finding"], here["stimuli"])
     assert there["attention"]["p"] == pytest.approx(here["attention"]["p"], abs=0.002)

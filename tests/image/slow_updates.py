@@ -18,8 +18,8 @@ def with_quick_trial(change=""):
     """The command, without the simulated screen, which takes minutes here. One test keeps it."""
     command = f"""#!/usr/bin/python3
 import os
-from appliance.cli.main import main
-from appliance.service import loop, trial
+from appliance.interfaces.cli.main import main
+from appliance.interfaces.menu import loop, trial
 
 trial.finds_a_follower = lambda: True
 {change}

@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from appliance.service import trial
+from appliance.interfaces.menu import trial
 from tests.image.card import STATE_OFFSETS, Card
 from tests.image.scripts import IMAGE, output
 

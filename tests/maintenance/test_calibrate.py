@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pytest
 
-from appliance.cli.session_setup import Setup
 from appliance.engine.messages import ActOnHardware
 from appliance.errors import BadInput
+from appliance.interfaces.cli.session_setup import Setup
 from appliance.maintenance.calibrate import measure_delay
+from appliance.records.store import Store
 from appliance.settings.calibration import load_calibration
 from appliance.simulation.loop import attend_calibration
-from appliance.store.store import Store
 from tests.compatibility.test_releases import SAMPLES
 from tests.sessions import SHORT, bedside, bedside_json, on_the_bench, settings_file
 

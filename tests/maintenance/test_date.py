@@ -14,7 +14,7 @@ import pytest
 
 from appliance.maintenance.set_date import set_date
 from appliance.maintenance.system import clock, layout
-from appliance.store import dates
+from appliance.records import dates
 from tests.image.machine import words
 from tests.image.scripts import PROJECT
 from tests.service.caregiver import visit

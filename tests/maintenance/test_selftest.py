@@ -71,5 +71,5 @@ def test_silence_from_the_person_is_no_pass(tmp_path):
 
 def test_a_weak_battery_and_a_full_card_fail(tmp_path, monkeypatch):
     monkeypatch.setattr(selftest, "under_voltage", lambda: True)
-    monkeypatch.setattr("appliance.store.store.Store.free_bytes", lambda _: 10**6)
+    monkeypatch.setattr("appliance.records.store.Store.free_bytes", lambda _: 10**6)
     assert outcome(tmp_path) == {"storage": "failed", "power": "failed"}

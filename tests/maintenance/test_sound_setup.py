@@ -8,12 +8,12 @@ from functools import partial
 import numpy as np
 import pytest
 
+from appliance.controller.controller import Controller, RunScreen
 from appliance.engine.messages import Listener
 from appliance.maintenance.sound_setup import ASKING_DB, approve_earphones, find_speaker
-from appliance.service.controller import Controller, RunScreen
+from appliance.records.store import Store
 from appliance.settings.confirmed_sound import load_confirmed_sound
 from appliance.simulation.caregiver import attend_sound_setup
-from appliance.store.store import Store
 from appliance.voice.clips import load_clips
 from drivers import sound_cards
 from drivers.errors import DeviceFault

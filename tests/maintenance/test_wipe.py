@@ -8,7 +8,7 @@ import pytest
 
 from appliance.maintenance import wipe
 from appliance.maintenance.system import layout, notices
-from appliance.store.atomic import claim
+from appliance.records.atomic import claim
 from tests.image.scripts import IMAGE, PROJECT
 
 KB = 1024

@@ -11,11 +11,11 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 
-from appliance.cli.session_setup import Setup
 from appliance.engine.messages import ActOnHardware
-from appliance.page.switch import PageSwitch, listen_on_this_computer
-from appliance.service.loop import Service
-from appliance.service.remote import BUTTONS_FIRST_S
+from appliance.interfaces.cli.session_setup import Setup
+from appliance.interfaces.menu.loop import Service
+from appliance.interfaces.menu.remote import BUTTONS_FIRST_S
+from appliance.interfaces.page.switch import PageSwitch, listen_on_this_computer
 from appliance.simulation.bench import Bench
 from appliance.simulation.caregiver import think
 from tests.sessions import overheard, settings_file
@@ -159,7 +159,7 @@ class InProcess(Served):
 
 @contextmanager
 def in_process(folder, *arguments):
-    command = [sys.executable, "-m", "appliance.cli", "serve", "--simulate", "follower"]
+    command = [sys.executable, "-m", "appliance", "serve", "--simulate", "follower"]
     command += ["--data", folder / "data", "--page", "0", *arguments]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     with subprocess.Popen(command, text=True, **pipes) as process, ThreadPoolExecutor(1) as pool:

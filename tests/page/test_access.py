@@ -2,8 +2,8 @@
 
 import pytest
 
-from appliance.page import limits
-from appliance.page.access import Access, WrongCode
+from appliance.interfaces.page import limits
+from appliance.interfaces.page.access import Access, WrongCode
 from drivers.emulated.clock import VirtualClock
 
 

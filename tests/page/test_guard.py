@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from appliance.page import limits
-from appliance.page.server import Server
+from appliance.interfaces.page import limits
+from appliance.interfaces.page.server import Server
 from tests.page.served import PATIENCE_S, Client, in_thread
 from tests.sessions import bedside
 

@@ -8,7 +8,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
-from appliance.page.state import WITHHELD
+from appliance.interfaces.page.state import WITHHELD
 from tests.page.browsers import LAPTOP, chromium, click, look_at, open_page, pair
 from tests.page.served import in_process, in_thread
 

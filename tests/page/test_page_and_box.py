@@ -15,19 +15,19 @@ import aiohttp
 import numpy as np
 import pytest
 
-from appliance.cli.session_setup import Setup
+from appliance.controller.controller import Controller, RunScreen
 from appliance.errors import BadInput, Stopped
+from appliance.interfaces.cli.session_setup import Setup
+from appliance.interfaces.menu.remote import Remote
+from appliance.interfaces.page import limits
+from appliance.interfaces.page.profile_form import LABELS
+from appliance.interfaces.page.routes import ASKED_HEADER
+from appliance.interfaces.page.state import State
+from appliance.interfaces.page.switch import PageSwitch, listen_on_this_computer
 from appliance.maintenance.system import clock, layout, wifi
-from appliance.page import limits
-from appliance.page.profile_form import LABELS
-from appliance.page.routes import ASKED_HEADER
-from appliance.page.state import State
-from appliance.page.switch import PageSwitch, listen_on_this_computer
 from appliance.readers.read import read_recording
-from appliance.service.controller import Controller, RunScreen
-from appliance.service.remote import Remote
+from appliance.session.events import Progress
 from appliance.settings.profile import Profile
-from appliance.tasks.shared.events import Progress
 from tests.page.served import PATIENCE_S, Client, Served, in_thread
 from tests.sessions import on_the_bench
 
@@ -56,7 +56,7 @@ def test_of_many_starts_at_once_one_is_taken_and_the_voice_says_so(tmp_path):
 
 
 def test_after_the_boxs_own_stop_the_page_must_wait(tmp_path, monkeypatch):
-    monkeypatch.setattr("appliance.service.remote.BUTTONS_FIRST_S", 1e6)
+    monkeypatch.setattr("appliance.interfaces.menu.remote.BUTTONS_FIRST_S", 1e6)
     with in_thread(tmp_path) as box:
         client = box.paired()
         start(client, "watch")

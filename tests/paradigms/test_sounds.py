@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from appliance.cli.session_setup import Setup
+from appliance.interfaces.cli.session_setup import Setup
 from appliance.paradigms.registry import PARADIGMS
 from appliance.paradigms.schedule import Tone, Word
+from appliance.screening.cues import play
 from appliance.settings.limits import LOUDEST_DB
 from appliance.settings.settings import SoundSettings
-from appliance.tasks.shared.cues import play
 from appliance.voice.clips import load_clips
 from appliance.voice.stimuli import equally_loud_db, frames_of, wave_of
 from tests.sessions import approve_earphones, settings_file

@@ -9,13 +9,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.io import savemat
 
-from appliance.analysis.screening.analyse import analyse
-from appliance.analysis.screening.pooling import pool
 from appliance.errors import BadInput
 from appliance.readers.hints import Hints, parse_channels, parse_events
 from appliance.readers.read import read_recording, recording_from_array
 from appliance.readers.source import Trigger
 from appliance.readers.triggers import trigger_events
+from appliance.screening.statistics.analyse import analyse
+from appliance.screening.statistics.pooling import pool
 from tests.readers import awkward, forms
 from tests.readers.awkward import edf, marks, port, stamped, times_s
 from tests.readers.test_forms import assert_reads_as

@@ -6,12 +6,12 @@ import mne
 import numpy as np
 import pytest
 
-from appliance.analysis.screening.analyse import analyse
 from appliance.readers.formats.edf import read_edf
 from appliance.readers.hints import Hints, parse_events
 from appliance.readers.read import read_eeg, read_recording
 from appliance.readers.triggers import trigger_events
-from appliance.recording import Role
+from appliance.records.recording import Role
+from appliance.screening.statistics.analyse import analyse
 from tests.readers import forms
 
 ROLES = {2: Role.TARGET, 1: Role.IGNORED, -1: Role.STANDARD}

@@ -8,7 +8,7 @@ import pytest
 from appliance.errors import BadInput
 from appliance.readers.hints import Hints, parse_events
 from appliance.readers.read import read_recording, recording_from_array
-from appliance.recording import Event, Role
+from appliance.records.recording import Event, Role
 from tests.readers import forms
 
 RUN = forms.made_up_run(sequences=1)

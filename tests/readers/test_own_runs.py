@@ -5,9 +5,9 @@ import pytest
 
 from appliance.readers.hints import Hints, parse_events
 from appliance.readers.read import read_recording
-from appliance.recording import NO_OPTION, Event, Outcome, Role
-from appliance.store.store import Store
-from tests.store import store_runs
+from appliance.records.recording import NO_OPTION, Event, Outcome, Role
+from appliance.records.store import Store
+from tests.records import store_runs
 
 
 def stored(folder, events, simulated=None, outcome=Outcome.COMPLETE):

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from appliance.analysis.screening.result import Evidence, Finding, Result, Wave
-from appliance.analysis.signal.health import ChannelQuality, ChannelState
-from appliance.recording import Role
+from appliance.records.recording import Role
+from appliance.screening.statistics.result import Evidence, Finding, Result, Wave
+from appliance.signal.health import ChannelQuality, ChannelState
 
 NAMES = ("Fz", "C3", "Cz", "C4", "CP1", "CPz", "CP2", "Pz")
 TIMES_S = np.arange(-10, 81) / 100

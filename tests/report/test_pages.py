@@ -5,17 +5,17 @@ from datetime import datetime
 
 import pytest
 
-from appliance.analysis.course.verdict import load_course
-from appliance.recording import Outcome
-from appliance.report import wording
-from appliance.report.course import write_course
-from appliance.report.screen import write_report
-from appliance.store import dates
-from appliance.store.crsr import Score, add_scores
-from appliance.store.store import Store
-from tests.analysis.course.visits import STRONG_P, screen_result, visit
+from appliance.messages.reports import wording
+from appliance.messages.reports.course import write_course
+from appliance.messages.reports.screen import write_report
+from appliance.records import dates
+from appliance.records.crsr import Score, add_scores
+from appliance.records.recording import Outcome
+from appliance.records.store import Store
+from appliance.screening.verdict import load_course
 from tests.report.browser import chromium
 from tests.report.results import CASES, NAMES, result
+from tests.screening.visits import STRONG_P, screen_result, visit
 
 MARKUP = """</td><img src=x onerror="document.title=1">'&amp;{{ 1 }}"""
 A4_PT = (595, 842)

@@ -1,6 +1,6 @@
 import pytest
 
-from appliance.report import screen, wording
+from appliance.messages.reports import screen, wording
 from tests.report.results import CASES, NAMES, result
 
 

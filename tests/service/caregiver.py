@@ -2,10 +2,10 @@
 
 from contextlib import contextmanager
 
-from appliance.service.loop import Service
+from appliance.interfaces.menu.loop import Service
+from appliance.session.events import Prompt
 from appliance.simulation.caregiver import ScriptedCaregiver
 from appliance.simulation.script import parse_line
-from appliance.tasks.shared.events import Prompt
 from tests.sessions import SHORT, bedside, on_the_bench, overheard, settings_file
 
 

@@ -11,10 +11,10 @@ from contextlib import ExitStack, contextmanager
 
 import psutil
 
-from appliance.cli.session_setup import Setup
 from appliance.engine import realtime
 from appliance.engine.device_loop import TICK_S
 from appliance.engine.panel import RELEASE_S
+from appliance.interfaces.cli.session_setup import Setup
 from appliance.settings.settings import Settings
 from drivers.clock import MonotonicClock
 from drivers.emulated.header import Header
@@ -116,7 +116,7 @@ class LiveService:
 @contextmanager
 def live_service(folder, sound, toml, *arguments, **environment):
     """Started as systemd would, on a sound bench."""
-    command = [sys.executable, "-m", "appliance.cli", "serve", "--simulate", "follower", "--alsa"]
+    command = [sys.executable, "-m", "appliance", "serve", "--simulate", "follower", "--alsa"]
     command += ["--pins", folder / "pins", "--data", folder / "data"]
     settings = settings_file(folder, toml + SOUND)
     command += ["--settings", settings, *arguments]

@@ -4,7 +4,7 @@ import threading
 
 import pytest
 
-from appliance.service import battery
+from appliance.interfaces.menu import battery
 from tests.image.machine import words
 from tests.service.caregiver import visit
 

@@ -2,8 +2,7 @@
 
 import pytest
 
-from appliance.errors import Stopped
-from appliance.service.controller import (
+from appliance.controller.controller import (
     Ask,
     ChooseParadigm,
     ChoosePatient,
@@ -13,8 +12,9 @@ from appliance.service.controller import (
     RunScreen,
     Spell,
 )
-from appliance.tasks.shared.events import Progress, Prompt, QuestionDue
-from appliance.tasks.shared.opening import NotOpen
+from appliance.errors import Stopped
+from appliance.inputs.counting.opening import NotOpen
+from appliance.session.events import Progress, Prompt, QuestionDue
 from tests.sessions import on_the_bench, outputs_on, overheard
 
 

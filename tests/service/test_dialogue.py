@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 import soundfile
 
-from appliance.service.menu import menu_items
-from appliance.service.saved_state import SavedState, load_state
-from appliance.store.store import Store
+from appliance.interfaces.menu.menu import menu_items
+from appliance.interfaces.menu.saved_state import SavedState, load_state
+from appliance.records.store import Store
 from appliance.voice.clips import load_clips
 from tests.service.caregiver import serve
 from tests.service.hearing import heard_at_s

@@ -8,11 +8,11 @@ import tempfile
 import numpy as np
 import pytest
 
+from appliance.interfaces.menu.loop import say_fatal_error
 from appliance.maintenance.system import layout
-from appliance.service.loop import say_fatal_error
+from appliance.records import atomic
+from appliance.records.store import Store
 from appliance.settings.calibration import MeasuredLevel, save_calibration
-from appliance.store import atomic
-from appliance.store.store import Store
 from appliance.voice.clips import load_clips
 from tests.service.caregiver import serve, visit
 from tests.service.hearing import heard_at_s

@@ -9,12 +9,12 @@ from hypothesis import HealthCheck, Phase, example, given, settings
 from hypothesis import strategies as st
 
 from appliance.errors import StorageFault
-from appliance.service.saved_state import SavedState, save_state
-from appliance.store.store import Store
-from appliance.store.stored_run import RunWriter
-from appliance.tasks.shared.events import Prompt, ResultSaved
-from appliance.tasks.shared.finishing import finish_last_run
-from appliance.tasks.shared.patients import patient_prompts
+from appliance.interfaces.menu.saved_state import SavedState, save_state
+from appliance.records.store import Store
+from appliance.records.stored_run import RunWriter
+from appliance.screening.finishing import finish_last_run
+from appliance.session.events import Prompt, ResultSaved
+from appliance.session.patients import patient_prompts
 from drivers.errors import Device, DeviceFault
 from drivers.sound import SoundOutput
 from tests.service.caregiver import serve, visit

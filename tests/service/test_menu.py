@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from appliance.engine.messages import Press
-from appliance.service.menu import Item, Menu
+from appliance.interfaces.menu.menu import Item, Menu
 
 NEXT, OK, STOP = Press.NEXT, Press.OK, Press.STOP
 

@@ -76,7 +76,7 @@ def test_a_step_that_cannot_be_taken_is_named(capsys, tmp_path, line, cause):
 def test_keys_press_the_buttons_and_the_terminal_is_put_back(tmp_path):
     keyboard, terminal = pty.openpty()
     before = termios.tcgetattr(terminal)
-    command = [sys.executable, "-m", "appliance.cli", "serve", "--simulate", "follower"]
+    command = [sys.executable, "-m", "appliance", "serve", "--simulate", "follower"]
     with subprocess.Popen(
         [*command, "--data", tmp_path], stdin=terminal, stdout=subprocess.PIPE, text=True
     ) as service:

@@ -4,9 +4,9 @@ import threading
 
 import pytest
 
+from appliance.interfaces.menu import trial
+from appliance.interfaces.menu.systemd import Systemd
 from appliance.maintenance.system import notices
-from appliance.service import trial
-from appliance.service.systemd import Systemd
 from appliance.voice.catalogue import Catalogue
 from tests.image.machine import words
 from tests.service.caregiver import visit

@@ -6,20 +6,20 @@ from dataclasses import replace
 
 import pytest
 
-from appliance.analysis.course.verdict import Counted, load_course
 from appliance.errors import Stopped
-from appliance.store import documents
-from appliance.store.run_info import read_run_info
-from appliance.store.store import Store
-from appliance.tasks import screen as screens
-from appliance.tasks.shared import finishing
-from appliance.tasks.shared.blocks import Player
-from appliance.tasks.shared.patients import new_code
+from appliance.records import documents
+from appliance.records.run_info import read_run_info
+from appliance.records.store import Store
+from appliance.screening import finishing
+from appliance.screening import play as screens
+from appliance.screening.blocks import Player
+from appliance.screening.verdict import Counted, load_course
+from appliance.session.patients import new_code
 from tests.compatibility.test_releases import SAMPLES
+from tests.records.test_crsr import CLEAN
 from tests.service.caregiver import serve, visit
 from tests.service.test_dialogue import in_order
 from tests.sessions import SHORT, bedside, bedside_json
-from tests.store.test_crsr import CLEAN
 
 FOLLOWER = ("--patient", "follower1", "--seed", 1)
 SO_FAR = "choose more; choose so far"

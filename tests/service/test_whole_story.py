@@ -4,8 +4,8 @@ A screen that is long enough to pass takes minutes. So the one that runs here is
 the settings allow, and the question rests on a full one that ran before, on the virtual clock.
 """
 
-from appliance.analysis.selection.question import replay
-from appliance.store.store import Store
+from appliance.dialogues.question import replay
+from appliance.records.store import Store
 from appliance.voice.clips import load_clips
 from tests.service.hearing import heard_at_s
 from tests.service.live import PATIENCE_S, PINS, live_service

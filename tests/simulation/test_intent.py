@@ -6,8 +6,8 @@ import pytest
 
 from appliance.paradigms.letter_table import NUMBERS
 from appliance.paradigms.schedule import Block, Stimulus, Word
+from appliance.screening.cues import play
 from appliance.simulation.intent import Writer
-from appliance.tasks.shared.cues import play
 from tests.sessions import on_the_bench
 
 ROW, PLACE = "cue.which_row", "cue.which_place"

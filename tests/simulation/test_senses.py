@@ -5,14 +5,14 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from appliance.analysis.screening.result import Finding
 from appliance.paradigms.registry import PARADIGMS
-from appliance.recording import Role
+from appliance.records.recording import Role
+from appliance.screening.cues import design_of, play, yes_option
+from appliance.screening.play import run_screen
+from appliance.screening.statistics.result import Finding
 from appliance.settings.profile import Profile
 from appliance.settings.settings import Settings
 from appliance.simulation.body import Body
-from appliance.tasks.screen import run_screen
-from appliance.tasks.shared.cues import design_of, play, yes_option
 from tests.sessions import on_the_bench
 
 HEARD = [name for name in PARADIGMS if not PARADIGMS[name].tactors]

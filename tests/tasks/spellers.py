@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from appliance.analysis.selection.offers import Vocabulary
-from appliance.analysis.selection.training import train
-from appliance.analysis.selection.transcript import Spelling
+from appliance.dialogues.spelling import rule_of, take_text
+from appliance.dialogues.transcript import Spelling
+from appliance.dialogues.vocabulary import Vocabulary
+from appliance.inputs.counting.decoding.training import train
+from appliance.inputs.counting.spell_monitor import table_shown
 from appliance.paradigms.letter_table import TRAINING_WORDS, numbers_of, symbols_of
 from appliance.paradigms.speller import SPELLER
 from appliance.simulation.intent import mean_text
-from appliance.tasks.spell import rule_of, take_text
-from appliance.tasks.spell_monitor import table_shown
 from tests.benchmarks.quick import QuickRun, quick_screen
 
 SCREEN_DAY, WORDS_DAY = 101, 102  # so that the noise is not that of the day of spelling

@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from appliance.analysis.published.aptitude import NORMS, Outlook, assess
-from appliance.analysis.screening.analyse import analyse
-from appliance.recording import NO_OPTION, Recording, Role, Stimuli
-from appliance.report.aptitude import summary_lines
+from appliance.messages.reports.aptitude import summary_lines
+from appliance.records.recording import NO_OPTION, Recording, Role, Stimuli
+from appliance.research.published.aptitude import NORMS, Outlook, assess
+from appliance.screening.statistics.analyse import analyse
 from appliance.voice.catalogue import load_catalogue
 from tests.sessions import bedside_json
 

@@ -6,28 +6,33 @@ from pathlib import Path
 
 import pytest
 
-from appliance.analysis.selection.model import Model
-from appliance.analysis.selection.question import replay
-from appliance.engine import realtime
-from appliance.engine.link import LocalLink
-from appliance.errors import BadInput, Stopped
-from appliance.paradigms.registry import ANSWERING
-from appliance.recording import Outcome
-from appliance.service.controller import (
+from appliance.controller.controller import (
     Ask,
     Controller,
 )
+from appliance.dialogues.ask import ask
+from appliance.dialogues.interview import KEYED_IN
+from appliance.dialogues.question import replay
+from appliance.engine import realtime
+from appliance.engine.link import LocalLink
+from appliance.errors import BadInput, Stopped
+from appliance.inputs.counting.choosing import LEAD_IN_TAPS
+from appliance.inputs.counting.decoding.model import Model
+from appliance.inputs.counting.opening import (
+    NotOpen,
+    answering_paradigm,
+    confirmed_model,
+    open_model,
+)
+from appliance.messages.spoken import last_result
+from appliance.paradigms.registry import ANSWERING
+from appliance.records import dates
+from appliance.records.recording import Outcome
+from appliance.screening.play import run_screen
 from appliance.simulation.patients import PATIENTS
-from appliance.store import dates
-from appliance.tasks.ask import ask
-from appliance.tasks.interview import KEYED_IN
-from appliance.tasks.screen import run_screen
-from appliance.tasks.shared.choosing import LEAD_IN_TAPS
-from appliance.tasks.shared.opening import NotOpen, answering_paradigm, confirmed_model, open_model
-from appliance.tasks.shared.telling import last_result
-from tests.analysis.course.visits import screen_result
-from tests.analysis.course.visits import visit as stored_visit
 from tests.benchmarks.answers_path import answer_delay_s, log_bench
+from tests.screening.visits import screen_result
+from tests.screening.visits import visit as stored_visit
 from tests.sessions import on_the_bench, outputs_on, overheard
 
 TACTILE = ANSWERING["tactile-3"]

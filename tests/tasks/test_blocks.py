@@ -9,10 +9,10 @@ import pytest
 
 from appliance.paradigms.registry import PARADIGMS
 from appliance.readers.read import read_recording
-from appliance.recording import Role
+from appliance.records.recording import Role
+from appliance.screening import blocks
+from appliance.screening.cues import design_of
 from appliance.simulation.background import CHANNELS, GRID_HZ
-from appliance.tasks.shared import blocks
-from appliance.tasks.shared.cues import design_of
 from tests.sessions import on_the_bench
 from tests.tasks.guidance import Dialogue
 

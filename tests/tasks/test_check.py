@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from appliance.tasks.check import check_electrodes, guide_electrodes
+from appliance.session.electrodes import check_electrodes, guide_electrodes
 from tests.sessions import on_the_bench
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from appliance.inputs.counting.delays import Delay, shifts_s
+from appliance.inputs.counting.models import model_of
 from appliance.settings.calibration import MeasuredDelay, devices_of, save_calibration
-from appliance.tasks.shared.delays import Delay, shifts_s
-from appliance.tasks.shared.models import model_of
 from tests.tasks.test_ask import TACTILE, put, visit
 
 GUESSED, MEASURED = False, True

@@ -2,9 +2,9 @@
 
 import pytest
 
+from appliance.inputs.counting.first_visit import EACH_TRY, STEPS, first_visit
 from appliance.paradigms.registry import PARADIGMS
 from appliance.settings.profile import Profile, load_profile
-from appliance.tasks.first_visit import EACH_TRY, STEPS, first_visit
 from tests.sessions import on_the_bench
 from tests.tasks.guidance import Dialogue
 

@@ -8,13 +8,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from appliance.analysis.selection import calling
+from appliance.controller.controller import Controller, Finished, Listen
+from appliance.dialogues import calling as listen
+from appliance.inputs.counting.decoding import calling
 from appliance.paradigms.calling import draw_pattern
 from appliance.paradigms.registry import ANSWERING
-from appliance.service.controller import Controller, Finished, Listen
+from appliance.records.store import Store
 from appliance.simulation.intent import mean_need
-from appliance.store.store import Store
-from appliance.tasks import listen
 from drivers import power
 from drivers.errors import DeviceFault
 from tests.service.caregiver import serve

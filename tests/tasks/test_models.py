@@ -2,15 +2,15 @@
 
 import pytest
 
-from appliance.analysis.screening.analyse import analyse
-from appliance.analysis.screening.earlier import KEY
-from appliance.analysis.selection import model as models
+from appliance.controller.controller import Ask, Controller, Practise
+from appliance.inputs.counting import models as stored_models
+from appliance.inputs.counting.decoding import model as models
+from appliance.inputs.counting.models import model_of
+from appliance.messages.spoken import time_prompt
 from appliance.readers.read import read_recording
-from appliance.service.controller import Ask, Controller, Practise
-from appliance.tasks.screen import run_screen
-from appliance.tasks.shared import models as stored_models
-from appliance.tasks.shared.models import model_of
-from appliance.tasks.shared.telling import time_prompt
+from appliance.screening.play import run_screen
+from appliance.screening.statistics.analyse import analyse
+from appliance.screening.statistics.earlier import KEY
 from tests.sessions import bedside, bedside_json, last_said
 from tests.tasks.test_ask import TACTILE, added_tasks, on_words, put, tasks, visit
 

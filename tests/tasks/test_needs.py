@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from appliance.analysis.selection.board import replay
+from appliance.controller.controller import Controller, OfferNeeds
+from appliance.dialogues.board import replay
 from appliance.errors import Stopped
-from appliance.service.controller import Controller, OfferNeeds
+from appliance.messages.spoken import last_result
 from appliance.simulation.intent import mean_need
-from appliance.tasks.shared.telling import last_result
 from tests.service.caregiver import serve
 from tests.sessions import bedside, bedside_json, on_the_bench, outputs_on, overheard
 

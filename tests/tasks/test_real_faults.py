@@ -8,15 +8,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from appliance.analysis.screening.analyse import analyse
-from appliance.analysis.selection.model import Model
-from appliance.analysis.selection.question import rule_for
-from appliance.analysis.selection.stopping import decide
+from appliance.dialogues.question import rule_for
+from appliance.inputs.counting.decoding.model import Model
+from appliance.inputs.counting.decoding.stopping import decide
 from appliance.maintenance import selftest
 from appliance.readers.read import read_recording
-from appliance.tasks.check import check_electrodes, guide_electrodes
-from appliance.tasks.screen import run_screen
-from appliance.tasks.shared import blocks
+from appliance.screening import blocks
+from appliance.screening.play import run_screen
+from appliance.screening.statistics.analyse import analyse
+from appliance.session.electrodes import check_electrodes, guide_electrodes
 from drivers.amplifier import Mode
 from drivers.cyton import Cyton
 from drivers.errors import DeviceFault

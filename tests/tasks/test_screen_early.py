@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from appliance.analysis.screening.analyse import analyse
-from appliance.analysis.screening.error_shares import ErrorShares, cue_permutations
-from appliance.analysis.screening.result import ATTENTION_LEVEL
-from appliance.tasks import screen as screening
-from appliance.tasks.screen import run_screen
+from appliance.screening import play as screening
+from appliance.screening.play import run_screen
+from appliance.screening.statistics.analyse import analyse
+from appliance.screening.statistics.error_shares import ErrorShares, cue_permutations
+from appliance.screening.statistics.result import ATTENTION_LEVEL
 from tests.benchmarks.quick import quick_screen
 from tests.sessions import bedside, bedside_json, on_the_bench
 from tests.tasks.guidance import Dialogue

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from appliance.analysis.screening.result import Finding
 from appliance.paradigms.registry import PARADIGMS
 from appliance.readers.read import read_recording
+from appliance.screening.cues import design_of, introduce
+from appliance.screening.play import run_screen, tell_finding
+from appliance.screening.statistics.result import Finding
 from appliance.simulation.body import Body
-from appliance.tasks.screen import run_screen, tell_finding
-from appliance.tasks.shared.cues import design_of, introduce
 from tests.sessions import bedside, bedside_json, on_the_bench, settings_file
 from tests.tasks.guidance import Dialogue
 

@@ -6,17 +6,17 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from appliance.analysis.selection.model import Model
-from appliance.analysis.selection.question import replay
+from appliance.controller.controller import Ask, Controller, RunScreen
+from appliance.dialogues.ask import ask
+from appliance.dialogues.question import replay
 from appliance.errors import Stopped
-from appliance.service.controller import Ask, Controller, RunScreen
+from appliance.inputs.counting.choosing import uncued_block
+from appliance.inputs.counting.decoding.model import Model
+from appliance.inputs.counting.opening import NotOpen
+from appliance.messages.spoken import last_result
+from appliance.records import documents
+from appliance.screening.play import run_screen
 from appliance.simulation.patients import PATIENTS
-from appliance.store import documents
-from appliance.tasks.ask import ask
-from appliance.tasks.screen import run_screen
-from appliance.tasks.shared.choosing import uncued_block
-from appliance.tasks.shared.opening import NotOpen
-from appliance.tasks.shared.telling import last_result
 from tests.benchmarks.answers_cases import Person
 from tests.benchmarks.sides import LOPSIDED
 from tests.compatibility import surface

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import pytest
 
-from appliance.analysis.selection.transcript import Ending, Spelling, replay
+from appliance.dialogues.spelling import stored_texts, unfinished_text
+from appliance.dialogues.transcript import Ending, Spelling, replay
 from appliance.errors import BadInput, Stopped
+from appliance.messages.spoken import last_result
 from appliance.paradigms.speller import SPELLER_FAST
-from appliance.tasks.shared.finishing import finish_last_run
-from appliance.tasks.shared.telling import last_result
-from appliance.tasks.spell import stored_texts, unfinished_text
+from appliance.screening.finishing import finish_last_run
 from drivers.errors import Device, DeviceFault
 from tests.sessions import bedside, bedside_json, on_the_bench, overheard
 from tests.tasks.spellers import decoder_of, spell_at

@@ -5,23 +5,23 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from appliance import labels
-from appliance.analysis.selection.stopping import Choice, Rule
-from appliance.analysis.selection.training import train
-from appliance.analysis.selection.transcript import Draft, Ending, Spelling, replay
+from appliance.dialogues.spelling import spell
+from appliance.dialogues.transcript import Draft, Ending, Spelling, replay
 from appliance.engine.table_picture import AREAS, TEXT, table
 from appliance.errors import BadInput, Stopped
+from appliance.inputs.counting import opening
+from appliance.inputs.counting.decoding.stopping import Choice, Rule
+from appliance.inputs.counting.decoding.training import train
+from appliance.inputs.counting.spell_monitor import NoFlashes, table_shown
 from appliance.paradigms.speller import SPELLER_FAST
 from appliance.paradigms.visual import VISUAL
 from appliance.readers.read import read_eeg, read_recording
+from appliance.records import labels
+from appliance.records.index import Task, read_index
+from appliance.records.store import Store
+from appliance.screening.cues import give_cue, play
 from appliance.settings.settings import Settings
 from appliance.simulation.eyes import read_line, read_lines
-from appliance.store.index import Task, read_index
-from appliance.store.store import Store
-from appliance.tasks.shared import opening
-from appliance.tasks.shared.cues import give_cue, play
-from appliance.tasks.spell import spell
-from appliance.tasks.spell_monitor import NoFlashes, table_shown
 from drivers.errors import Device, DeviceFault
 from tests.sessions import bedside, bedside_json, on_the_bench, overheard
 from tests.tasks.spellers import decoder_of, screen_of, spell_at

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from appliance.analysis.screening.analyse import analyse
-from appliance.analysis.selection.spelling_scores import score_training
+from appliance.inputs.counting.decoding.spelling_scores import score_training
+from appliance.inputs.counting.spell_training import decoder_is_stale, open_speller
 from appliance.paradigms.speller import SPELLER
 from appliance.readers.read import read_recording
-from appliance.tasks.spell_training import decoder_is_stale, open_speller
+from appliance.screening.statistics.analyse import analyse
 from tests.sessions import bedside_json, on_the_bench, settings_file
 from tests.tasks.spellers import screen_of, words_of
 

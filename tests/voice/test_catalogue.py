@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 
 import appliance
-from appliance.analysis.screening.result import Finding
 from appliance.errors import BadInput
 from appliance.maintenance.system.notices import Notice
+from appliance.screening.statistics.result import Finding
+from appliance.session.speaker import site_prompt
 from appliance.settings.profile import SiteName
-from appliance.tasks.shared.speaker import site_prompt
 from appliance.voice.catalogue import LANGUAGES, LARGEST_NUMBER, languages, load_catalogue
 from appliance.voice.clips import Clips, load_clips
 from appliance.voice.render import render
@@ -22,6 +22,10 @@ from drivers.sound import SOUND_RATE_HZ
 from tests.voice.languages import humming, write_language
 
 ENGLISH = load_catalogue("en")
+SPEAKING = (
+    *("controller", "dialogues", "inputs", "interfaces/menu", "maintenance", "messages"),
+    *("screening", "session"),
+)
 
 
 @pytest.mark.parametrize("language", languages())
@@ -50,7 +54,7 @@ def test_every_prompt_that_the_code_names_is_in_the_catalogue():
     tables = "|".join({key.partition(".")[0] for key in ENGLISH.prompts})
     named = {
         node.value
-        for folder in ("tasks", "service", "maintenance")
+        for folder in SPEAKING
         for path in Path(appliance.__file__).parent.glob(f"{folder}/**/*.py")
         for node in ast.walk(ast.parse(path.read_bytes()))
         if isinstance(node, ast.Constant)

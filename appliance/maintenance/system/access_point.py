@@ -13,7 +13,7 @@ from typing import NamedTuple, TextIO
 
 from appliance.errors import BadInput, StorageFault
 from appliance.maintenance.system import layout
-from appliance.store.atomic import write_json, write_text
+from appliance.records.atomic import write_json, write_text
 
 FORMAT = 1
 CHANNELS = (1, 6, 11)  # allowed everywhere, and they do not overlap

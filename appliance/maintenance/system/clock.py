@@ -14,8 +14,8 @@ from pathlib import Path
 
 from appliance.errors import BadInput, StorageFault
 from appliance.maintenance.system import layout, zones
-from appliance.store import dates
-from appliance.store.atomic import storage_faults
+from appliance.records import dates
+from appliance.records.atomic import storage_faults
 from drivers.rtc import set_rtc
 
 YEARS = range(dates.EARLIEST.year, 2100)  # a DS3231 counts no further

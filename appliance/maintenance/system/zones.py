@@ -8,7 +8,7 @@ from pathlib import Path
 
 from appliance.errors import BadInput
 from appliance.maintenance.system import layout, release
-from appliance.store.atomic import storage_faults, sync_folder, write_bytes
+from appliance.records.atomic import storage_faults, sync_folder, write_bytes
 
 _ODD_HOURS = (-9.5, -3.5, -2.5, 3.5, 4.5, 5.5, 5.75, 6.5, 8.75, 9.5, 10.5, 12.75, 13.75)
 OFFSETS_MIN = sorted(round(60 * hours) for hours in (*range(-12, 15), *_ODD_HOURS))  # all in use

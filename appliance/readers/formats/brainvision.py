@@ -13,7 +13,7 @@ from appliance.readers.hints import Hints
 from appliance.readers.source import Source, Trigger, blank, is_bad
 from appliance.readers.text import decode, fold, open_text, parse_number, quoted
 from appliance.readers.units import parse_unit
-from appliance.recording import Event
+from appliance.records.recording import Event
 
 _MAX_TEXT_BYTES = 50_000_000
 _PIECE_VALUES = 1 << 20

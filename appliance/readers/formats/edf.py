@@ -20,8 +20,8 @@ from appliance.readers.source import LONGEST_GAP_S, Source, Trigger, open_gaps
 from appliance.readers.text import decode, parse_number
 from appliance.readers.triggers import is_status
 from appliance.readers.units import parse_unit
-from appliance.recording import Event
-from appliance.store.run_info import read_run_info
+from appliance.records.recording import Event
+from appliance.records.run_info import read_run_info
 
 EDF_MAGIC, BDF_MAGIC = b"0       ", b"\xffBIOSEMI"
 _FIXED_BYTES = _SIGNAL_BYTES = 256

@@ -14,7 +14,7 @@ from appliance.readers.channels import BY_NAME, sort_channels
 from appliance.readers.formats.edf import recording_words
 from appliance.readers.hints import Hints
 from appliance.readers.source import Source, Trigger
-from appliance.recording import Event
+from appliance.records.recording import Event
 
 _PIECE_SAMPLES = 1 << 16
 

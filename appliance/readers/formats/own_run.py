@@ -3,9 +3,9 @@
 import re
 from dataclasses import replace
 
-from appliance.labels import END, ERROR_SHARES, PADDING
 from appliance.readers.source import Source
-from appliance.recording import CUT_SHORT, WHOLE_SAMPLES, Outcome, RunInfo
+from appliance.records.labels import END, ERROR_SHARES, PADDING
+from appliance.records.recording import CUT_SHORT, WHOLE_SAMPLES, Outcome, RunInfo
 
 _SHARES_EVENT = re.compile(rf"{ERROR_SHARES}/([\w-]+)/(\w+)/([0-9]{{1,10}}(?:\.[0-9]+)?)")
 

@@ -21,7 +21,7 @@ from appliance.readers.source import Source, Trigger
 from appliance.readers.text import fold, parse_number, printable, quoted
 from appliance.readers.timing import keep_time
 from appliance.readers.units import parse_unit
-from appliance.recording import Event
+from appliance.records.recording import Event
 
 _OTHER_TYPES = {"eog", "ecg", "emg", "aux", "misc", "trg", "trigger", "marker", "markers"}
 _LARGEST_FACTOR = 1e6

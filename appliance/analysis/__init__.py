@@ -1,1 +1,0 @@
-"""From a recording to a finding, a choice or a course."""

@@ -1,0 +1,1 @@
+"""What can be said: a question, the board of needs, a call and spelling."""

@@ -1,0 +1,1 @@
+"""The ways in which a patient can signal a choice."""

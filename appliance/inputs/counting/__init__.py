@@ -1,0 +1,1 @@
+"""Choosing by counting taps, sounds or flashes under an EEG cap."""

@@ -1,0 +1,1 @@
+"""Learns a patient's responses, and reads from the EEG which stimuli they count."""

@@ -1,0 +1,58 @@
+"""`bedside listen`."""
+
+import click
+
+from appliance.controller.controller import Listen
+from appliance.dialogues.calling import Ended, Listening
+from appliance.errors import BadInput
+from appliance.interfaces.cli.ask import paradigm_option
+from appliance.interfaces.cli.needs import WHY_NO_NEED, checked_wish, think_option, wish_lines
+from appliance.interfaces.cli.output import Output
+from appliance.interfaces.cli.session_setup import Setup, device_options
+from appliance.messages.reports.course_wording import counted
+from appliance.messages.reports.wording import SIMULATED
+from appliance.session.session import Session
+from appliance.settings.limits import LONGEST_LISTENING_MINUTES
+from appliance.simulation.caregiver import think_of_need
+
+SIMULATED_MINUTES = 10.0
+_WHY_ENDED: dict[str, str] = {
+    Ended.TIME: "The time was up.",
+    Ended.REST: "The patient asked to rest.",
+    Ended.ELECTRODES: "The signal became too poor.",
+    Ended.STORAGE: "The storage is too full.",
+    Ended.BATTERY: "The battery is low.",
+    Ended.UNSURE: "Too many signs of calling could not be confirmed.",
+}
+
+
+@click.command("listen")
+@device_options
+@paradigm_option
+@click.option(
+    "--minutes",
+    type=float,
+    metavar="N",
+    help=f"The time limit.  [default: the profile's; {SIMULATED_MINUTES:g} in simulation]",
+)
+@think_option
+def command(setup: Setup, paradigm: str | None, minutes: float | None, thought: str | None) -> None:
+    """Listen for a call from the patient. It is no alarm for a life to depend on."""
+    if thought is not None and not setup.simulate:
+        raise BadInput("--think needs --simulate")
+    if minutes is not None and not 1 <= minutes <= LONGEST_LISTENING_MINUTES:
+        raise BadInput(f"--minutes must be from 1 to {LONGEST_LISTENING_MINUTES:g}")
+
+    def want(session: Session) -> None:
+        think_of_need(session.box, checked_wish(session, thought), session.profile.needs)
+
+    minutes = minutes or (SIMULATED_MINUTES if setup.simulate else None)
+    setup.run(Listen(paradigm, minutes), _print, want)
+
+
+def _print(output: Output, told: Listening) -> None:
+    lines = ["", *[SIMULATED] * told.simulated]
+    lines += [line for wish in told.calls for line in wish_lines(wish)]
+    if told.seconds:
+        lines.append(f"{counted(len(told.calls), 'call')} in {told.seconds / 60:.0f} minutes.")
+    output.result(told.as_json(), [*lines, (WHY_NO_NEED | _WHY_ENDED)[told.ended]])

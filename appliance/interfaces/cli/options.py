@@ -1,0 +1,154 @@
+"""The options that commands share, and the stored record that they select."""
+
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property, wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from appliance.errors import BadInput
+from appliance.interfaces.cli.output import Output, complain
+from appliance.readers.hints import Hints, parse_channels, parse_events
+from appliance.records.store import Store, default_data_folder
+
+PATH = click.Path(path_type=Path)
+
+json_option = click.option(
+    "--json", "as_json", is_flag=True, help="Print the results alone, as JSON."
+)
+data_option = click.option(
+    "--data",
+    type=click.Path(path_type=Path, file_okay=False),
+    default=default_data_folder,
+    metavar="DIR",
+    help="The data folder.  [default: $BEDSIDE_DATA, or ~/.local/share/bedside]",
+)
+patient_option = click.option(
+    "--patient", metavar="CODE", help="The patient's code: letters and digits, never a name."
+)
+settings_option = click.option(
+    "--settings",
+    "settings_path",
+    type=PATH,
+    metavar="FILE",
+    help="Wiring and settings.  [default: $BEDSIDE_SETTINGS, or /etc/bedside/bedside.toml]",
+)
+
+_MOST_NAMED = 12
+
+_Command = Callable[..., Any]
+
+
+def grouped(kind: Any, *group: Callable[[_Command], _Command]) -> Callable[[_Command], _Command]:
+    """Make a decorator that adds these options, and passes them on in one dataclass of `kind`."""
+
+    def add_options(command: _Command) -> _Command:
+        @wraps(command)
+        def with_group(*earlier: Any, **values: Any) -> Any:
+            chosen = kind(**{field.name: values.pop(field.name) for field in fields(kind)})
+            return command(*earlier, chosen, **values)
+
+        decorated: _Command = with_group
+        for option in reversed(group):
+            decorated = option(decorated)
+        return decorated
+
+    return add_options
+
+
+@dataclass(frozen=True)
+class Records:
+    """What the command line says about whose stored record is meant, and about output."""
+
+    patient: str | None
+    data: Path
+    simulated: bool | None
+    as_json: bool
+
+    @cached_property
+    def output(self) -> Output:
+        return Output(self.as_json)
+
+    @property
+    def stores(self) -> list[Store]:
+        kinds = (False, True) if self.simulated is None else (self.simulated,)
+        return [Store(self.data, simulated=kind) for kind in kinds]
+
+    def find(self, *, may_be_new: bool = False) -> tuple[Store, str]:
+        """Find the store, and the code as it is spelled there. A sole patient needs no code."""
+        codes = list(dict.fromkeys(known for store in self.stores for known in store.patients()))
+        there = f"{self.data} holds {_listed(codes) or 'no patients'}"
+        if self.patient is None and (len(codes) != 1 or may_be_new):
+            raise BadInput(f"give --patient CODE; {there}")
+        code = codes[0] if self.patient is None else self.patient
+        knowing = [store for store in self.stores if store.knows(code)]
+        if not knowing and not may_be_new:
+            kind = {None: "", False: "real ", True: "simulated "}[self.simulated]
+            raise BadInput(f"there is no {kind}patient {code}; {there}")
+        store = ([store for store in knowing if store.run_names(code)] or knowing or self.stores)[0]
+        if not knowing:
+            name_patient(self.output, store, code)
+        return store, store.spelling(code)
+
+
+_simulated_option = click.option(
+    "--simulated/--real",
+    default=None,
+    help="Which record to use.  [default: the real one, unless only simulated runs exist]",
+)
+record_options = grouped(Records, patient_option, data_option, _simulated_option, json_option)
+
+
+def name_patient(output: Output, store: Store, code: str) -> None:
+    """Say whose record is added to. A code that is new beside others may have been mistyped."""
+    if store.knows(code):
+        output.note(f"Patient {title(store, store.spelling(code))}")
+        return
+    others = store.patients()
+    news = f"{title(store, code)} is a new patient"
+    news += f"; the others are {_listed(others)}." if others else "."
+    if others and output.as_json:
+        complain(news)
+    elif others and sys.stdin is not None and sys.stdin.isatty() and sys.stdout.isatty():
+        click.confirm(f"{news} Add {code}?", abort=True)
+    else:
+        output.note(news)
+
+
+def _listed(codes: Sequence[str]) -> str:
+    return ", ".join(codes[:_MOST_NAMED]) + (" and more" if len(codes) > _MOST_NAMED else "")
+
+
+def title(store: Store, patient: str) -> str:
+    return f"{patient} (simulated)" if store.simulated else patient
+
+
+def reading_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options that say how to read a recording, as a first argument: Hints."""
+
+    @click.option(
+        "--events",
+        metavar="ROLE=CODE,...",
+        help="What the event codes mean, such as target=2,ignored=1,standard=-1.",
+    )
+    @click.option("--events-from", metavar="NAME", help="The channel or column of the events.")
+    @click.option("--channels", metavar="NAME,...", help="The channels that hold the EEG.")
+    @click.option("--rate", type=float, metavar="HZ", help="The sampling rate.")
+    @click.option("--unit", metavar="V|mV|uV", help="The unit of the samples, or such as 0.5uV.")
+    @wraps(command)
+    def with_hints(
+        events: str | None,
+        events_from: str | None,
+        channels: str | None,
+        rate: float | None,
+        unit: str | None,
+        **others: Any,
+    ) -> None:
+        labels = {} if events is None else parse_events(events)
+        names = () if channels is None else parse_channels(channels)
+        command(Hints(labels, rate, unit, names, events_from), **others)
+
+    return with_hints

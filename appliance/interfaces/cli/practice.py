@@ -1,0 +1,28 @@
+"""`bedside practice`."""
+
+from dataclasses import asdict
+
+import click
+
+from appliance.controller.controller import Practise
+from appliance.inputs.counting.practice import Practice
+from appliance.interfaces.cli.ask import paradigm_option
+from appliance.interfaces.cli.output import Output
+from appliance.interfaces.cli.session_setup import Setup, device_options
+from appliance.messages.reports.wording import SIMULATED
+
+
+@click.command("practice")
+@device_options
+@paradigm_option
+def command(setup: Setup, paradigm: str | None) -> None:
+    """Practise counting, so that Bedside learns to read this patient's answers."""
+    setup.run(Practise(paradigm), _print)
+
+
+def _print(output: Output, practice: Practice) -> None:
+    state = "Not ready for questions yet. Practise again after a rest."
+    if practice.ready:
+        state = f"Ready for questions. An answer should take about {practice.answer_seconds} s."
+    lines = ["", *[SIMULATED] * practice.simulated, state, f"Recording: {practice.recording}"]
+    output.result(asdict(practice), lines)

@@ -1,0 +1,118 @@
+"""`bedside spell`."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import click
+
+from appliance.controller.controller import Spell
+from appliance.dialogues.transcript import Ending, Transcript, replay
+from appliance.errors import BadInput
+from appliance.interfaces.cli import options
+from appliance.interfaces.cli.output import Output
+from appliance.interfaces.cli.session_setup import Setup, device_options
+from appliance.messages.reports.wording import SIMULATED
+from appliance.paradigms.registry import SPELLERS
+from appliance.simulation.caregiver import think_of_text
+from appliance.voice.synthesiser import PROGRAM, can_synthesise
+
+USUAL_THOUGHT = "FRIENDSHIP"
+_WHY_ENDED = {
+    Ending.END: "The patient chose to end.",
+    Ending.UNCLEAR: "It ended because three tries in a row gave no clear letter.",
+    Ending.TIME: "It ended after an hour.",
+    Ending.STOPPED: "It was stopped.",
+    Ending.NOT_OPEN: "Nothing was spelt: the training did not show that the cues were counted.",
+    Ending.NOT_CONFIRMED: "Nothing was spelt: the cued blocks did not confirm the decoder today.",
+}
+
+
+@click.command("spell")
+@device_options
+@click.option(
+    "--think",
+    "thought",
+    metavar="TEXT",
+    help=f'What the simulated patient means; "" for nothing.  [default: {USUAL_THOUGHT}]',
+)
+@click.option("--known", metavar="TEXT", help="The text that the patient was asked for, to score.")
+@click.option(
+    "--paradigm",
+    type=click.Choice(list(SPELLERS), case_sensitive=False),
+    help="Which speller.  [default: the patient's own, or else speller-fast]",
+)
+@click.option("--continue", "go_on", is_flag=True, help="Go on from the unfinished text.")
+@click.option("--no-prior", is_flag=True, help="Do not favour common letters.")
+@click.option("--no-prediction", is_flag=True, help="Offer no words or phrases.")
+@click.option(
+    "--watch", is_flag=True, help="Show the simulated patient's monitor in a window, in real time."
+)
+@click.option(
+    "--replay", "stored", type=options.PATH, metavar="FILE", help="Decode a stored run again."
+)
+def command(
+    setup: Setup,
+    thought: str | None,
+    known: str | None,
+    paradigm: str | None,
+    go_on: bool,
+    no_prior: bool,
+    no_prediction: bool,
+    watch: bool,
+    stored: Path | None,
+) -> None:
+    """Spell by counting spoken numbers or flashes, after training the first time."""
+    if thought is not None and not setup.simulate:
+        raise BadInput("--think needs --simulate")
+    if watch and not setup.simulate:
+        raise BadInput("--watch needs --simulate")
+    if stored is not None:
+        if known is not None or any((setup.simulate, paradigm, go_on, no_prior, no_prediction)):
+            raise BadInput("--replay takes all from its file: give no other choices with it")
+        _print(setup.output, replay(stored))
+        return
+    if not can_synthesise():
+        setup.output.note(f"Without {PROGRAM}, words are spelt out, and none are offered by ear.")
+    known = _spellable(known or "", "--known")
+    if setup.simulate:
+        thought = known or USUAL_THOUGHT if thought is None else _spellable(thought, "--think")
+    with_prior, with_offers = (False if is_off else None for is_off in (no_prior, no_prediction))
+    chosen = Spell(known or thought or None, with_prior, paradigm, with_offers, go_on)
+    setup.run(
+        chosen, _print, lambda session: think_of_text(session.box, thought or ""), watched=watch
+    )
+
+
+def _spellable(text: str, flag: str) -> str:
+    if odd := re.search(r"[^A-Za-z\s]", text):
+        raise BadInput(f"{flag} takes the letters A to Z and spaces, not {odd[0]!r}")
+    return " ".join(text.upper().split())
+
+
+def _print(output: Output, told: Transcript) -> None:
+    output.result(told.as_json(), ["", *[SIMULATED] * told.simulated, *_lines(told)])
+
+
+def _lines(told: Transcript) -> Iterator[str]:
+    if told.recording:
+        yield f'Text: "{told.text}"'
+    yield _WHY_ENDED[told.ended]
+    if (letters := len(told.text) - len(told.continued_from)) > 0:
+        pace = f"{told.seconds / letters:.0f} s a letter"
+        yield f"Time: {told.seconds:.0f} s, or {pace}. Tries without a letter: {told.misses}."
+    if told.accuracy is not None:
+        yield (
+            f'Against "{told.known}": {told.accuracy:.0%} of {told.symbols} choices right, '
+            f"{told.bits_per_minute} bits a minute."
+        )
+    if figures := told.training:
+        needed = figures.get("sequences_to_70") or "not reached"
+        yield (
+            f"Training words: {figures['accuracy']:.0%} of letters right, "
+            f"{figures['bits_per_minute']} bits a minute; sequences to 70%: {needed}."
+        )
+    if told.bad_channels:
+        yield f"Left out at times for poor contact: {', '.join(told.bad_channels)}."
+    if told.recording:
+        yield f"Recording: {told.recording}"

@@ -1,0 +1,1 @@
+"""The service behind the three buttons and the voice."""

@@ -1,0 +1,302 @@
+"""A patient's course as a page with a timeline, as JSON, as CSV and as a record to take away."""
+
+import csv
+import io
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from markupsafe import Markup
+
+from appliance.errors import BadInput
+from appliance.messages.reports import course_wording
+from appliance.messages.reports.course_wording import ANSWERS, FINDINGS, need_text
+from appliance.messages.reports.page import (
+    ACCENT,
+    FULL_MM,
+    GREY,
+    HALF_MM,
+    INK,
+    PALE,
+    svg,
+    write_page,
+)
+from appliance.records.atomic import storage_faults
+from appliance.records.crsr import HIGHEST
+from appliance.records.export import copy_verified, describe_copy, patient_files
+from appliance.records.store import Store, StoredRun
+from appliance.records.stored_run import DERIVED
+from appliance.screening.statistics.result import Conclusion, Finding
+from appliance.screening.verdict import (
+    NEAR_DAYS,
+    Counted,
+    Course,
+    Entry,
+    RunningEvidence,
+    load_course,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+COURSE_PAGE = "history.html"
+_LOWEST, _HIGHEST = -1.5, 2.0  # a line starts at 0, and 1 is enough
+_MOST_MARKERS = 60
+
+MOST_VISITS = 10  # that fit across A4
+_MOST_DOTS = 3
+_RUNGS = (Conclusion.FOLLOWS_INSTRUCTION, Conclusion.ODD_STIMULUS, Conclusion.NO_RESPONSE)
+_INEXACT = [conclusion for conclusion in Conclusion if not conclusion.is_exact]
+
+_RUN_COLUMNS = (
+    *("patient", "simulated", "visit", "run", "started", "date_trusted", "task", "paradigm"),
+    *("outcome", "cause", "finding", "odd_stimulus_p", "attention_p", "counted", "answer"),
+    *("bad_channels", "crs_r_category", "crs_r_total", "recording", "report", "disputed"),
+    *("need", "question"),
+)
+_SCORE_COLUMNS = ("patient", "date", *HIGHEST, "total", "category")
+
+
+def write_course(course: Course, path: Path, *, reports_at: str = "") -> None:
+    """Write the page. `reports_at` leads from it to the folder of the runs' own reports."""
+    days = [e.run.started.date() for e in course.entries if e.run and e.run.date_trusted]
+    dates = " to ".join(dict.fromkeys(map(str, (min(days), max(days))))) if days else "not known"
+    facts = {"Patient": course.patient, "Dates": dates}
+    facts |= {"Visits": f"{len(course.visits):,}", "Runs": f"{len(course.entries):,}"}
+    write_page(
+        "course.html",
+        path,
+        simulated=course.simulated,
+        facts=facts,
+        course=course,
+        words=course_wording,
+        evidence=_evidence(course) if course.response.evidence else None,
+        models=_models(course) if course.verdict is Finding.FOLLOWS_INSTRUCTION else {},
+        timeline=timeline(course),
+        most_visits=MOST_VISITS,
+        reports_at=reports_at,
+        subscales=list(HIGHEST),
+        near_days=NEAR_DAYS,
+    )
+
+
+def _evidence(course: Course) -> Markup:
+    def draw(axes: "Axes") -> None:
+        for running, name, colour, dashes, marker in (
+            (course.response, "Notices rare stimuli", GREY, "dashed", "s"),
+            (course.attention, "Follows the instruction", ACCENT, "solid", "o"),
+        ):
+            if running.evidence:
+                heights = np.log([1, *running.evidence.values()]) / -np.log(running.level)
+                heights = heights.clip(_LOWEST, _HIGHEST)
+                marked = list(range(1, len(heights))) if len(heights) <= _MOST_MARKERS else []
+                (line,) = axes.plot([0, *running.evidence], heights, color=colour, label=name)
+                line.set(linestyle=dashes, marker=marker, markersize=4, markevery=marked)
+        axes.axhline(0, color=PALE, linewidth=0.7, zorder=0)
+        axes.axhline(1, color=INK, linewidth=0.8, linestyle="dotted")
+        axes.set_yticks([-1, 0, 1], ["Against", "Start", "Enough"])
+        axes.locator_params(axis="x", integer=True)
+        last = max(5, *course.response.evidence)
+        axes.set(xlim=(0, last * 1.02), ylim=(_LOWEST - 0.1, _HIGHEST + 0.1), xlabel="Run")
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
+
+    return svg(draw, "The evidence after each run", FULL_MM, 48)
+
+
+def _models(course: Course) -> dict[str, tuple[Markup, Markup]]:
+    """For each paradigm, the wave's size and the time to an answer after each run."""
+
+    def figure(name: str, label: str, values: Mapping[int, float | None]) -> Markup:
+        def draw(axes: "Axes") -> None:
+            heights = np.array([*values.values()], float)  # None is left as a gap
+            axes.plot([*values], heights, color=ACCENT, marker="o", markersize=3)
+            axes.locator_params(axis="x", integer=True)
+            axes.set(xlim=(0, max(5, *values) * 1.02), xlabel="Run", ylabel=label)
+            axes.set_ylim(0, 1.15 * np.nan_to_num(heights).max(initial=1))
+
+        return svg(draw, f"{label} after each {name} run", HALF_MM, 42)
+
+    return {
+        name: (
+            figure(name, "Wave (µV)", {each.run: each.wave_uv for each in lessons}),
+            figure(name, "Time to answer (s)", {each.run: each.answer_s for each in lessons}),
+        )
+        for name, lessons in course.lessons.items()
+    }
+
+
+@dataclass(frozen=True)
+class Row:
+    name: str
+    cells: Sequence[str]  # one for each visit
+    style: str
+
+
+def timeline(course: Course) -> list[Row]:
+    """Set the latest visits side by side. Empty rows are left out, except those of findings."""
+    visits = list(course.visits.values())[-MOST_VISITS:]
+    firsts = [runs[0][0] for runs in visits]
+    entries = [[entry for _, entry in runs] for runs in visits]
+    scores = [course.score_near(run) for run in firsts]
+    rows = [
+        Row("Visit", [str(run.visit) for run in firsts], "visit"),
+        Row("Day", [_when(run, "%d %b") for run in firsts], "when"),
+        Row("Time", [_when(run, "%H:%M") for run in firsts], "when"),
+        *(
+            Row(FINDINGS[rung], [_dots(visit, [rung]) for visit in entries], f"rung {rung}")
+            for rung in _RUNGS
+        ),
+        Row("Inexact test", [_dots(visit, _INEXACT) for visit in entries], "rung"),
+        Row("No result", [_dots(visit, [None, Conclusion.UNUSABLE]) for visit in entries], "rung"),
+        Row("Electrodes left out", [_left_out(visit) for visit in entries], "fact"),
+        Row("Clear answers", [_clear_answers(visit) for visit in entries], "fact"),
+        Row("CRS-R near that day", [s.category.label if s else "" for s in scores], "fact"),
+        Row("CRS-R total", [str(s.total) if s else "" for s in scores], "fact"),
+    ]
+    return [row for row in rows if any(row.cells) or row.style.startswith("rung ")]
+
+
+def _when(run: StoredRun, form: str) -> str:
+    return f"{run.started:{form}}" if run.date_trusted else "?"
+
+
+def _dots(entries: Sequence[Entry], among: Sequence[Conclusion | None]) -> str:
+    """Draw a dot for each screen with one of these conclusions."""
+    found = [None if e.counted == Counted.AGAINST else e.conclusion for e in entries if e.is_screen]
+    count = sum(map(found.count, among))
+    return "●" * count if count <= _MOST_DOTS else f"●×{count}"
+
+
+def _left_out(entries: Sequence[Entry]) -> str:
+    judged = [len(e.found.bad_channels) for e in entries if e.found.bad_channels is not None]
+    return str(max(judged, default=""))
+
+
+def _clear_answers(entries: Sequence[Entry]) -> str:
+    asked = [entry.found for entry in entries if entry.found.answer in ANSWERS]
+    clear = sum(found.answer != "none" and not found.disputed for found in asked)
+    return f"{clear} of {len(asked)}" if asked else ""
+
+
+def course_json(course: Course) -> dict[str, Any]:
+    return {
+        "patient": course.patient,
+        "simulated": course.simulated,
+        "verdict": course.verdict.value,
+        "odd_stimulus": _running_json(course.response),
+        "attention": _running_json(course.attention),
+        "visits": [
+            {"visit": visit, "runs": [_run(run, entry) for run, entry in runs]}
+            for visit, runs in course.visits.items()
+        ],
+        "models": {
+            name: [{"run": e.run, "wave_uv": e.wave_uv, "answer_seconds": e.answer_s} for e in each]
+            for name, each in course.lessons.items()
+        },
+        "crs_r": [score.as_json() for score in course.scores],
+        "beyond_behaviour": list(course.beyond_behaviour),
+        "missing_runs": [entry.number for entry in course.entries if not entry.run],
+        "damaged": [str(path) for path in course.damaged],
+    }
+
+
+def summary_csv(course: Course) -> str:
+    """A row for each run, with paths from the top of the dataset."""
+    rows = []
+    for entry in course.entries:
+        row = {"patient": course.patient, "simulated": course.simulated, "run": entry.number}
+        row |= {"outcome": "missing", "counted": entry.counted}
+        if run := entry.run:
+            row |= _run(run, entry) | {"visit": run.visit, "finding": entry.conclusion}
+            paths = {key: str(row[key]) for key in ("recording", "report") if row[key]}
+            row |= {key: path.removeprefix(f"{run.dataset}/") for key, path in paths.items()}
+            if score := course.score_near(run):
+                row |= {"crs_r_category": score.category.label, "crs_r_total": score.total}
+        rows.append(row)
+    return _csv(_RUN_COLUMNS, rows)
+
+
+def scores_csv(course: Course) -> str:
+    """Write the scores in a form that `bedside crsr` reads again."""
+    return _csv(_SCORE_COLUMNS, [{"patient": course.patient} | s.as_json() for s in course.scores])
+
+
+def _running_json(running: RunningEvidence) -> dict[str, Any] | None:
+    return {"p": running.p, "shown_at_run": running.shown_at} if running.evidence else None
+
+
+def _run(run: StoredRun, entry: Entry) -> dict[str, Any]:
+    found = entry.found
+    return {
+        "run": run.number,
+        "started": run.started.isoformat(),
+        "date_trusted": run.date_trusted,
+        "task": run.info.task,
+        "paradigm": run.info.paradigm,
+        "outcome": run.info.outcome.value,
+        "cause": run.info.cause,
+        "finding": entry.finding,
+        "exact": entry.conclusion and entry.conclusion.is_exact,
+        "odd_stimulus_p": found.odd_stimulus and found.odd_stimulus.p,
+        "attention_p": found.attention and found.attention.p,
+        "counted": entry.counted.value,
+        "answer": found.answer,
+        "disputed": found.disputed,
+        "need": need_text(found) or None,
+        "question": found.question,
+        "bad_channels": list(found.bad_channels or ()),
+        "recording": str(run.path),
+        "report": str(run.report_path) if run.report_path.exists() else None,
+    }
+
+
+def _csv(columns: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerows([columns, *([_cell(row.get(c)) for c in columns] for row in rows)])
+    return text.getvalue()
+
+
+def _cell(value: object) -> str:
+    """Text that no spreadsheet takes for a formula, wherever it splits the line."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, list):
+        value = " ".join(value)
+    text = " ".join(("" if value is None else str(value)).replace(";", ",").split())
+    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
+
+
+def export_patient(
+    store: Store, patient: str, destination: Path, progress: Callable[[int, int], None]
+) -> Path:
+    """Make a new, verified folder in `destination`, and return it."""
+    with storage_faults(destination), record_of(store, patient) as (folder, files):
+        return copy_verified(files, destination, folder, progress)
+
+
+@contextmanager
+def record_of(store: Store, patient: str) -> Iterator[tuple[str, dict[str, Path]]]:
+    """Give the name for a copy of the record, and its files by their place in that copy."""
+    patient = store.spelling(patient)
+    if patient not in store.patients():
+        raise BadInput(f"there is nothing of {patient} to export")
+    store.recover()
+    course, reports_at = load_course(store, patient), f"{DERIVED}/sub-{patient}/"
+    files = patient_files(store, patient)
+    files.pop(reports_at + COURSE_PAGE, None)  # it may be out of date
+    with tempfile.TemporaryDirectory() as name:
+        made = Path(name)
+        write_course(course, made / COURSE_PAGE, reports_at=reports_at)
+        tables = {"summary.csv": summary_csv(course)}
+        if course.scores:
+            tables["crs-r.csv"] = scores_csv(course)
+        for table, text in tables.items():  # Excel needs the byte-order mark
+            (made / table).write_bytes(text.encode("utf-8-sig", "backslashreplace"))
+        has_runs = any(place.startswith("sub-") for place in files)
+        describe_copy(made, patient, simulated=course.simulated, has_runs=has_runs)
+        files |= {path.name: path for path in made.iterdir()}
+        yield f"bedside-{'SIMULATED-' if course.simulated else ''}{patient}", files

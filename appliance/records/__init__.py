@@ -1,0 +1,1 @@
+"""The data folder: typed runs and results, kept as a BIDS dataset."""

@@ -1,0 +1,128 @@
+"""A recording in memory, whichever file it came from."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import IntEnum, StrEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+METHOD = 5  # stored with each run; any change to a screen's result needs a new number
+NO_OPTION = -1
+CUT_SHORT = "the file was cut short"  # the cause, if a complete run has lost its end
+# In a run's details: with so many samples, it holds a whole screen, stage or answer.
+WHOLE_SAMPLES = "whole_samples"
+
+
+@dataclass(frozen=True)
+class Event:
+    onset_s: float  # on the recording's own time axis: sample number / rate
+    duration_s: float
+    label: str
+
+
+class Role(IntEnum):
+    STANDARD = 0  # frequent
+    IGNORED = 1  # rare, and not of the cued option
+    TARGET = 2  # rare, and of the cued option
+    RARE = 3  # rare, in a block with no cue, such as a question
+
+
+def options_in(label: str) -> set[str]:
+    """The options of a set: "a+b+c" stands for a, b and c."""
+    return {name.strip() for name in label.split("+")} - {""}
+
+
+@dataclass(frozen=True)
+class Stimuli:
+    """One row for each stimulus, in order of onset."""
+
+    onset_s: NDArray[np.float64]  # (n,)
+    role: NDArray[np.int8]  # (n,) values of Role
+    option: NDArray[np.int16]  # (n,) index into `options`; NO_OPTION for a filler or if unknown
+    block: NDArray[np.int32]  # (n,) counted from 0
+    # In alphabetical order, such as ("left", "right"). Each may be a set, such as "a+b+c".
+    options: tuple[str, ...] = ()
+    named_cues: Mapping[int, str] = field(default_factory=dict)  # by block, from `block/<cue>`
+
+    def __len__(self) -> int:
+        return len(self.onset_s)
+
+    def only(self, rows: NDArray[np.bool_] | NDArray[np.intp]) -> "Stimuli":
+        columns = self.onset_s[rows], self.role[rows], self.option[rows], self.block[rows]
+        return Stimuli(*columns, self.options, self.named_cues)
+
+    def single_options(self) -> tuple[str, ...]:
+        """Every option that one of these stimuli stands for, in alphabetical order."""
+        sets = (self.options[index] for index in np.unique(self.option) if index != NO_OPTION)
+        return tuple(sorted({name for each in sets for name in options_in(each)}))
+
+    def stand_for(self, options: Sequence[str]) -> NDArray[np.bool_]:
+        """(n, options) whether each stimulus stands for each of these single options."""
+        sets = [*map(options_in, self.options), set()]  # NO_OPTION picks the last
+        return np.array([[name in each for name in options] for each in sets], bool)[self.option]
+
+    def blocks(self) -> Iterator["Stimuli"]:
+        """The stimuli of each block in turn."""
+        starts = np.flatnonzero(np.diff(self.block)) + 1
+        return (self.only(rows) for rows in np.split(np.arange(len(self)), starts) if len(rows))
+
+    def cue(self) -> str | None:
+        """The cued option of one block: as it is named, or else as its targets show it."""
+        named = self.named_cues.get(int(self.block[0]))
+        return named if named in self.single_options() else self.cue_of_targets()
+
+    def cue_of_targets(self) -> str | None:
+        """The one option that all targets of a block share, and that no ignored stimulus has."""
+        options, targets = self.single_options(), self.role == Role.TARGET
+        members = self.stand_for(options)
+        fits = members[targets].all(axis=0) & ~members[self.role == Role.IGNORED].any(axis=0)
+        return options[fits.argmax()] if targets.any() and fits.sum() == 1 else None
+
+    def without_cues(self) -> "Stimuli":
+        """As they would be labelled if no block had been cued."""
+        role = np.where(self.role == Role.STANDARD, Role.STANDARD, Role.RARE).astype(np.int8)
+        return replace(self, role=role, named_cues={})
+
+
+class Outcome(StrEnum):
+    COMPLETE = "complete"
+    STOPPED = "stopped"  # by the user
+    FAULT = "fault"
+    UNFINISHED = "unfinished"  # still running, or the power or the process died
+
+
+@dataclass(frozen=True)
+class RunInfo:
+    """What Bedside stores beside a run of its own, so that its analysis can be repeated."""
+
+    task: str  # "screen", "question", ...
+    paradigm: str
+    seed: int
+    settings: dict[str, Any]  # JSON values
+    method: int  # version of the analysis that gave the spoken result
+    simulated: str | None = None  # name of the simulated patient
+    details: dict[str, Any] = field(default_factory=dict)  # JSON values that the task needs
+    outcome: Outcome = Outcome.UNFINISHED
+    cause: str | None = None  # why it did not complete
+
+    @property
+    def can_be_judged(self) -> bool:
+        """Whether it ran to its end, or was cut off only after a whole part."""
+        has_whole_part = WHOLE_SAMPLES in self.details and self.cause != CUT_SHORT
+        return self.outcome == Outcome.COMPLETE or has_whole_part
+
+
+@dataclass(frozen=True)
+class Recording:
+    name: str  # the file's name, for messages
+    eeg_uv: NDArray[np.floating]  # (samples, channels); NaN where a sample is lost or missing
+    rate_hz: float
+    channels: tuple[str, ...]
+    stimuli: Stimuli
+    lost_samples: int = 0
+    simulated: bool = False
+    run: RunInfo | None = None  # None for a recording from elsewhere
+    notes: tuple[str, ...] = ()  # what the reader assumed or left out, in plain words
+    doubts: tuple[str, ...] = ()  # those of the notes that name a fault which could hide a response

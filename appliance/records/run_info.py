@@ -1,0 +1,115 @@
+"""The `Bedside` entry of a run's BIDS sidecar: what is needed to repeat its analysis."""
+
+import json
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from appliance.errors import BadInput
+from appliance.records.recording import Outcome, RunInfo
+
+FORMAT = 1
+KEY = "Bedside"
+_FIELD_TYPES: dict[str, type | tuple[type, ...]] = {
+    "task": str,
+    "paradigm": str,
+    "seed": int,
+    "settings": dict,
+    "method": int,
+    "simulated": (str, type(None)),
+    "details": dict,
+    "outcome": str,
+    "cause": (str, type(None)),
+}
+
+
+class Damaged(BadInput):
+    def __init__(self, path: Path, how: str) -> None:
+        super().__init__(f"{path.name} is damaged: {how}")
+
+
+class NewerFormat(BadInput):
+    """A stored file that a later version wrote. It is not damaged, and must be left as it is."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(f"{path.name} was written by a newer Bedside; update this one to read it")
+
+
+@dataclass(frozen=True)
+class RunEntry:
+    info: RunInfo
+    started: datetime  # by the wall clock, with its offset from UTC
+    date_trusted: bool
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "software": software_version(),
+            "started": self.started.isoformat(timespec="seconds"),
+            "date_trusted": self.date_trusted,
+            **asdict(self.info),
+        }
+
+
+@cache
+def software_version() -> str:
+    from importlib import metadata  # slow to import, and only writers need it
+
+    try:
+        return metadata.version("bedside")
+    except metadata.PackageNotFoundError:
+        return "unknown"
+
+
+def read_run_info(bdf_path: Path) -> RunInfo | None:
+    """What Bedside stored beside this file; None if it is a recording from elsewhere."""
+    entry = read_run_entry(bdf_path)
+    return entry.info if entry else None
+
+
+def read_run_entry(bdf_path: Path) -> RunEntry | None:
+    path = bdf_path.with_suffix(".json")
+    try:
+        content = path.read_bytes()
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        raise BadInput(f"{path.name} cannot be read: {error.strerror}") from error
+    try:
+        sidecar = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        if not _may_be_ours(bdf_path, content):
+            return None
+        raise Damaged(path, "it is not valid JSON") from error
+    if not isinstance(sidecar, dict) or KEY not in sidecar:
+        return None
+    return _parse(sidecar[KEY], path)
+
+
+def _may_be_ours(bdf_path: Path, sidecar: bytes) -> bool:
+    """Another program's broken sidecar is no reason to refuse its recording."""
+    try:
+        with bdf_path.open("rb") as file:
+            recording_field = file.read(168)[88:]
+    except OSError:
+        recording_field = b""
+    return KEY.encode() in recording_field + sidecar
+
+
+def _parse(entry: Any, path: Path) -> RunEntry:
+    if not isinstance(entry, dict) or not isinstance(entry.get("format"), int):
+        raise Damaged(path, "it has no format version")
+    if entry["format"] > FORMAT:
+        raise NewerFormat(path)
+    for name, kind in {**_FIELD_TYPES, "started": str, "date_trusted": bool}.items():
+        if name not in entry or not isinstance(entry[name], kind):
+            raise Damaged(path, f"'{name}' is missing or of the wrong kind")
+    fields = {name: entry[name] for name in _FIELD_TYPES}
+    try:
+        fields["outcome"] = Outcome(entry["outcome"])
+        started = datetime.fromisoformat(entry["started"])
+    except ValueError as error:
+        raise Damaged(path, str(error)) from error
+    return RunEntry(RunInfo(**fields), started, entry["date_trusted"])

@@ -1,0 +1,231 @@
+"""One run in the store: while it is written, and afterwards."""
+
+import json
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from appliance.errors import BadInput, StorageFault
+from appliance.records import bdf, bids, documents, run_info
+from appliance.records.atomic import is_claimed, make_folder, storage_faults, write_json, write_text
+from appliance.records.bdf import BdfWriter, Signals, encode_header
+from appliance.records.labels import END
+from appliance.records.recording import CUT_SHORT, Event, Outcome, RunInfo
+from appliance.records.run_info import RunEntry
+
+RESERVE_BYTES = 512 * 1024  # held back during a run, so that it can be closed on a full disk
+DERIVED = "derivatives/bedside"
+SIMULATED = "sourcedata/simulated"  # BIDS tools pass over sourcedata/
+RUN_FILES = ("channels.tsv", "events.tsv", "eeg.bdf", "eeg.json")
+
+
+def derived_folder(dataset: Path, patient: str) -> Path:
+    return dataset / DERIVED / f"sub-{patient}"
+
+
+def load_result(dataset: Path, name: bids.RunName) -> dict[str, Any] | None:
+    try:
+        return documents.load(derived_folder(dataset, name.patient) / name.file("result.json"))
+    except BadInput:
+        return None
+
+
+def is_sound(bdf_path: Path) -> bool:
+    """Whether a recording is whole, or still being written."""
+    try:
+        return is_claimed(bdf_path) or bdf.is_whole(bdf_path)
+    except (OSError, ValueError):
+        return False
+
+
+@dataclass(frozen=True)
+class StoredRun(RunEntry):
+    """What a run's sidecar says, and where its files lie."""
+
+    dataset: Path
+    name: bids.RunName
+
+    @property
+    def patient(self) -> str:
+        return self.name.patient
+
+    @property
+    def visit(self) -> int:
+        return self.name.visit
+
+    @property
+    def number(self) -> int:
+        return self.name.number
+
+    @property
+    def started_text(self) -> str:
+        return f"{self.started:%Y-%m-%d %H:%M}" + ("" if self.date_trusted else " (clock not set)")
+
+    @property
+    def path(self) -> Path:
+        return self.name.path(self.dataset, "eeg.bdf")
+
+    @property
+    def report_path(self) -> Path:
+        return self._derived("report.html")
+
+    @property
+    def result(self) -> dict[str, Any] | None:
+        """The result as it was stored, or None if it is absent or damaged. `index` parses it."""
+        return load_result(self.dataset, self.name)
+
+    @property
+    def is_being_recorded(self) -> bool:
+        return is_claimed(self.path)
+
+    def event_labels(self) -> list[str] | None:
+        """None until the run is closed or recovered, or if its table of events is lost."""
+        try:
+            table = self.name.path(self.dataset, "events.tsv").read_text(errors="replace")
+        except OSError:
+            return None
+        return [line.rpartition("\t")[2] for line in table.splitlines()[1:]] or None
+
+    def save_result(self, result: dict[str, Any]) -> None:
+        documents.save(self._derived("result.json"), result, durable=not self.info.simulated)
+
+    def _derived(self, ending: str) -> Path:
+        return derived_folder(self.dataset, self.patient) / self.name.file(ending)
+
+
+class RunWriter:
+    """Made by `Store.begin_run`. Call it from one thread at a time."""
+
+    def __init__(
+        self,
+        run: StoredRun,
+        signals: Signals,
+        mains_hz: float,
+        *,
+        durable: bool,
+        on_finish: Callable[[], None],
+    ) -> None:
+        self._run, self._durable, self._on_finish = run, durable, on_finish
+        self._sidecar = bids.eeg_sidecar(run.info.task, signals, mains_hz)
+        self._finished = False
+        header = encode_header(
+            signals, run.patient, run.started, simulated=bool(run.info.simulated)
+        )
+        channels = run.name.path(run.dataset, "channels.tsv")
+        with ExitStack() as undo, storage_faults(run.path):
+            for path in (run.path, _reserve(run.path), channels):
+                undo.callback(path.unlink, missing_ok=True)
+            self._bdf = BdfWriter(run.path, header, signals.shape, durable=durable)
+            undo.callback(self._bdf.close)
+            _reserve(run.path).write_bytes(bytes(RESERVE_BYTES))
+            write_text(channels, bids.channels_table(signals.channels), durable=durable)
+            self._write_sidecar()
+            undo.pop_all()
+
+    @property
+    def run(self) -> StoredRun:
+        return self._run
+
+    def save_details(self, details: dict[str, Any]) -> None:
+        """Write the details so far, so that they outlast a power cut."""
+        self._amend(details=dict(details))
+        self._write_sidecar()
+
+    def add_samples(self, codes: NDArray[np.int32]) -> None:
+        """codes: (samples, channels), the converter's own 24-bit values."""
+        self._bdf.add_samples(codes)
+
+    def add_event(self, event: Event) -> None:
+        self._bdf.add_event(event)
+
+    def finish(
+        self, outcome: Outcome, cause: str | None = None, details: dict[str, Any] | None = None
+    ) -> StoredRun:
+        """Close the run; later calls change nothing.
+
+        If the disk fails now, as much is kept as can be, and the run's outcome is a fault.
+        """
+        if self._finished:
+            return self._run
+        self._finished = True
+        self._amend(outcome=outcome, cause=cause, details=self._run.info.details | (details or {}))
+        with suppress(OSError):
+            _reserve(self._run.path).unlink()
+        self._bdf.add_event(Event(self._bdf.seconds, 0, f"{END}/{outcome}"))
+        try:
+            self._attempt(self._bdf.pad)
+            self._attempt(self._write_sidecar)
+            self._attempt(self._write_events)  # last: its absence marks a run to be recovered
+        finally:
+            with suppress(StorageFault):  # every record has been synced already
+                self._bdf.close()
+            self._on_finish()
+        return self._run
+
+    def _attempt(self, step: Callable[[], None]) -> None:
+        try:
+            step()
+        except StorageFault as fault:
+            if self._run.info.outcome != Outcome.FAULT:
+                self._amend(outcome=Outcome.FAULT, cause=str(fault))
+                with suppress(StorageFault):
+                    self._write_sidecar()
+
+    def _amend(self, **changes: Any) -> None:
+        self._run = replace(self._run, info=replace(self._run.info, **changes))
+
+    def _write_sidecar(self) -> None:
+        sidecar = {**self._sidecar, run_info.KEY: self._run.as_json()}
+        write_json(self._run.path.with_suffix(".json"), sidecar, durable=self._durable)
+
+    def _write_events(self) -> None:
+        path = self._run.name.path(self._run.dataset, "events.tsv")
+        write_text(path, bids.events_table(self._bdf.events), durable=self._durable)
+
+
+def mend_run(dataset: Path, name: bids.RunName) -> bool:
+    """Recover a run, or set it aside if its sidecar is lost. True if it was recovered."""
+    with suppress(ValueError, OSError, StorageFault):  # one must not hold up the rest
+        try:
+            # This refuses a newer format, which must be left alone.
+            info = run_info.read_run_info(name.path(dataset, "eeg.bdf"))
+        except run_info.Damaged:  # nothing says how the run was made
+            _set_aside(dataset, name)
+        else:
+            return _recover(dataset, name, info)
+    return False
+
+
+def _recover(dataset: Path, name: bids.RunName, info: RunInfo | None) -> bool:
+    """Mend a run whose writer died or whose file was cut. ValueError if it cannot be mended."""
+    path, events_path = name.path(dataset, "eeg.bdf"), name.path(dataset, "events.tsv")
+    whole = bdf.is_whole(path)
+    if (whole and events_path.exists()) or is_claimed(path):
+        return False
+    _reserve(path).unlink(missing_ok=True)
+    if not whole and info and info.outcome == Outcome.COMPLETE:
+        sidecar = json.loads(path.with_suffix(".json").read_bytes())
+        sidecar[run_info.KEY] |= {"outcome": Outcome.FAULT, "cause": CUT_SHORT}
+        write_json(path.with_suffix(".json"), sidecar)
+    events = bdf.repair(path)
+    if not events_path.exists():
+        write_text(events_path, bids.events_table(events))
+    return True
+
+
+def _set_aside(dataset: Path, name: bids.RunName) -> None:
+    """Move a run's files to where they do not spoil the dataset for BIDS tools."""
+    folder = derived_folder(dataset, name.patient)
+    make_folder(folder)
+    for ending in RUN_FILES:
+        if (path := name.path(dataset, ending)).exists():
+            documents.set_aside(path, folder)
+
+
+def _reserve(bdf_path: Path) -> Path:
+    return bdf_path.with_name(f".{bdf_path.stem}.reserve")

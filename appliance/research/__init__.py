@@ -1,0 +1,1 @@
+"""Methods for other people's recordings: the published analyses, and `decode`."""

@@ -1,0 +1,144 @@
+"""Apply the rules of evidence to the recordings of one patient."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from appliance.paradigms.registry import WITH_SPELLER
+from appliance.records.labels import CALIBRATED
+from appliance.records.recording import Outcome, Recording, Role
+from appliance.screening.statistics.accuracy import held_out_auc
+from appliance.screening.statistics.attention import attention_evidence
+from appliance.screening.statistics.averages import average_waves
+from appliance.screening.statistics.earlier import EarlierRuns
+from appliance.screening.statistics.error_shares import apply_shares, as_last_analysed
+from appliance.screening.statistics.features import MAX_SOURCES, Features, extract, sources
+from appliance.screening.statistics.hypotheses import Prior
+from appliance.screening.statistics.odd_stimulus import odd_stimulus_evidence
+from appliance.screening.statistics.result import Finding, Result, finding_of
+from appliance.screening.statistics.silent_sites import silent_sites
+from appliance.settings.calibration import PARTS, Part, delayed_part
+from appliance.signal.health import ChannelState, Signal, filter_and_judge, worst_of
+from appliance.signal.montage import matching_columns
+
+FEWEST_CLEAN = 10  # epochs of each kind that was played
+LEAST_CLEAN_SHARE = 1 / 3
+_CAUSES = {
+    Outcome.STOPPED: "it was stopped",
+    Outcome.FAULT: "a device failed",
+    Outcome.UNFINISHED: "the power or the program failed, or it is still running",
+}
+
+
+def analyse(recordings: Sequence[Recording], *, for_report: bool = True) -> Result:
+    """Test the recordings, pooled, for a finding. An unusable one is left out, with a note.
+
+    The average waves are only worked out `for_report`.
+    """
+    recordings = [as_last_analysed(recording) for recording in recordings]
+    columns = matching_columns(recordings)
+    signals = [filter_and_judge(*pair) for pair in zip(recordings, columns, strict=True)]
+    mixing = sources(signals)
+    runs = [extract(s, r.stimuli, mixing) for s, r in zip(signals, recordings, strict=True)]
+    reasons = list(map(_why_unusable, recordings, signals, runs))
+    if all(reasons):
+        reason = " ".join([str(reasons[0]), *_doubt(recordings[:1])])
+        return replace(_described(recordings, signals, runs), reason=reason)
+    named = zip((recording.name for recording in recordings), reasons, strict=True)
+    left_out = [f"{name} was left out. {reason}" for name, reason in named if reason]
+    kept = [number for number, reason in enumerate(reasons) if not reason]
+    recordings, runs = [recordings[i] for i in kept], [runs[i] for i in kept]
+    signals, columns = [signals[i] for i in kept], [columns[i] for i in kept]
+    waves = average_waves(recordings, columns, signals, runs) if for_report else {}
+    result = replace(_described(recordings, signals, runs), waves=waves)
+    earlier = _earlier_runs(recordings, signals[0])
+    del signals  # the largest arrays of a long recording
+
+    prior = Prior(np.mean([run.background for run in runs], axis=0), mixing.sum(axis=0))
+    odd, attention = apply_shares(
+        recordings,
+        odd_stimulus_evidence(recordings, runs, prior.odd_stimulus()),
+        attention_evidence(recordings, runs, prior, earlier),
+    )
+    if not (odd or attention):
+        return replace(result, reason="The stimuli are all of one kind, so none can be compared.")
+    if finding_of(odd, attention) is Finding.NO_RESPONSE and (doubt := _doubt(recordings)):
+        return replace(result, reason=doubt[0])
+    return replace(
+        result,
+        finding=finding_of(odd, attention),
+        odd_stimulus=odd,
+        attention=attention,
+        auc=held_out_auc(runs),
+        silent_sites=silent_sites(runs),
+        notes=(*result.notes, *left_out),
+    )
+
+
+def _doubt(recordings: Sequence[Recording]) -> list[str]:
+    """The first fault of a file that must not be passed off as a poor signal or as no response."""
+    doubts = [doubt for recording in recordings for doubt in recording.doubts]
+    return [f"A fault of the file may hide a response. {doubt}" for doubt in doubts[:1]]
+
+
+def _earlier_runs(recordings: Sequence[Recording], signal: Signal) -> EarlierRuns | None:
+    """Only for a run that is tested alone: among pooled runs, it may hold the labels of another."""
+    names = [channel.name for channel in signal.channels]
+    if len(recordings) > 1 or len(names) > MAX_SOURCES:
+        return None
+    earlier = EarlierRuns.stored_with(recordings[0])
+    return earlier and earlier.on(names, signal.good)
+
+
+def _described(
+    recordings: Sequence[Recording],
+    signals: Sequence[Signal],
+    runs: Sequence[Features],
+) -> Result:
+    """Describe the recordings, in a result that has no waves, tests or finding yet."""
+    roles = np.concatenate([recording.stimuli.role for recording in recordings])
+    return Result(
+        finding=Finding.UNUSABLE,
+        stimuli={role: int((roles == role).sum()) for role in Role},
+        clean_epochs=sum(int(run.clean.sum()) for run in runs),
+        blocks=sum(len(np.unique(run.stimuli.block)) for run in runs),
+        channels=worst_of(signals),
+        waves={},
+        lost_samples=sum(recording.lost_samples for recording in recordings),
+        unmeasured=_unmeasured(recordings),
+        simulated=any(recording.simulated for recording in recordings),
+        notes=tuple(dict.fromkeys(note for recording in recordings for note in recording.notes)),
+    )
+
+
+def _unmeasured(recordings: Sequence[Recording]) -> tuple[str, ...]:
+    """What Bedside's own runs among these rest on, and `bedside calibrate` had not measured."""
+    parts: list[Part] = []
+    for run in (each.run for each in recordings if each.run and each.run.paradigm in WITH_SPELLER):
+        measured = run.details.get(CALIBRATED)
+        needed: list[Part] = [delayed_part(WITH_SPELLER[run.paradigm]), "level"]
+        parts += [p for p in needed if not isinstance(measured, list) or p not in measured]
+    return tuple(PARTS[part] for part in dict.fromkeys(parts))
+
+
+def _why_unusable(recording: Recording, signal: Signal, run: Features) -> str | None:
+    if recording.run and not recording.run.can_be_judged:
+        cause = recording.run.cause or _CAUSES[recording.run.outcome]
+        return f"The run did not finish: {cause.rstrip('.')}."
+    if signal.channels[0].state is ChannelState.NO_REFERENCE:
+        return "All channels drift together, as they do when the reference electrode is off."
+    if not signal.good.any():
+        states = " or ".join(sorted({channel.state for channel in signal.channels}))
+        by_size = not recording.run and states in ("flat", "noisy")
+        advice = " If the file's unit or scale is wrong, give --unit." * by_size
+        return f"No channel gave a usable signal: all are {states}.{advice}"
+    role, clean = run.stimuli.role, run.clean
+    if clean.sum() < max(FEWEST_CLEAN, LEAST_CLEAN_SHARE * len(clean)):
+        share = f"{clean.sum()} of {len(clean)}"
+        return f"Only {share} epochs are free of artefacts and missing samples."
+    for kind in map(Role, np.unique(role)):
+        if (count := clean[role == kind].sum()) < FEWEST_CLEAN:
+            name = kind.name.lower()
+            return f"Only {count} {name} epochs are clean, and {FEWEST_CLEAN} are needed."
+    return None

@@ -1,0 +1,276 @@
+"""A patient's course: what each run brings to it, one verdict over all, and behaviour beside it."""
+
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from functools import cached_property
+from pathlib import Path
+
+from appliance.errors import BadInput
+from appliance.paradigms.registry import ANSWERING
+from appliance.records.crsr import SCORES_DOCUMENT, Score, load_scores
+from appliance.records.index import (
+    IndexedRun,
+    Lesson,
+    StoredResult,
+    StoredTest,
+    Task,
+    model_document,
+    read_index,
+    read_lessons,
+)
+from appliance.records.labels import BLOCK, STAGES
+from appliance.records.recording import CUT_SHORT, Outcome
+from appliance.records.store import Store, StoredRun
+from appliance.records.stored_run import is_sound
+from appliance.screening.e_values import COURSE_LEVEL, Tested, accumulate
+from appliance.screening.statistics.attention import FEWEST_BLOCKS
+from appliance.screening.statistics.result import Conclusion, Finding
+
+WORST_P = 1.0
+_LONGEST_GAP = 100  # a stray file with a huge run number must not stand for millions of runs
+_FIRST_METHOD_TO_SAVE_STAGES = 4  # before it, a power cut left no trace of a judged stage
+
+NEAR_DAYS = 7
+# The two questions share one error rate. Once a response is shown, its part passes on to attention.
+RESPONSE_LEVEL = 0.04
+ATTENTION_ALONE_LEVEL = 0.01
+
+
+class Counted(StrEnum):
+    YES = "yes"
+    AGAINST = "against"  # its result may have been seen and is gone, so it is given the worst p
+    NO = "no"
+
+
+@dataclass(frozen=True)
+class Entry:
+    number: int
+    run: IndexedRun | None  # None if it is damaged or was deleted
+    counted: Counted = Counted.NO
+    response_p: float | None = None  # as counted; None where this run had no such test
+    attention_p: float | None = None
+    attention_e_value: float | None = None  # if one was stored
+
+    @property
+    def found(self) -> StoredResult:
+        return self.run.found if self.run else StoredResult()
+
+    @property
+    def finding(self) -> Finding | None:
+        if self.run and not self.run.info.can_be_judged:
+            return None  # its file was cut after the result was saved
+        return next((finding for finding in Finding if finding == self.found.finding), None)
+
+    @property
+    def conclusion(self) -> Conclusion | None:
+        tests = self.found.odd_stimulus, self.found.attention
+        return Conclusion.of(self.finding, *tests) if self.finding else None
+
+    @property
+    def is_screen(self) -> bool:
+        """Whether it gave a finding, or set out to."""
+        return self.run.task is Task.SCREEN if self.run else self.counted == Counted.AGAINST
+
+
+def read_entries(store: Store, patient: str, tasks: Collection[Task] | None = None) -> list[Entry]:
+    """Weigh each of the patient's runs in order, including those that are missing.
+
+    Runs of other `tasks` are not opened, and so are listed like damaged ones.
+    """
+    runs = {
+        run.number: run
+        for run in read_index(store, patient, tasks=tasks)
+        if run.info.outcome != Outcome.COMPLETE or is_sound(run.path)
+    }
+    has_real = any(not run.info.simulated for run in runs.values())
+    entries, seen, previous = [], set(), 0
+    for number, task in {name.number: name.task for name in store.run_names(patient)}.items():
+        entries += [_missing(gone) for gone in range(previous + 1, number)[:_LONGEST_GAP]]
+        previous = number
+        if (run := runs.get(number)) is None:
+            entries.append(_missing(number) if task == Task.SCREEN else Entry(number, None))
+        elif not (has_real and run.info.simulated):  # copied in by hand
+            draw = (run.info.seed, run.info.paradigm, run.info.simulated)
+            is_fresh = draw not in seen  # the same cues again are no new evidence
+            seen.add(draw)
+            entries.append(_weigh(run) if task == Task.SCREEN and is_fresh else Entry(number, run))
+    return entries
+
+
+def _missing(number: int) -> Entry:
+    return Entry(number, None, Counted.AGAINST, WORST_P, WORST_P)
+
+
+def _weigh(run: IndexedRun) -> Entry:
+    tests = [test for test in (run.found.odd_stimulus, run.found.attention) if test]
+    if not (run.info.can_be_judged and tests) or any(test.p is None for test in tests):
+        return _without_p(run)
+    attention_p = _p_alone(run.found.attention)
+    # Attention is a response too, and stands in where there is no odd-stimulus test.
+    response_p = _p_alone(run.found.odd_stimulus)
+    response_p = attention_p if response_p is None else response_p
+    counted = Counted.NO if response_p is None else Counted.YES
+    e_value = run.found.attention.e_value if run.found.attention else None
+    return Entry(run.number, run, counted, response_p, attention_p, e_value)
+
+
+def _p_alone(test: StoredTest | None) -> float | None:
+    """Give an exact test's p without the share that it had as one try of a first visit.
+
+    Sharing is needless when all tries are counted. The stages of an early finish keep their shares,
+    because there the data chose where to stop.
+    """
+    if not (test and test.exact and test.p):
+        return None
+    return test.p * test.share if test.p < 1 else test.p
+
+
+def _without_p(run: IndexedRun) -> Entry:
+    """Leave out a screen that ended blind to its labels. Count any other as the worst."""
+    labels = run.event_labels()
+    if not _may_have_been_judged(run, labels):
+        return Entry(run.number, run)
+    had_rival = labels is None or any(label.startswith("ignored/") for label in labels)
+    return Entry(run.number, run, Counted.AGAINST, WORST_P, WORST_P if had_rival else None)
+
+
+def _may_have_been_judged(run: IndexedRun, labels: list[str] | None) -> bool:
+    info = run.info
+    if info.can_be_judged and run.found.finding == Finding.UNUSABLE:
+        return bool(info.details.get(STAGES, 1) != 1)  # an earlier stage was usable
+    if info.can_be_judged or run.found.saved or info.cause == CUT_SHORT:
+        return True
+    if run.shares.get("stage_blocks"):  # stored by a release that kept no result of a stage
+        return True
+    if info.outcome != Outcome.UNFINISHED or info.method >= _FIRST_METHOD_TO_SAVE_STAGES:
+        return False
+    return labels is None or sum(label.startswith(BLOCK) for label in labels) >= FEWEST_BLOCKS
+
+
+@dataclass(frozen=True)
+class RunningEvidence:
+    """The evidence on one question, after each run that tested it."""
+
+    evidence: dict[int, float]  # by the run's number
+    level: float  # the p that shows it
+
+    @classmethod
+    def of(cls, tested: Mapping[int, Tested], aim: float, level: float) -> "RunningEvidence":
+        """The bets are made for the level `aim`, which must not depend on the runs."""
+        return cls(dict(zip(tested, accumulate(tested.values(), aim), strict=True)), level)
+
+    @property
+    def p(self) -> float:
+        """Valid whenever it is read. It never rises: what was shown once stays shown."""
+        return 1 / max([1.0, *self.evidence.values()])
+
+    @property
+    def shown_at(self) -> int | None:
+        return next((run for run, value in self.evidence.items() if value * self.level >= 1), None)
+
+    @property
+    def has_faded(self) -> bool:
+        return self.shown_at is not None and self.evidence[max(self.evidence)] < 1
+
+
+@dataclass(frozen=True)
+class Course:
+    patient: str
+    simulated: bool
+    entries: Sequence[Entry]
+    scores: Sequence[Score]  # oldest first
+    damaged: Sequence[Path]
+    lessons: Mapping[str, Sequence[Lesson]] = field(default_factory=dict)  # by paradigm
+
+    @cached_property
+    def response(self) -> RunningEvidence:
+        tested = {e.number: Tested(e.response_p) for e in self.entries if e.response_p}
+        return RunningEvidence.of(tested, RESPONSE_LEVEL, RESPONSE_LEVEL)
+
+    @cached_property
+    def attention(self) -> RunningEvidence:
+        level = ATTENTION_ALONE_LEVEL if self.response.shown_at is None else COURSE_LEVEL
+        tested = {
+            entry.number: Tested(entry.attention_p, entry.attention_e_value)
+            for entry in self.entries
+            if entry.attention_p
+        }
+        return RunningEvidence.of(tested, COURSE_LEVEL, level)
+
+    @cached_property
+    def verdict(self) -> Finding:
+        if not any(entry.counted == Counted.YES for entry in self.entries):
+            return Finding.UNUSABLE
+        if self.attention.shown_at is not None:
+            return Finding.FOLLOWS_INSTRUCTION
+        return Finding.NO_RESPONSE if self.response.shown_at is None else Finding.ODD_STIMULUS
+
+    @cached_property
+    def visits(self) -> dict[int, list[tuple[StoredRun, Entry]]]:
+        visits: dict[int, list[tuple[StoredRun, Entry]]] = {}
+        for entry in self.entries:
+            if entry.run:
+                visits.setdefault(entry.run.visit, []).append((entry.run, entry))
+        return visits
+
+    @cached_property
+    def beyond_behaviour(self) -> dict[int, Score]:
+        """Runs in which the EEG followed the instruction, with a CRS-R that saw no such thing."""
+        shown_at = self.attention.shown_at
+        return {
+            entry.number: score
+            for entry in self.entries
+            if entry.conclusion is Conclusion.FOLLOWS_INSTRUCTION or entry.number == shown_at
+            if entry.run and entry.counted == Counted.YES
+            if (
+                score := self.score_near(entry.run)
+                or self._score_before(entry.run)
+                or _best(self.scores)
+            )
+            if not score.category.shows_language
+        }
+
+    def before(self, number: int) -> "Course":
+        """As it stood before that run."""
+        return replace(self, entries=[entry for entry in self.entries if entry.number < number])
+
+    def score_near(self, run: StoredRun) -> Score | None:
+        """The best within a week, since behaviour comes and goes too."""
+        if not run.date_trusted:
+            return None
+        day = run.started.date()
+        return _best([score for score in self.scores if abs((score.day - day).days) <= NEAR_DAYS])
+
+    def _score_before(self, run: StoredRun) -> Score | None:
+        """The best until then, so that a later recovery cannot hide what the run found."""
+        day = run.started.date()
+        return _best([score for score in self.scores if run.date_trusted and score.day <= day])
+
+
+def load_screens(store: Store, patient: str) -> Course:
+    """The course of the screens alone. It has the same verdict, and is quick for a long record."""
+    return Course(patient, store.simulated, read_entries(store, patient, [Task.SCREEN]), (), ())
+
+
+def load_course(store: Store, patient: str) -> Course:
+    patient = store.spelling(patient)
+    damaged = set(store.damaged(patient))
+    entries = read_entries(store, patient)
+    simulated = store.simulated or any(entry.run and entry.run.info.simulated for entry in entries)
+    try:
+        scores = load_scores(store, patient)
+    except BadInput:  # it must not hide the runs
+        scores = []
+        damaged.add(store.document_path(patient, SCORES_DOCUMENT))
+    lessons = {}
+    for name in sorted({e.run.info.paradigm for e in entries if e.run} & set(ANSWERING)):
+        with suppress(BadInput):  # `damaged` names it
+            if found := read_lessons(store.load_document(patient, model_document(name)) or {}):
+                lessons[name] = found
+    return Course(patient, simulated, entries, scores, sorted(damaged), lessons)
+
+
+def _best(scores: Sequence[Score]) -> Score | None:
+    return max(scores, key=lambda score: (score.category, score.total, score.day), default=None)

@@ -1,1 +1,0 @@
-"""The controller, and the menu on its buttons."""

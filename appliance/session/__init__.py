@@ -1,0 +1,1 @@
+"""What every task works with: the box, its voice, the store and one patient."""

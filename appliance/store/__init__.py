@@ -1,1 +1,0 @@
-"""The data folder: BDF+ recordings, BIDS names, patients, runs, results and scores."""
