@@ -51,6 +51,7 @@ class Box:
         self.now_s = 0.0
         self.presses: deque[Press] = deque()  # NEXT and OK, not yet acted on
         self.wants_press = False
+        self.takes_remote_presses = True
         self.block_tags: set[int] = set()  # of the stimuli of the latest block
         self.cards_in_use = UseCards()
         self._presses_seen = 0
@@ -131,6 +132,15 @@ class Box:
         finally:
             self._buttons_locked = before
             self.link.send(LockButtons(before))
+
+    @contextmanager
+    def own_buttons_only(self) -> Iterator[None]:
+        """Within, a reply must come from someone who stands at the box, and not from the page."""
+        before, self.takes_remote_presses = self.takes_remote_presses, False
+        try:
+            yield
+        finally:
+            self.takes_remote_presses = before
 
     @contextmanager
     def converting(

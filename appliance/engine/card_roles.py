@@ -17,7 +17,7 @@ class CardRoles:
 
     @property
     def for_room(self) -> list[Card]:
-        """The cards that could be the room's. With several, someone must say which it is."""
+        """The cards that could be the room's."""
         cards = possible_cards(self._cards, self._room_device)
         if self._room_device == AUTO:
             named = [] if self._patient_device == AUTO else self._meant_for_patient
@@ -26,9 +26,19 @@ class CardRoles:
         return _confirmed_among(cards, self._confirmed.room)
 
     @property
+    def is_room_in_doubt(self) -> bool:
+        """Whether someone must say which card is the room's.
+
+        Once the confirmed card is gone, even the only one that is left may be the patient's.
+        """
+        if len(cards := self.for_room) != 1:
+            return bool(cards)
+        return cards[0].name != JACK and self._confirmed.room not in (None, cards[0].identity)
+
+    @property
     def room(self) -> Card | None:
         """The room's card; None if it is in doubt, or if the settings name no card."""
-        return self.for_room[0] if len(self.for_room) == 1 else None
+        return self.for_room[0] if self.for_room and not self.is_room_in_doubt else None
 
     @property
     def earphones(self) -> Card | None:
@@ -54,10 +64,11 @@ class CardRoles:
 
     def room_device(self) -> str:
         """Give the ALSA device to open for the room."""
-        if len(self.for_room) > 1:
-            raise self._fault(
-                "several sound cards could be for the speaker; run `bedside calibrate --listen`"
-            )
+        if self.is_room_in_doubt:
+            problem = "the speaker's sound card is missing"
+            if len(self.for_room) > 1:
+                problem = "several sound cards could be for the speaker"
+            raise self._fault(f"{problem}; run `bedside calibrate --listen`")
         return self._device(self.room, self._room_device, "speaker", "room_device")
 
     def patient_device(self) -> str:

@@ -78,6 +78,7 @@ class Hardware:
             is_soft = quietly or self.cards_in_use.is_soft
             is_loud = (roles.are_apart or pcm.card < 0) and not is_soft
             gain_db = set_mixer(alsaaudio, pcm.card, 0 if is_loud else level_db)
+            gain_db -= 0 if is_loud else self.cards_in_use.turn_down_db
             return SoundOutput(pcm, self.clock, gain_db=gain_db)
         room, patient = sound.devices
         if room == patient != AUTO or {room, patient} <= _DEFAULT_OUTPUT:
@@ -92,7 +93,7 @@ class Hardware:
 
     def look_at_cards(self) -> CardsFound:
         roles = self._roles(self._open_alsaaudio())
-        for_room = tuple(card.identity for card in roles.for_room)
+        for_room = tuple(card.identity for card in roles.for_room if roles.is_room_in_doubt)
         return CardsFound(for_room, roles.earphones_identity, self._may_play(roles))
 
     def display(self, *, is_needed: bool) -> Display:

@@ -158,7 +158,7 @@ class EegStarted:
 class CardsFound:
     """The identities of the sound cards that are plugged in."""
 
-    for_room: tuple[str, ...]  # with several, someone must say which is the room's
+    for_room: tuple[str, ...]  # if someone must say which is the room's; else empty
     earphones: str
     may_play: bool  # whether those earphones are approved
 

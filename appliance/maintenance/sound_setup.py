@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from appliance.engine.hardware import unapproved_earphones
 from appliance.engine.messages import Press, UseCards
-from appliance.errors import Stopped
+from appliance.errors import Stopped, StorageFault
 from appliance.paradigms.schedule import Block, Stimulus, Tone
 from appliance.session.session import Session
 from appliance.settings.confirmed_sound import Approval, loudest_dbfs
@@ -19,7 +19,7 @@ from appliance.voice.clips import load_clips
 from appliance.voice.stimuli import frames_of
 from drivers.errors import Device, DeviceFault
 
-ASKING_DB = 65.0  # of the question for the speaker, since it may reach the patient's ears
+ASKING_DB = 60.0  # of the question for the speaker, since it may reach the patient's ears
 ROUNDS = 2
 REPLY_S = 6.0
 HANDLING_S = 120.0  # to move the earphones from one person to another
@@ -59,19 +59,23 @@ def set_up_sound(session: Session) -> bool:
 
 
 def find_speaker(session: Session, *, anew: bool = False) -> None:
-    """If several cards could be the room's, speak softly on each until someone answers."""
+    """If the room's card is in doubt, speak softly on each card until someone answers."""
     box, speaker = session.box, session.speaker
     with _trying(session, replace(box.cards_in_use, room=None) if anew else box.cards_in_use):
         cards = box.look_at_cards().for_room
-    if len(cards) < 2:
+    if not cards:
         return
     for card in cards * ROUNDS:
-        with _trying(session, UseCards(card, is_soft=True)), speaker.at_ear_level(ASKING_DB):
+        on_trial = replace(box.cards_in_use, room=card, is_soft=True)
+        with _trying(session, on_trial), speaker.at_ear_level(ASKING_DB):
             is_speaker = _is_answered(session)
         if is_speaker:
             approval = session.confirmed_sound.earphones
             kept = approval if approval and approval.card != card else None
-            session.confirm_sound(room=card, earphones=kept)
+            with suppress(
+                StorageFault
+            ):  # the box must still speak; it will ask again
+                session.confirm_sound(room=card, earphones=kept)
             speaker.say("setup.speaker_found")
             return
     raise DeviceFault(Device.SOUND, "nobody said which sound card is the speaker's")
@@ -82,9 +86,11 @@ def approve_earphones(session: Session) -> bool:
 
     Return False if nobody takes it up. Raises DeviceFault if the earphones cannot be used.
     """
-    if session.reply_to("setup.put_on", longest_s=HANDLING_S) is not Press.OK:
-        return False
-    session.confirm_sound(earphones=None)  # they may be new ones
+    with session.box.own_buttons_only():
+        if session.reply_to("setup.put_on", longest_s=HANDLING_S) is not Press.OK:
+            return False
+    if before := session.confirmed_sound.earphones:  # these may be new ones
+        session.confirm_sound(earphones=before.model_copy(update={"is_withdrawn": True}))
     with unapproved_sounds(session) as card:
         # It asks for NEXT, so that pressing OK again and again never plays anything louder.
         if _ask_listener(session, "setup.can_hear", FIRST_DB) is not Press.NEXT:
@@ -115,7 +121,8 @@ def _trying(session: Session, cards: UseCards) -> Iterator[None]:
     before = session.box.cards_in_use
     session.box.use_cards(cards)
     try:
-        yield
+        with session.box.own_buttons_only():
+            yield
     finally:
         session.box.use_cards(before)
 

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -105,8 +105,7 @@ class Session:
         """Use and store what a person has confirmed about the sound cards."""
         self.confirmed_sound = self.confirmed_sound.model_copy(update=changes)
         self.box.use_cards(cards_to_use(self.confirmed_sound, self.settings.sound))
-        with suppress(StorageFault):  # the box must still speak; it asks again at the next start
-            save_confirmed_sound(self.store, self.confirmed_sound)
+        save_confirmed_sound(self.store, self.confirmed_sound)
 
     def choose_patient(self, patient: str) -> None:
         defaults = self.settings.patient

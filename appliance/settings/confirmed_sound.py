@@ -22,9 +22,10 @@ class Approval(Section):
     loudest_dbfs: float  # what the settings allowed at the time
     turn_down_db: float = Field(default=0, ge=0)  # since the listener found that too loud
     is_measured: bool = False
+    is_withdrawn: bool = False  # a new check was begun; the card is still known as the patient's
 
     def holds_for(self, sound: SoundSettings) -> bool:
-        return loudest_dbfs(sound) <= self.loudest_dbfs
+        return not self.is_withdrawn and loudest_dbfs(sound) <= self.loudest_dbfs
 
 
 class ConfirmedSound(Section):

@@ -171,8 +171,9 @@ def test_the_room_gets_neither_of_two_like_adapters_until_someone_says_which(plu
 
 
 @WAYS_TO_NAME_TWINS
-def test_the_earphones_do_not_stand_in_for_a_speaker_that_is_gone(plug, sound):
-    plug(3)
+@pytest.mark.parametrize("port", [3, 4])
+def test_the_earphones_do_not_stand_in_for_a_speaker_that_is_gone(plug, sound, port):
+    plug(port)
     hardware, cards = computer(TWINS[:1], **sound)
     hardware.cards_in_use = CONFIRMED
     with pytest.raises(DeviceFault, match="speaker's sound card is missing"):

@@ -4,15 +4,20 @@ import io
 import shutil
 from contextlib import contextmanager
 from functools import partial
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
 from appliance.controller.controller import Controller, RunScreen
 from appliance.engine.messages import Listener
+from appliance.errors import StorageFault
+from appliance.interfaces.menu.trial import Trial
 from appliance.maintenance.sound_setup import ASKING_DB, approve_earphones, find_speaker
+from appliance.maintenance.system import release
+from appliance.records import documents
 from appliance.records.store import Store
-from appliance.settings.confirmed_sound import load_confirmed_sound
+from appliance.settings.confirmed_sound import Approval, load_confirmed_sound
 from appliance.simulation.caregiver import attend_sound_setup
 from appliance.voice.clips import load_clips
 from drivers import sound_cards
@@ -213,3 +218,45 @@ def test_impatient_presses_never_make_a_card_the_rooms(tmp_path, monkeypatch, bu
             find_speaker(session)
         with pytest.raises(DeviceFault, match="several sound cards"):
             bench.sound(Listener.ROOM)
+
+
+def test_the_question_for_the_speaker_is_turned_down_as_the_earphones_are(tmp_path, monkeypatch):
+    with with_two_adapters(tmp_path, monkeypatch, "earphones") as (session, bench):
+        session.confirm_sound(earphones=Approval(card="any", loudest_dbfs=-30, turn_down_db=24))
+        ears = Meter(bench.earphones)
+        attend_sound_setup(bench)
+        find_speaker(session)
+        assert 0 < ears.loudest_db - (ASKING_DB - 24) < 10
+
+
+def test_an_update_is_tried_once_the_speaker_is_found_however_late(tmp_path, monkeypatch):
+    started_s = []
+    monkeypatch.setattr(release, "is_on_trial", lambda: True)
+    monkeypatch.setattr(Trial, "start", lambda _, now_s: started_s.append(now_s))
+    with with_two_adapters(tmp_path, monkeypatch, "earphones") as (session, bench):
+        bench.after(200, lambda: attend_sound_setup(bench))
+        Visit(session, bench).follow("wait 210; next; until This is the loudspeaker; wait 9")
+    assert [at_s > 210 for at_s in started_s] == [True]
+
+
+def test_the_page_cannot_approve_the_earphones(tmp_path):
+    with new_box(tmp_path) as (session, bench):
+        visit, awaited = Visit(session, bench), []
+        attend_sound_setup(bench)
+
+        def note(_report):
+            if "put them in your own" in visit.words and "are ready" not in visit.words:
+                awaited.append(visit.service.remote.awaits_press)
+
+        with session.box.observed_by(note):
+            visit.follow("choose screen; until The earphones are ready")
+    assert set(awaited) == {False}
+
+
+def test_an_approval_that_cannot_be_stored_fails_the_command(capsys, monkeypatch, tmp_path):
+    monkeypatch.setattr(documents, "save", Mock(side_effect=StorageFault("the disk is full")))
+    flags = "--simulate", "follower", "--data", tmp_path
+    assert bedside(capsys, "calibrate", "--listen", *flags)[::2] == (
+        3,
+        "bedside: the disk is full\n",
+    )

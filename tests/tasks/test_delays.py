@@ -20,8 +20,18 @@ DOCUMENT = "follower1", "model-tactile-3"
         ([(80, MEASURED)], (30, GUESSED), [-50]),
         ([(80, MEASURED)], (50, MEASURED), [0]),
         ([(30, GUESSED), (80, MEASURED)], (50, MEASURED), [50, 0]),
+        ([(30, GUESSED, "ads1299")], (155, MEASURED, "cyton"), [0]),
+        ([(30, GUESSED, "ads1299")], (60, GUESSED, "cyton"), [0]),
     ],
-    ids=["calibrated", "settings changed", "forgotten", "new motors", "both"],
+    ids=[
+        "calibrated",
+        "settings changed",
+        "forgotten",
+        "new motors",
+        "both",
+        "new board",
+        "its guess",
+    ],
 )
 def test_only_a_changed_guess_moves_a_run(earlier, now, shifts_ms):
     shifts = shifts_s([Delay(*each) for each in earlier], Delay(*now))

@@ -19,12 +19,18 @@ from appliance.settings.settings import Settings
 class Delay(NamedTuple):
     ms: float  # of the stimulus and the amplifier together
     is_measured: bool
+    devices: str = ""  # those that the delay rests on
 
     @classmethod
     def of(cls, paradigm: Paradigm, settings: Settings, measured: Collection[str]) -> "Delay":
         """`measured` names the parts of the box that had been calibrated."""
         part = delayed_part(paradigm)
-        return cls(getattr(settings, part).delay_ms + settings.amplifier.delay_ms, part in measured)
+        amplifier = settings.amplifier
+        earphones = settings.sound.devices[1] if part == "sound" else ""
+        delay_ms = getattr(settings, part).delay_ms + amplifier.delay_ms
+        return cls(
+            delay_ms, part in measured, f"{amplifier.board} {amplifier.lsl_stream} {earphones}"
+        )
 
     @classmethod
     def of_run(cls, paradigm: Paradigm, run: StoredRun) -> "Delay":
@@ -37,14 +43,16 @@ def shifts_s(earlier: Sequence[Delay], now: Delay) -> list[float]:
     """Give the time to add to each earlier run's onsets, as if it had been recorded now.
 
     A measured delay is true for its run: if two differ, the hardware has changed. A run with a
-    guessed delay is taken to have had the next one that was measured, or else the last.
+    guessed delay is taken to have had the next one that was measured with the same devices, or else
+    the last; with none measured, the latest guess is taken for true.
     """
     delays = [*earlier, now]
-    true_ms = next((each.ms for each in reversed(delays) if each.is_measured), 0.0)
+    true_ms = {each.devices: each.ms for each in sorted(delays, key=lambda each: each.is_measured)}
     errors_ms: list[float] = []
     for delay in reversed(delays):
-        true_ms = delay.ms if delay.is_measured else true_ms
-        errors_ms.insert(0, delay.ms - true_ms)
+        if delay.is_measured:
+            true_ms[delay.devices] = delay.ms
+        errors_ms.insert(0, delay.ms - true_ms[delay.devices])
     return [(errors_ms[-1] - error_ms) / 1000 for error_ms in errors_ms[:-1]]
 
 

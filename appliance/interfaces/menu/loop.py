@@ -77,7 +77,7 @@ class Service:
         self._said_fault: str | None = None  # since the last press
         self._failing: DeviceFault | None = None  # until a report comes without a fault
         self._stuck: list[Press] = []
-        self._offering = self._at_menu = self._ending = False
+        self._offering = self._at_menu = self._ending = self._is_trial_due = False
 
     @property
     def offer(self) -> str | None:
@@ -154,10 +154,16 @@ class Service:
             self._systemd.ready_without_store()  # it stays up, for the self-test and updates
             raise
         self._systemd.ready()
-        find_speaker(self._session)
-        if release.is_on_trial():
-            self._trial.start(self._box.now_s)
+        self._is_trial_due = release.is_on_trial()
+        self._find_speaker()
         self._say("service.ready", *self._session.simulation_notice, *recovered, *notices)
+
+    def _find_speaker(self) -> None:
+        """Find the room's sound card. An update's trial waits for it, since it needs speech."""
+        find_speaker(self._session)
+        if self._is_trial_due:
+            self._is_trial_due = False
+            self._trial.start(self._box.now_s)
 
     def _say(self, *prompts: str) -> None:
         self._speaker.say(*prompts)
@@ -208,7 +214,7 @@ class Service:
         self._box.show(Lamp.FAULT if self._fault else Lamp.READY)
         try:
             if self._fault == _NO_SOUND and self._preface is not None:
-                find_speaker(self._session)  # a card may have been plugged in or moved
+                self._find_speaker()  # a card may have been plugged in or moved
             self._warn_of_battery()
             press = self._offer_and_listen()
         except ShutdownAsked:

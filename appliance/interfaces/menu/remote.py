@@ -142,7 +142,8 @@ class Remote:
                     self._own_stops -= 1
                 else:
                     self._buttons_until_s = report.time_s + BUTTONS_FIRST_S
-            if self._box.wants_press and self.activity and self.activity.takes_presses:
+            may_reply = self._box.wants_press and self._box.takes_remote_presses
+            if may_reply and self.activity and self.activity.takes_presses:
                 self.awaits_press = not (self._press or report.presses)
                 if self._press:
                     self._box.presses.append(self._press)
