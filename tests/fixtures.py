@@ -12,11 +12,11 @@ from appliance.paradigms.registry import ANSWERING
 from appliance.records.atomic import locked
 from appliance.screening.finishing import save_report
 from appliance.screening.play import run_screen
-from tests.benchmarks.answers_cases import Person
 from tests.engine.lsl_player import loopback_settings
 from tests.image.scripts import make_key
 from tests.maintenance.mock_system import MockSystem
 from tests.sessions import on_the_bench
+from tests.support.answers_cases import Person
 
 LSL_SESSION = uuid.uuid4().hex
 

@@ -17,8 +17,8 @@ from appliance.readers.read import read_eeg
 from appliance.settings.limits import LONGEST_QUESTION_S
 from appliance.simulation.background import on_grid
 from appliance.simulation.patients import PATIENTS
-from tests.benchmarks.answers_cases import Person, Tally, swapped
-from tests.benchmarks.visits import Visits
+from tests.support.answers_cases import Person, Tally, swapped
+from tests.support.visits import Visits
 
 NOT_ASKED = Choice(None, LONGEST_QUESTION_S)
 CASES = ("answers", "neither", "absent", "fallen", "both", "one-sided")

@@ -4,7 +4,6 @@ import json
 import pickle
 import tempfile
 from contextlib import redirect_stderr, redirect_stdout
-from dataclasses import dataclass, field
 from functools import partial
 from io import StringIO
 from pathlib import Path
@@ -14,51 +13,19 @@ import numpy as np
 
 from appliance.dialogues.ask import ask
 from appliance.engine.messages import ActOnHardware
-from appliance.inputs.counting.choosing import LEAD_IN_TAPS
 from appliance.inputs.counting.decoding.stopping import Choice
 from appliance.inputs.counting.opening import confirmed_model, open_model
 from appliance.interfaces.cli.main import run
 from appliance.interfaces.cli.session_setup import Setup
 from appliance.paradigms.registry import ANSWERING
 from appliance.settings.limits import LONGEST_QUESTION_S
-from appliance.simulation.bench import MOTOR_LAG_S
 from appliance.simulation.intent import think
 from appliance.simulation.patients import PATIENTS
-from drivers.sound import SOUND_RATE_HZ
-from tests.benchmarks.answers_cases import Tally
+from tests.support.answer_delay import answer_delay_s, log_bench
+from tests.support.answers_cases import Tally
 
 TACTILE = ANSWERING["tactile-3"]
-SHOWN_TAPS = 3
 THOUGHTS = ("yes", "no", None)
-
-
-@dataclass
-class Log:
-    felt_s: list[float] = field(default_factory=list)
-    heard_s: list[float] = field(default_factory=list)  # when each chunk of sound starts
-
-
-def log_bench(bench):
-    log = bench.log = Log()
-
-    def tapped(pin, high, time_s):
-        if high and pin in bench.strapped:
-            if log.felt_s and time_s - log.felt_s[-1] > 0.7 and len(log.felt_s) <= SHOWN_TAPS:
-                log.felt_s.clear()  # those only showed what to count
-            log.felt_s.append(time_s + MOTOR_LAG_S)
-
-    def sounded(frames, time_s):
-        log.heard_s.append(time_s + frames.any(axis=1).argmax() / SOUND_RATE_HZ)
-
-    bench.header.watch(tapped)
-    bench.speaker.listen(sounded)
-    return log
-
-
-def answer_delay_s(log, reply, clock_error=0.005):
-    """From the last sample that was needed to the first sound. The converter's clock is fast."""
-    needed_s = log.felt_s[LEAD_IN_TAPS] + reply.seconds / (1 + clock_error)
-    return next(time_s for time_s in log.heard_s if time_s > log.felt_s[0]) - needed_s
 
 
 def save_log(path, bench):

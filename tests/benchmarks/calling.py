@@ -30,11 +30,11 @@ from appliance.readers.read import read_eeg
 from appliance.simulation.background import on_grid
 from appliance.simulation.intent import mean_need
 from tests.benchmarks.answers import FIRST_DAY
-from tests.benchmarks.answers_cases import Person
-from tests.benchmarks.choosing import INSTRUCTION_S, QuickLive, meaning, nothing
 from tests.benchmarks.needs import opened
 from tests.real_data import DATA
 from tests.sessions import on_the_bench, overheard
+from tests.support.answers_cases import Person
+from tests.support.choosing import INSTRUCTION_S, QuickLive, meaning, nothing
 
 GIVE_UP_S = 300.0
 

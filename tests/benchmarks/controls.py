@@ -13,8 +13,8 @@ from scipy.stats import binom
 
 from appliance.readers.read import read_recording
 from appliance.screening.statistics.analyse import analyse
-from tests.benchmarks.controls_maker import passive, shuffled, sided
 from tests.real_data import patient_runs
+from tests.support.controls_maker import passive, shuffled, sided
 
 
 def rate_line(p_values, level):

@@ -12,7 +12,7 @@ from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS
 from appliance.screening.statistics.analyse import analyse
 from appliance.screening.statistics.result import ATTENTION_LEVEL, Finding
 from appliance.simulation.patients import PATIENTS
-from tests.benchmarks.quick import quick_screen
+from tests.support.quick import quick_screen
 
 
 @click.command(help=__doc__)

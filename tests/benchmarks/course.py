@@ -15,8 +15,8 @@ from appliance.readers.read import read_eeg
 from appliance.screening.e_values import COURSE_LEVEL
 from appliance.screening.statistics.result import ATTENTION_LEVEL, Finding
 from appliance.simulation.background import on_grid
-from tests.benchmarks.answers_cases import Person
-from tests.benchmarks.visits import Visits
+from tests.support.answers_cases import Person
+from tests.support.visits import Visits
 
 VISITS = 10
 

@@ -13,7 +13,7 @@ from appliance.screening.play import SHARES, STAGE_BLOCKS, goes_on, shares_at, s
 from appliance.screening.statistics.result import Finding
 from appliance.simulation.patients import PATIENTS
 from tests.benchmarks.paradigms import full_screen
-from tests.benchmarks.quick import QuickRun, analyse_attention
+from tests.support.quick import QuickRun, analyse_attention
 
 
 def quick_early(patient, person):

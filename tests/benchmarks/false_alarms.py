@@ -20,9 +20,9 @@ from appliance.research.published.epochs import LeftOut, usable_runs
 from appliance.research.published.methods import METHODS
 from appliance.screening.statistics.analyse import analyse
 from appliance.screening.statistics.result import ODD_STIMULUS_LEVEL, Finding
-from tests.benchmarks.controls_maker import passive, shuffled
 from tests.real_data import patient_runs
 from tests.research.made_up import as_two_streams
+from tests.support.controls_maker import passive, shuffled
 
 RARE, CUED = Kind.RARE, Kind.CUED
 JUDGED = ("accuracy_curve", "moving_anova", "swlda", "bootstrap", "cluster_test", "xdawn_fusion")

@@ -17,10 +17,10 @@ from appliance.paradigms.needs import NEEDS, PAIN
 from appliance.paradigms.registry import WITH_SPELLER
 from appliance.simulation.intent import mean_need
 from tests.benchmarks.answers import FIRST_DAY
-from tests.benchmarks.choosing import QuickLive, meaning, nothing
-from tests.benchmarks.quick import quick_screen
-from tests.benchmarks.visits import Visits
 from tests.sessions import on_the_bench
+from tests.support.choosing import QuickLive, meaning, nothing
+from tests.support.quick import quick_screen
+from tests.support.visits import Visits
 
 CASES = ("pain", "others", "nothing", "one-sided", "habit", "both")
 

@@ -18,8 +18,8 @@ from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS
 from appliance.screening.play import run_screen
 from appliance.screening.statistics.analyse import analyse
 from appliance.screening.statistics.result import ATTENTION_LEVEL, Finding
-from tests.benchmarks.quick import analyse_attention, quick_screen
 from tests.sessions import on_the_bench
+from tests.support.quick import analyse_attention, quick_screen
 
 FOLLOWS = Finding.FOLLOWS_INSTRUCTION
 

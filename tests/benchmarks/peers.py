@@ -29,8 +29,8 @@ from appliance.screening.statistics.hypotheses import Prior
 from appliance.screening.statistics.odd_stimulus import odd_stimulus_evidence
 from appliance.signal.health import filter_and_judge
 from tests.benchmarks import peers_methods as peers
-from tests.benchmarks.controls_maker import attending, first_blocks
 from tests.real_data import DATA, patient_runs
+from tests.support.controls_maker import attending, first_blocks
 
 FEW_PERMUTATIONS = 200  # enough to tell whether p <= 0.05
 CHECKOUT = Path(__file__).parents[2]

@@ -16,10 +16,10 @@ from appliance.records.recording import Role
 from appliance.research.published import eye_check, tfce
 from appliance.research.published.epochs import LeftOut, usable_runs
 from appliance.screening.statistics.analyse import analyse
-from tests.benchmarks.controls_maker import attending, passive
-from tests.benchmarks.quick import quick_screen
 from tests.real_data import patient_runs
 from tests.research.made_up import BLINK, SACCADE, WITH_EYES, noise, with_eyes
+from tests.support.controls_maker import attending, passive
+from tests.support.quick import quick_screen
 
 
 def after_half_the_targets(run, rng):

@@ -16,9 +16,8 @@ from appliance.inputs.counting.decoding.model import Model
 from appliance.inputs.counting.decoding.stopping import Choice
 from appliance.inputs.counting.opening import MOST_CONFIRMING_BLOCKS
 from appliance.simulation.patients import PATIENTS
-from tests.benchmarks.answers_cases import SIDES, Person, Tally
+from tests.support.answers_cases import LOPSIDED, SIDES, Person, Tally
 
-LOPSIDED = replace(PATIENTS["follower"], one_sided=True)
 CASES = ("swapped", "dead", "confused", "habit", "twice", "twice-nothing", "learnt", "checked")
 CASES += ("twice-habit",)
 

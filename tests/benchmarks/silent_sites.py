@@ -5,7 +5,7 @@ from collections import Counter
 import click
 
 from appliance.screening.statistics.analyse import analyse
-from tests.benchmarks.answers_cases import Person
+from tests.support.answers_cases import Person
 
 CASES = {"as-told": "one-sided", "dead-left": "follower", "dead-distractor": "follower"}
 

@@ -8,7 +8,7 @@ from sklearn.metrics import roc_auc_score
 from sklearn.model_selection import LeaveOneGroupOut, cross_val_predict
 
 from appliance.records.recording import Role
-from tests.benchmarks.quick import quick_screen
+from tests.support.quick import quick_screen
 
 
 def plain_auc(recording, rows, marked):

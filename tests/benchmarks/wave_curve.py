@@ -17,9 +17,9 @@ from matplotlib.figure import Figure
 from appliance.readers.read import read_eeg
 from appliance.simulation.background import on_grid
 from tests.benchmarks.answers import FIRST_DAY
-from tests.benchmarks.answers_cases import Person
-from tests.benchmarks.visits import Visits
 from tests.real_data import patient_runs
+from tests.support.answers_cases import Person
+from tests.support.visits import Visits
 
 WAVES_UV = (4.0, 6.5, 9.0, 12.5, 18.0)
 SCREENS, QUESTIONS, GOAL = 3, 4, 75

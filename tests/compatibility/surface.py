@@ -6,9 +6,9 @@ import json
 import math
 import tarfile
 
-import bedside
 import click
 
+import bedside
 from appliance.interfaces.cli import main
 
 # Whether these have a value depends on the EEG.

@@ -11,9 +11,9 @@ import shlex
 import shutil
 from pathlib import Path
 
-import bedside as package
 import pytest
 
+import bedside as package
 from tests.compatibility import surface
 from tests.sessions import bedside, bedside_json
 

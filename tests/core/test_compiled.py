@@ -15,7 +15,7 @@ from appliance.core.epochs import cut_epochs
 from appliance.core.filter import BandPass
 from appliance.core.warm_up import warm_up
 from appliance.screening.statistics.analyse import analyse
-from tests.benchmarks.quick import quick_screen
+from tests.support.quick import quick_screen
 
 
 def kernels():

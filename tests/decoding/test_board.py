@@ -12,7 +12,7 @@ from appliance.errors import BadInput
 from appliance.inputs.counting.decoding.model import Model
 from appliance.inputs.counting.decoding.stopping import Choice
 from appliance.paradigms.needs import NEEDS, board_of, dealt
-from tests.benchmarks.choosing import meaning, nothing
+from tests.support.choosing import meaning, nothing
 
 
 @pytest.fixture(scope="module")

@@ -12,9 +12,9 @@ from appliance.readers.read import read_recording
 from appliance.records.labels import stimulus_label
 from appliance.records.recording import NO_OPTION, Event, Role
 from appliance.signal.front_end import FRONT_END, EegStream
-from tests.benchmarks.answers_cases import Person
-from tests.benchmarks.answers_real import tallies
 from tests.decoding.made_up import evidence_of
+from tests.support.answers_cases import Person
+from tests.support.real_questions import tallies
 
 
 @pytest.fixture(scope="module")

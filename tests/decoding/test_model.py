@@ -11,7 +11,7 @@ from appliance.dialogues.question import rule_for
 from appliance.inputs.counting.decoding import model as models
 from appliance.inputs.counting.decoding.model import Model
 from appliance.inputs.counting.decoding.stopping import Rule, decide
-from tests.benchmarks.answers_cases import Person, swapped
+from tests.support.answers_cases import Person, swapped
 
 
 @pytest.fixture(scope="module")

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.benchmarks.fuzz import PARSERS, fuzz
+from tests.support.damaged_files import PARSERS, fuzz
 
 
 @pytest.mark.parametrize("parser", PARSERS)

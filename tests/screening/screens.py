@@ -9,7 +9,7 @@ from appliance.engine.recorder import role_of
 from appliance.paradigms.registry import PARADIGMS
 from appliance.paradigms.schedule import draw_screen
 from appliance.records.recording import NO_OPTION, Outcome, Recording, RunInfo, Stimuli
-from tests.benchmarks.quick import quick_screen
+from tests.support.quick import quick_screen
 
 RATE_HZ = 80.0
 

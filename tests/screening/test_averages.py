@@ -7,7 +7,7 @@ import pytest
 
 from appliance.records.recording import Role
 from appliance.screening.statistics.analyse import analyse
-from tests.benchmarks.answers_cases import Person
+from tests.support.answers_cases import Person
 
 
 def test_a_wave_keeps_its_size_and_its_time_and_gains_no_trough(screen):

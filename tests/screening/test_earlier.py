@@ -11,8 +11,8 @@ from appliance.records.recording import Role
 from appliance.screening.play import shares_at
 from appliance.screening.statistics.analyse import analyse
 from appliance.screening.statistics.earlier import KEY
-from tests.benchmarks.answers_cases import Person
-from tests.benchmarks.quick import analyse_attention
+from tests.support.answers_cases import Person
+from tests.support.quick import analyse_attention
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,6 @@ from appliance.screening.statistics import attention
 from appliance.screening.statistics.analyse import analyse
 from appliance.screening.statistics.result import Finding
 from appliance.simulation.body import Body
-from tests.benchmarks.quick import quick_screen
 from tests.screening.screens import (
     cued_option,
     from_elsewhere,
@@ -17,6 +16,7 @@ from tests.screening.screens import (
     simulated,
     with_wave,
 )
+from tests.support.quick import quick_screen
 
 THREE_TO_ONE = ["left", "left", "right", "left"]
 

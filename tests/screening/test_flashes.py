@@ -10,7 +10,7 @@ from appliance.paradigms.visual import DIAGONAL, LINES, VISUAL
 from appliance.screening.statistics.attention import SETS
 from appliance.screening.statistics.result import Finding
 from appliance.settings.settings import Settings
-from tests.benchmarks.quick import analyse_attention, quick_screen
+from tests.support.quick import analyse_attention, quick_screen
 
 
 def short_screen(patient, person, sequences):

@@ -4,8 +4,8 @@ import pytest
 from appliance.readers.read import read_recording
 from appliance.screening.statistics.analyse import analyse
 from appliance.screening.statistics.result import Finding
-from tests.benchmarks.controls_maker import attending, first_blocks
 from tests.real_data import patient_runs
+from tests.support.controls_maker import attending, first_blocks
 
 
 @pytest.fixture(scope="module")

@@ -14,8 +14,8 @@ from appliance.screening.play import shares_at
 from appliance.screening.statistics.error_shares import ErrorShares
 from appliance.screening.statistics.result import Finding
 from appliance.screening.verdict import ATTENTION_ALONE_LEVEL, RESPONSE_LEVEL, load_course
-from tests.benchmarks import stopping
 from tests.screening.visits import STRONG_P, screen_result, visit
+from tests.support import stopped_screens
 
 NEEDED = 1 / COURSE_LEVEL
 UWS, MCS_PLUS = (1, 1, 2, 1, 0, 2), (3, 1, 2, 1, 0, 2)
@@ -165,8 +165,8 @@ def test_a_run_counts_as_the_worst_until_its_events_show_that_it_never_began(tmp
 
 
 def test_stopping_when_it_looks_bad_would_pay_only_if_judged_stages_were_forgotten():
-    assert stopping.rate(150, "when it looks bad") <= 0.05
-    assert stopping.rate(150, "when it looks bad", forget_stopped=True) > 0.1
+    assert stopped_screens.rate(150, "when it looks bad") <= 0.05
+    assert stopped_screens.rate(150, "when it looks bad", forget_stopped=True) > 0.1
 
 
 def test_a_run_deleted_without_trace_shows_by_its_number(tmp_path):

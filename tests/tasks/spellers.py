@@ -10,7 +10,7 @@ from appliance.inputs.counting.spell_monitor import table_shown
 from appliance.paradigms.letter_table import TRAINING_WORDS, numbers_of, symbols_of
 from appliance.paradigms.speller import SPELLER
 from appliance.simulation.intent import mean_text
-from tests.benchmarks.quick import QuickRun, quick_screen
+from tests.support.quick import QuickRun, quick_screen
 
 SCREEN_DAY, WORDS_DAY = 101, 102  # so that the noise is not that of the day of spelling
 

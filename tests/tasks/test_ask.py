@@ -30,10 +30,10 @@ from appliance.records import dates
 from appliance.records.recording import Outcome
 from appliance.screening.play import run_screen
 from appliance.simulation.patients import PATIENTS
-from tests.benchmarks.answers_path import answer_delay_s, log_bench
 from tests.screening.visits import screen_result
 from tests.screening.visits import visit as stored_visit
 from tests.sessions import on_the_bench, outputs_on, overheard
+from tests.support.answer_delay import answer_delay_s, log_bench
 
 TACTILE = ANSWERING["tactile-3"]
 

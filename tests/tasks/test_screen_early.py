@@ -13,8 +13,8 @@ from appliance.screening.play import run_screen
 from appliance.screening.statistics.analyse import analyse
 from appliance.screening.statistics.error_shares import ErrorShares, cue_permutations
 from appliance.screening.statistics.result import ATTENTION_LEVEL
-from tests.benchmarks.quick import quick_screen
 from tests.sessions import bedside, bedside_json, on_the_bench
+from tests.support.quick import quick_screen
 from tests.tasks.guidance import Dialogue
 
 

@@ -17,11 +17,10 @@ from appliance.messages.spoken import last_result
 from appliance.records import documents
 from appliance.screening.play import run_screen
 from appliance.simulation.patients import PATIENTS
-from tests.benchmarks.answers_cases import Person
-from tests.benchmarks.sides import LOPSIDED
 from tests.compatibility import surface
 from tests.compatibility.test_releases import SAMPLES
 from tests.sessions import bedside_json, on_the_bench, overheard
+from tests.support.answers_cases import LOPSIDED, Person
 from tests.tasks.test_ask import TACTILE, model_for, on_words, pin_changes, put, visit
 
 

@@ -14,10 +14,12 @@ from appliance.records.recording import NO_OPTION, Role, Stimuli
 from appliance.screening.cues import cue_prompts
 from appliance.settings.limits import LONGEST_QUESTION_S
 from appliance.simulation.bench import AS_TOLD
-from tests.benchmarks.quick import CUE_S, RATE_HZ, SETTLE_S, QuickRun
+from appliance.simulation.patients import PATIENTS
+from tests.support.quick import CUE_S, RATE_HZ, SETTLE_S, QuickRun
 
 BETWEEN_STRETCHES_S = 10.0  # the rest and the reminder
 SIDES = ("left", "right")
+LOPSIDED = replace(PATIENTS["follower"], one_sided=True)
 
 
 @dataclass

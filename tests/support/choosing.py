@@ -12,7 +12,7 @@ from appliance.paradigms.calling import draw_pattern
 from appliance.paradigms.needs import NEEDS, board_of
 from appliance.screening.cues import yes_option
 from appliance.settings.limits import LONGEST_QUESTION_S
-from tests.benchmarks.quick import RATE_HZ, QuickRun
+from tests.support.quick import RATE_HZ, QuickRun
 
 INSTRUCTION_S = 6.0  # about as long as it takes to say and show what one option means
 
