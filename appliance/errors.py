@@ -8,6 +8,14 @@ class BadInput(ValueError):
     """A file, setting or argument that cannot be used. The message names the cause."""
 
 
+class FlagNeeded(BadInput):
+    """A recording can be read only with this flag. `value` is the likely one, if any is known."""
+
+    def __init__(self, message: str, flag: str, value: str | None = None) -> None:
+        super().__init__(message)
+        self.flag, self.value = flag, value
+
+
 class ProfileFault(BadInput):
     """A patient's profile cannot be read. The defaults may be too loud, or mean another side."""
 

@@ -8,12 +8,12 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from appliance.errors import BadInput
+from appliance.errors import BadInput, FlagNeeded
 from appliance.readers.codes import label_codes, role_of
 from appliance.readers.hints import Hints, code_of
 from appliance.readers.limits import check_events
 from appliance.readers.source import Source, is_bad
-from appliance.readers.text import fold, quoted
+from appliance.readers.text import fold, printable, quoted
 from appliance.readers.triggers import trigger_events
 from appliance.records.labels import BLOCK
 from appliance.records.recording import Event
@@ -51,7 +51,7 @@ def is_block(code: str) -> bool:
 def find_sources(
     source: Source, rate_hz: float, hints: Hints
 ) -> tuple[list[EventSource], list[str]]:
-    """Those that have events, and what is wrong with any trigger channel that cannot be read."""
+    """Return the sources that hold events, and the problem of each unreadable trigger channel."""
     lists = {ANNOTATIONS: source.events} | source.event_lists
     found, problems = [EventSource(*item) for item in lists.items()], []
     for trigger in source.triggers:
@@ -67,7 +67,7 @@ def find_sources(
 
 
 def choose_source(source: Source, rate_hz: float, hints: Hints) -> EventSource:
-    """The one that the flag names, or that has most stimuli. Its blocks join `source.events`."""
+    """Choose the source that the flag names, or the fullest. Its blocks join `source.events`."""
     every, problems = find_sources(source, rate_hz, hints)
     found = [each for each in every if each.coded]
     if not found:
@@ -157,9 +157,11 @@ def _compare(source: Source, chosen: EventSource, others: list[EventSource], hin
                 continue
             are_equals = _merit(other, hints)[1] >= 0.9 * _merit(chosen, hints)[1]
             if are_equals and is_shared.sum() - agreeing > max(2, 0.05 * len(roles)):
-                raise BadInput(
+                raise FlagNeeded(
                     f"{quoted(chosen.name)} and {quoted(other.name)} give the same stimuli "
-                    "different roles; choose one with --events-from"
+                    "different roles; choose one with --events-from",
+                    "--events-from",
+                    printable(chosen.name),
                 )
         if len(other.coded) >= _FEWEST_TO_MATTER and other.name not in chosen.name.split("+"):
             differing.append(f"{quoted(other.name)} ({len(other.coded)})")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from appliance.errors import BadInput
+from appliance.errors import BadInput, FlagNeeded
 from appliance.readers.codes import label_codes
 from appliance.readers.event_sources import EventSource, best_source, find_sources
 from appliance.readers.formats.recognise import read_source
@@ -53,16 +53,17 @@ class Inspection:
     simulated: bool
     notes: list[str]
     problem: str | None  # why `analyse` would refuse it
+    needed_flags: dict[str, str | None]  # what would mend that, with any likely value
 
 
 def inspect(path: Path, hints: Hints) -> Inspection:
-    """Raises BadInput only if nothing can be read."""
+    """Describe a recording and any problem with it. Raises BadInput if nothing can be read."""
     with reading(path.name or str(path)):
         source, stimuli, problem = read_source(path, hints), None, None
         try:
             stimuli = find_stimuli(source, hints, checks_unit=True)
         except BadInput as error:
-            problem = str(error)
+            problem = error
         rate_hz = source.rate_hz if source.rate_hz and 0 < source.rate_hz < np.inf else None
         return Inspection(
             format="Bedside's own run" if source.is_own else source.format,
@@ -79,7 +80,8 @@ def inspect(path: Path, hints: Hints) -> Inspection:
             lost_samples=source.lost_samples,
             simulated=source.simulated,
             notes=all_notes(source),
-            problem=problem,
+            problem=str(problem) if problem else None,
+            needed_flags={problem.flag: problem.value} if isinstance(problem, FlagNeeded) else {},
         )
 
 

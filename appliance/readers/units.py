@@ -6,7 +6,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.errors import BadInput
+from appliance.errors import FlagNeeded
 from appliance.readers.source import Source
 from appliance.readers.text import fold, parse_number
 
@@ -23,7 +23,7 @@ _SMOOTH = 1.5  # EEG changes so much more in 100 ms than in 4 ms; noise and hum 
 
 
 def parse_unit(text: str) -> str | None:
-    """ "V", "mV", "uV" or "nV" for any spelling of these; None for anything else."""
+    """Return "V", "mV", "uV" or "nV" for any spelling of these, and None for anything else."""
     text = fold(text)
     for volt in ("volts", "volt", "v"):
         if text.endswith(volt):
@@ -32,7 +32,7 @@ def parse_unit(text: str) -> str | None:
 
 
 def microvolts_of(flag: str) -> float | None:
-    """The size of such as "mV" or "0.02235uV"; None if it is no unit."""
+    """Return the size in µV of a unit such as "mV" or "0.02235uV", or None if it is no unit."""
     factor = re.match(r"[\d.,]*(?:[eE][+-]?\d+)?", flag.strip())
     assert factor
     unit = parse_unit(flag.strip()[factor.end() :])
@@ -73,18 +73,18 @@ def check_scale(source: Source, rate_hz: float) -> None:
     change = change_uv / _MICROVOLTS[stated or "uV"]
     fitting = [unit for unit, size_uv in _MICROVOLTS.items() if 1 < change * size_uv < 200]
     if stated and fitting:
-        raise BadInput(
-            f"in its stated unit, {stated}, its signal is far too {how} for EEG; "
-            f"if the unit is wrong, give --unit {fitting[0]}"
-        )
-    raise BadInput(
+        problem = f"in its stated unit, {stated}, its signal is far too {how} for EEG"
+        advice = f"if the unit is wrong, give --unit {fitting[0]}"
+        raise FlagNeeded(f"{problem}; {advice}", "--unit", fitting[0])
+    raise FlagNeeded(
         f"its signal is far too {how} for EEG in µV, so it may be on another scale, such as a "
-        "converter's counts; give the size of one count, as in --unit 0.02235uV"
+        "converter's counts; give the size of one count, as in --unit 0.02235uV",
+        "--unit",
     )
 
 
 def changes(eeg: NDArray[np.floating], lag: int) -> NDArray[np.float64]:
-    """(channels,) how much each usually changes within so many samples; NaN if it never does."""
+    """Return each channel's median change over `lag` samples, or NaN if it never changes."""
     step = max(1, len(eeg) // 4000)
     each = np.abs(eeg[lag::step] - eeg[:-lag:step])
     moving = (column[np.isfinite(column) & (column > 0)] for column in each.T)
@@ -103,4 +103,5 @@ def _guess_unit(eeg: NDArray[np.floating], columns: list[int], rate_hz: float) -
     for unit, (low, high) in _CHANGE_BY_UNIT.items():
         if low <= change <= high:
             return unit
-    raise BadInput("states no unit, and the size of its signal fits two; give --unit V, mV or uV")
+    problem = "states no unit, and the size of its signal fits two; give --unit V, mV or uV"
+    raise FlagNeeded(problem, "--unit")

@@ -1,6 +1,8 @@
 import shlex
+from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from tests.readers import awkward, forms
 from tests.sessions import bedside, bedside_json
@@ -43,3 +45,15 @@ def test_a_file_that_cannot_be_read_gets_one_line(capsys, tmp_path):
         "",
         "bedside: run.edf: is not an EDF file\n",
     )
+
+
+@pytest.mark.parametrize(
+    ("write", "ending"),
+    [
+        (lambda stem: awkward.edf(RUN, stem, awkward.marks(RUN), unit="mV"), "--unit uV"),
+        (lambda stem: forms.table(replace(RUN, eeg_uv=RUN.eeg_uv * 0.035), stem), "--unit UNIT"),
+    ],
+)
+def test_the_command_has_the_flag_that_the_problem_asks_for(capsys, tmp_path, write, ending):
+    [found] = bedside_json(capsys, "inspect", write(tmp_path / "run"))
+    assert found["command"].endswith(ending)

@@ -1,6 +1,5 @@
 """`bedside inspect`."""
 
-import re
 import shlex
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -34,11 +33,12 @@ def command(hints: Hints, file: Path, as_json: bool) -> None:
         words += [flag, value] if value else []
     line = printable(shlex.join(words))
     lines = [*_lines(found), "", line, *[_GUESS] * bool(guess)]
-    Output(as_json).result(asdict(found) | {"recording": str(file), "command": line}, lines)
+    content = {key: value for key, value in asdict(found).items() if key != "needed_flags"}
+    Output(as_json).result(content | {"recording": str(file), "command": line}, lines)
 
 
 def _guessed_roles(found: Inspection) -> str | None:
-    """None unless the codes need a flag. CODE stands where the counts give no hint."""
+    """Guess a value for --events from the codes' counts. Return None if the roles are known."""
     used = [each for each in found.events if each.used]
     if not used or any(code.role for code in used[0].codes):
         return None
@@ -50,15 +50,13 @@ def _guessed_roles(found: Inspection) -> str | None:
 
 
 def _flags(found: Inspection, hints: Hints, guess: str | None) -> dict[str, str | None]:
-    problem = found.problem or ""
-    unit = re.search(r"give --unit (\w+)$", problem)
-    used = next((each.source for each in found.events if each.used), None)
+    needed = {flag: value or flag[2:].upper() for flag, value in found.needed_flags.items()}
     return {
         "--events": ",".join(f"{label}={code}" for code, label in hints.events.items()) or guess,
-        "--events-from": hints.events_from or (used if "--events-from" in problem else None),
+        "--events-from": hints.events_from or needed.get("--events-from"),
         "--channels": ",".join(hints.channels),
         "--rate": f"{hints.rate_hz:g}" if hints.rate_hz else None if found.rate_hz else "HZ",
-        "--unit": hints.unit or (unit[1] if unit else "UNIT" if "--unit" in problem else None),
+        "--unit": hints.unit or needed.get("--unit"),
     }
 
 
