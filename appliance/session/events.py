@@ -18,6 +18,14 @@ class Prompt:
 
     listener: Listener
     words: str
+    keys: tuple[str, ...] = ()  # of the prompts that make up the words
+
+
+@dataclass(frozen=True)
+class CutShort:
+    """STOP or a fault has ended what the service was doing. The menu will say these words."""
+
+    words: str
 
 
 @dataclass(frozen=True)

@@ -80,7 +80,7 @@ class Speaker:
         self._box.presses.clear()  # a press from before these words is no reply to them
         prompts = [part for prompt in prompts for part in self._sayable(prompt)]
         for listener in listeners:
-            self._events.emit(Prompt(listener, self.catalogue.words(prompts)))
+            self._events.emit(Prompt(listener, self.catalogue.words(prompts), tuple(prompts)))
             level_dbfs = room_dbfs(self.volume)
             if listener is Listener.PATIENT or self._ear_level_db:
                 level_db = self._ear_level_db or self.level_db

@@ -26,7 +26,7 @@ from appliance.messages.spoken import objection_cut_short
 from appliance.records import dates
 from appliance.records.index import StoredResult, Task
 from appliance.screening.finishing import finish_last_run
-from appliance.session.events import Prompt
+from appliance.session.events import CutShort, Prompt
 from appliance.session.patients import patient_prompts
 from appliance.session.session import Session
 from appliance.voice.clips import load_clips
@@ -328,7 +328,7 @@ class Service:
             raise
         except Stopped:
             whose = self._patient() if self._menu.path[:1] == ("patient",) else ()
-            self._preface = ("service.stopped", *whose, *self._afterword, "service.press_ok_to")
+            self._tell_next_turn("service.stopped", *whose, *self._afterword)
         except (DeviceFault, StorageFault, BadInput) as error:
             if isinstance(error, DeviceFault):
                 if self._failing:  # the device loop is dead, or fails at every tick
@@ -338,7 +338,11 @@ class Service:
             if self._fault != self._said_fault:  # else saying it is what fails: wait for a press
                 self._log(error)
                 self._said_fault = self._fault
-                self._preface = (self._fault, *self._afterword, "service.press_ok_to")
+                self._tell_next_turn(self._fault, *self._afterword)
+
+    def _tell_next_turn(self, *why_it_ended: str) -> None:
+        self._preface = (*why_it_ended, "service.press_ok_to")
+        self._session.events.emit(CutShort(self._speaker.catalogue.words(why_it_ended)))
 
     def _on_report(self, report: Report) -> None:
         self._systemd.heartbeat()

@@ -16,7 +16,7 @@ from appliance.interfaces.page.traces import Traces
 from appliance.maintenance.selftest import Check
 from appliance.records import dates
 from appliance.research.published.places import place
-from appliance.session.events import ContactsGraded, Progress, Prompt, ResultSaved
+from appliance.session.events import ContactsGraded, CutShort, Progress, Prompt, ResultSaved
 from appliance.session.session import Session
 from appliance.signal.health import ChannelState, Grade
 from drivers.amplifier import RATE_HZ
@@ -24,6 +24,8 @@ from drivers.amplifier import RATE_HZ
 KEPT_LINES, LATEST_LINES = 40, 3
 LIVE_S = 1.0  # since the last EEG
 WITHHELD = "(Words for the patient are not shown during a counting test.)"
+# As one of the latest lines, it would stand through the whole run in the place of a warning.
+_PASSING = "screen.now_tapping"
 
 
 class _Contact(NamedTuple):
@@ -36,7 +38,7 @@ _UNKNOWN = _Contact("unknown")
 
 
 class State:
-    """The service's thread keeps it up to date, and any thread may `catch_up` or call `as_json`."""
+    """Holds what the page shows. The service's thread updates it, and any thread may read it."""
 
     def __init__(self, session: Session, remote: Remote) -> None:
         self.traces = Traces(session.box)
@@ -49,7 +51,7 @@ class State:
         self._lines: deque[dict[str, Any]] = deque(maxlen=KEPT_LINES)
         self._latest: deque[str] = deque(maxlen=LATEST_LINES)  # to the room, since a task began
         self._activity: Activity | None = None  # that task
-        self._has_ended, self._last_run_before = False, 0
+        self._has_ended, self._last_run_before = True, 0
         self._progress: Progress | None = None  # while cued blocks are played
         self._contacts: dict[int, _Contact] = {}  # by channel
         self._graded_s: float | None = None
@@ -65,6 +67,7 @@ class State:
             stack.callback(setattr, box.link, "copies", None)
             stack.enter_context(box.observed_by(lambda _: self.catch_up()))
             stack.enter_context(events.listen(Prompt, self._hear))
+            stack.enter_context(events.listen(CutShort, self._note_cut_short))
             stack.enter_context(events.listen(Progress, self._note_progress))
             stack.enter_context(events.listen(ContactsGraded, self._note_contacts))
             stack.enter_context(events.listen(ResultSaved, self._note_result))
@@ -73,7 +76,7 @@ class State:
 
     @contextmanager
     def secret(self) -> Iterator[None]:
-        """Within, no viewer is shown what is said."""
+        """Hide from all viewers what is said within this block, such as the pairing code."""
         self._is_secret = True
         try:
             yield
@@ -115,12 +118,12 @@ class State:
             }
 
     def may_be_going_on(self, patient: str, run: int) -> bool:
-        """Whether that run belongs to the task that is under way."""
+        """Tell whether that run belongs to the task that is under way."""
         is_running = self._activity is not None and self._remote.activity is self._activity
         return is_running and patient == self._patient and run > self._last_run_before
 
     def _electrodes(self) -> dict[str, Any]:
-        """While EEG runs, only whether each is on. Otherwise what is last known, with its age."""
+        """Describe each electrode: on or off while EEG runs, otherwise its last grade and age."""
         is_live, electrodes = self._is_live(), []
         for index, name in enumerate(self._session.settings.amplifier.channels):
             found = self._watched(index) if is_live else self._contacts.get(index, _UNKNOWN)
@@ -141,7 +144,7 @@ class State:
         return _Contact(Grade.OFF, ChannelState.NO_REFERENCE if watch.reference_is_off else problem)
 
     def _on_report(self, report: Report) -> None:
-        """A check no longer holds for an electrode that has come off since, or is back on."""
+        """Take in new EEG, and drop the grade of any electrode that came off or went back on."""
         self.traces.on_report(report)
         if self.traces.last_s != report.time_s:
             return
@@ -152,7 +155,7 @@ class State:
                 self._contacts[index] = _UNKNOWN
 
     def _forget_other_patient(self) -> None:
-        """One patient's words and results must never stand under another's number."""
+        """Clear the words and results when the patient changes, so that none is misattributed."""
         if self._patient != self._session.patient:
             self._patient, self._contacts, self._graded_s = self._session.patient, {}, None
             self._report = self._activity = None
@@ -171,11 +174,12 @@ class State:
                 self._lines.append(line)
             if (activity := self._remote.activity) and activity is not self._activity:
                 self._begin(activity)
-            if prompt.listener is Listener.ROOM:
-                self._add_to_latest(prompt.words)
+            self._has_ended = not activity
+            if activity and prompt.listener is Listener.ROOM and _PASSING not in prompt.keys:
+                self._latest.append(prompt.words)
 
     def _begin(self, activity: Activity) -> None:
-        """Nothing of an earlier task may pass for a result of this one."""
+        """Clear what the last task left, so that it is not taken for a result of the new one."""
         self._latest.clear()
         self._report, self._last_run_before = None, 0
         with suppress(BadInput):  # the task speaks of an unreadable folder
@@ -185,17 +189,12 @@ class State:
             self.selftest, self.selftest_at = [], f"{dates.now():%Y-%m-%d %H:%M}"
         self._activity, self._has_ended = activity, False
 
-    def _add_to_latest(self, words: str) -> None:
-        """Of the menu's words, keep only those that say how the task ended, such as "Stopped"."""
-        catalogue = self._session.speaker.catalogue
-        if words.startswith(catalogue.text("screen.now_tapping")):
-            return  # it would stand through the whole run, in the place of a warning
-        if not self._remote.activity:
-            offer = catalogue.text("service.press_ok_to")
-            words = words.partition(offer)[0] if offer in words and not self._has_ended else ""
+    def _note_cut_short(self, event: CutShort) -> None:
+        """Show why the task ended, such as "Stopped", unless the menu has spoken since."""
+        with self._lock:
+            if not self._has_ended:
+                self._latest.append(event.words)
             self._has_ended = True
-        if words:
-            self._latest.append(words.strip())
 
     def _note_progress(self, progress: Progress) -> None:
         self._progress = progress
