@@ -13,6 +13,8 @@ from enum import Enum, auto
 from pathlib import Path
 from typing import Any, Literal
 
+from appliance.controller.calibration import Calibrate, calibrate
+from appliance.controller.record_tasks import erase_patient, export_to_stick
 from appliance.dialogues import question
 from appliance.dialogues.board import Wish
 from appliance.dialogues.calling import Listening, run_listening
@@ -25,13 +27,13 @@ from appliance.errors import ShutdownAsked, Stopped
 from appliance.inputs.counting.first_visit import Visit, choose_paradigm, first_visit
 from appliance.inputs.counting.models import model_of
 from appliance.inputs.counting.practice import Practice, run_practice
-from appliance.maintenance.erase import erase_patient
+from appliance.maintenance.calibrate import Measured
 from appliance.maintenance.selftest import Check, run_selftest, spoken_outcome
 from appliance.maintenance.set_date import set_date, set_date_to
 from appliance.maintenance.sound_setup import prepare_earphones, set_up_sound
-from appliance.maintenance.stick_export import export_to_stick
 from appliance.maintenance.stick_import import import_from_stick
 from appliance.maintenance.support import copy_support_bundle, make_support_bundle
+from appliance.maintenance.system.clock import check_year
 from appliance.messages.history import speak_history
 from appliance.messages.spoken import INVITATIONS, asked_to_rest, last_result
 from appliance.paradigms import needs
@@ -131,12 +133,16 @@ class SetDate:
     zone: str | None
     given_s: float = field(default_factory=time.monotonic)  # when that was the time
 
+    def __post_init__(self) -> None:
+        check_year(self.when)
+
 
 Run = RunScreen | Ask | Practise | Spell | OfferNeeds | Listen
 Change = ChoosePatient | ChooseParadigm | ChangeProfile
-Command = Do | Run | Change | SetDate
+Command = Do | Run | Change | SetDate | Calibrate
 Said = Reply | KnownAnswers | Transcript | Wish | Listening
-Result = Screen | Visit | Practice | Said | list[Contact] | list[Check] | bytes | bool
+Tested = list[Contact] | list[Check] | list[Measured]
+Result = Screen | Visit | Practice | Said | Tested | bytes | bool
 NextStep = Literal["check", "screen", "ask", "repeat", "more/known", "more/spell"]  # in the menu
 
 _PLAIN_TASKS: dict[Do, Callable[[Session], Result | None]] = {
@@ -255,7 +261,7 @@ class Controller:
             case SetDate(when, zone, given_s):
                 now = when + timedelta(seconds=time.monotonic() - given_s)
                 return set_date_to(session, now, zone)
-            case Do():
+            case Do() | Calibrate():
                 return self._do(command)
         return None
 
@@ -274,9 +280,11 @@ class Controller:
             case ChangeProfile(changes):
                 session.change_profile(changes)
 
-    def _do(self, command: Do) -> Result | None:
+    def _do(self, command: Do | Calibrate) -> Result | None:
         session, speaker = self.session, self.session.speaker
         match command:
+            case Calibrate():
+                return calibrate(session, command)
             case Do.CHECK if self._guided:
                 guide_electrodes(session)
             case Do.CHECK:

@@ -72,9 +72,7 @@ def find_speaker(session: Session, *, anew: bool = False) -> None:
         if is_speaker:
             approval = session.confirmed_sound.earphones
             kept = approval if approval and approval.card != card else None
-            with suppress(
-                StorageFault
-            ):  # the box must still speak; it will ask again
+            with suppress(StorageFault):  # the box must still speak; it will ask again
                 session.confirm_sound(room=card, earphones=kept)
             speaker.say("setup.speaker_found")
             return

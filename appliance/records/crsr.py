@@ -34,6 +34,8 @@ class Score:
     subscores: tuple[int, ...]  # in the order of HIGHEST
 
     def __post_init__(self) -> None:
+        if len(self.subscores) != len(HIGHEST):
+            raise BadInput("a CRS-R score needs all six subscores")
         for (name, highest), value in zip(HIGHEST.items(), self.subscores, strict=True):
             if type(value) is not int or not 0 <= value <= highest:
                 raise BadInput(f"the {name} score is {value}, but it runs from 0 to {highest}")

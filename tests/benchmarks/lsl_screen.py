@@ -64,7 +64,7 @@ def main(patient):
     os.environ |= {"LOOPBACK": lsl_player.loopback_settings(), "PYTHONPATH": str(Path.cwd())}
     with tempfile.TemporaryDirectory() as name:
         print("direct:  ", screen(Path(name), patient, "", realtime=False))
-        with patch.object(session_setup, "Bench", StreamedBench):
+        with patch("appliance.controller.assembly.Bench", StreamedBench):
             print("over LSL:", screen(Path(name), patient, LAPTOP, realtime=True))
 
 

@@ -1,23 +1,29 @@
 """The commands and the menu's actions, on made-up runs and on a real simulated screen."""
 
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import mne_bids
 import pytest
 from markupsafe import escape
 
+from appliance.controller.record_tasks import export_to_stick
+from appliance.controller.saved_state import starting_patient
 from appliance.engine.messages import Press
+from appliance.errors import BadInput
 from appliance.interfaces.cli.main import run
 from appliance.interfaces.cli.session_setup import Setup
-from appliance.maintenance.stick_export import export_to_stick
 from appliance.maintenance.stick_import import import_from_stick
 from appliance.messages.history import speak_history
 from appliance.readers.read import read_recording
 from appliance.records.crsr import load_scores
+from appliance.records.store import Store
 from tests.records.test_bids import validator_errors
 from tests.records.test_crsr import CLEAN, SCORES
 from tests.screening.visits import STRONG_P, screen_result, visit
+from tests.service.caregiver import serve
 from tests.sessions import SHORT, last_said, settings_file
 
 UWS = "--auditory 1 --visual 1 --motor 2 --oromotor 1 --communication 0 --arousal 2"
@@ -168,8 +174,47 @@ def test_a_patient_is_set_up_listed_and_erased(bedside, folder):
     assert (profile["level_db"], profile["left_site"]) == (65, "left ankle")
     visit(folder, screen_result(), simulated="follower")
     assert [row["runs"] for row in bedside("patient")["patients"]] == [0, 1]
-    bedside("patient --patient P01 --erase --yes")
+    erased = bedside("patient --patient P01 --erase --yes")
+    assert erased == {"erased": "P01", "runs": 1, "simulated": True, "other_record_kept": True}
+    assert bedside("patient --patient P01")["profile"] == profile
+    assert not bedside("patient --patient P01 --erase --yes")["other_record_kept"]
     assert list(folder.rglob("*P01*")) == bedside("patient")["patients"] == []
+
+
+def test_erasing_takes_the_real_record_and_names_the_simulated_one(bedside, folder, capsys):
+    for simulated in (None, "follower"):
+        visit(folder, screen_result(), simulated=simulated)
+    assert run(["patient", "--patient", "P01", "--erase", "--yes", "--data", str(folder)]) == 0
+    assert "also has a simulated record, which --simulated --erase" in capsys.readouterr().out
+    assert [(row["simulated"], row["runs"]) for row in bedside("patient")["patients"]] == [
+        (True, 1)
+    ]
+
+
+def test_neither_the_command_nor_the_menu_exports_into_the_data_folder(bedside, folder, tmp_path):
+    visit(folder, screen_result(), simulated="follower")
+    (folder / "usb/STICK").mkdir(parents=True)
+    settings = settings_file(tmp_path, f'[usb]\nfolder = "{folder / "usb"}"')
+    assert "within the data folder" in bedside("export --settings", settings)
+    with (
+        Setup(folder, "absent", "P01", settings_path=settings).session() as session,
+        pytest.raises(BadInput, match="within the data folder"),
+    ):
+        export_to_stick(session)
+    assert list((folder / "usb/STICK").iterdir()) == []
+
+
+def test_the_service_remembers_a_patient_who_was_named_in_another_case(folder, tmp_path, capsys):
+    visit(folder, screen_result(), simulated="follower")
+    serve(capsys, tmp_path, "wait 1", "--patient", "p01")
+    assert starting_patient(Store(folder, simulated=True), None) == ("P01", False)
+
+
+def test_the_commands_that_need_no_devices_import_none():
+    names = ("patient", "crsr", "export", "history", "date", "update")
+    code = "; ".join(f"import appliance.interfaces.cli.{name}" for name in names)
+    code += "; import sys; assert 'appliance.engine' not in sys.modules"
+    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 def test_the_box_speaks_the_course(session, said, folder):

@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
+from appliance.controller import assembly
 from appliance.engine.process_link import ProcessLink
-from appliance.interfaces.cli import session_setup
 from appliance.simulation.bench import Bench, Scene
 from tests.sessions import bedside
 
@@ -32,6 +32,6 @@ def test_the_lack_of_priority_is_named_once(capsys, monkeypatch, tmp_path, is_gr
     def link(settings, _scene):
         return ProcessLink(Scheduled(settings, is_granted))
 
-    monkeypatch.setattr(session_setup, "_link", link)
+    monkeypatch.setattr(assembly, "_link", link)
     status, _, err = bedside(capsys, "check", "--json", "--data", tmp_path)
     assert (status, err.count("may not use real-time priority")) == (0, not is_granted)

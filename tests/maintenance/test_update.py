@@ -7,10 +7,10 @@ from contextlib import contextmanager
 
 import pytest
 
+from appliance.controller.update_offer import UpdateWatch, speak_notices
 from appliance.errors import Stopped
 from appliance.maintenance.system import bundles, layout, notices
 from appliance.maintenance.system.notices import Notice
-from appliance.maintenance.update import UpdateWatch, speak_notices
 from tests.image.machine import words
 from tests.image.scripts import make_bad_bundles, make_bundle, make_key
 from tests.sessions import bedside, on_the_bench, overheard
@@ -140,7 +140,7 @@ def test_the_command_installs_and_restarts(system, made, update):
     assert system.asked_of_systemd == ["stop bedside.service", "--no-block reboot"]
 
 
-@pytest.mark.parametrize("name", [*FLAWS, "older"])
+@pytest.mark.parametrize("name", [*FLAWS, "older", "same"])
 def test_the_command_refuses_in_one_line_and_leaves_the_service_running(system, made, update, name):
     status, out, err = update(made[name])
     assert (status, out, err.count("\n")) == (2, "", 1)
@@ -150,6 +150,7 @@ def test_the_command_refuses_in_one_line_and_leaves_the_service_running(system, 
 
 
 def test_the_command_takes_an_older_bundle_when_told_to(system, made, update):
+    assert "running already" in update(made["same"], "--allow-older")[2]
     assert update(made["older"], "--allow-older")[0] == 0
     assert system.installed
 

@@ -26,6 +26,7 @@ from appliance.interfaces.page.state import State
 from appliance.interfaces.page.switch import PageSwitch, listen_on_this_computer
 from appliance.maintenance.system import clock, layout, wifi
 from appliance.readers.read import read_recording
+from appliance.screening import finishing
 from appliance.session.events import Progress
 from appliance.settings.profile import Profile
 from tests.page.served import PATIENCE_S, Client, Served, in_thread
@@ -173,6 +174,19 @@ def test_the_record_shows_nothing_of_a_screen_that_is_under_way(tmp_path):
         assert [run["outcome"] for run in client.get(f"/api/patients/{WHO}").json["runs"]] == [
             "Stopped"
         ]
+
+
+@pytest.mark.parametrize(
+    "path", [f"/api/patients/{WHO}", f"/patients/{WHO}/history.html", f"/patients/{WHO}/record.zip"]
+)
+def test_the_last_run_is_finished_before_the_record_is_shown_or_sent(tmp_path, monkeypatch, path):
+    finished = []
+    with in_thread(tmp_path) as box:
+        client = box.paired()
+        box.wait_for_menu()
+        monkeypatch.setattr(finishing, "finish_last_run", lambda _, code: finished.append(code))
+        assert client.get(path).status == 200
+    assert finished == [WHO]
 
 
 def test_the_traces_are_the_recording_with_like_marks_and_no_cue(tmp_path):

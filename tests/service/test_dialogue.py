@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 import soundfile
 
+from appliance.controller.saved_state import SavedState, load_state
 from appliance.interfaces.menu.menu import menu_items
-from appliance.interfaces.menu.saved_state import SavedState, load_state
 from appliance.records.store import Store
 from appliance.voice.clips import load_clips
 from tests.service.caregiver import serve

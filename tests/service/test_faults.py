@@ -159,7 +159,7 @@ def test_an_update_is_looked_for_only_while_the_menu_waits(tmp_path, monkeypatch
             session.speaker.say("update.same")
         return len(looks) == 1
 
-    monkeypatch.setattr("appliance.maintenance.update.UpdateWatch.__call__", find_update)
+    monkeypatch.setattr("appliance.controller.update_offer.UpdateWatch.__call__", find_update)
     with visit(tmp_path) as box:
         marks = []
         for words in ("Checking the electrodes", "Stopped"):

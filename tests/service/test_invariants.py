@@ -8,8 +8,8 @@ import pytest
 from hypothesis import HealthCheck, Phase, example, given, settings
 from hypothesis import strategies as st
 
+from appliance.controller.saved_state import SavedState, save_state
 from appliance.errors import StorageFault
-from appliance.interfaces.menu.saved_state import SavedState, save_state
 from appliance.records.store import Store
 from appliance.records.stored_run import RunWriter
 from appliance.screening.finishing import finish_last_run

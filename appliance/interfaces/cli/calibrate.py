@@ -1,33 +1,21 @@
 """`bedside calibrate`."""
 
-from collections.abc import Iterator
-from dataclasses import asdict
-from functools import cached_property, partial
+from dataclasses import asdict, replace
+from functools import partial
 
 import click
 
+from appliance.controller.calibration import Calibrate, forget_measurements
+from appliance.controller.controller import Do
 from appliance.engine.messages import ActOnHardware
 from appliance.errors import BadInput, Stopped
-from appliance.interfaces.cli.output import DEVICE_FAULT, complain
+from appliance.interfaces.cli.output import DEVICE_FAULT, Output, complain
 from appliance.interfaces.cli.session_setup import Setup, device_options
-from appliance.maintenance.calibrate import Measured, measure_delay, play_meter_tone, store_level
-from appliance.maintenance.sound_setup import find_speaker, set_up_sound
+from appliance.maintenance.calibrate import Measured
 from appliance.messages.reports.wording import SIMULATED
 from appliance.readers.text import parse_number, quoted
-from appliance.session.session import Session
-from appliance.settings.calibration import PARTS, Part, forget_calibration
-from appliance.settings.confirmed_sound import forget_confirmed_sound
-from appliance.settings.settings import Settings, load_settings
+from appliance.settings.calibration import PARTS, Part
 from appliance.simulation.caregiver import attend_sound_setup
-from appliance.simulation.loop import attend_calibration
-
-
-class _Uncalibrated(Setup):
-    """So that an earlier measurement cannot stand in the way of a new one."""
-
-    @cached_property
-    def settings(self) -> Settings:
-        return load_settings(self.settings_path)
 
 
 @click.command("calibrate")
@@ -60,60 +48,36 @@ def command(
     if level + listen + display > 1:
         raise BadInput("give only one of --level, --listen and --display")
     if forget:
-        forget_calibration(setup.store())
-        forget_confirmed_sound(setup.store())
+        forget_measurements(setup.store())
         setup.output.result({"measured": [], "simulated": bool(setup.simulate)}, ["Forgotten."])
-        return
-    if listen:
-        _listen(setup)
-        return
-    setup = _Uncalibrated(**asdict(setup))
-    inputs = len(setup.settings.amplifier.channels)
-    if (number or inputs) > inputs:
-        raise BadInput(f"--input is {number}, but the settings name {inputs} channels")
-    parts: list[Part] = ["display"] if display else ["tactors", "sound"]
-    if setup.settings.pins.backend == "none" and not display:
-        parts.remove("tactors")
-    with setup.session(setup.people[0]) as session:
-        find_speaker(session)
-        found = (
-            [_level(session)] if level else list(_delays(session, parts, (number or inputs) - 1))
-        )
+    elif listen:
+        attend = ActOnHardware(attend_sound_setup)
+        setup.run(Do.SET_UP_SOUND, partial(_print, setup), lambda s: s.box.link.send(attend))
+    else:
+        parts: tuple[Part, ...] = ("display",) if display else ("tactors", "sound")
+        wanted = Calibrate(("level",) if level else parts, number, _ask_for_reading)
+        replace(setup, calibration="ignored").run(wanted, partial(_print, setup))
+
+
+def _print(setup: Setup, output: Output, result: list[Measured] | bool) -> None:
+    """Print the measurements. For --listen, the result is whether the loudness was approved."""
+    if result is False:
+        raise Stopped
+    found = [] if result is True else result
     content = {"measured": [asdict(each) for each in found], "simulated": bool(setup.simulate)}
-    lines = [*map(_line, found)] or ["Nothing was measured."]
-    setup.output.result(content, [SIMULATED] * bool(setup.simulate) + lines)
+    lines = [*map(_line, found)] or ["Approved." if result else "Nothing was measured."]
+    output.result(content, [SIMULATED] * bool(setup.simulate) + lines)
     if failed := [PARTS[each.part] for each in found if each.problem]:
         complain(f"{' and '.join(failed)} cannot be used")
         raise click.exceptions.Exit(DEVICE_FAULT)
 
 
-def _listen(setup: Setup) -> None:
-    with setup.session(setup.people[0]) as session:
-        if session.simulated:
-            session.box.link.send(ActOnHardware(attend_sound_setup))
-        if not set_up_sound(session):
-            raise Stopped
-    content = {"measured": [], "simulated": bool(setup.simulate)}
-    setup.output.result(content, [SIMULATED] * bool(setup.simulate) + ["Approved."])
-
-
-def _delays(session: Session, parts: list[Part], channel: int) -> Iterator[Measured]:
-    for part in parts:
-        if session.simulated:
-            session.box.link.send(ActOnHardware(partial(attend_calibration, part, channel)))
-        if found := measure_delay(session, part, channel):
-            yield found
-
-
-def _level(session: Session) -> Measured:
-    if session.simulated:
-        session.box.link.send(ActOnHardware(partial(attend_calibration, "level", None)))
-    play_meter_tone(session)
+def _ask_for_reading() -> float:
     typed = click.prompt("What did the meter show, in dB SPL", err=True)
     reading_db = parse_number(typed.lower().removesuffix("db").replace(",", ".").strip())
     if reading_db is None or not 0 < reading_db < 150:
         raise BadInput(f"{quoted(typed)} is no reading in dB, such as 64.5")
-    return store_level(session, reading_db)
+    return reading_db
 
 
 def _line(found: Measured) -> str:

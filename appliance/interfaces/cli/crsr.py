@@ -6,13 +6,14 @@ from typing import Any
 
 import click
 
+from appliance.controller.records import Record
 from appliance.errors import BadInput
 from appliance.interfaces.cli import options
 from appliance.messages.reports.course_wording import counted, score_text
 from appliance.readers.crsr_sheet import read_sheet
 from appliance.readers.dates import DateOrder, parse_date
 from appliance.records import dates
-from appliance.records.crsr import HIGHEST, Score, add_scores, load_scores, remove_scores
+from appliance.records.crsr import HIGHEST, Score, load_scores
 
 
 def _subscore_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -50,9 +51,8 @@ def command(
     new = [_typed_score(subscores, date, date_order)] if is_typed else []
     if sheet and not (new := read_sheet(sheet, patient, date_order)):
         raise BadInput(f"{sheet.name}: holds no scores of {patient}")
-    if remove is not None:
-        remove_scores(store, patient, parse_date(remove, date_order))
-    added = add_scores(store, patient, new)
+    day = None if remove is None else parse_date(remove, date_order)
+    added = Record(store, patient).change_scores(new, remove=day)
     scores = load_scores(store, patient)
     heading = f"{options.title(store, patient)}: {counted(len(scores), 'CRS-R score')}"
     records.output.result(

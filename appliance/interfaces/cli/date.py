@@ -1,15 +1,17 @@
 """`bedside date`."""
 
 import re
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
 import click
 
+from appliance.controller import box
 from appliance.errors import BadInput
 from appliance.interfaces.cli import options
 from appliance.interfaces.cli.output import Output
-from appliance.maintenance.system import clock, zones
+from appliance.maintenance.system import clock
 from appliance.records import dates
 
 
@@ -20,11 +22,8 @@ from appliance.records import dates
 @options.json_option
 def command(when: tuple[str, ...], zone: str | None, data: Path, as_json: bool) -> None:
     """Show the box's date, or set it and the time zone."""
-    wanted = _parse(" ".join(when)) if when else None
-    if zone is not None:
-        zones.find_zone(zone)
-    if wanted or zone:
-        clock.ask_to_set(wanted, zone, data)
+    if when or zone is not None:
+        box.set_date(_parse(" ".join(when)) if when else None, zone, data)
 
     now, trusted, kept = dates.now(), dates.is_trusted(data), dates.battery_clock_agrees()
     content = {"date": now.isoformat(timespec="seconds"), "trusted": trusted, "battery_clock": kept}
@@ -37,14 +36,9 @@ def command(when: tuple[str, ...], zone: str | None, data: Path, as_json: bool) 
 
 
 def _parse(text: str) -> datetime:
-    """Only with the year first: no other order reads the same everywhere."""
+    """Read a date and time. The year must come first, since other orders are ambiguous."""
     found = re.fullmatch(r"(\d{4})-(\d\d?)-(\d\d?)[ T]+(\d\d?)(:\d\d.*)", text.strip(), re.ASCII)
-    refusal = BadInput(f"{text[:40]!r} is not a date and time such as 2026-03-31 14:05")
-    if not found:
-        raise refusal
-    try:
-        when = datetime.fromisoformat("{}-{:0>2}-{:0>2} {:0>2}{}".format(*found.groups()))
-    except ValueError:
-        raise refusal from None
-    clock.check_year(when)
-    return when
+    with suppress(ValueError):
+        if found:
+            return datetime.fromisoformat("{}-{:0>2}-{:0>2} {:0>2}{}".format(*found.groups()))
+    raise BadInput(f"{text[:40]!r} is not a date and time such as 2026-03-31 14:05")

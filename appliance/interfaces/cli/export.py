@@ -1,17 +1,14 @@
 """`bedside export`."""
 
-import os
 from functools import partial
 from pathlib import Path
 
 import click
 
+from appliance.controller.records import Record
 from appliance.errors import BadInput
 from appliance.interfaces.cli import options
 from appliance.maintenance.sticks import find_sticks
-from appliance.messages.reports.course import export_patient
-from appliance.records.atomic import storage_faults
-from appliance.screening.finishing import finish_last_run
 from appliance.settings.settings import load_settings
 
 
@@ -22,16 +19,9 @@ from appliance.settings.settings import load_settings
 def command(records: options.Records, folder: Path | None, settings_path: Path | None) -> None:
     """Copy a patient's reports and data to FOLDER or the USB stick, and verify the copy."""
     store, patient = records.find()
-    finish_last_run(store, patient)  # the power may have failed after it
-    folder = (folder or _sole_stick(load_settings(settings_path).usb.folder)).absolute()
-    real = Path(os.path.realpath(folder))  # resolve() fails on a loop
-    if real.is_relative_to(records.data.resolve()):
-        raise BadInput(f"{folder} lies within the data folder; name a folder outside it")
-    with storage_faults(folder):
-        if not folder.parent.is_dir():
-            raise BadInput(f"there is no folder {folder.parent}")
-        folder.mkdir(exist_ok=True)
-    copy = export_patient(store, patient, folder, partial(records.output.progress, unit="file"))
+    place = (folder or _sole_stick(load_settings(settings_path).usb.folder)).absolute()
+    progress = partial(records.output.progress, unit="file")
+    copy = Record(store, patient).export(place, progress, create=folder is not None)
     damaged = [str(path) for path in store.damaged(patient)]
     records.output.result(
         {"patient": patient, "simulated": store.simulated, "folder": str(copy), "damaged": damaged},

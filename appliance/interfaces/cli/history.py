@@ -4,15 +4,12 @@ from pathlib import Path
 
 import click
 
+from appliance.controller.records import Record
 from appliance.errors import StorageFault
 from appliance.interfaces.cli import options
 from appliance.interfaces.cli.output import complain
 from appliance.messages.reports import course_wording
-from appliance.messages.reports.course import COURSE_PAGE, course_json, write_course
-from appliance.records.store import Store
-from appliance.records.stored_run import derived_folder
-from appliance.screening.finishing import finish_last_run
-from appliance.screening.verdict import Course, load_course
+from appliance.messages.reports.course import course_json
 
 
 @click.command("history")
@@ -22,11 +19,15 @@ from appliance.screening.verdict import Course, load_course
 def command(records: options.Records, speak: bool, settings_path: Path | None) -> None:
     """Show a patient's visits, and one verdict over them all."""
     store, patient = records.find()
-    finish_last_run(store, patient)  # the power may have failed after it
-    course = load_course(store, patient)
-    report = _write_report(store, course)
+    record = Record(store, patient)
+    course = record.course()
+    try:
+        report = str(record.save_course_page(course))
+    except StorageFault as fault:  # a full or read-only disk must not hide the course
+        report = None
+        complain(f"no report: {fault}")
     lines = course_wording.summary_lines(course)
-    if not store.simulated and Store(records.data, simulated=True).run_names(patient):
+    if not store.simulated and (other := record.of_other_kind) and other.store.run_names(patient):
         lines.append("This code also has simulated runs, which --simulated shows.")
     lines += [f"Report: {report}"] if report else []
     records.output.result(course_json(course) | {"report": report}, lines)
@@ -38,14 +39,3 @@ def command(records: options.Records, speak: bool, settings_path: Path | None) -
         bench = "absent" if store.simulated else None  # only its speaker is needed
         setup = Setup(records.data, bench, patient, settings_path=settings_path, as_json=as_json)
         setup.run(Do.HISTORY)
-
-
-def _write_report(store: Store, course: Course) -> str | None:
-    """Write the page if that can be done: a full or read-only disk must not hide the course."""
-    path = derived_folder(store.dataset, course.patient) / COURSE_PAGE
-    try:
-        write_course(course, path)
-    except StorageFault as fault:
-        complain(f"no report: {fault}")
-        return None
-    return str(path)

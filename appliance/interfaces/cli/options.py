@@ -2,8 +2,9 @@
 
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property, wraps
+from inspect import signature
 from pathlib import Path
 from typing import Any
 
@@ -43,12 +44,13 @@ _Command = Callable[..., Any]
 
 
 def grouped(kind: Any, *group: Callable[[_Command], _Command]) -> Callable[[_Command], _Command]:
-    """Make a decorator that adds these options, and passes them on in one dataclass of `kind`."""
+    """Make a decorator that adds the options and passes them on as one value that `kind` builds."""
 
     def add_options(command: _Command) -> _Command:
         @wraps(command)
         def with_group(*earlier: Any, **values: Any) -> Any:
-            chosen = kind(**{field.name: values.pop(field.name) for field in fields(kind)})
+            names = values.keys() & signature(kind).parameters.keys()
+            chosen = kind(**{name: values.pop(name) for name in names})
             return command(*earlier, chosen, **values)
 
         decorated: _Command = with_group
@@ -78,7 +80,7 @@ class Records:
         return [Store(self.data, simulated=kind) for kind in kinds]
 
     def find(self, *, may_be_new: bool = False) -> tuple[Store, str]:
-        """Find the store, and the code as it is spelled there. A sole patient needs no code."""
+        """Return the chosen store, and the code as spelled there. A sole patient needs no code."""
         codes = list(dict.fromkeys(known for store in self.stores for known in store.patients()))
         there = f"{self.data} holds {_listed(codes) or 'no patients'}"
         if self.patient is None and (len(codes) != 1 or may_be_new):
@@ -126,29 +128,27 @@ def title(store: Store, patient: str) -> str:
     return f"{patient} (simulated)" if store.simulated else patient
 
 
-def reading_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the options that say how to read a recording, as a first argument: Hints."""
+def _hints(
+    events: str | None,
+    events_from: str | None,
+    channels: str | None,
+    rate: float | None,
+    unit: str | None,
+) -> Hints:
+    labels = {} if events is None else parse_events(events)
+    names = () if channels is None else parse_channels(channels)
+    return Hints(labels, rate, unit, names, events_from)
 
-    @click.option(
+
+reading_options = grouped(
+    _hints,
+    click.option(
         "--events",
         metavar="ROLE=CODE,...",
         help="What the event codes mean, such as target=2,ignored=1,standard=-1.",
-    )
-    @click.option("--events-from", metavar="NAME", help="The channel or column of the events.")
-    @click.option("--channels", metavar="NAME,...", help="The channels that hold the EEG.")
-    @click.option("--rate", type=float, metavar="HZ", help="The sampling rate.")
-    @click.option("--unit", metavar="V|mV|uV", help="The unit of the samples, or such as 0.5uV.")
-    @wraps(command)
-    def with_hints(
-        events: str | None,
-        events_from: str | None,
-        channels: str | None,
-        rate: float | None,
-        unit: str | None,
-        **others: Any,
-    ) -> None:
-        labels = {} if events is None else parse_events(events)
-        names = () if channels is None else parse_channels(channels)
-        command(Hints(labels, rate, unit, names, events_from), **others)
-
-    return with_hints
+    ),
+    click.option("--events-from", metavar="NAME", help="The channel or column of the events."),
+    click.option("--channels", metavar="NAME,...", help="The channels that hold the EEG."),
+    click.option("--rate", type=float, metavar="HZ", help="The sampling rate."),
+    click.option("--unit", metavar="V|mV|uV", help="The unit of the samples, or such as 0.5uV."),
+)

@@ -8,10 +8,12 @@ from typing import Any
 
 import click
 
+from appliance.controller.records import Record
 from appliance.errors import BadInput
 from appliance.interfaces.cli import options
+from appliance.interfaces.cli.output import Output
 from appliance.messages.reports.course_wording import counted
-from appliance.settings.profile import change_profile, load_profile
+from appliance.settings.profile import load_profile
 from appliance.settings.settings import load_settings
 
 
@@ -19,7 +21,7 @@ from appliance.settings.settings import load_settings
 @options.record_options
 @click.option("--set", "changes", multiple=True, metavar="KEY=VALUE", help="Change the profile.")
 @click.option("--reset", is_flag=True, help="Begin the profile anew, from the box's defaults.")
-@click.option("--erase", is_flag=True, help="Delete all that is stored of the patient.")
+@click.option("--erase", is_flag=True, help="Delete the patient's real or simulated record.")
 @click.option("--yes", is_flag=True, help="Erase without asking.")
 @options.settings_option
 def command(
@@ -40,11 +42,11 @@ def command(
         return
     store, patient = records.find(may_be_new=bool(changes))
     if erase:
-        _erase(records, patient, confirmed=yes)
+        _erase(Record(store, patient), records.output, confirmed=yes)
         return
     defaults = load_settings(settings_path).patient
     if changes or reset:
-        change_profile(store, patient, defaults, dict(map(_change, changes)), anew=reset)
+        Record(store, patient).change_profile(defaults, dict(map(_change, changes)), anew=reset)
     profile = load_profile(store, patient, defaults).model_dump(mode="json")
     lines = [f"{key} = {json.dumps(value)}" for key, value in profile.items() if value is not None]
     records.output.result(
@@ -68,21 +70,24 @@ def _list(records: options.Records) -> None:
     records.output.result({"patients": rows}, lines or ["There are no patients yet."])
 
 
-def _erase(records: options.Records, patient: str, *, confirmed: bool) -> None:
-    knowing = [store for store in records.stores if store.knows(patient)]
-    runs = sum(len(store.run_names(patient)) for store in knowing)
-    what = f"{patient}, with {counted(runs, 'run')}"
+def _erase(record: Record, output: Output, *, confirmed: bool) -> None:
+    store, patient, other = record.store, record.patient, record.of_other_kind
+    runs = len(store.run_names(patient))
+    what = f"{options.title(store, patient)}, with {counted(runs, 'run')}"
     if not confirmed:
         if not sys.stdin.isatty():
             raise BadInput(f"erasing {what}, cannot be undone; add --yes to do it")
         click.confirm(f"Erase {what}, for good?", abort=True, err=True)
-    for store in knowing:
-        store.erase(patient)
-    records.output.result({"erased": patient, "runs": runs}, [f"Erased {what}."])
+    record.erase()
+    kind, lines = "real" if store.simulated else "simulated", [f"Erased {what}."]
+    if other:
+        lines.append(f"This code also has a {kind} record, which --{kind} --erase erases.")
+    content = {"erased": patient, "runs": runs, "simulated": store.simulated}
+    output.result(content | {"other_record_kept": bool(other)}, lines)
 
 
 def _change(text: str) -> tuple[str, Any]:
-    """The value as in a settings file, but words need no quotes."""
+    """Split KEY=VALUE. The value is read as in a settings file, but words need no quotes."""
     key, equals, value = (part.strip() for part in text.partition("="))
     if not equals:
         raise BadInput(f"--set takes KEY=VALUE, such as level_db=65, not {text!r}")

@@ -8,12 +8,13 @@ import threading
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, fields, replace
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 
 import click
 
 from appliance.controller.controller import Finished
+from appliance.controller.saved_state import starting_patient
 from appliance.core.warm_up import warm_up
 from appliance.engine.card_roles import cards_to_use
 from appliance.engine.hardware import Hardware
@@ -26,16 +27,14 @@ from appliance.interfaces.cli.output import Output
 from appliance.interfaces.cli.session_setup import Setup, device_options
 from appliance.interfaces.cli.spell import USUAL_THOUGHT
 from appliance.interfaces.menu.loop import Service, fault_prompt, say_fatal_error
-from appliance.interfaces.menu.saved_state import starting_patient
 from appliance.interfaces.menu.systemd import Systemd
 from appliance.interfaces.page.switch import PageSwitch, listen_on_this_computer
 from appliance.readers.text import quoted
 from appliance.records.store import Store
 from appliance.session.events import Prompt
 from appliance.session.session import Session
-from appliance.settings.calibration import load_calibration, quietest
 from appliance.settings.confirmed_sound import load_confirmed_sound
-from appliance.settings.settings import Settings, load_settings
+from appliance.settings.settings import Settings
 from appliance.simulation.caregiver import (
     LEGEND,
     ScriptedCaregiver,
@@ -104,7 +103,7 @@ class SimulatedInputs:
         *,
         stays: bool,
     ) -> Iterator[None]:
-        """With `stays`, the service goes on after the last step."""
+        """Connect the simulated caregiver. With `stays`, the service outlasts the last step."""
         box = session.box
         think(box, self.think or "yes")
         think_of_text(box, USUAL_THOUGHT)
@@ -135,23 +134,6 @@ class SimulatedInputs:
         return not self.script and sys.stdin is not None and sys.stdin.isatty()
 
 
-class _ServiceSetup(Setup):
-    """A bad calibration must not take the menu away. It refuses runs, and mutes the earphones."""
-
-    @cached_property
-    def settings(self) -> Settings:
-        settings = load_settings(self.settings_path)
-        return super().settings if self.calibration_fault is None else quietest(settings)
-
-    @cached_property
-    def calibration_fault(self) -> BadInput | None:
-        try:
-            load_calibration(self.store()).applied_to(load_settings(self.settings_path))
-        except BadInput as error:
-            return error
-        return None
-
-
 @click.command("serve")
 @device_options
 @grouped(
@@ -179,7 +161,7 @@ def command(setup: Setup, simulated: SimulatedInputs, port: int | None) -> None:
     With --simulate, keys stand in for the buttons and speech is printed.
     """
     simulated.check(setup)
-    setup = _ServiceSetup(**vars(setup))
+    setup = replace(setup, calibration="optional")  # a bad one must not take the menu away
     aloud = simulated.alsa or not setup.simulate
     with _fatal_errors_spoken(Settings(), setup.store(), aloud, "fault.settings"):
         load_clips(setup.settings.language)
@@ -188,17 +170,13 @@ def command(setup: Setup, simulated: SimulatedInputs, port: int | None) -> None:
         nullcontext() if port is None else listen_on_this_computer(port) as listener,
         _fatal_errors_spoken(setup.settings, setup.store(), aloud),
     ):
-        store = setup.store()
-        if setup.patient:
-            patient, is_new = setup.patient, setup.adds_patient(setup.patient)
-        else:
-            patient, is_new = starting_patient(store)
+        patient, is_new = starting_patient(setup.store(), setup.patient)
         notices = ["service.new_patient"] * is_new
         _serve(replace(setup, patient=patient), simulated, listener, notices, log)
 
 
 def _serve(
-    setup: _ServiceSetup,
+    setup: Setup,
     simulated: SimulatedInputs,
     listener: socket.socket | None,
     notices: list[str],
@@ -212,7 +190,6 @@ def _serve(
         session = stack.enter_context(
             setup.session(setup.people[0], real_sound=simulated.alsa, header_file=simulated.pins)
         )
-        session.calibration_fault = setup.calibration_fault
         if setup.as_json:
             session.events.listen(Finished, partial(_print_results, setup.output))
         service = Service(session, log)

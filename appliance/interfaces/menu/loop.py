@@ -8,6 +8,9 @@ from functools import partial
 import numpy as np
 
 from appliance.controller.controller import Ask, Controller, Finished
+from appliance.controller.records import Record
+from appliance.controller.saved_state import SavedState, load_state, prepare_store, save_state
+from appliance.controller.update_offer import UpdateWatch, speak_notices
 from appliance.dialogues.calling import tell_if_cut_off
 from appliance.engine.hardware import Hardware
 from appliance.engine.loudness import at_level, room_dbfs
@@ -16,16 +19,13 @@ from appliance.errors import BadInput, ProfileFault, ShutdownAsked, Stopped, Sto
 from appliance.interfaces.menu.battery import Battery
 from appliance.interfaces.menu.menu import TASKS, Action, Item, Menu, menu_items
 from appliance.interfaces.menu.remote import Activity, Remote, Request
-from appliance.interfaces.menu.saved_state import SavedState, load_state, save_state
 from appliance.interfaces.menu.systemd import Systemd
 from appliance.interfaces.menu.trial import Trial
 from appliance.maintenance.sound_setup import find_speaker
 from appliance.maintenance.system import release
-from appliance.maintenance.update import UpdateWatch, speak_notices
 from appliance.messages.spoken import objection_cut_short
 from appliance.records import dates
 from appliance.records.index import StoredResult, Task
-from appliance.screening.finishing import finish_last_run
 from appliance.session.events import CutShort, Prompt
 from appliance.session.patients import patient_prompts
 from appliance.session.session import Session
@@ -148,14 +148,14 @@ class Service:
 
     def _get_ready(self, notices: Sequence[str]) -> None:
         try:
-            self._session.store.add_patient(self._session.patient)
-            recovered = ["service.recovered"] * bool(self._session.store.recover())
+            has_mended = prepare_store(self._session.store, self._session.patient)
         except (BadInput, StorageFault):
             self._systemd.ready_without_store()  # it stays up, for the self-test and updates
             raise
         self._systemd.ready()
         self._is_trial_due = release.is_on_trial()
         self._find_speaker()
+        recovered = ["service.recovered"] if has_mended else []
         self._say("service.ready", *self._session.simulation_notice, *recovered, *notices)
 
     def _find_speaker(self) -> None:
@@ -194,7 +194,7 @@ class Service:
     def _look_at_record(self) -> None:
         session = self._session
         tell_if_cut_off(session)
-        if finish_last_run(session.store, session.patient):
+        if Record(session.store, session.patient).finish_last_run():
             self._menu = self._menu.at("repeat")
             self._speaker.announce("service.result_kept")
         if session.profile_fault:

@@ -46,7 +46,6 @@ class BoxRoutes(Routes):
 
     async def _set_date(self, request: web.Request) -> web.Response:
         form = await read_form(request, Dating)
-        clock.check_year(form.when)
         command = SetDate(form.when, await asyncio.to_thread(_zone_of, form))
         if not await self._carry_out(request, "date", command, self._session.patient):
             raise BadInput("the box could not set its date")
@@ -54,7 +53,7 @@ class BoxRoutes(Routes):
 
 
 def _zone_of(form: Dating) -> str:
-    """The phone's zone by name or, if the box does not know that name, by its offset."""
+    """Return the name of the phone's zone, or its offset if the box does not know that name."""
     try:
         zones.find_zone(form.zone)
     except BadInput:

@@ -2,7 +2,6 @@
 
 import asyncio
 import tempfile
-from collections.abc import Generator
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 from aiohttp import web
 
 from appliance.controller.controller import ChangeProfile, Do
+from appliance.controller.records import Record
 from appliance.errors import BadInput
 from appliance.interfaces.menu.remote import Busy, Remote
 from appliance.interfaces.page import limits
@@ -18,10 +18,9 @@ from appliance.interfaces.page.profile_form import profile_fields
 from appliance.interfaces.page.routes import Routes
 from appliance.interfaces.page.state import State
 from appliance.messages.reports import course_wording as words
-from appliance.messages.reports.course import COURSE_PAGE, record_of, write_course
+from appliance.messages.reports.course import COURSE_PAGE, write_course
 from appliance.readers.dates import parse_date
-from appliance.records.crsr import HIGHEST, Score, add_scores, remove_scores
-from appliance.records.export import zip_pieces
+from appliance.records.crsr import HIGHEST, Score
 from appliance.records.stored_run import derived_folder
 from appliance.screening.statistics.result import Finding
 from appliance.screening.verdict import Course, load_course
@@ -58,7 +57,9 @@ class PatientRoutes(Routes):
         return self._store.spelling(code)
 
     def _course(self, patient: str) -> Course:
-        """The course without the run that is under way, of which nothing may be shown yet."""
+        """Load the course, without any run under way, of which nothing may be shown yet."""
+        if not self._remote.activity:  # otherwise the task itself finishes the last run
+            return Record(self._store, patient).course()
         course = load_course(self._store, patient)
         last = course.entries[-1] if course.entries else None
         if last and not last.found.saved and self._state.may_be_going_on(patient, last.number):
@@ -78,16 +79,15 @@ class PatientRoutes(Routes):
 
     async def _add_score(self, request: web.Request) -> web.Response:
         patient, form = self._patient(request), await read_form(request, Scoring)
-        if len(form.subscores) != len(HIGHEST):
-            raise BadInput("a CRS-R score needs all six subscores")
         score = Score(parse_date(form.date, None), tuple(form.subscores))
-        await asyncio.to_thread(add_scores, self._store, patient, [score])
+        await asyncio.to_thread(Record(self._store, patient).change_scores, [score])
         self._state.note_change()
         return web.json_response(score.as_json())
 
     async def _remove_scores(self, request: web.Request) -> web.Response:
         patient, form = self._patient(request), await read_form(request, Unscoring)
-        await asyncio.to_thread(remove_scores, self._store, patient, parse_date(form.date, None))
+        day = parse_date(form.date, None)
+        await asyncio.to_thread(Record(self._store, patient).change_scores, remove=day)
         self._state.note_change()
         return web.json_response({})
 
@@ -136,12 +136,10 @@ class PatientRoutes(Routes):
     async def _send_record(self, request: web.Request, patient: str) -> web.StreamResponse:
         response = web.StreamResponse(headers={"Content-Type": "application/zip"})
 
-        def pieces() -> Generator[bytes, None, None]:
-            with record_of(self._store, patient) as (name, files):
-                response.headers["Content-Disposition"] = f'attachment; filename="{name}.zip"'
-                yield from zip_pieces(files, name)
+        def name_it(name: str) -> None:
+            response.headers["Content-Disposition"] = f'attachment; filename="{name}"'
 
-        with closing(pieces()) as record:
+        with closing(Record(self._store, patient).zipped(name_it)) as record:
             while (piece := await asyncio.to_thread(next, record, None)) is not None:
                 async with asyncio.timeout(limits.STALLED_S):
                     await response.prepare(request)
@@ -159,7 +157,7 @@ def _as_report(html: bytes) -> web.Response:
 
 
 def _in_words(course: Course) -> dict[str, Any]:
-    """The course in the words of its report."""
+    """Describe the course in the words of its report."""
     is_follower = course.verdict is Finding.FOLLOWS_INSTRUCTION
     questions = words.questions(course) if course.verdict is not Finding.UNUSABLE else ()
     runs = [

@@ -38,15 +38,31 @@ def save_state(store: Store, state: SavedState) -> None:
     documents.save(_path(store), asdict(state))
 
 
-def starting_patient(store: Store) -> tuple[str, bool]:
-    """Give the last patient, and False. If they were erased, give a new one, and True."""
-    with suppress(BadInput):  # the service speaks of it
+def starting_patient(store: Store, chosen: str | None) -> tuple[str, bool]:
+    """Return the patient with whom the service starts, and whether to announce them as new.
+
+    That is the chosen one, or else the last one. If the last one was erased, it is a new number.
+    """
+    with suppress(BadInput):  # the service speaks of an unreadable folder
+        if chosen:
+            return chosen, not store.knows(chosen)
         last = (documents.load(_path(store)) or {}).get("patient")
         if last in store.patients():
             return str(last), False
-        if last or (store.highest_number() and not store.knows(FIRST_PATIENT)):
+        if last or first_patient_is_gone(store):
             return new_code(store, str(last)), True
-    return FIRST_PATIENT, False
+    return chosen or FIRST_PATIENT, False
+
+
+def first_patient_is_gone(store: Store) -> bool:
+    """Tell whether the default code may be an erased patient's, and so must not be used again."""
+    return bool(store.highest_number()) and not store.knows(FIRST_PATIENT)
+
+
+def prepare_store(store: Store, patient: str) -> bool:
+    """Add the patient and mend interrupted recordings. Tell whether there were any to mend."""
+    store.add_patient(patient)
+    return bool(store.recover())
 
 
 def _path(store: Store) -> Path:

@@ -1,4 +1,4 @@
-"""Updates by voice: the offer, the install, and what the system has left to be said."""
+"""Offers an update from a USB stick by voice, installs it, and speaks the system's notices."""
 
 import logging
 import os
@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from appliance.controller.box import obstacles_to
 from appliance.engine.messages import Press
 from appliance.errors import BadInput, ShutdownAsked, Stopped
 from appliance.maintenance.sticks import files_on, find_sticks
@@ -35,13 +36,13 @@ def speak_notices(session: Session) -> bool:
 
 
 class UpdateWatch:
-    """Call it while the box is idle. It speaks once for each time that a stick is put in."""
+    """Looks for bundles when called at the idle menu, and offers each once per insertion."""
 
     def __init__(self) -> None:
         self._seen: set[Path] = set()
 
     def __call__(self, session: Session) -> bool:
-        """Whether it found anything. After an install it raises SystemExit."""
+        """Tell whether there was a new bundle. After installing one, raise SystemExit."""
         sticks = find_sticks(session.settings.usb.folder)
         found = {path for stick in sticks for path in files_on(stick, ".raucb")}
         new, self._seen = found - self._seen, found
@@ -72,20 +73,20 @@ def _refuse(session: Session, refusals: list[Refused]) -> None:
 
 
 def _is_wanted(session: Session, bundle: Bundle) -> bool:
-    running = release.running_version()
-    if bundle.version == running:
+    obstacles = obstacles_to(bundle)
+    if "same" in obstacles:
         session.speaker.say("update.same")
         return False
-    if release.is_on_trial():
+    if "on_trial" in obstacles:
         session.speaker.say("update.on_trial", "update.unchanged")
         return False
     # An OK that was meant for the menu must not install anything.
     with session.box.buttons_locked():
         session.speaker.say("update.found", *_spoken(session, bundle.version))
     wanted = _replies(session, "update.offer", Press.OK)
-    if wanted and bundle.version < running:
+    if wanted and "older" in obstacles:
         with session.box.buttons_locked():
-            session.speaker.say("update.older", *_spoken(session, running))
+            session.speaker.say("update.older", *_spoken(session, release.running_version()))
         wanted = _replies(session, "update.confirm_older", Press.NEXT, Press.OK)
     if not wanted:
         session.speaker.say("update.unchanged")
@@ -127,7 +128,7 @@ def _install(session: Session, bundle: Bundle) -> None:
 
 @contextmanager
 def _despite_stop() -> Iterator[None]:
-    """RAUC cannot be called back, so STOP only silences the voice. Switching off is still safe."""
+    """Let STOP only silence the voice, since RAUC cannot be stopped. Switching off is safe."""
     try:
         yield
     except ShutdownAsked:

@@ -1,0 +1,86 @@
+"""What the commands, the page and the menu do with a patient's record. It needs no devices.
+
+The analysis and the reports are slow to import, so each function imports them when it needs them.
+"""
+
+import os
+from collections.abc import Callable, Generator, Iterable
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from appliance.errors import BadInput
+from appliance.records import crsr
+from appliance.records.atomic import storage_faults
+from appliance.records.export import zip_pieces
+from appliance.records.store import Store
+from appliance.records.stored_run import derived_folder
+from appliance.screening.verdict import Course, load_course
+from appliance.settings.profile import Profile, change_profile
+
+
+@dataclass(frozen=True)
+class Record:
+    """One patient's record. The real and the simulated record of a code are separate."""
+
+    store: Store
+    patient: str
+
+    @property
+    def of_other_kind(self) -> "Record | None":
+        """The simulated record beside a real one, or the reverse, if this code has both."""
+        other = Store(self.store.root, simulated=not self.store.simulated)
+        return Record(other, self.patient) if other.knows(self.patient) else None
+
+    def finish_last_run(self) -> bool:
+        """Store any result that a power cut left unsaved, and tell whether there was one."""
+        from appliance.screening.finishing import finish_last_run
+
+        return finish_last_run(self.store, self.patient)
+
+    def course(self) -> Course:
+        self.finish_last_run()
+        return load_course(self.store, self.patient)
+
+    def save_course_page(self, course: Course) -> Path:
+        from appliance.messages.reports.course import COURSE_PAGE, write_course
+
+        write_course(course, path := derived_folder(self.store.dataset, self.patient) / COURSE_PAGE)
+        return path
+
+    def change_scores(self, add: Iterable[crsr.Score] = (), remove: date | None = None) -> int:
+        """Add CRS-R scores, or remove those of one day. Return how many were new."""
+        if remove:
+            crsr.remove_scores(self.store, self.patient, remove)
+        return crsr.add_scores(self.store, self.patient, add)
+
+    def change_profile(self, defaults: Profile, changes: dict[str, Any], *, anew: bool) -> None:
+        change_profile(self.store, self.patient, defaults, changes, anew=anew)
+
+    def erase(self) -> None:
+        self.store.erase(self.patient)
+
+    def export(self, folder: Path, progress: Callable[[int, int], None], *, create: bool) -> Path:
+        """Make a verified copy within `folder`, and return it. `create` makes a missing folder."""
+        from appliance.messages.reports.course import export_patient
+
+        real = Path(os.path.realpath(folder))  # resolve() fails on a loop
+        if real.is_relative_to(self.store.root.resolve()):
+            raise BadInput(f"{folder} lies within the data folder; name a folder outside it")
+        if create:
+            with storage_faults(folder):
+                if not folder.parent.is_dir():
+                    raise BadInput(f"there is no folder {folder.parent}")
+                folder.mkdir(exist_ok=True)
+        self.finish_last_run()
+        return export_patient(self.store, self.patient, folder, progress)
+
+    def zipped(self, named: Callable[[str], None]) -> Generator[bytes, None, None]:
+        """Yield the same copy as a ZIP file, in pieces. `named` is first called with its name."""
+        from appliance.messages.reports.course import record_of
+
+        self.finish_last_run()
+        with record_of(self.store, self.patient) as (name, files):
+            named(f"{name}.zip")
+            yield from zip_pieces(files, name)
