@@ -302,7 +302,8 @@ def test_on_the_card_the_menu_opens_the_network_and_idleness_closes_it(
     with in_thread(tmp_path, toml='[page]\ncountry = "uk"', on_loopback=False) as box:
         assert (radio.is_on, layout.PAGE_SOCKET.exists()) == (False, False)
         box.choose("test the box", "the page", "open the page")
-        said = box.until("Join the Wi-Fi network Bedside four zero seven one. In a browser, go to")
+        said = box.until("Join the Wi-Fi network Bedside four zero seven one. On Android, switch")
+        assert "off mobile data. In a browser, go to" in said
         digits = "zero one two three four five six seven eight nine".split()  # noqa: SIM905
         code = "".join(str(digits.index(word)) for word in said.rstrip(".").split()[-6:])
         client = OverTheNetwork(None)
