@@ -1,24 +1,23 @@
 """A causal band-pass filter that gives the same output however its input is cut into chunks."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 
 from appliance.core.compiled import kernel
 
 
-def butterworth(order: int, cutoff_hz: float, rate_hz: float, *, high: bool) -> NDArray[np.float64]:
-    """Second-order sections (order / 2, 6) of a high-pass or low-pass filter of even order."""
-    k = np.tan(np.pi * cutoff_hz / rate_hz)
-    numerator = [1.0, -2.0, 1.0] if high else [k * k, 2 * k * k, k * k]
-    damping = 2 * k * np.sin(np.pi * np.arange(1, order, 2) / (2 * order))
-    sections = np.array(
-        [[*numerator, 1 + d + k * k, 2 * (k * k - 1), 1 - d + k * k] for d in damping]
-    )
-    return np.asarray(sections / sections[:, 3:4])
+@lru_cache
+def _design(low_hz: float, high_hz: float, rate_hz: float) -> NDArray[np.float64]:
+    from scipy.signal import butter  # too slow to import before the box says "ready"
+
+    high_pass = butter(2, low_hz, "highpass", fs=rate_hz, output="sos")
+    return np.vstack([high_pass, butter(4, high_hz, "lowpass", fs=rate_hz, output="sos")])
 
 
 class BandPass:
-    """A second-order high-pass and a fourth-order low-pass, both Butterworth.
+    """Filters EEG with a second-order high-pass and a fourth-order low-pass, both Butterworth.
 
     Up to `bridged` samples in a row that are not finite take the value before them, and any more
     come out as NaN. At the start and after such a gap, the channel
@@ -28,8 +27,7 @@ class BandPass:
     def __init__(
         self, low_hz: float, high_hz: float, rate_hz: float, channels: int, bridged: int = 0
     ) -> None:
-        high_pass = butterworth(2, low_hz, rate_hz, high=True)
-        self.sections = np.vstack([high_pass, butterworth(4, high_hz, rate_hz, high=False)])
+        self.sections = _design(low_hz, high_hz, rate_hz)
         self._state = np.zeros((len(self.sections), 2, channels))
         self._offset = np.full(channels, np.nan)  # NaN until the next sample sets it
         self._level = np.zeros(channels)

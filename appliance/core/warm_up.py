@@ -1,4 +1,4 @@
-"""Fill the cache of compiled kernels, so that nothing compiles at the bedside."""
+"""Loads the compiled kernels and scipy's filter design, so that no live choice waits for them."""
 
 import numpy as np
 

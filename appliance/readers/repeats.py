@@ -55,11 +55,19 @@ def count_once(source: Source, rate_hz: float, stimuli: Stimuli) -> Stimuli:
 def steps_uv(
     eeg_uv: NDArray[np.floating], rate_hz: float, onsets_s: NDArray[np.float64]
 ) -> NDArray[np.float64]:
-    """(onsets,) how the sum of the channels moves just after each, by which a copy is known."""
+    """Return (onsets,) how far the summed channels move after each onset. Copies move alike."""
     width = round(0.1 * rate_hz)  # a mean over this long cancels mains of 50 and of 60 Hz
     onsets = np.rint(onsets_s * rate_hz).astype(np.intp)
     rows = np.minimum(onsets[:, None] + np.arange(2 * width), len(eeg_uv) - 1)
     return np.array([np.nansum(eeg_uv[at[width:]] - eeg_uv[at[:width]]) for at in rows], np.float64)
+
+
+def rank_correlation(one: NDArray[np.float64], others: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return (...) Spearman's correlation of (n,) with each of (..., n). Ties keep their order."""
+    from scipy.stats import pearsonr, rankdata  # too slow to import before the box says "ready"
+
+    ranks = (rankdata(each, "ordinal", axis=-1) for each in (one, others))
+    return np.asarray(pearsonr(*ranks, axis=-1).statistic)
 
 
 def blank_filler(source: Source, rate_hz: float, stimuli: Stimuli) -> None:
@@ -195,8 +203,7 @@ def _in_a_repeated_run(source: Source, rate_hz: float, stimuli: Stimuli) -> Mask
         # Among frequent stimuli, since a strong response is alike in any two runs of one order.
         is_plain = stimuli.role[rows[1:-1]] == stimuli.role[rows].min()
         one, other = (np.diff(each, 2)[is_plain] for each in steps)
-        ranks = [each.argsort().argsort() for each in (one, other)]
-        if len(one) > _LONG_ORDER / 2 and one.any() and np.corrcoef(ranks)[0, 1] > _ALIKE:
+        if len(one) > _LONG_ORDER / 2 and one.any() and rank_correlation(one, other) > _ALIKE:
             copies[later] = True
     return copies
 

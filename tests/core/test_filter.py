@@ -4,19 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 
-from appliance.core.filter import BandPass, butterworth
+from appliance.core.filter import BandPass
 
 
 def noise(samples=2000, channels=3):
     return np.random.default_rng(0).normal(0, 20, (samples, channels))
-
-
-@pytest.mark.parametrize("order", [2, 4, 6])
-@pytest.mark.parametrize("kind", ["highpass", "lowpass"])
-def test_design_matches_scipy(order, kind):
-    ours = butterworth(order, 12, 250, high=kind == "highpass")
-    theirs = signal.butter(order, 12, kind, fs=250, output="sos")
-    np.testing.assert_allclose(signal.sosfreqz(ours)[1], signal.sosfreqz(theirs)[1], atol=1e-9)
 
 
 @pytest.mark.parametrize("rate_hz", [64, 250, 16_000])

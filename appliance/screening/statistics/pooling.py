@@ -1,4 +1,4 @@
-"""Which recordings may count as one patient's screens."""
+"""Checks that recordings can be analysed together as one patient's screens, and drops copies."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from appliance.errors import BadInput
 from appliance.readers.limits import MAX_VALUES
-from appliance.readers.repeats import steps_uv
+from appliance.readers.repeats import rank_correlation, steps_uv
 from appliance.records.recording import Recording, Role
 
 _FEWEST_PROBES, _OVERLAP, _PROBES = 8, 100, 200
@@ -16,7 +16,7 @@ _ALIKE = 0.97  # rank correlation; two runs stay far below it, even with one ord
 
 
 def pool(recordings: Iterable[Recording]) -> list[Recording]:
-    """Each run once, under whatever names and formats it was given: a copy is no new evidence."""
+    """Return each run once, even if it was given in two files: a copy is no new evidence."""
     kept: list[Recording] = []
     for recording in recordings:
         _require_screen(recording)
@@ -44,45 +44,41 @@ def _require_screen(recording: Recording) -> None:
 
 
 def _is_copy(first: Recording, second: Recording) -> bool:
-    """Whether they share stimuli and EEG, even if one was cropped at its start."""
+    """Tell whether two recordings hold the same run, even if one was cropped at its start."""
     one, other = ((each.stimuli.role != Role.STANDARD).tobytes() for each in (first, second))
     has_same_order = one[:_OVERLAP] in other or other[:_OVERLAP] in one
     return is_same_run(first, second) or (has_same_order and overlap(first, second))
 
 
 def is_same_run(first: Recording, second: Recording) -> bool:
-    """The same stimuli with the same EEG around them. One of the two may have been cut short."""
+    """Tell whether two recordings begin with the same stimuli and the same EEG."""
     count = min(len(first.stimuli), len(second.stimuli), _PROBES)
     rare = (each.stimuli.role[:count] != Role.STANDARD for each in (first, second))
     if count < _FEWEST_PROBES or not np.array_equal(*rare):
         return False
-    ranks = [_steps_uv(recording, count).argsort().argsort() for recording in (first, second)]
-    return bool(np.asarray(np.corrcoef(ranks))[0, 1] > _ALIKE)
+    return bool(rank_correlation(_steps_uv(first, count), _steps_uv(second, count)) > _ALIKE)
 
 
 def overlap(first: Recording, second: Recording) -> bool:
-    """Whether either begins with the EEG that the other has somewhere, around the same stimuli."""
+    """Tell whether either recording begins with EEG that occurs somewhere in the other."""
     # Differences, since any two runs may start with the same slow swing of an amplifier's filter.
     changes = [np.diff(_steps_uv(each, len(each.stimuli)), 2) for each in (first, second)]
     if min(map(len, changes)) < _OVERLAP:
         return is_same_run(first, second)
     for start, whole in (changes, changes[::-1]):
         windows = np.lib.stride_tricks.sliding_window_view(whole, _OVERLAP)
-        ranks = [each.argsort().argsort() for each in (start[:_OVERLAP], windows)]
-        apart = np.square(ranks[1] - ranks[0]).sum(axis=1).min()
-        correlation = 1 - 6 * apart / (_OVERLAP**3 - _OVERLAP)  # Spearman's formula
-        if start[:_OVERLAP].any() and correlation > _ALIKE:
+        if start[:_OVERLAP].any() and rank_correlation(start[:_OVERLAP], windows).max() > _ALIKE:
             return True
     return False
 
 
 def _steps_uv(recording: Recording, count: int) -> NDArray[np.float64]:
-    """(count,) how the sum of the channels moves just after each of the first stimuli."""
+    """Return (count,) how far the summed channels move after each of the first stimuli."""
     return steps_uv(recording.eeg_uv, recording.rate_hz, recording.stimuli.onset_s[:count])
 
 
 def _with_notes_told_once(recordings: list[Recording]) -> list[Recording]:
-    """A note on all of them stays with the first; any other gets the name of its file."""
+    """Keep one copy of a note that all recordings share, and name the file in every other note."""
     shared = set.intersection(*(set(r.notes) for r in recordings)) if recordings else set()
     return [
         replace(
