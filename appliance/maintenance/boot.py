@@ -26,13 +26,16 @@ def prepare(boot_partition: Path) -> None:
 
 
 def _find(folder: Path, name: str) -> Path | None:
-    """Notepad and TextEdit add .txt, and hide that they did."""
+    """Find a file by name in any case, even with the .txt that Notepad and TextEdit add."""
     files = {path.name.lower(): path for path in folder.iterdir() if path.is_file()}
     return files.get(name) or files.get(f"{name}.txt")
 
 
 def _take_settings(offered: Path | None) -> None:
-    """Each slot keeps its own last good file, since an older version may not know a newer key."""
+    """Use the offered settings file for this boot, or the last good one if it is refused.
+
+    Each slot keeps its own last good file, since an older version may not know a newer key.
+    """
     own = layout.KEPT / f"{release.running_slot()}.toml"
     kept = sorted(layout.KEPT.glob("[AB].toml"), key=lambda path: path != own)
     # With no file on offer, the engineer's latest is the one most lately kept by either slot.
@@ -74,13 +77,10 @@ def _take_ssh_keys(offered: Path | None) -> None:
 
 
 def _note_release() -> None:
-    record = layout.KEPT / "last-start"
-    now = f"{release.running_slot()} {release.running_version()}\n"
     if release.fell_back():
         notices.post(Notice.ROLLED_BACK)
     elif release.is_on_trial():
         notices.post(Notice.ON_TRIAL)
-    _keep(record, now)  # the first release tells by this that it was installed anew
     if release.has_development_key():
         notices.post(Notice.DEVELOPMENT_KEY)
 

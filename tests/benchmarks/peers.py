@@ -136,31 +136,18 @@ def compare_speed(recording, speller):
     theirs = seconds(lambda: peers.toeplitz_lda(cut, is_target), 20)
     line("Fitting the decoder", ours, "toeplitzlda", theirs)
 
-    with _analyser(CHECKOUT) as analyse_seconds:
+    with _analyser() as analyse_seconds:
         ours = np.mean([analyse_seconds(path) for path in patient_runs() * 3])
     line("analyse --each, per file", ours, "MNE's 10,000 alone", cluster)
     print(f"analyse, one file with start-up: {_command_seconds(patient_runs()[0]):.2f} s")
 
 
-def compare_checkouts(earlier, rounds=10):
-    """Give both checkouts each file in turn, so that they meet the same load on the machine."""
-    with _analyser(earlier) as then, _analyser(CHECKOUT) as now:
-        pairs = [[(then(path), now(path)) for path in patient_runs()] for _ in range(rounds)]
-    before, after = np.mean(pairs, axis=1).T
-    saved = 1 - after / before
-    print(
-        f"analyse --each, per file: earlier {before.mean():.3f} s, now {after.mean():.3f} s,"
-        f" {1 - after.sum() / before.sum():.0%} less"
-        f" ({saved.min():.0%} to {saved.max():.0%} in {rounds} rounds)"
-    )
-
-
 @contextmanager
-def _analyser(checkout):
-    """Start a checkout's command, and give a function that times it on one file."""
-    env = os.environ | {"PYTHONPATH": str(checkout), "OPENBLAS_NUM_THREADS": "1"}
+def _analyser():
+    """Start the command in a process of its own, and give a function that times it on one file."""
+    env = os.environ | {"PYTHONPATH": str(CHECKOUT), "OPENBLAS_NUM_THREADS": "1"}
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    with subprocess.Popen([sys.executable, "-c", TIMER], cwd=checkout, env=env, **pipes) as child:
+    with subprocess.Popen([sys.executable, "-c", TIMER], cwd=CHECKOUT, env=env, **pipes) as child:
 
         def analyse_seconds(path):
             print(path.resolve(), file=child.stdin, flush=True)
@@ -191,21 +178,11 @@ def report_vectorisation():
 
 @click.command(help=__doc__)
 @click.argument("count", default=25)
-@click.option(
-    "--earlier",
-    type=click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path),
-    help="Only time `analyse --each` beside this checkout of an earlier commit.",
-)
-def main(count, earlier):
+def main(count):
     runs = [read_recording(path) for path in patient_runs()]
     spellers = [read_recording(path) for path in sorted(DATA.glob("speller/*.mat"))]
     if not (runs and spellers):
         raise click.ClickException("set BEDSIDE_TEST_DATA to the folder of public recordings")
-    if earlier:
-        if not (earlier / "appliance").is_dir():
-            raise click.ClickException(f"{earlier} is not a checkout of Bedside")
-        compare_checkouts(earlier)
-        return
     with threadpool_limits(1):
         compare_power(runs, count)
         compare_decoders(spellers)
