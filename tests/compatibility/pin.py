@@ -16,11 +16,10 @@ from datetime import datetime, timedelta
 from itertools import count
 from pathlib import Path
 
-from tests.compatibility import surface
+from tests.compatibility import releases
 
 BOX = "--data data --settings box.toml"
 FOLLOWER = f"{BOX} --simulate follower --patient 7"
-BRIEFLY = "--data fresh --settings brief.toml --simulate follower"
 SUBSCORES = "--auditory 1 --visual 1 --motor 2 --oromotor 1 --communication 0 --arousal 2"
 PARADIGMS = "tactile-3 tactile-2 tactile-fast tone-streams tone-single words oddball speller"
 FOUR_CHANNELS = '[amplifier]\nchannels = ["Fz", "Cz", "CPz", "Pz"]\n'
@@ -28,8 +27,6 @@ MINUTES = count(step=5)
 
 FILES = {
     "box.toml": f"{FOUR_CHANNELS}[paradigms.oddball]\nsequences = 2\n",
-    "brief.toml": FOUR_CHANNELS
-    + "".join(f"[paradigms.{name}]\nsequences = 1\nblocks = 12\n" for name in PARADIGMS.split()),
     # On four channels, a confirmation of the usual length may fail by chance.
     "longer.toml": f"{FOUR_CHANNELS}[paradigms.speller]\nsequences = 16\n",
     "other-choices.toml": (
@@ -104,24 +101,6 @@ READINGS = [
     f"history {BOX} --patient P08",
 ]
 
-# These compute anew, so only their keys and types are pinned.
-ACTIONS = {
-    "screen": f"screen {BRIEFLY}",
-    "aptitude": f"aptitude {BRIEFLY}",
-    "check": f"check {BRIEFLY}",
-    "selftest": f"selftest {BRIEFLY}",
-    "analyse": "analyse {screen} --published --report report.html",
-    "analyse words": "analyse {words} --published",
-    "analyse oddball": "analyse {oddball} --published",
-    "add scores": f"crsr --data data --patient P08 --date 2026-03-01 {SUBSCORES}",
-    "erase": f"patient {BOX} --patient 7 --erase --yes",
-    "export": f"export {BOX} --patient 7 .",
-    "ask": f"ask {FOLLOWER} --known yes,no,no,yes,no,yes",
-    "ask in words": f"ask {FOLLOWER} --paradigm words --think no",
-    "spell": "spell --data data --settings longer.toml --simulate follower --patient 7 --think a",
-    "serve": f"serve {BOX} --simulate follower --script question.txt",
-}
-
 
 def bedside(line, day="2026-04-01"):
     print(day, line, flush=True)
@@ -131,7 +110,7 @@ def bedside(line, day="2026-04-01"):
         stdin=subprocess.DEVNULL,
         env=os.environ | {"TZ": "CET-1", "NO_FAKE_STAT": "1"},
     )
-    return surface.relative([json.loads(each) for each in out.splitlines()], Path.cwd())
+    return releases.relative([json.loads(each) for each in out.splitlines()], Path.cwd())
 
 
 def store(release, defaults):
@@ -149,7 +128,7 @@ def store(release, defaults):
 def describe(release):
     def afresh(line):
         with tempfile.TemporaryDirectory() as folder, chdir(folder):
-            surface.unpack(release, folder)
+            releases.unpack(release, folder)
             return bedside(line)
 
     (history,) = afresh(f"history {BOX} --patient 7")
@@ -157,9 +136,6 @@ def describe(release):
     verbs = {"question": "ask", "spell": "spell", "needs": "needs"}
     replays = [f"{verbs[r['task']]} --replay {r['recording']}" for r in runs if r["task"] in verbs]
     screens = [run for run in runs if run["finding"]]
-    paths = {run["paradigm"]: run["recording"] for run in screens}
-    paths["screen"] = paths["tactile-3"]
-    actions = {name: line.format_map(paths) for name, line in ACTIONS.items()}
     analysed = afresh(f"analyse --each {' '.join(run['recording'] for run in screens)}")
     kept = ("stimuli", "lost_samples", "simulated")
     write(
@@ -167,17 +143,6 @@ def describe(release):
         {
             "readings": {line: afresh(line) for line in READINGS + replays},
             "screens": {each["recording"]: {key: each[key] for key in kept} for each in analysed},
-        },
-    )
-    write(
-        release / "surface.json",
-        {
-            "commands": surface.commands(),
-            "python": surface.python_names(),
-            "actions": {
-                name: {"line": line, "keys": surface.key_tree(afresh(line))}
-                for name, line in actions.items()
-            },
         },
     )
 

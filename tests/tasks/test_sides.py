@@ -17,7 +17,7 @@ from appliance.messages.spoken import last_result
 from appliance.records import documents
 from appliance.screening.play import run_screen
 from appliance.simulation.patients import PATIENTS
-from tests.compatibility import surface
+from tests.compatibility import releases
 from tests.compatibility.test_releases import SAMPLES
 from tests.sessions import bedside_json, on_the_bench, overheard
 from tests.support.answers_cases import LOPSIDED, Person
@@ -138,7 +138,7 @@ def test_after_stop_the_patient_still_hears_the_answer_and_the_room_that_they_ha
 
 
 def test_a_stored_question_that_was_asked_twice_replays_as_it_was_spoken(tmp_path):
-    surface.unpack(SAMPLES / "twice-format-2", tmp_path)
+    releases.unpack(SAMPLES / "twice-format-2", tmp_path)
     spoken = documents.load(tmp_path / "twice-result.json")
     replayed = replay(tmp_path / "twice.bdf").as_json() | {"recording": spoken["recording"]}
     assert replayed == spoken | {"question": None}
