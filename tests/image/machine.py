@@ -43,6 +43,9 @@ WATCHED = (
     " systemd.show_status=0 mitigations=off kpti=0 cryptomgr.notests"  # these are slow to emulate
 )
 BOARD = ("-M", "virt", "-cpu", "cortex-a72", "-m", "1G", "-display", "none", "-nodefaults")
+# On its xHCI controller, QEMU holds sound back for up to 2 s whenever a stream is started anew.
+# A machine with this card cannot be frozen.
+EARPHONES = ("-device", "pci-ohci,id=ohci", "-device", "usb-audio,bus=ohci.0,audiodev=earphones")
 BOOT_LOADER = "board/files/usr/lib/u-boot/qemu_arm64/u-boot.bin"
 
 
@@ -193,7 +196,7 @@ class Machine:
         self.expect("Finished bedside-stick@")
 
     def plug_in_earphones(self):
-        """Add a USB sound card. It cannot be there from the start, as QEMU cannot freeze one."""
+        """Add a USB sound card to the running machine."""
         self._ask("device_add", driver="usb-audio", audiodev="earphones")
         self._wait_for_device("/dev/snd/pcmC1D0p")
 

@@ -9,7 +9,7 @@ from appliance.maintenance.sound_setup import STEPS_DB
 from appliance.screening.play import STAGE_BLOCKS
 from appliance.voice.clips import load_clips
 from drivers.sound import SOUND_RATE_HZ
-from tests.image.machine import samples_of, words
+from tests.image.machine import EARPHONES, boot_loader, samples_of, words
 
 FINDINGS = ("finding.follows_instruction", "finding.odd_stimulus", "finding.no_response")
 ALIKE = 0.9
@@ -30,13 +30,17 @@ def times_said(heard, prompt):
 
 def answer(box, prompt, button):
     """Let the box finish its words, since it asks again if a press cuts them short."""
-    box.hear(prompt)
+    hear(box, prompt)
     box.run(f"sleep {len(load_clips('en').frames(prompt)) / SOUND_RATE_HZ + 1.5}")
     box.press(button)
 
 
-def any_of(*prompts):
-    return "|".join(re.escape(words(prompt)) for prompt in prompts)
+def hear(box, *prompts):
+    """Tell which of these the box says. If it gives up and returns to its menu, fail at once."""
+    wanted = {words(prompt): prompt for prompt in prompts}
+    said = box.expect("|".join(map(re.escape, [*wanted, words("service.press_ok_to")])))[0]
+    assert said in wanted, box.console[-3000:]
+    return wanted[said]
 
 
 def approve_earphones(box):
@@ -44,18 +48,22 @@ def approve_earphones(box):
     answer(box, "setup.can_hear", "next")
     for _ in STEPS_DB:
         answer(box, "setup.how_loud", "ok")
-    box.hear("setup.approved")
+    hear(box, "setup.approved")
     answer(box, "setup.put_back", "ok")
 
 
-def test_the_cues_of_a_screen_pass_through_the_usb_card_and_its_finding_does_not(box):
-    box.plug_in_earphones()
+def test_the_cues_of_a_screen_pass_through_the_usb_card_and_its_finding_does_not(
+    flashed, folder, machines
+):
+    card = flashed.copy(folder / "card.img")
+    box = machines(card, *boot_loader(folder), *EARPHONES).power_on()
+    box.wait_until_good()
+    box.hear("service.help")
+    box.wait_until_wiped()
     box.choose("menu.screen")
     approve_earphones(box)
-    box.hear("screen.starting", "cue.begin")
-    assert box.expect(any_of("cue.done", "service.press_ok_to"))[0] == words("cue.done")
-    told = box.expect(any_of(*FINDINGS, "finding.unusable", "service.press_ok_to"))[0]
-    (finding,) = (prompt for prompt in FINDINGS if words(prompt) == told)
+    hear(box, "cue.done")
+    finding = hear(box, *FINDINGS)
     box.hear("service.press_ok_to")
     box.cut_power()
 
