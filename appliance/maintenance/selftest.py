@@ -12,6 +12,7 @@ from appliance.engine.box import Box
 from appliance.engine.messages import Press
 from appliance.errors import StorageFault
 from appliance.maintenance.sound_setup import approve_earphones, find_speaker
+from appliance.messages.text import fixed, text
 from appliance.readers.runs import runs_of
 from appliance.records.atomic import make_folder, storage_faults
 from appliance.screening.cues import buzz
@@ -31,19 +32,6 @@ LEAST_FREE_MB = 50
 MOST_LOST_SHARE, MOST_LONG_GAPS = 0.02, 1  # in 4 s; a screen survives both at once
 REPLY_S = 6.0
 
-_REMEDIES = {
-    "pins": "Run this on a Raspberry Pi, with the bedside service stopped.",
-    "chip": "Reseat the EEG board and check its battery and the [amplifier] settings.",
-    "signal": "Charge the battery. If it fails again, replace the EEG board.",
-    "noise": "Unplug every mains cable and charger. If it fails again, replace the EEG board.",
-    "rate": "Check the DRDY wire, and that nothing else uses the SPI bus.",
-    "tactor": "Check its plug, its driver circuit and its pin in the [pins] settings.",
-    "speaker": "Check its plug, the volume and sound.room_device in the settings.",
-    "headphones": "Check their plug and sound.patient_device in the settings.",
-    "storage": "Export and erase old patients, or replace the card.",
-    "power": "Charge the battery, or use one that gives 3 A over a short, thick cable.",
-}
-
 
 class State(StrEnum):
     PASSED = "passed"
@@ -62,11 +50,18 @@ class Check:
         return self.name.split()[-1]
 
     @property
+    def label(self) -> str:
+        return text(f"selftest-part-{self.kind}", tactor=self.name.split()[0])
+
+    @property
     def remedy(self) -> str | None:
-        return _REMEDIES[self.kind] if self.state is State.FAILED else None
+        return text(f"selftest-remedy-{self.kind}") if self.state is State.FAILED else None
 
     def as_json(self) -> dict[str, str | None]:
         return {"name": self.name, "state": self.state, "detail": self.detail, "do": self.remedy}
+
+    def as_shown(self) -> dict[str, str | None]:
+        return self.as_json() | {"name": self.label}
 
 
 Verdict = tuple[bool | None, str]  # whether it passed, and what was found
@@ -104,7 +99,7 @@ def spoken_outcome(checks: list[Check]) -> list[str]:
 
 def _attempt(name: str, test: Callable[[], Verdict], needs: Check | None = None) -> Check:
     if needs and needs.state is not State.PASSED:
-        return Check(name, State.UNKNOWN, f"not tried without the {needs.name}")
+        return Check(name, State.UNKNOWN, text("selftest-not-tried-without", part=needs.label))
     try:
         passed, detail = test()
     except (DeviceFault, StorageFault) as fault:
@@ -117,8 +112,8 @@ def _attempt(name: str, test: Callable[[], Verdict], needs: Check | None = None)
 def _pins(box: Box) -> Verdict:
     box.poll()
     if box.settings.pins.backend == "none":
-        return True, "the settings use none"
-    return True, "tactors, lamp, relay and buttons are claimed"
+        return True, text("selftest-no-pins")
+    return True, text("selftest-pins")
 
 
 def _chip(box: Box) -> Verdict:
@@ -128,22 +123,24 @@ def _chip(box: Box) -> Verdict:
 
 def _signal(box: Box) -> Verdict:
     if _only_listens(box):
-        return None, "the amplifier has no test signal"
+        return None, text("selftest-no-signal")
     low_uv, high_uv = np.nanpercentile(measure(box, Mode.TEST_SIGNAL, 2.1).eeg_uv, [20, 80], axis=0)
     sizes_uv = (high_uv - low_uv) / 2
     worst = int(np.abs(sizes_uv - TEST_SIGNAL_UV).argmax())
     passed = abs(sizes_uv[worst] / TEST_SIGNAL_UV - 1) <= TEST_SIGNAL_TOLERANCE
-    detail = f"±{sizes_uv[worst]:.0f} µV on channel {worst + 1}, for ±{TEST_SIGNAL_UV:.0f}"
+    uv = fixed(sizes_uv[worst], 0)
+    detail = text("selftest-signal", found_uv=uv, channel=worst + 1, expected_uv=TEST_SIGNAL_UV)
     return bool(passed), detail
 
 
 def _noise(box: Box) -> Verdict:
     if _only_listens(box):
-        return None, "the amplifier cannot short its inputs"
+        return None, text("selftest-no-short")
     noise_uv = np.nanstd(measure(box, Mode.SHORTED, 1.0).eeg_uv, axis=0)
     least_uv, most_uv = NOISE_UV
     worst = int(noise_uv.argmin() if noise_uv.min() < least_uv else noise_uv.argmax())
-    detail = f"{noise_uv[worst]:.2f} µV RMS on channel {worst + 1}, for {least_uv} to {most_uv}"
+    uv, number = fixed(noise_uv[worst], 2), worst + 1
+    detail = text("selftest-noise", found_uv=uv, channel=number, least_uv=least_uv, most_uv=most_uv)
     return bool(least_uv <= noise_uv[worst] <= most_uv), detail
 
 
@@ -154,13 +151,11 @@ def _only_listens(box: Box) -> bool:
 def _rate(box: Box) -> Verdict:
     taken = measure(box, Mode.SHORTED, 4.0)
     _, lengths, is_lost = runs_of(np.isnan(taken.eeg_uv[:, 0]))
-    lost, long_gaps = (
-        lengths[is_lost].sum(),
-        np.sum(lengths[is_lost] > FRONT_END.bridged_samples(RATE_HZ)),
-    )
-    is_whole = lost <= MOST_LOST_SHARE * len(taken.eeg_uv) and long_gaps <= MOST_LONG_GAPS
-    detail = f"{taken.rate_hz:.1f} a second, for {RATE_HZ:.0f}; {lost} lost"
-    detail += f", with {long_gaps} gaps too long to bridge" * bool(long_gaps)
+    lost = int(lengths[is_lost].sum())
+    gaps = int(np.sum(lengths[is_lost] > FRONT_END.bridged_samples(RATE_HZ)))
+    is_whole = lost <= MOST_LOST_SHARE * len(taken.eeg_uv) and gaps <= MOST_LONG_GAPS
+    found_hz = fixed(taken.rate_hz, 1)
+    detail = text("selftest-rate", found_hz=found_hz, expected_hz=RATE_HZ, lost=lost, gaps=gaps)
     return bool(abs(taken.rate_hz / RATE_HZ - 1) <= RATE_TOLERANCE and is_whole), detail
 
 
@@ -173,8 +168,8 @@ def _speaker(session: Session) -> Verdict:
 def _headphones(session: Session) -> Verdict:
     if not session.box.look_at_cards().may_play:
         if approve_earphones(session):
-            return True, "their loudness was approved by ear"
-        return None, "no one listened to approve their loudness"
+            return True, text("selftest-approved")
+        return None, text("selftest-not-approved")
     session.speaker.say("selftest.listen")
     session.speaker.dismiss_patient("selftest.hear_headphones")
     return _reply(session.box)
@@ -184,7 +179,7 @@ def _tactor(session: Session, tactor: str) -> Verdict:
     try:
         session.speaker.say("selftest.feel", site_prompt(session.profile.sites[tactor]))
     except DeviceFault as fault:
-        return None, f"not tried: {fault}"
+        return None, text("selftest-not-tried", fault=fault)
     session.box.presses.clear()
     buzz(session, tactor)
     return _reply(session.box)
@@ -193,8 +188,9 @@ def _tactor(session: Session, tactor: str) -> Verdict:
 def _reply(box: Box) -> Verdict:
     press = box.next_press(REPLY_S)
     if press is None:
-        return None, "no one pressed OK or NEXT"
-    return press is Press.OK, "confirmed with OK" if press is Press.OK else "denied with NEXT"
+        return None, text("selftest-no-press")
+    is_ok = press is Press.OK
+    return is_ok, text("selftest-confirmed") if is_ok else text("selftest-denied")
 
 
 def _storage(session: Session) -> Verdict:
@@ -204,11 +200,11 @@ def _storage(session: Session) -> Verdict:
         with tempfile.TemporaryFile(dir=folder, buffering=0) as file:
             file.write(bytes(4096))
     free_mb = session.store.free_bytes() / 1e6
-    return free_mb >= LEAST_FREE_MB, f"writable, {free_mb:.0f} MB free"
+    return free_mb >= LEAST_FREE_MB, text("selftest-storage", free_mb=round(free_mb))
 
 
 def _power() -> Verdict:
     sagging = under_voltage()
     if sagging is None:
-        return None, "this computer does not report under-voltage"
-    return not sagging, "the supply is too low" if sagging else "no under-voltage"
+        return None, text("selftest-power-unknown")
+    return not sagging, text("selftest-power", sagging=sagging)

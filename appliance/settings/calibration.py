@@ -16,12 +16,7 @@ from appliance.settings.section import Section
 from appliance.settings.settings import FULL_SCALE_DB, LOWEST_MIXER_DB, Delay, Settings
 
 Part = Literal["tactors", "sound", "display", "level"]
-PARTS: dict[Part, str] = {
-    "tactors": "the tactors' delay",
-    "sound": "the sound's delay",
-    "display": "the display's delay",
-    "level": "the sound level",
-}
+PARTS: tuple[Part, ...] = ("tactors", "sound", "display", "level")
 
 
 class MeasuredDelay(Section):

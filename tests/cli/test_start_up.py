@@ -22,6 +22,7 @@ def test_getting_ready_imports_nothing_slow(name, tmp_path):
     out = modules_after(program, name, "--simulate", "follower", "--data", tmp_path, *flags)
     assert {"serve": "Bedside is ready", "check": "Every electrode is usable"}[name] in out
     assert not SLOW & set(out.split())
+    assert name == "check" or "fluent.runtime" not in out.split()
 
 
 def test_warming_up_imports_the_filter_design():

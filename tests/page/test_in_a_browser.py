@@ -8,7 +8,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
-from appliance.interfaces.page.state import WITHHELD
+from appliance.messages.text import text
 from tests.page.browsers import LAPTOP, chromium, click, look_at, open_page, pair
 from tests.page.served import in_process, in_thread
 
@@ -51,7 +51,7 @@ def test_a_visit_from_the_code_to_the_record(tmp_path):
         box.wait_for_menu()
         click(page, "Start a screen")
         expect(page.locator("#progress")).to_contain_text("of 12 blocks")
-        expect(page.locator("#lines")).to_contain_text(WITHHELD)
+        expect(page.locator("#lines")).to_contain_text(text("page-withheld"))
         click(page, "Read the report", "link")
         assert any("Count the taps on your" in line for line in box.lines)
         expect(page.locator("#lines")).not_to_contain_text("Count the taps")

@@ -20,7 +20,7 @@ from appliance.errors import BadInput, Stopped
 from appliance.interfaces.cli.session_setup import Setup
 from appliance.interfaces.menu.remote import Remote
 from appliance.interfaces.page import limits
-from appliance.interfaces.page.profile_form import LABELS
+from appliance.interfaces.page.profile_form import FIELDS
 from appliance.interfaces.page.routes import ASKED_HEADER
 from appliance.interfaces.page.state import State
 from appliance.interfaces.page.switch import PageSwitch, listen_on_this_computer
@@ -257,7 +257,7 @@ def test_the_date_is_set_from_the_phone(tmp_path, monkeypatch):
 
 
 def test_the_form_has_every_key_of_the_profile():
-    assert LABELS.keys() == Profile.model_fields.keys()
+    assert set(FIELDS) == Profile.model_fields.keys()
 
 
 def test_closing_the_page_forgets_every_browser(tmp_path):

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from appliance.messages.unusable import Flaw, Unusable
 from appliance.records.recording import Role
 from appliance.screening.statistics.result import Evidence, Finding, Result, Wave
 from appliance.signal.health import ChannelQuality, ChannelState
@@ -27,7 +28,6 @@ def result(names=NAMES, bad=(), roles=tuple(STIMULI), **changes):
     bump = np.outer(np.exp(-(((TIMES_S - 0.35) / 0.1) ** 2)), gains)
     follower = Result(
         finding=Finding.FOLLOWS_INSTRUCTION,
-        reason=None,
         odd_stimulus=evidence(0.0001),
         attention=evidence(0.0022),
         auc=0.78,
@@ -67,7 +67,7 @@ CASES = {
     "unusable": result(
         bad=NAMES,
         finding=Finding.UNUSABLE,
-        reason="No channel gave a usable signal.",
+        why_unusable=Unusable(Flaw.NO_GOOD_CHANNEL, {"states": ["flat"], "unit_in_doubt": False}),
         odd_stimulus=None,
         attention=None,
         auc=None,

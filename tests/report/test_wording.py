@@ -16,7 +16,7 @@ from tests.report.results import CASES, NAMES, result
     ],
 )
 def test_only_an_exact_test_reads_as_yes(case, answers):
-    assert [asked.answer for asked in wording.questions(CASES[case])] == answers
+    assert [str(asked.answer) for asked in wording.questions(CASES[case])] == answers
 
 
 def test_an_inexact_finding_is_hedged_in_the_headline():

@@ -28,7 +28,7 @@ def test_only_the_boxs_own_screen_is_exact():
     screen = short_screen("follower", 0, sequences=6)
     result = analyse_attention(screen)
     assert (result.finding, result.attention.exact) == (Finding.FOLLOWS_INSTRUCTION, True)
-    assert "the display's delay" in result.unmeasured
+    assert "display" in result.unmeasured
     for run in (None, replace(screen.run, details={"fixed_cues": True})):
         assert analyse_attention(replace(screen, run=run)).attention.inexact_because == SETS
 

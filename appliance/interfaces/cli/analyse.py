@@ -10,6 +10,7 @@ from appliance.errors import BadInput
 from appliance.interfaces.cli.options import PATH, json_option, reading_options
 from appliance.interfaces.cli.output import BAD_INPUT, Output, complain
 from appliance.messages.reports import wording
+from appliance.messages.text import text
 from appliance.readers.hints import Hints
 from appliance.readers.read import read_recording
 from appliance.records.recording import Recording
@@ -93,10 +94,10 @@ def _tell(
     if report:
         from appliance.messages.reports.screen import write_report  # slow to import
 
-        heading = "Recording" if len(recordings) == 1 else "Recordings"
+        heading = text("report-fact-recordings", count=len(recordings))
         facts = {heading: ", ".join(r.name for r in recordings)}
         write_report(result, report, facts=facts, appendix=appendix)
-        lines.append(f"Report: {report}")
+        lines.append(text("command-report", path=report))
     paths = {
         "recording": str(files[0]),
         "recordings": [str(file) for file in files],
@@ -106,7 +107,7 @@ def _tell(
 
 
 def _report_paths(report: Path | None, count: int, files: Sequence[Path]) -> Sequence[Path | None]:
-    """One for each analysis, checked before any of them starts."""
+    """Return a path for each analysis's report, and check them all before any analysis starts."""
     if report is None:
         return [None] * count
     try:

@@ -12,9 +12,10 @@ from appliance.errors import BadInput, Stopped
 from appliance.interfaces.cli.output import DEVICE_FAULT, Output, complain
 from appliance.interfaces.cli.session_setup import Setup, device_options
 from appliance.maintenance.calibrate import Measured
-from appliance.messages.reports.wording import SIMULATED
+from appliance.messages.reports.wording import simulation_notice
+from appliance.messages.text import text
 from appliance.readers.text import parse_number, quoted
-from appliance.settings.calibration import PARTS, Part
+from appliance.settings.calibration import Part
 from appliance.simulation.caregiver import attend_sound_setup
 
 
@@ -49,7 +50,8 @@ def command(
         raise BadInput("give only one of --level, --listen and --display")
     if forget:
         forget_measurements(setup.store())
-        setup.output.result({"measured": [], "simulated": bool(setup.simulate)}, ["Forgotten."])
+        content = {"measured": [], "simulated": bool(setup.simulate)}
+        setup.output.result(content, [text("command-forgotten")])
     elif listen:
         attend = ActOnHardware(attend_sound_setup)
         setup.run(Do.SET_UP_SOUND, partial(_print, setup), lambda s: s.box.link.send(attend))
@@ -65,15 +67,16 @@ def _print(setup: Setup, output: Output, result: list[Measured] | bool) -> None:
         raise Stopped
     found = [] if result is True else result
     content = {"measured": [asdict(each) for each in found], "simulated": bool(setup.simulate)}
-    lines = [*map(_line, found)] or ["Approved." if result else "Nothing was measured."]
-    output.result(content, [SIMULATED] * bool(setup.simulate) + lines)
-    if failed := [PARTS[each.part] for each in found if each.problem]:
+    otherwise = text("command-approved") if result else text("command-nothing-measured")
+    lines = [*map(_line, found)] or [otherwise]
+    output.result(content, simulation_notice(bool(setup.simulate)) + lines)
+    if failed := [text(f"common-measured-{each.part}") for each in found if each.problem]:
         complain(f"{' and '.join(failed)} cannot be used")
         raise click.exceptions.Exit(DEVICE_FAULT)
 
 
 def _ask_for_reading() -> float:
-    typed = click.prompt("What did the meter show, in dB SPL", err=True)
+    typed = click.prompt(text("command-meter-reading"), err=True)
     reading_db = parse_number(typed.lower().removesuffix("db").replace(",", ".").strip())
     if reading_db is None or not 0 < reading_db < 150:
         raise BadInput(f"{quoted(typed)} is no reading in dB, such as 64.5")
@@ -81,10 +84,11 @@ def _ask_for_reading() -> float:
 
 
 def _line(found: Measured) -> str:
-    figures = []
+    figures = [text("command-measured", part=text(f"common-measured-{found.part}"))]
     if found.delay_ms is not None:
-        figures.append(f"{found.delay_ms:g} ms, with a jitter of {found.jitter_ms:g} ms.")
+        figures.append(text("command-delay", delay_ms=found.delay_ms, jitter_ms=found.jitter_ms))
     if found.full_scale_db is not None:
-        figures.append(f"{found.full_scale_db:g} dB at full scale.")
-    outcome = f"Not usable: {found.problem}." if found.problem else "Stored."
-    return " ".join([f"{PARTS[found.part].capitalize()}:", *figures, outcome])
+        figures.append(text("command-level", level_db=found.full_scale_db))
+    if found.problem:
+        return " ".join([*figures, text("command-not-usable", problem=found.problem)])
+    return " ".join([*figures, text("command-stored")])

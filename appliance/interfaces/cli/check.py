@@ -11,20 +11,13 @@ from appliance.errors import BadInput
 from appliance.interfaces.cli.options import PATH
 from appliance.interfaces.cli.output import Output
 from appliance.interfaces.cli.session_setup import Setup, device_options
-from appliance.messages.reports.wording import SIMULATED
+from appliance.messages.reports.wording import simulation_notice
+from appliance.messages.text import fixed, text
 from appliance.readers.hints import Hints
 from appliance.readers.read import read_eeg
 from appliance.signal.health import Contact, grade_electrodes
 
-_ADVICE = {
-    "lead-off": "it is off the skin or unplugged; put it back",
-    "railed": "its signal is at the amplifier's limit; add gel and check the lead",
-    "flat": "it gives no signal; check the lead",
-    "no-reference": "the reference clip is off; put it back on the ear",
-    "bridged": "it shows the same signal as another; wipe away the gel between them",
-    "impedance": "its contact is weak; part the hair and add gel",
-    "hum": "it picks up mains hum; add gel and move mains cables away",
-}
+_ROW = "{:<16} {:<5} {:>6} {:>7} {:>10}"
 
 
 @click.command("check")
@@ -53,12 +46,12 @@ def _print(output: Output, contacts: list[Contact], *, simulated: bool) -> None:
         "electrodes": [asdict(contact) for contact in contacts],
         "simulated": simulated,
     }
-    lines = [SIMULATED] if simulated else []
-    lines.append(f"{'Electrode':<16} {'Grade':<5} {'kΩ':>6} {'Hum µV':>7} {'Offset mV':>10}")
+    lines = simulation_notice(simulated)
+    lines.append(_ROW.format(*text("check-columns").splitlines()))
     for each in contacts:
-        kohm = "–" if each.impedance_kohm is None else f"{each.impedance_kohm:.1f}"
-        figures = f"{kohm:>6} {each.hum_uv:>7.1f} {each.offset_mv:>10.1f}"
-        advice = _ADVICE[each.problem] if each.problem else ""
-        lines.append(f"{each.name:<16} {each.grade:<5} {figures}  {advice}".rstrip())
-    lines.append(f"Fix before a run: {', '.join(bad)}." if bad else "Every electrode is usable.")
+        figures = [each.impedance_kohm, each.hum_uv, each.offset_mv]
+        cells = ["–" if n is None else text("common-number", value=fixed(n, 1)) for n in figures]
+        row = _ROW.format(each.name, text(f"check-grade-{each.grade}"), *cells)
+        lines.append(f"{row}  {text(f'check-advice-{each.problem}')}" if each.problem else row)
+    lines.append(text("check-fix", electrodes=", ".join(bad)) if bad else text("check-all-usable"))
     output.result(content, lines)

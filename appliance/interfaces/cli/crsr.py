@@ -9,7 +9,8 @@ import click
 from appliance.controller.records import Record
 from appliance.errors import BadInput
 from appliance.interfaces.cli import options
-from appliance.messages.reports.course_wording import counted, score_text
+from appliance.messages.reports.course_wording import score_text
+from appliance.messages.text import text
 from appliance.readers.crsr_sheet import read_sheet
 from appliance.readers.dates import DateOrder, parse_date
 from appliance.records import dates
@@ -54,11 +55,14 @@ def command(
     day = None if remove is None else parse_date(remove, date_order)
     added = Record(store, patient).change_scores(new, remove=day)
     scores = load_scores(store, patient)
-    heading = f"{options.title(store, patient)}: {counted(len(scores), 'CRS-R score')}"
+    title, count = options.title(store, patient), len(scores)
+    heading = text("command-scores", patient=title, count=count)
+    if new:
+        heading = text("command-scores-added", patient=title, count=count, added=added)
     records.output.result(
         {"patient": patient, "simulated": store.simulated, "added": added}
         | {"crs_r": [score.as_json() for score in scores]},
-        [heading + (f", {added} new" if new else ""), *(f"  {score_text(s)}" for s in scores)],
+        [heading, *(f"  {score_text(s)}" for s in scores)],
     )
 
 

@@ -12,6 +12,7 @@ from appliance.errors import BadInput
 from appliance.interfaces.cli import options
 from appliance.interfaces.cli.output import Output
 from appliance.maintenance.system import clock
+from appliance.messages.text import text
 from appliance.records import dates
 
 
@@ -29,16 +30,16 @@ def command(when: tuple[str, ...], zone: str | None, data: Path, as_json: bool) 
     content = {"date": now.isoformat(timespec="seconds"), "trusted": trusted, "battery_clock": kept}
     lines = [f"{now:%Y-%m-%d %H:%M:%S} (UTC{now:%z})"]
     if not trusted:
-        lines.append("It is not trusted. Set it: bedside date YYYY-MM-DD HH:MM --zone ZONE")
+        lines.append(text("command-date-not-trusted"))
     elif not kept and clock.can_be_set():
-        lines.append("No battery clock has this time, so it is lost when the box is switched off.")
+        lines.append(text("command-date-not-kept"))
     Output(as_json).result(content, lines)
 
 
-def _parse(text: str) -> datetime:
+def _parse(typed: str) -> datetime:
     """Read a date and time. The year must come first, since other orders are ambiguous."""
-    found = re.fullmatch(r"(\d{4})-(\d\d?)-(\d\d?)[ T]+(\d\d?)(:\d\d.*)", text.strip(), re.ASCII)
+    found = re.fullmatch(r"(\d{4})-(\d\d?)-(\d\d?)[ T]+(\d\d?)(:\d\d.*)", typed.strip(), re.ASCII)
     with suppress(ValueError):
         if found:
             return datetime.fromisoformat("{}-{:0>2}-{:0>2} {:0>2}{}".format(*found.groups()))
-    raise BadInput(f"{text[:40]!r} is not a date and time such as 2026-03-31 14:05")
+    raise BadInput(f"{typed[:40]!r} is not a date and time such as 2026-03-31 14:05")

@@ -9,7 +9,7 @@ import click
 
 from appliance.interfaces.cli.options import PATH, json_option, reading_options
 from appliance.interfaces.cli.output import Output
-from appliance.messages.reports.wording import SIMULATED
+from appliance.messages.reports.wording import simulation_notice
 from appliance.readers.hints import Hints
 from appliance.readers.read import read_recording
 from appliance.readers.stimuli import CUES_ASSUMED
@@ -39,7 +39,7 @@ def command(hints: Hints, file: Path, training: tuple[Path, ...], as_json: bool)
         blocks.append(decoded)
         output.result(asdict(decoded) | {"simulated": simulated}, [_line(decoded)])
     if not as_json:
-        click.echo("\n".join(["", *[SIMULATED] * simulated, *_summary(blocks)]))
+        click.echo("\n".join(["", *simulation_notice(simulated), *_summary(blocks)]))
         for each in (recording, *others):
             for note in (note for note in each.notes if note != CUES_ASSUMED):  # it is for a screen
                 click.echo(f"{each.name}: {note}")

@@ -9,6 +9,7 @@ from appliance.controller.records import Record
 from appliance.errors import BadInput
 from appliance.interfaces.cli import options
 from appliance.maintenance.sticks import find_sticks
+from appliance.messages.text import text
 from appliance.settings.settings import load_settings
 
 
@@ -26,9 +27,8 @@ def command(records: options.Records, folder: Path | None, settings_path: Path |
     records.output.result(
         {"patient": patient, "simulated": store.simulated, "folder": str(copy), "damaged": damaged},
         [
-            *(f"Damaged, and copied as it is: {path}" for path in damaged),
-            f"The record of {options.title(store, patient)} is copied and verified: {copy}",
-            "If that is a USB stick, it may be pulled out now.",
+            *(text("command-copied-damaged", path=path) for path in damaged),
+            text("command-copied", patient=options.title(store, patient), path=copy),
         ],
     )
 

@@ -10,6 +10,7 @@ from appliance.interfaces.cli import options
 from appliance.interfaces.cli.output import complain
 from appliance.messages.reports import course_wording
 from appliance.messages.reports.course import course_json
+from appliance.messages.text import text
 
 
 @click.command("history")
@@ -28,8 +29,8 @@ def command(records: options.Records, speak: bool, settings_path: Path | None) -
         complain(f"no report: {fault}")
     lines = course_wording.summary_lines(course)
     if not store.simulated and (other := record.of_other_kind) and other.store.run_names(patient):
-        lines.append("This code also has simulated runs, which --simulated shows.")
-    lines += [f"Report: {report}"] if report else []
+        lines.append(text("command-simulated-runs"))
+    lines += [text("command-report", path=report)] if report else []
     records.output.result(course_json(course) | {"report": report}, lines)
     if speak:
         from appliance.controller.controller import Do

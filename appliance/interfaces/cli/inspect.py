@@ -9,7 +9,7 @@ import click
 
 from appliance.interfaces.cli.options import PATH, json_option, reading_options
 from appliance.interfaces.cli.output import Output
-from appliance.messages.reports.wording import SIMULATED
+from appliance.messages.reports.wording import simulation_notice
 from appliance.readers.channels import by_reason, listed
 from appliance.readers.codes import shown
 from appliance.readers.hints import Hints
@@ -61,7 +61,7 @@ def _flags(found: Inspection, hints: Hints, guess: str | None) -> dict[str, str 
 
 
 def _lines(found: Inspection) -> Iterator[str]:
-    yield from [SIMULATED] * found.simulated
+    yield from simulation_notice(found.simulated)
     yield f"Format:   {found.format}"
     yield (
         f"Rate:     {found.rate_hz:g} Hz, {found.seconds:g} s"

@@ -12,6 +12,7 @@ import click
 
 from appliance.errors import BadInput
 from appliance.interfaces.cli.output import Output, complain
+from appliance.messages.text import text
 from appliance.readers.hints import Hints, parse_channels, parse_events
 from appliance.records.store import Store, default_data_folder
 
@@ -107,25 +108,27 @@ record_options = grouped(Records, patient_option, data_option, _simulated_option
 def name_patient(output: Output, store: Store, code: str) -> None:
     """Say whose record is added to. A code that is new beside others may have been mistyped."""
     if store.knows(code):
-        output.note(f"Patient {title(store, store.spelling(code))}")
+        output.note(text("command-patient", patient=title(store, store.spelling(code))))
         return
     others = store.patients()
-    news = f"{title(store, code)} is a new patient"
-    news += f"; the others are {_listed(others)}." if others else "."
+    news = text("command-first-patient", patient=title(store, code))
+    if others:
+        news = text("command-new-patient", patient=title(store, code), others=_listed(others))
     if others and output.as_json:
         complain(news)
     elif others and sys.stdin is not None and sys.stdin.isatty() and sys.stdout.isatty():
-        click.confirm(f"{news} Add {code}?", abort=True)
+        click.confirm(f"{news} {text('command-add-patient', code=code)}", abort=True)
     else:
         output.note(news)
 
 
 def _listed(codes: Sequence[str]) -> str:
-    return ", ".join(codes[:_MOST_NAMED]) + (" and more" if len(codes) > _MOST_NAMED else "")
+    named = ", ".join(codes[:_MOST_NAMED])
+    return text("command-and-more", codes=named) if len(codes) > _MOST_NAMED else named
 
 
 def title(store: Store, patient: str) -> str:
-    return f"{patient} (simulated)" if store.simulated else patient
+    return text("command-patient-code", code=patient, simulated=store.simulated)
 
 
 def _hints(

@@ -12,7 +12,7 @@ from appliance.controller.records import Record
 from appliance.errors import BadInput
 from appliance.interfaces.cli import options
 from appliance.interfaces.cli.output import Output
-from appliance.messages.reports.course_wording import counted
+from appliance.messages.text import text
 from appliance.settings.profile import load_profile
 from appliance.settings.settings import load_settings
 
@@ -51,7 +51,7 @@ def command(
     lines = [f"{key} = {json.dumps(value)}" for key, value in profile.items() if value is not None]
     records.output.result(
         {"patient": patient, "simulated": store.simulated, "profile": profile},
-        [f"# The profile of {options.title(store, patient)}", *lines],
+        ["# " + text("command-profile", patient=options.title(store, patient)), *lines],
     )
 
 
@@ -64,33 +64,32 @@ def _list(records: options.Records) -> None:
             rows.append(
                 {"patient": code, "simulated": store.simulated, "visits": visits, "runs": runs}
             )
-            lines.append(
-                f"{options.title(store, code)}: {counted(visits, 'visit')}, {counted(runs, 'run')}"
-            )
-    records.output.result({"patients": rows}, lines or ["There are no patients yet."])
+            counts = text("command-visits", count=visits), text("command-runs", count=runs)
+            lines.append(f"{options.title(store, code)}: {', '.join(counts)}")
+    records.output.result({"patients": rows}, lines or [text("command-no-patients")])
 
 
 def _erase(record: Record, output: Output, *, confirmed: bool) -> None:
     store, patient, other = record.store, record.patient, record.of_other_kind
     runs = len(store.run_names(patient))
-    what = f"{options.title(store, patient)}, with {counted(runs, 'run')}"
+    title, held = options.title(store, patient), text("command-runs", count=runs)
     if not confirmed:
         if not sys.stdin.isatty():
-            raise BadInput(f"erasing {what}, cannot be undone; add --yes to do it")
-        click.confirm(f"Erase {what}, for good?", abort=True, err=True)
+            raise BadInput(f"erasing {title}, with {held}, cannot be undone; add --yes to do it")
+        click.confirm(text("command-erase", patient=title, runs=held), abort=True, err=True)
     record.erase()
-    kind, lines = "real" if store.simulated else "simulated", [f"Erased {what}."]
+    lines = [text("command-erased", patient=title, runs=held)]
     if other:
-        lines.append(f"This code also has a {kind} record, which --{kind} --erase erases.")
+        lines.append(text("command-other-record", simulated=not store.simulated))
     content = {"erased": patient, "runs": runs, "simulated": store.simulated}
     output.result(content | {"other_record_kept": bool(other)}, lines)
 
 
-def _change(text: str) -> tuple[str, Any]:
+def _change(typed: str) -> tuple[str, Any]:
     """Split KEY=VALUE. The value is read as in a settings file, but words need no quotes."""
-    key, equals, value = (part.strip() for part in text.partition("="))
+    key, equals, value = (part.strip() for part in typed.partition("="))
     if not equals:
-        raise BadInput(f"--set takes KEY=VALUE, such as level_db=65, not {text!r}")
+        raise BadInput(f"--set takes KEY=VALUE, such as level_db=65, not {typed!r}")
     try:
         return key.lower(), tomllib.loads(f"value = {value}")["value"]
     except (ValueError, RecursionError):

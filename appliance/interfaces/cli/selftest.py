@@ -12,7 +12,8 @@ from appliance.interfaces.cli.options import PATH
 from appliance.interfaces.cli.output import DEVICE_FAULT, Output, complain
 from appliance.interfaces.cli.session_setup import Setup, device_options
 from appliance.maintenance.selftest import Check, State
-from appliance.messages.reports.wording import SIMULATED
+from appliance.messages.reports.wording import simulation_notice
+from appliance.messages.text import text
 from appliance.settings.calibration import load_calibration
 from appliance.simulation.caregiver import attend_selftest
 
@@ -35,13 +36,13 @@ def _print(setup: Setup, report: Path | None, output: Output, checks: list[Check
     simulated = bool(setup.simulate)
     failed = [check.name for check in checks if check.state is State.FAILED]
     content = {"passed": not failed, "checks": [check.as_json() for check in checks]}
-    lines = [SIMULATED] * simulated + list(map(_line, checks))
+    lines = simulation_notice(simulated) + list(map(_line, checks))
     if report:
         from appliance.messages.reports.selftest import write_selftest  # slow to import
 
-        rows, calibration = [check.as_json() for check in checks], load_calibration(setup.store())
+        rows, calibration = [check.as_shown() for check in checks], load_calibration(setup.store())
         write_selftest(report, rows, setup.settings, calibration, simulated=simulated)
-        lines.append(f"Report: {report}")
+        lines.append(text("command-report", path=report))
     output.result(content | {"simulated": simulated, "report": report and str(report)}, lines)
     if failed:
         complain(f"the self-test failed: {', '.join(failed)}")
@@ -50,4 +51,5 @@ def _print(setup: Setup, report: Path | None, output: Output, checks: list[Check
 
 def _line(check: Check) -> str:
     remedy = f"\n{'':<27}{check.remedy}" if check.remedy else ""
-    return f"{check.name:<18} {check.state:<7} {check.detail}{remedy}"
+    state = text(f"selftest-state-{check.state}")
+    return f"{check.label:<18} {state:<7} {check.detail}{remedy}"

@@ -8,6 +8,7 @@ import click
 from appliance.controller import box
 from appliance.interfaces.cli import options
 from appliance.interfaces.cli.output import Output
+from appliance.messages.text import text
 
 
 @click.command("update")
@@ -28,5 +29,5 @@ def command(file: Path, allow_older: bool, data: Path, as_json: bool) -> None:
     finally:
         output.end_progress()
     content = {"installed": str(new), "previous": str(previous)}
-    output.result(content, [f"Version {new} is installed. The box restarts now."])
+    output.result(content, [text("command-installed", version=new)])
     box.restart()

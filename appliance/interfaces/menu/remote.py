@@ -14,6 +14,7 @@ from dataclasses import dataclass, field
 
 from appliance.controller.controller import Command, Result
 from appliance.engine.messages import KeyPressed, Press, Report
+from appliance.messages.text import text
 from appliance.session.events import Prompt
 from appliance.session.session import Session
 
@@ -60,24 +61,24 @@ class Remote:
         """Return once the service has begun it. Raises Busy if it will not."""
         with self._changed:
             if self.activity or self._waiting:
-                raise Busy("The box is busy. Wait for it, or press STOP.")
+                raise Busy(text("refusal-busy"))
             if self._box.now_s < self._buttons_until_s:
-                raise Busy("Someone is using the buttons on the box. Try again in a few seconds.")
+                raise Busy(text("refusal-buttons-in-use"))
             if request.asked_s < max(self._stopped_s, time.monotonic() - TAKEN_WITHIN_S):
-                raise Busy("That reached the box too late, so nothing was started.")
+                raise Busy(text("refusal-too-late"))
             if request.patient != self._session.patient:
-                raise Busy(f"The box is now with patient {self._session.patient}.")
+                raise Busy(text("refusal-other-patient", patient=self._session.patient))
             self._waiting = request
             if not self._changed.wait_for(lambda: self._waiting is not request, TAKEN_WITHIN_S):
                 self._drop()
         if request.outcome.cancelled():
-            raise Busy("The box is in use, so nothing was started.")
+            raise Busy(text("refusal-in-use"))
 
     def press(self, press: Press, line: int) -> None:
         """Reply with NEXT or OK to the spoken line of that number. It never reaches the menu."""
         with self._changed:
             if not self.awaits_press or line != self.lines:
-                raise Busy("The box is no longer waiting for that press.")
+                raise Busy(text("refusal-press"))
             self._press, self.awaits_press = press, False
 
     def stop(self) -> None:

@@ -6,12 +6,13 @@ import time
 from collections.abc import Callable
 
 from appliance.interfaces.page import limits
+from appliance.messages.text import text
 
 LEFT_TO_REPEAT_S = 60.0  # a code with less time left is replaced when it is asked for again
 
 
 class WrongCode(Exception):
-    """The message says what to do."""
+    """The pairing code is wrong or has run out. The message says what to do."""
 
 
 class Allowance:
@@ -31,7 +32,7 @@ class Allowance:
 
 
 class Access:
-    """All of it is forgotten when the page closes."""
+    """Keeps the pairing code and the tokens of paired browsers, until the page closes."""
 
     def __init__(self, now: Callable[[], float] = time.monotonic) -> None:
         self._now, self._lock = now, threading.Lock()
@@ -67,9 +68,9 @@ class Access:
                     return self._admit()
                 self._guesses += 1
                 if self._guesses < limits.MOST_GUESSES:
-                    raise WrongCode("That is not the code.")
+                    raise WrongCode(text("refusal-wrong-code"))
                 self._code_ends_s = self._now()
-        raise WrongCode("The code has run out. On the box, choose “open the page” for a new one.")
+        raise WrongCode(text("refusal-old-code"))
 
     def admits(self, token: str) -> bool:
         ends_s, _ = self._browsers.get(token, (0.0, None))

@@ -10,6 +10,7 @@ from appliance.errors import BadInput
 from appliance.interfaces.page.forms import Dating, read_form
 from appliance.interfaces.page.routes import Routes
 from appliance.maintenance.system import clock, release, zones
+from appliance.messages.text import text
 from appliance.records import dates
 from appliance.records.run_info import software_version
 
@@ -33,7 +34,7 @@ class BoxRoutes(Routes):
                 "date": f"{dates.now():%Y-%m-%d %H:%M (UTC%z)}",
                 "date_trusted": dates.is_trusted(store.dataset),
                 "can_set_date": clock.can_be_set(),
-                "selftest": [check.as_json() for check in self._state.selftest],
+                "selftest": [check.as_shown() for check in self._state.selftest],
                 "selftest_at": self._state.selftest_at,
             }
         )
@@ -48,7 +49,7 @@ class BoxRoutes(Routes):
         form = await read_form(request, Dating)
         command = SetDate(form.when, await asyncio.to_thread(_zone_of, form))
         if not await self._carry_out(request, "date", command, self._session.patient):
-            raise BadInput("the box could not set its date")
+            raise BadInput(text("refusal-date"))
         return web.json_response({})
 
 

@@ -1,4 +1,4 @@
-"""Stands before every route: it turns away strangers and floods, and puts errors into one line."""
+"""Checks every request: turns away strangers and floods, and puts each error into one line."""
 
 import asyncio
 from collections.abc import Callable, Sequence
@@ -12,6 +12,8 @@ from appliance.interfaces.menu.remote import Busy
 from appliance.interfaces.page import limits
 from appliance.interfaces.page.access import Access, WrongCode
 from appliance.interfaces.page.forms import Pairing, read_form
+from appliance.interfaces.page.routes import NotFound
+from appliance.messages.text import text
 from drivers.errors import DeviceFault
 
 STOP_ROUTE = "/api/stop"
@@ -26,6 +28,7 @@ _HEADERS = {
 }
 _STATUSES: dict[type[Exception], HTTPStatus] = {
     WrongCode: HTTPStatus.FORBIDDEN,
+    NotFound: HTTPStatus.NOT_FOUND,
     BadInput: HTTPStatus.BAD_REQUEST,
     Busy: HTTPStatus.CONFLICT,
     Stopped: HTTPStatus.CONFLICT,
@@ -74,24 +77,26 @@ class Guard:
             if request.writer.output_size:  # half a download must not pass for a whole one
                 raise _cut_off(request) from None
             if status is None:
-                return _error(HTTPStatus.INTERNAL_SERVER_ERROR, "Something went wrong in the box.")
-            return _error(status, str(error) or "It was stopped.")
+                return _error(HTTPStatus.INTERNAL_SERVER_ERROR, text("refusal-fault"))
+            return _error(status, str(error) or text("refusal-stopped"))
 
     def _refusal(self, request: web.Request) -> tuple[int, str] | None:
         host = request.headers.get("Host", "").lower()
         own_origin = f"http://{host}"
         if host not in self._hosts or request.headers.get("Origin", own_origin) != own_origin:
-            return HTTPStatus.FORBIDDEN, f"Open the page at http://{self._hosts[0]}/ only."
+            return HTTPStatus.FORBIDDEN, text(
+                "refusal-wrong-address", address=f"http://{self._hosts[0]}/"
+            )
         is_known = self.admits(request)
         is_stop = is_known and request.path == STOP_ROUTE
         if not (is_stop or self._access.allows_request(request.cookies.get(self._cookie, ""))):
-            return HTTPStatus.TOO_MANY_REQUESTS, "Too many requests. Wait a few seconds."
+            return HTTPStatus.TOO_MANY_REQUESTS, text("refusal-too-many-requests")
         if (request.content_length or 0) > limits.LARGEST_BODY_BYTES:
-            cause = f"A form may have {limits.LARGEST_BODY_BYTES:,} bytes at most."
+            cause = text("refusal-too-large", bytes=limits.LARGEST_BODY_BYTES)
             return HTTPStatus.REQUEST_ENTITY_TOO_LARGE, cause
         is_open = request.path in ("/", "/api/pair") or request.path.startswith("/static/")
         if not (is_known or is_open):
-            return HTTPStatus.UNAUTHORIZED, "Type the code that the box gives."
+            return HTTPStatus.UNAUTHORIZED, text("refusal-needs-code")
         return None
 
 

@@ -19,6 +19,7 @@ from appliance.interfaces.page.forms import Choosing, Pressing, Starting, read_f
 from appliance.interfaces.page.guard import STOP_ROUTE, Guard
 from appliance.interfaces.page.routes import Routes
 from appliance.interfaces.page.state import State
+from appliance.messages.text import text
 from appliance.records.patient_codes import check_patient_code
 from appliance.session.patients import new_code
 from appliance.session.session import Session
@@ -75,7 +76,7 @@ class NowRoutes(Routes):
 
     async def _live(self, request: web.Request) -> web.WebSocketResponse:
         if self._viewers >= limits.MOST_VIEWERS:
-            raise Busy(f"{limits.MOST_VIEWERS} browsers are watching already.")
+            raise Busy(text("refusal-too-many-viewers", count=limits.MOST_VIEWERS))
         # Its pings find a viewer who has stopped reading, long before any buffer is full.
         stream = web.WebSocketResponse(heartbeat=limits.STALLED_S, compress=False, max_msg_size=64)
         self._viewers += 1
@@ -91,7 +92,7 @@ class NowRoutes(Routes):
         return stream
 
     async def _send(self, request: web.Request, stream: web.WebSocketResponse) -> None:
-        """Each viewer takes from the same few pieces, so a slow one holds nothing up."""
+        """Send one viewer the state and the EEG. All share one buffer, so none holds up another."""
         traces, sent_state, sent_s = self._state.traces, None, 0.0
         serial = traces.newest
         with suppress(ConnectionError, TimeoutError):
@@ -99,7 +100,7 @@ class NowRoutes(Routes):
                 self._state.catch_up()
                 state, pieces = json.dumps(self._state.as_json()), traces.after(serial)
                 if pieces or state != sent_state or time.monotonic() - sent_s >= HEARTBEAT_S:
-                    sent_s, eeg = time.monotonic(), ",".join(text for _, text in pieces)
+                    sent_s, eeg = time.monotonic(), ",".join(piece for _, piece in pieces)
                     news = "null" if state == sent_state else state
                     async with asyncio.timeout(limits.STALLED_S):
                         await stream.send_str(f'{{"sent_s":{sent_s},"state":{news},"eeg":[{eeg}]}}')

@@ -15,10 +15,11 @@ from appliance.interfaces.menu.remote import Busy, Remote
 from appliance.interfaces.page import limits
 from appliance.interfaces.page.forms import Changing, ForPatient, Scoring, Unscoring, read_form
 from appliance.interfaces.page.profile_form import profile_fields
-from appliance.interfaces.page.routes import Routes
+from appliance.interfaces.page.routes import NotFound, Routes
 from appliance.interfaces.page.state import State
 from appliance.messages.reports import course_wording as words
 from appliance.messages.reports.course import COURSE_PAGE, write_course
+from appliance.messages.text import text
 from appliance.readers.dates import parse_date
 from appliance.records.crsr import HIGHEST, Score
 from appliance.records.stored_run import derived_folder
@@ -53,7 +54,7 @@ class PatientRoutes(Routes):
 
     def _patient(self, request: web.Request) -> str:
         if not self._store.knows(code := request.match_info["code"]):
-            raise web.HTTPNotFound(reason="There is no such patient")
+            raise NotFound(text("refusal-no-patient"))
         return self._store.spelling(code)
 
     def _course(self, patient: str) -> Course:
@@ -108,7 +109,7 @@ class PatientRoutes(Routes):
         folder = derived_folder(self._store.dataset, self._patient(request))
         with suppress(FileNotFoundError):
             return _as_report((folder / request.match_info["name"]).read_bytes())
-        raise web.HTTPNotFound(reason="There is no such report")
+        raise NotFound(text("refusal-no-report"))
 
     async def _course_page(self, request: web.Request) -> web.Response:
         patient = self._patient(request)
@@ -126,7 +127,7 @@ class PatientRoutes(Routes):
         patient = self._patient(request)
         self._check_is_idle()
         if self._is_sending_record:
-            raise Busy("Another download is under way.")
+            raise Busy(text("refusal-download"))
         self._is_sending_record = True
         try:
             return await self._send_record(request, patient)
@@ -148,7 +149,7 @@ class PatientRoutes(Routes):
 
     def _check_is_idle(self) -> None:
         if self._remote.activity:
-            raise Busy("The box is busy. Try again when its task has ended.")
+            raise Busy(text("refusal-busy-for-record"))
 
 
 def _as_report(html: bytes) -> web.Response:
@@ -165,6 +166,7 @@ def _in_words(course: Course) -> dict[str, Any]:
             "number": run.number,
             "started": run.started_text,
             "task": run.info.task,
+            "task_words": run.info.task,
             "paradigm": run.info.paradigm,
             "outcome": words.outcome(run, entry),
             "report": run.report_path.name if run.report_path.exists() else None,
@@ -175,7 +177,7 @@ def _in_words(course: Course) -> dict[str, Any]:
     return {
         "patient": course.patient,
         "headline": words.headline(course),
-        "questions": [f"{each.text} {each.answer} ({each.detail})." for each in questions],
+        "questions": [each.line for each in questions],
         "meaning": [*words.meaning(course), *filter(None, [words.beyond_behaviour(course)])],
         "limits": words.limits(course),
         "models": [words.time_to_answer(course, name) for name in course.lessons if is_follower],

@@ -1,30 +1,17 @@
 """Describes the profile as a form. Its choices and limits come from the profile itself."""
 
+from collections.abc import Sequence
 from typing import Any
 
+from appliance.messages.text import text
 from appliance.paradigms.registry import PARADIGMS, SPELLERS
 from appliance.settings.profile import AUTO, Profile
 
-LABELS = {
-    "paradigm": "Kind of test",
-    "level_db": "Sound level (dB)",
-    "pace": "Pace (below 1 is slower)",
-    "ear": "Ear",
-    "left_site": "Left tactor",
-    "right_site": "Right tactor",
-    "distractor_site": "Third tactor",
-    "yes_side": "Side for yes",
-    "longest_question_s": "Longest question (seconds)",
-    "objection": "Give time to object to each answer",
-    "switch": "Close the switch on a yes or a call",
-    "listening_minutes": "Listen for a call (minutes)",
-    "speller": "Speller",
-    "letter_prior": "Favour common English letters",
-    "prediction": "Offer words and phrases",
-    "phrases": "Own phrases, one on each line",
-    "flashes": "Allow flashes. They can provoke seizures, so only a clinician may",
-    "needs": "Needs, one on each line",
-}
+FIELDS = (
+    *("paradigm", "level_db", "pace", "ear", "left_site", "right_site", "distractor_site"),
+    *("yes_side", "longest_question_s", "objection", "switch", "listening_minutes", "speller"),
+    *("letter_prior", "prediction", "phrases", "flashes", "needs"),
+)
 _CHOICES = {"paradigm": list(PARADIGMS), "speller": [AUTO, *SPELLERS]}
 
 
@@ -33,11 +20,17 @@ def profile_fields(profile: Profile) -> list[dict[str, Any]]:
     return [
         {
             "key": key,
-            "label": label,
+            "label": text(f"profile-field-{key}"),
             "value": values[key],
-            "choices": _CHOICES.get(key) or schema[key].get("enum"),
+            "choices": _choices(key, schema[key].get("enum", ())) or None,
             "least": schema[key].get("minimum"),
             "most": schema[key].get("maximum"),
         }
-        for key, label in LABELS.items()
+        for key in FIELDS
     ]
+
+
+def _choices(key: str, values: Sequence[str]) -> list[tuple[str, str]]:
+    """Pair each choice with its words. A paradigm has the same name in every language."""
+    named = [(each, text(f"profile-choice-{each.replace(' ', '-')}")) for each in values]
+    return named or [(name, name) for name in _CHOICES.get(key, ())]

@@ -14,8 +14,12 @@ from appliance.session.session import Session
 ASKED_HEADER = "Bedside-Asked-S"  # on the box's clock; a weak signal can hold a request up
 
 
+class NotFound(Exception):
+    """The page asked for a patient or a report that does not exist."""
+
+
 class Routes:
-    """They run in the server's thread. So they only read the session, and send it commands."""
+    """Routes run in the server's thread, so they only read the session and send it commands."""
 
     def __init__(self, session: Session, remote: Remote, state: State) -> None:
         self._session, self._remote, self._state = session, remote, state

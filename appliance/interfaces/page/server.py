@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from aiohttp import web
+from jinja2 import Template
 
 from appliance.interfaces.menu.remote import Remote
 from appliance.interfaces.page import limits
@@ -19,11 +20,12 @@ from appliance.interfaces.page.guard import Guard
 from appliance.interfaces.page.now_routes import NowRoutes
 from appliance.interfaces.page.patient_routes import PatientRoutes
 from appliance.interfaces.page.state import State
+from appliance.messages.text import LANGUAGE, source, text
 from appliance.session.session import Session
 
 STATIC = Path(__file__).with_name("static")
 LOOK_S = 0.1
-_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
+_TYPES = {".css": "text/css", ".js": "text/javascript"}
 # aiohttp logs a traceback for each malformed request. The guard logs what is our own fault.
 _NO_LOG = logging.Logger(__name__, logging.CRITICAL)
 
@@ -116,11 +118,16 @@ class _Counted(asyncio.Protocol):
 
 
 def _static_routes() -> list[web.RouteDef]:
-    """The page's own files. They hold no data, so they need no code."""
+    """Return the routes of the page's own files, which hold no data and so need no pairing."""
 
     async def send(path: Path, _request: web.Request) -> web.Response:
         return web.Response(text=path.read_text("utf-8"), content_type=_TYPES[path.suffix])
 
+    async def index(_request: web.Request) -> web.Response:
+        return web.Response(text=html, content_type="text/html")
+
+    template = Template(STATIC.with_name("index.html").read_text("utf-8"), autoescape=True)
+    html = template.render(text=text, language=LANGUAGE, texts=source("common") + source("page"))
     files = {f"/static/{path.name}": path for path in STATIC.iterdir() if path.suffix in _TYPES}
-    files["/"] = STATIC / "index.html"
-    return [web.get(route, partial(send, path)) for route, path in files.items()]
+    routes = [web.get(route, partial(send, path)) for route, path in files.items()]
+    return [*routes, web.get("/", index)]

@@ -14,6 +14,7 @@ from appliance.inputs.counting.first_visit import Visit
 from appliance.interfaces.menu.remote import Activity, Remote
 from appliance.interfaces.page.traces import Traces
 from appliance.maintenance.selftest import Check
+from appliance.messages.text import text
 from appliance.records import dates
 from appliance.research.published.places import place
 from appliance.session.events import ContactsGraded, CutShort, Progress, Prompt, ResultSaved
@@ -23,7 +24,6 @@ from drivers.amplifier import RATE_HZ
 
 KEPT_LINES, LATEST_LINES = 40, 3
 LIVE_S = 1.0  # since the last EEG
-WITHHELD = "(Words for the patient are not shown during a counting test.)"
 # As one of the latest lines, it would stand through the whole run in the place of a warning.
 _PASSING = "screen.now_tapping"
 
@@ -167,11 +167,11 @@ class State:
             return
         # With the cue and the traces, a viewer could judge a screen before the box does.
         is_withheld = prompt.listener is Listener.PATIENT and self._progress is not None
-        line = {"to": prompt.listener, "words": WITHHELD if is_withheld else prompt.words}
+        words = text("page-withheld") if is_withheld else prompt.words
         with self._lock:
             self._forget_other_patient()
-            if not (is_withheld and self._lines and self._lines[-1]["words"] == WITHHELD):
-                self._lines.append(line)
+            if not (is_withheld and self._lines and self._lines[-1]["words"] == words):
+                self._lines.append({"to": prompt.listener, "words": words})
             if (activity := self._remote.activity) and activity is not self._activity:
                 self._begin(activity)
             self._has_ended = not activity

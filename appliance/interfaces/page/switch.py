@@ -10,6 +10,7 @@ from appliance.errors import BadInput
 from appliance.interfaces.menu.menu import Item
 from appliance.interfaces.menu.remote import Remote
 from appliance.maintenance.system import layout, wifi
+from appliance.messages.text import text
 from appliance.session.session import Session
 from appliance.session.speaker import spelt_out
 
@@ -111,8 +112,8 @@ class PageSwitch:
     def _print(self, code: str) -> None:
         if self._listener and self._server:
             address = f"http://{LOOPBACK}:{self._listener.getsockname()[1]}/"
-            minutes = self._server.access.code_left_s / 60
-            self._show(f"Open {address} and type the code {code} within {minutes:.0f} min.")
+            minutes = round(self._server.access.code_left_s / 60)
+            self._show(text("command-open-page", address=address, code=code, minutes=minutes))
 
 
 def _listen_for_the_network() -> socket.socket:

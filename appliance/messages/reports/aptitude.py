@@ -1,65 +1,49 @@
-"""The aptitude test in plain words, for the command line and for its sheet of the report."""
+"""Puts the aptitude test into words, for the command line and for its sheet of the report."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from appliance.messages.reports.published import plots
+from appliance.messages.text import fixed, text
 from appliance.research.published.amuse import RECIPE
-from appliance.research.published.aptitude import NORMS, Aptitude, Outlook
-
-NAMES = {"n2": "N2", "p300": "P300", "late_wave": "Late wave"}
-OUTLOOKS = {
-    Outlook.LARGER: "The N2 and the late wave together were larger than the norm. In the study, "
-    "that went with somewhat faster spelling.",
-    Outlook.TYPICAL: "The N2 and the late wave together were near the norm, which suggests "
-    "nothing either way.",
-    Outlook.SMALLER: "The N2 and the late wave together were smaller than the norm. In the study, "
-    "that went with somewhat slower spelling; but with few electrodes it is to be expected, so it "
-    "says little.",
-    Outlook.UNCLEAR: "The waves suggest nothing this time: there was no clear response, or too "
-    "much noise to judge its size.",
-}
-DOUBTS = (
-    "This is a weak hint, and never a reason not to try: the waves explained under a quarter of "
-    "the variance in spelling, and the P300 did not predict it.",
-    "The norms are from 40 healthy people, against the average of 63 electrodes (Halder et al. "
-    "2013). The average of a few electrodes is another reference, and shrinks a wave they share.",
-)
+from appliance.research.published.aptitude import NORMS, Aptitude
 
 
 def summary_lines(aptitude: Aptitude) -> list[str]:
-    lines = [
-        "{name} at {electrode}: {size}, {latency}. Norm: {norm_size}, {norm_latency}. "
-        "{place}.".format(**row)
-        for row in _rows(aptitude)
-    ]
-    return [*lines, *aptitude.notes, OUTLOOKS[aptitude.outlook], *DOUBTS]
+    lines = [text("aptitude-line", **row) for row in _rows(aptitude)]
+    outlook = text(f"aptitude-outlook-{aptitude.outlook}")
+    return [*lines, *aptitude.notes, outlook, *text("aptitude-doubts").splitlines()]
 
 
 def sheet_of(aptitude: Aptitude) -> dict[str, Any]:
-    """What templates/aptitude.html shows."""
+    """Return the values that templates/aptitude.html shows."""
     return {
         "template": "aptitude.html",
-        "outlook": OUTLOOKS[aptitude.outlook],
-        "rows": _rows(aptitude),
+        "outlook": aptitude.outlook,
+        "rows": list(_rows(aptitude)),
         "plots": plots(aptitude.waves)[0] if aptitude.waves else [],
         "band_hz": RECIPE.band_hz,
         "notes": aptitude.notes,
-        "doubts": DOUBTS,
     }
 
 
-def _rows(aptitude: Aptitude) -> list[dict[str, str]]:
-    return [
-        {
-            "name": NAMES[name],
-            "electrode": each.electrode,
-            "size": f"{each.amplitude_uv:.1f} ± {each.error_uv:.1f} µV",
-            "latency": f"{each.latency_ms} ms",
-            "norm_size": "{:.1f} ± {:.1f} µV".format(*NORMS[name].amplitude_uv),
-            "norm_latency": "{:g} ± {:g} ms".format(*NORMS[name].latency_ms),
-            "place": f"Size {each.amplitude_z:+.1f} SD, latency {each.latency_z:+.1f} SD"
-            if each.clear
-            else "Not clear of the noise",
+def _rows(aptitude: Aptitude) -> Iterator[dict[str, str]]:
+    for name, each in aptitude.measures.items():
+        size, error = fixed(each.amplitude_uv, 1), fixed(each.error_uv, 1)
+        measured = text("aptitude-measured", size=size, error=error, latency=each.latency_ms)
+        size, size_sd = (fixed(uv, 1) for uv in NORMS[name].amplitude_uv)
+        ms, sd_ms = NORMS[name].latency_ms
+        norm = text("aptitude-norm", size=size, size_sd=size_sd, latency=ms, latency_sd=sd_ms)
+        size_z, latency_z = _signed(each.amplitude_z), _signed(each.latency_z)
+        place = text("aptitude-against-norm", size=size_z, latency=latency_z)
+        yield {
+            "wave": text(f"aptitude-wave-{name}", electrode=each.electrode),
+            "measured": measured,
+            "norm": norm,
+            "place": place if each.clear else text("aptitude-in-the-noise"),
         }
-        for name, each in aptitude.measures.items()
-    ]
+
+
+def _signed(value: float) -> str:
+    number = text("common-number", value=fixed(value, 1))
+    return number if number.startswith("-") else f"+{number}"

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from appliance.errors import BadInput
 from appliance.messages.reports import wording
+from appliance.messages.text import LANGUAGE, fixed, text
 from appliance.records.atomic import make_folder, storage_faults, write_text
 from appliance.records.run_info import software_version
 
@@ -48,7 +49,7 @@ _STYLE: dict[Any, Any] = {
 
 
 def write_page(template: str, path: Path, *, simulated: bool, **values: Any) -> None:
-    """Every template extends base.html, which needs `facts`: the lines of the page's header."""
+    """Fill in a template and save it. The values must include `facts`, the header's lines."""
     html = _environment().get_template(template).render(simulated=simulated, **values)
     with storage_faults(path):
         if path.exists() and not path.is_file():
@@ -66,8 +67,15 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(wording=wording, version=software_version())
+    environment.globals.update(wording=wording, version=software_version(), language=LANGUAGE)
+    environment.globals.update(text=text, html=_html, fixed=fixed)
     return environment
+
+
+def _html(name: str, /, **values: object) -> Markup:
+    """Look up a text that holds markup, and escape only the values that are put into it."""
+    escaped = {key: escape(each) for key, each in values.items() if isinstance(each, str)}
+    return Markup(text(name, **values | escaped))
 
 
 def svg(
@@ -81,7 +89,7 @@ def svg(
     from matplotlib.backends.backend_svg import FigureCanvasSVG
     from matplotlib.figure import Figure
 
-    text = io.StringIO()
+    drawn = io.StringIO()
     with _DRAWING, mpl.rc_context():
         mpl.rcdefaults()  # a user's matplotlibrc must not change a report
         mpl.rcParams.update({**_STYLE, "svg.hashsalt": description})  # ids unique in the page
@@ -93,8 +101,8 @@ def svg(
             top=1 - _MARGINS_MM["top"] / height_mm,
         )
         draw(figure.add_subplot())
-        FigureCanvasSVG(figure).print_svg(text)  # type: ignore[no-untyped-call]
-    body = re.sub(r'(?<=<g) id="[^"]*"', "", text.getvalue().partition("</metadata>")[2])
+        FigureCanvasSVG(figure).print_svg(drawn)  # type: ignore[no-untyped-call]
+    body = re.sub(r'(?<=<g) id="[^"]*"', "", drawn.getvalue().partition("</metadata>")[2])
     box = f"0 0 {width_mm / 25.4 * 72:.1f} {height_mm / 25.4 * 72:.1f}"
     return Markup(f'<svg viewBox="{box}" role="img" aria-label="{escape(description)}">{body}')
 

@@ -20,7 +20,8 @@ from appliance.messages.reports.page import (
     svg,
     time_axes,
 )
-from appliance.messages.reports.wording import p_text
+from appliance.messages.reports.wording import rounded_up
+from appliance.messages.text import text
 from appliance.research.published import (
     accuracy_curve,
     amuse,
@@ -211,7 +212,7 @@ def _clusters(found: cluster_test.Comparison) -> str:
 
 
 def _p(p: float) -> str:
-    return p_text(p).replace(" ", _NO_BREAK)
+    return f"p{_NO_BREAK}={_NO_BREAK}{text('common-number', value=rounded_up(p))}"
 
 
 def _signed(value: float) -> str:
@@ -317,7 +318,7 @@ def _peaks(found: amuse.Waves, electrode: str) -> Plot:
         for name, peak, side in (
             ("N2", found.n2, -1),
             ("P300", found.p300, 1),
-            ("Late", found.late_wave, 1),
+            (text("aptitude-figure-late"), found.late_wave, 1),
         ):
             if peak.electrode == electrode:
                 point = peak.latency_ms, peak.amplitude_uv
@@ -327,7 +328,8 @@ def _peaks(found: amuse.Waves, electrode: str) -> Plot:
                 )
         time_axes(axes, found.times_s, 1.4 * np.abs([*found.mean_uv.values()]).max(initial=1), 200)
 
-    return Plot(electrode, svg(draw, f"Oddball waves at {electrode}", HALF_MM, 46))
+    description = text("aptitude-figure-description", electrode=electrode)
+    return Plot(electrode, svg(draw, description, HALF_MM, 46))
 
 
 def _bands(

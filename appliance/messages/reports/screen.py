@@ -1,4 +1,4 @@
-"""The report of one screen: the finding on a page of its own, then the evidence in figures."""
+"""Writes the report of one screen: the finding on one sheet, then the evidence in figures."""
 
 import re
 from collections.abc import Mapping
@@ -11,37 +11,26 @@ from markupsafe import Markup
 
 from appliance.messages.reports import page, wording
 from appliance.messages.reports.page import ACCENT, FULL_MM, GREY, HALF_MM, INK, PALE, WARM, svg
+from appliance.messages.text import joined, text
 from appliance.records.recording import Role
 from appliance.screening.statistics.averages import BAND_HZ
 from appliance.screening.statistics.result import Evidence, Finding, Result, Wave
 from appliance.signal.health import ChannelState
 
-_TIME = "Time after the stimulus (ms)"
 # Fixed beforehand: choosing the electrode with the largest wave would flatter noise.
 _NEAREST_TO_CZ = (
-    "cz",
-    "cpz",
-    "fcz",
-    "c1",
-    "c2",
-    "cp1",
-    "cp2",
-    "fc1",
-    "fc2",
-    "pz",
-    "fz",
-    "c3",
-    "c4",
+    *("cz", "cpz", "fcz", "c1", "c2", "cp1", "cp2"),
+    *("fc1", "fc2", "pz", "fz", "c3", "c4"),
 )
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_LINES = {  # name, colour, dashes, width
-    Role.TARGET: ("Cued", ACCENT, "solid", 2.0),
-    Role.IGNORED: ("Uncued", WARM, "dashed", 1.5),
-    Role.RARE: ("Rare, no cue", INK, "dashdot", 1.5),
-    Role.STANDARD: ("Frequent", GREY, "solid", 0.9),
+_LINES = {  # colour, dashes, width
+    Role.TARGET: (ACCENT, "solid", 2.0),
+    Role.IGNORED: (WARM, "dashed", 1.5),
+    Role.RARE: (INK, "dashdot", 1.5),
+    Role.STANDARD: (GREY, "solid", 0.9),
 }
 _BINS = 48
 
@@ -62,13 +51,12 @@ def shown_electrode(result: Result) -> Electrode | None:
     sites = [_site(channel.name) for channel in channels]
     near = [i for site in _NEAREST_TO_CZ for i in good if sites[i] == site]
     column = near[0] if near else min(good, key=lambda i: channels[i].noise_uv)
-    absent = "Cz was left out" if "cz" in sites else "No electrode is named Cz"
-    why = f"{absent}, so the {'nearest' if near else 'quietest'} good one is shown."
+    why = text("report-in-place-of-cz", has_cz="cz" in sites, is_near=bool(near))
     return Electrode(column, channels[column].name, None if sites[column] == "cz" else why)
 
 
 def traces_at(result: Result, column: int) -> dict[Role, Wave]:
-    """The waves at one electrode, so that each array is (times,)."""
+    """Return the waves at one electrode, so that each array is (times,)."""
     return {
         role: Wave(wave.times_s, wave.mean_uv[:, column], wave.error_uv[:, column], wave.epochs)
         for role, wave in result.waves.items()
@@ -99,7 +87,7 @@ def _weighted_sum(terms: list[tuple[float, Wave]]) -> Wave:
 
 
 def _site(name: str) -> str:
-    """ "EEG CZ-A2" is at Cz."""
+    """Return the site that a channel's name stands for, such as "cz" for "EEG CZ-A2"."""
     return re.split(r"[-:./ ]", name.lower().strip().removeprefix("eeg").lstrip(" _-"))[0]
 
 
@@ -119,10 +107,11 @@ def write_report(
     facts: Mapping[str, str],
     appendix: Mapping[str, object] | None = None,
 ) -> None:
-    """`facts` are the lines of the header, such as the patient's code, the date and the file."""
+    """Write the report. `facts` are the header's lines, such as the patient's code and the date."""
     # Waves from an unusable recording would invite a reading that the tests refused to give.
     electrode = None if result.finding == Finding.UNUSABLE else shown_electrode(result)
     waves = traces_at(result, electrode.column) if electrode else {}
+    parts = [text(f"common-measured-{part}") for part in result.unmeasured]
     page.write_page(
         str(appendix.get("template", "published.html")) if appendix else "screen.html",
         path,
@@ -131,6 +120,7 @@ def write_report(
         result=result,
         electrode=electrode,
         band_hz=BAND_HZ,
+        unmeasured=parts and text("report-unmeasured", parts=joined("and", parts)),
         responses=responses(waves) if waves else None,
         panels=_panels(result, waves),
         appendix=appendix,
@@ -139,8 +129,8 @@ def write_report(
 
 def _panels(result: Result, waves: Mapping[Role, Wave]) -> list[Panel]:
     differences = {
-        "Rare minus frequent": rare_minus_frequent(waves),
-        "Cued minus uncued": cued_minus_uncued(waves),
+        text("report-rare-minus-frequent"): rare_minus_frequent(waves),
+        text("report-cued-minus-uncued"): cued_minus_uncued(waves),
     }
     drawn = [trace for trace in differences.values() if trace]
     limit_uv = reach_uv(*drawn) if drawn else 0
@@ -156,25 +146,25 @@ def _panels(result: Result, waves: Mapping[Role, Wave]) -> list[Panel]:
 
 def responses(traces: Mapping[Role, Wave]) -> Markup:
     def draw(axes: "Axes") -> None:
-        for role, (name, colour, dashes, width) in _LINES.items():
+        for role, (colour, dashes, width) in _LINES.items():
             if trace := traces.get(role):
-                name = "Rare" if role == Role.TARGET and Role.IGNORED not in traces else name
-                _line(axes, trace, colour, dashes, width, f"{name} ({trace.epochs:,} epochs)")
-        page.time_axes(
-            axes, next(iter(traces.values())).times_s, reach_uv(*traces.values()), 100, _TIME
-        )
+                line = text(f"report-line-{role.name.lower()}", has_rival=Role.IGNORED in traces)
+                legend = text("report-legend", line=line, epochs=trace.epochs)
+                _line(axes, trace, colour, dashes, width, legend)
+        times_s, limit_uv = next(iter(traces.values())).times_s, reach_uv(*traces.values())
+        page.time_axes(axes, times_s, limit_uv, 100, text("report-time-axis"))
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, borderaxespad=0)
 
-    return svg(draw, "Average response to each kind of stimulus", FULL_MM, 58)
+    return svg(draw, text("report-responses-description"), FULL_MM, 58)
 
 
 def difference(trace: Wave, name: str, limit_uv: float) -> Markup:
     def draw(axes: "Axes") -> None:
         _line(axes, trace, ACCENT, "solid", 1.6, name)
-        page.time_axes(axes, trace.times_s, limit_uv, 200, _TIME)
+        page.time_axes(axes, trace.times_s, limit_uv, 200, text("report-time-axis"))
         axes.text(0, 1.05, name, transform=axes.transAxes)
 
-    return svg(draw, f"Difference wave: {name}", HALF_MM, 48)
+    return svg(draw, text("report-difference-description", name=name), HALF_MM, 48)
 
 
 def redraws(evidence: Evidence, level: float, name: str) -> Markup:
@@ -195,17 +185,17 @@ def redraws(evidence: Evidence, level: float, name: str) -> Markup:
             axes.vlines(needed, 0, top * 0.85, color=INK, linewidth=0.8, linestyles="dotted")
         axes.vlines(shown, 0, top * 1.08, color=ACCENT, linewidth=2)
         place = (shown - edges[0]) / (edges[-1] - edges[0])
-        label = "This recording" + (", off the scale →" if shown < evidence.statistic else "")
+        label = text("report-this-recording", off_scale=bool(shown < evidence.statistic))
         side = "left" if place < 0.2 else "right" if place > 0.8 else "center"
         axes.text(shown, top * 1.13, label, ha=side, color=ACCENT, weight="bold")
         axes.set(xlim=(edges[0], edges[-1]), ylim=(0, top * 1.1), xticks=[], yticks=[])
-        axes.set(xlabel="Strength of the difference →", ylabel="Redraws")
+        axes.set(xlabel=text("report-strength-axis"), ylabel=text("report-redraws-axis"))
 
-    return svg(draw, f"This recording among the redraws: {name}", HALF_MM, 42)
+    return svg(draw, text("report-redraws-description", name=name), HALF_MM, 42)
 
 
 def reach_uv(*traces: Wave) -> float:
-    """A limit for the axis that holds all of these, with their bands."""
+    """Return a limit for the axis that holds all these waves with their error bands."""
     reach = np.concatenate([np.abs(trace.mean_uv) + trace.error_uv for trace in traces])
     return 1.1 * float(reach[np.isfinite(reach)].max(initial=1))
 

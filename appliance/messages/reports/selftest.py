@@ -1,9 +1,10 @@
-"""The self-test as one page, for a builder to keep or send."""
+"""Writes the self-test as one page, for a builder to keep or send."""
 
 import platform
 from pathlib import Path
 
 from appliance.messages.reports.page import write_page
+from appliance.messages.text import text
 from appliance.settings.calibration import PARTS, Calibration, MeasuredLevel, Part
 from appliance.settings.settings import Settings
 
@@ -16,16 +17,16 @@ def write_selftest(
     parts = [part for part in PARTS if part != "display" or calibration.display]  # few have one
     rows = checks + [_calibrated(part, calibration, settings) for part in parts]
     states = [row["state"] for row in rows]
-    headline = "Every part passed"
+    headline = text("selftest-all-passed")
     if "failed" in states:
-        headline = f"{states.count('failed')} of {len(rows)} parts failed"
+        headline = text("selftest-some-failed", failed=states.count("failed"), parts=len(rows))
     elif "unknown" in states:
-        headline = "No part failed, but some are not known"
+        headline = text("selftest-some-unknown")
     write_page(
         "selftest.html",
         path,
         simulated=simulated,
-        facts={"System": platform.platform(), "Python": platform.python_version()},
+        facts={text("selftest-system"): platform.platform(), "Python": platform.python_version()},
         headline=headline,
         checks=rows,
         settings=settings.model_dump(
@@ -35,10 +36,12 @@ def write_selftest(
 
 
 def _calibrated(part: Part, calibration: Calibration, settings: Settings) -> Row:
-    row: Row = {"name": PARTS[part].removeprefix("the "), "state": "passed", "do": None}
+    row: Row = {"name": text(f"selftest-calibration-{part}"), "state": "passed", "do": None}
     if part not in calibration.holds_for(settings):
-        command = "bedside calibrate" + f" --{part}" * (part in ("level", "display"))
-        return row | {"state": "unknown", "detail": "never measured", "do": f"Run {command}."}
+        flag = f" --{part}" if part in ("level", "display") else ""
+        remedy = text("selftest-run", command=f"bedside calibrate{flag}")
+        return row | {"state": "unknown", "detail": text("selftest-never-measured"), "do": remedy}
     if isinstance(found := getattr(calibration, part), MeasuredLevel):
-        return row | {"detail": f"{settings.sound.full_scale_db:g} dB at full scale"}
-    return row | {"detail": f"{found.delay_ms:g} ms, with a jitter of {found.jitter_ms:g} ms"}
+        return row | {"detail": text("selftest-level", level_db=settings.sound.full_scale_db)}
+    delay = text("selftest-delay", delay_ms=found.delay_ms, jitter_ms=found.jitter_ms)
+    return row | {"detail": delay}

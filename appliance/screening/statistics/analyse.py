@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from appliance.messages.text import text
+from appliance.messages.unusable import Flaw, Unusable
 from appliance.paradigms.registry import WITH_SPELLER
 from appliance.records.labels import CALIBRATED
-from appliance.records.recording import Outcome, Recording, Role
+from appliance.records.recording import Recording, Role
 from appliance.screening.statistics.accuracy import held_out_auc
 from appliance.screening.statistics.attention import attention_evidence
 from appliance.screening.statistics.averages import average_waves
@@ -18,17 +20,12 @@ from appliance.screening.statistics.hypotheses import Prior
 from appliance.screening.statistics.odd_stimulus import odd_stimulus_evidence
 from appliance.screening.statistics.result import Finding, Result, finding_of
 from appliance.screening.statistics.silent_sites import silent_sites
-from appliance.settings.calibration import PARTS, Part, delayed_part
+from appliance.settings.calibration import Part, delayed_part
 from appliance.signal.health import ChannelState, Signal, filter_and_judge, worst_of
 from appliance.signal.montage import matching_columns
 
 FEWEST_CLEAN = 10  # epochs of each kind that was played
 LEAST_CLEAN_SHARE = 1 / 3
-_CAUSES = {
-    Outcome.STOPPED: "it was stopped",
-    Outcome.FAULT: "a device failed",
-    Outcome.UNFINISHED: "the power or the program failed, or it is still running",
-}
 
 
 def analyse(recordings: Sequence[Recording], *, for_report: bool = True) -> Result:
@@ -43,10 +40,15 @@ def analyse(recordings: Sequence[Recording], *, for_report: bool = True) -> Resu
     runs = [extract(s, r.stimuli, mixing) for s, r in zip(signals, recordings, strict=True)]
     reasons = list(map(_why_unusable, recordings, signals, runs))
     if all(reasons):
-        reason = " ".join([str(reasons[0]), *_doubt(recordings[:1])])
-        return replace(_described(recordings, signals, runs), reason=reason)
+        assert reasons[0]
+        why = replace(reasons[0], file_fault=_file_fault(recordings[:1]))
+        return replace(_described(recordings, signals, runs), why_unusable=why)
     named = zip((recording.name for recording in recordings), reasons, strict=True)
-    left_out = [f"{name} was left out. {reason}" for name, reason in named if reason]
+    left_out = [
+        text("finding-recording-left-out", recording=name, reason=why.words())
+        for name, why in named
+        if why
+    ]
     kept = [number for number, reason in enumerate(reasons) if not reason]
     recordings, runs = [recordings[i] for i in kept], [runs[i] for i in kept]
     signals, columns = [signals[i] for i in kept], [columns[i] for i in kept]
@@ -62,9 +64,9 @@ def analyse(recordings: Sequence[Recording], *, for_report: bool = True) -> Resu
         attention_evidence(recordings, runs, prior, earlier),
     )
     if not (odd or attention):
-        return replace(result, reason="The stimuli are all of one kind, so none can be compared.")
-    if finding_of(odd, attention) is Finding.NO_RESPONSE and (doubt := _doubt(recordings)):
-        return replace(result, reason=doubt[0])
+        return replace(result, why_unusable=Unusable(Flaw.ONE_KIND))
+    if finding_of(odd, attention) is Finding.NO_RESPONSE and (fault := _file_fault(recordings)):
+        return replace(result, why_unusable=Unusable(Flaw.FILE_FAULT, file_fault=fault))
     return replace(
         result,
         finding=finding_of(odd, attention),
@@ -76,14 +78,13 @@ def analyse(recordings: Sequence[Recording], *, for_report: bool = True) -> Resu
     )
 
 
-def _doubt(recordings: Sequence[Recording]) -> list[str]:
-    """The first fault of a file that must not be passed off as a poor signal or as no response."""
-    doubts = [doubt for recording in recordings for doubt in recording.doubts]
-    return [f"A fault of the file may hide a response. {doubt}" for doubt in doubts[:1]]
+def _file_fault(recordings: Sequence[Recording]) -> str | None:
+    """Return the first fault of a file, which must not pass for a poor signal or no response."""
+    return next((doubt for recording in recordings for doubt in recording.doubts), None)
 
 
 def _earlier_runs(recordings: Sequence[Recording], signal: Signal) -> EarlierRuns | None:
-    """Only for a run that is tested alone: among pooled runs, it may hold the labels of another."""
+    """Return what earlier runs taught, unless runs are pooled: it might hold their labels."""
     names = [channel.name for channel in signal.channels]
     if len(recordings) > 1 or len(names) > MAX_SOURCES:
         return None
@@ -113,32 +114,29 @@ def _described(
 
 
 def _unmeasured(recordings: Sequence[Recording]) -> tuple[str, ...]:
-    """What Bedside's own runs among these rest on, and `bedside calibrate` had not measured."""
+    """Return the delays and levels that these runs used before calibration had measured them."""
     parts: list[Part] = []
     for run in (each.run for each in recordings if each.run and each.run.paradigm in WITH_SPELLER):
         measured = run.details.get(CALIBRATED)
         needed: list[Part] = [delayed_part(WITH_SPELLER[run.paradigm]), "level"]
         parts += [p for p in needed if not isinstance(measured, list) or p not in measured]
-    return tuple(PARTS[part] for part in dict.fromkeys(parts))
+    return tuple(dict.fromkeys(parts))
 
 
-def _why_unusable(recording: Recording, signal: Signal, run: Features) -> str | None:
-    if recording.run and not recording.run.can_be_judged:
-        cause = recording.run.cause or _CAUSES[recording.run.outcome]
-        return f"The run did not finish: {cause.rstrip('.')}."
+def _why_unusable(recording: Recording, signal: Signal, run: Features) -> Unusable | None:
+    if (info := recording.run) and not info.can_be_judged:
+        return Unusable(Flaw.UNFINISHED, {"outcome": info.outcome.value, "cause": info.cause})
     if signal.channels[0].state is ChannelState.NO_REFERENCE:
-        return "All channels drift together, as they do when the reference electrode is off."
+        return Unusable(Flaw.NO_REFERENCE)
     if not signal.good.any():
-        states = " or ".join(sorted({channel.state for channel in signal.channels}))
-        by_size = not recording.run and states in ("flat", "noisy")
-        advice = " If the file's unit or scale is wrong, give --unit." * by_size
-        return f"No channel gave a usable signal: all are {states}.{advice}"
+        states = sorted({channel.state.value for channel in signal.channels})
+        by_size = not recording.run and states in (["flat"], ["noisy"])
+        return Unusable(Flaw.NO_GOOD_CHANNEL, {"states": states, "unit_in_doubt": by_size})
     role, clean = run.stimuli.role, run.clean
     if clean.sum() < max(FEWEST_CLEAN, LEAST_CLEAN_SHARE * len(clean)):
-        share = f"{clean.sum()} of {len(clean)}"
-        return f"Only {share} epochs are free of artefacts and missing samples."
+        return Unusable(Flaw.FEW_CLEAN_EPOCHS, {"clean": int(clean.sum()), "epochs": len(clean)})
     for kind in map(Role, np.unique(role)):
-        if (count := clean[role == kind].sum()) < FEWEST_CLEAN:
-            name = kind.name.lower()
-            return f"Only {count} {name} epochs are clean, and {FEWEST_CLEAN} are needed."
+        if (count := int(clean[role == kind].sum())) < FEWEST_CLEAN:
+            counts = {"kind": kind.name.lower(), "clean": count, "needed": FEWEST_CLEAN}
+            return Unusable(Flaw.FEW_OF_A_KIND, counts)
     return None

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from appliance.errors import BadInput
+from appliance.messages.text import text
 from appliance.readers.limits import MAX_VALUES
 from appliance.readers.repeats import rank_correlation, steps_uv
 from appliance.records.recording import Recording, Role
@@ -25,7 +26,7 @@ def pool(recordings: Iterable[Recording]) -> list[Recording]:
             kept.append(recording)
         else:
             whole, copy = sorted([kept[twin], recording], key=lambda r: -len(r.stimuli))
-            note = f"This run was given again as {copy.name}, and is counted once."
+            note = text("finding-recording-repeated", recording=copy.name)
             kept[twin] = replace(whole, notes=(*whole.notes, note))
         if sum(other.eeg_uv.size for other in kept) > MAX_VALUES:
             raise BadInput(f"the recordings together pass the limit of {MAX_VALUES:,} values")

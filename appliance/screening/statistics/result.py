@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from appliance.messages.unusable import Unusable
 from appliance.records.recording import Role
 from appliance.signal.health import ChannelQuality, ChannelState
 
@@ -22,7 +23,7 @@ class Finding(StrEnum):
 
 
 class Conclusion(StrEnum):
-    """A finding as it may be told. Voice, text, pages and tables all take their words from this."""
+    """A finding, marked "perhaps" if its test was inexact. All wording of a finding uses this."""
 
     UNUSABLE = "unusable"
     NO_RESPONSE = "no-response"
@@ -83,7 +84,7 @@ class Wave:
 @dataclass(frozen=True, kw_only=True)
 class Result:
     finding: Finding
-    reason: str | None = None  # why it is unusable
+    why_unusable: Unusable | None = None
     odd_stimulus: Evidence | None = None
     attention: Evidence | None = None
     auc: float | None = None
@@ -95,8 +96,12 @@ class Result:
     lost_samples: int
     simulated: bool
     notes: tuple[str, ...] = ()
-    unmeasured: tuple[str, ...] = ()  # delays and levels that were only assumed
+    unmeasured: tuple[str, ...] = ()  # parts of the calibration that were only assumed
     silent_sites: tuple[str, ...] = ()  # evoked nothing while the others did
+
+    @property
+    def reason(self) -> str | None:
+        return self.why_unusable.words() if self.why_unusable else None
 
     @property
     def conclusion(self) -> Conclusion:
@@ -116,6 +121,7 @@ class Result:
             "finding": self.finding.value,
             "exact": self.conclusion.is_exact,
             "reason": self.reason,
+            "why_unusable": self.why_unusable.as_json() if self.why_unusable else None,
             "odd_stimulus": self.odd_stimulus.as_json() if self.odd_stimulus else None,
             "attention": self.attention.as_json() if self.attention else None,
             "decoder": {"auc": self.auc},

@@ -1,5 +1,7 @@
 // Requests to the box. A refusal is thrown, with the box's own words.
 
+import { text } from "./dom.js";
+
 export class NeedsCode extends Error {}
 
 export const nowS = () => performance.now() / 1000;
@@ -23,7 +25,7 @@ export async function request(path, options = {}) {
   try {
     response = await fetch(path, { headers, ...options });
   } catch {
-    throw new Error("The box did not answer. Use its own buttons.");
+    throw new Error(text("page-no-reply"));
   }
   if (response.ok) return response;
   const { error } = await response.json().catch(() => ({ error: response.statusText }));

@@ -1,17 +1,16 @@
 // The view "Box": versions, storage, the date, the self-test and the support file.
 
 import { get, post, request } from "./api.js";
-import { $, element, on, setText, tell } from "./dom.js";
-
-const STATES = { passed: "✓ Passed", failed: "✕ Failed", unknown: "? Not known" };
+import { $, element, on, setText, tell, text } from "./dom.js";
 
 export async function loadBox() {
   const box = await get("/api/box");
-  const free = box.free_mb < 1000 ? `${box.free_mb} MB` : `${(box.free_mb / 1000).toFixed(1)} GB`;
+  const { version, system, patients, date, free_mb: mb } = box;
+  const free = mb < 1000 ? text("page-megabytes", { size: mb }) : text("page-gigabytes", { size: mb / 1000 });
   const facts = {
-    Version: box.system ? `System ${box.system}, Bedside ${box.version}` : `Bedside ${box.version}`,
-    Storage: `${free} free, with ${box.patients} ${box.patients === 1 ? "patient" : "patients"}`,
-    Date: box.date + (box.date_trusted ? "" : ". It is not trusted, so please set it."),
+    [text("page-version")]: system ? text("page-on-the-card", { system, version }) : `Bedside ${version}`,
+    [text("page-storage")]: text("page-free", { free, patients }),
+    [text("page-date")]: box.date_trusted ? date : text("page-date-not-trusted", { date }),
   };
   $("#facts").replaceChildren(
     ...Object.entries(facts).flatMap(([name, words]) => [element("dt", {}, name), element("dd", {}, words)]),
@@ -23,7 +22,7 @@ export async function loadBox() {
 
 function check({ name, state, detail, do: remedy }) {
   const facts = element("small", {}, remedy ? `${detail}. ${remedy}` : detail);
-  return element("li", { class: state }, element("div", {}, element("b", {}, STATES[state]), `: ${name}`, facts));
+  return element("li", { class: state }, element("div", {}, element("b", {}, text(`common-tested-${state}`)), `: ${name}`, facts));
 }
 
 // This device's time with its offset, such as 2026-03-31T14:05:00.000+02:00.
@@ -35,11 +34,11 @@ function localTime() {
 
 on($("#set-date"), "click", async () => {
   await post("/api/date", { when: localTime(), zone: Intl.DateTimeFormat().resolvedOptions().timeZone ?? "" });
-  tell("The date is set.");
+  tell(text("page-date-set"));
 });
 
 on($("#support"), "click", async () => {
-  tell("The box is testing itself. That takes about fifteen seconds.");
+  tell(text("page-testing"));
   const href = URL.createObjectURL(await (await request("/api/support", { method: "POST" })).blob());
   element("a", { href, download: "bedside-support.zip" }).click();
 });

@@ -1,7 +1,20 @@
 // Builds the page's elements. Text only ever goes in as text, never as markup.
 
+import "./fluent_bundle.js";
+
 export const $ = (selector) => document.querySelector(selector);
 export const $$ = (selector) => [...document.querySelectorAll(selector)];
+
+const { FluentBundle, FluentNumber, FluentResource } = globalThis.FluentBundle;
+const texts = new FluentBundle(document.documentElement.lang, { useIsolating: false });
+texts.addResource(new FluentResource($("#texts").content.textContent));
+
+// Gives a text of the language's page.ftl or common.ftl, with the values filled in.
+export function text(name, values = {}) {
+  const plain = (value) => (typeof value === "number" ? new FluentNumber(value, { useGrouping: false }) : `${value}`);
+  const entries = Object.entries(values).map(([key, value]) => [key, plain(value)]);
+  return texts.formatPattern(texts.getMessage(name).value, Object.fromEntries(entries));
+}
 
 export function element(tag, attributes = {}, ...children) {
   return fill(document.createElement(tag), attributes, children);
@@ -20,8 +33,8 @@ function fill(made, attributes, children) {
 }
 
 // Leaves text that is the same alone, or a screen reader would say it again.
-export function setText(selector, text) {
-  if ($(selector).textContent !== text) $(selector).textContent = text;
+export function setText(selector, words) {
+  if ($(selector).textContent !== words) $(selector).textContent = words;
 }
 
 const MESSAGE_MS = 8000;

@@ -1,14 +1,15 @@
 // Keeps the live stream open, and knows when what it brings is no longer of this moment.
 
 import { NeedsCode, get, nowS, setClock, timeout } from "./api.js";
+import { text } from "./dom.js";
 
 const SILENT_S = 1.5; // the box sends four times a second
 const LATE_S = 1;
 const RETRY_MS = 1000;
 const CONNECT_MS = 4000;
 const DRIFT = 1e-4; // by which the two clocks may differ
-const LOST = "The page has lost the box. Nothing here is live. Use the STOP button on the box.";
-const FULL = "Too many browsers are watching. Close one. Nothing here is live.";
+const LOST = text("page-lost");
+const FULL = text("page-full");
 
 // `listener` has onState(state), onEeg(piece, ageS), onLost(words) and onNeedsCode().
 export function keepLive(listener) {
@@ -36,7 +37,7 @@ export function keepLive(listener) {
   }
 
   document.addEventListener("visibilitychange", () => {
-    if (document.hidden) listener.onLost("Connecting to the box again.");
+    if (document.hidden) listener.onLost(text("page-connecting"));
     connect();
   });
   connect();

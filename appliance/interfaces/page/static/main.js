@@ -2,7 +2,7 @@
 
 import { post } from "./api.js";
 import { loadBox } from "./box.js";
-import { $, $$, element, on, setText, tell } from "./dom.js";
+import { $, $$, element, on, setText, tell, text } from "./dom.js";
 import { keepLive } from "./live.js";
 import { loadChoices, showNothingNow, showNow } from "./now.js";
 import { forgetPatient, loadPatient } from "./patient.js";
@@ -20,7 +20,7 @@ function showView() {
   $("#report-frame").replaceChildren();
   if (view === "report") {
     const src = ($("#report-alone").href = `/patients/${patient}/${file}`);
-    $("#report-frame").append(element("iframe", { src, title: "Report" }));
+    $("#report-frame").append(element("iframe", { src, title: text("page-report") }));
   }
   load();
 }
@@ -52,7 +52,7 @@ const connect = keepLive({
     $("#lost").hidden = $("#pair").hidden = true;
     $("nav").hidden = false;
     $("#simulated").hidden = !state.simulated;
-    setText("#whose", `Patient ${state.patient}`);
+    setText("#whose", text("page-whose", { patient: state.patient }));
     setUpTraces(state);
     showNow(state);
     if (state.patient !== patient) {
@@ -89,7 +89,7 @@ on($("#pair-form"), "submit", async ({ target: form }) => {
 
 // Unlike other buttons, it works however often it is pressed.
 $("#stop").addEventListener("click", () =>
-  post("/api/stop", {}, STOP_S).catch(() => tell("STOP may not have reached the box. Press STOP on the box.")),
+  post("/api/stop", {}, STOP_S).catch(() => tell(text("page-stop-in-doubt"))),
 );
 
 addEventListener("hashchange", () => {

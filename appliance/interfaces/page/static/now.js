@@ -1,7 +1,7 @@
 // The view "Now": what the box is doing and saying, and the ways to start something.
 
 import { get, post } from "./api.js";
-import { $, $$, element, on, setText, tell } from "./dom.js";
+import { $, $$, element, on, setText, tell, text } from "./dom.js";
 import { showElectrodes } from "./head_map.js";
 
 const REPLY_S = 12;
@@ -10,15 +10,15 @@ let state = null;
 export function showNow(news) {
   if (news.task !== state?.task) dropUnusedWording(news);
   state = news;
-  setText("#activity", state.activity ? `Running: ${state.activity}` : "Ready");
+  setText("#activity", state.activity ? text("page-running", { task: state.activity }) : text("page-ready"));
   $("#progress").hidden = !state.progress;
   if (state.progress) {
     const [value, max] = state.progress;
-    setText("#progress span", `${value} of ${max} blocks done`);
+    setText("#progress span", text("page-progress", { done: value, blocks: max }));
     Object.assign($("#progress progress"), { max, value });
   }
   $("#typed").hidden = !state.question;
-  setText("#typed", `“${state.question}”`);
+  setText("#typed", text("page-question-typed", { question: state.question }));
   showLatest(state.latest);
   $("#presses").hidden = state.awaits_press === null;
   $("#starts").hidden = $("[data-task=watch]").hidden = Boolean(state.activity);
@@ -33,13 +33,13 @@ function dropUnusedWording({ task, question }) {
   const form = $("#question-form");
   if (form.querySelector(`[data-task="${CSS.escape(task)}"]`) && !question && form.elements.question.value.trim()) {
     form.reset();
-    tell("This question was not begun here, so your wording is not in the record.");
+    tell(text("page-wording-dropped"));
   }
 }
 
 // Without the box, nothing may look as if it were of this moment.
 export function showNothingNow() {
-  setText("#activity", "Not connected");
+  setText("#activity", text("page-not-connected"));
   showLatest([]);
   $("#typed").hidden = $("#progress").hidden = $("#presses").hidden = $("#last-report").hidden = true;
   const unknown = { grade: "unknown", problem: null, kohm: null };
@@ -57,8 +57,8 @@ export async function loadChoices() {
   const others = patients.filter((code) => code !== state.patient);
   $("#choose-form").hidden = !others.length;
   $("#choose-form select").replaceChildren(
-    element("option", { value: "" }, "Choose a patient"),
-    ...others.map((code) => element("option", { value: code }, `Patient ${code}`)),
+    element("option", { value: "" }, text("page-choose-patient")),
+    ...others.map((code) => element("option", { value: code }, text("page-whose", { patient: code }))),
   );
 }
 
@@ -71,7 +71,7 @@ function showLatest(lines) {
 }
 
 function line({ to, words }) {
-  return element("li", { class: to }, to === "patient" ? `To the patient: ${words}` : words);
+  return element("li", { class: to }, to === "patient" ? text("page-to-patient", { words }) : words);
 }
 
 function startsOnClick(button) {

@@ -1,7 +1,7 @@
 // The view "Patient": the course, the runs, and the forms.
 
 import { get, post } from "./api.js";
-import { $, $$, element, on, setText, tell } from "./dom.js";
+import { $, $$, element, on, setText, tell, text } from "./dom.js";
 
 const OWN_WORDS = ["question", "needs", "spell"];
 let patient = null; // the one that the view shows
@@ -12,7 +12,7 @@ export function forgetPatient() {
   patient = null;
   loads++;
   filledWith.clear();
-  setText("#headline", "Loading the record");
+  setText("#headline", text("page-loading"));
   $$("#course, #said, #runs, #scores, #subscores, #needs-form div, #profile-form div").forEach(
     (part) => part.replaceChildren(),
   );
@@ -42,13 +42,13 @@ function showCourse(record) {
   $("#record-link").href = `/patients/${patient}/record.zip`;
   $("#said").replaceChildren(...record.runs.filter(({ task }) => OWN_WORDS.includes(task)).map(run));
   $("#runs").replaceChildren(...record.runs.filter(({ task }) => !OWN_WORDS.includes(task)).map(run));
-  setText("#more-runs", record.more_runs ? `${record.more_runs} older or damaged runs are in the course.` : "");
+  setText("#more-runs", record.more_runs ? text("page-more-runs", { count: record.more_runs }) : "");
 }
 
-function run({ number, started, task, paradigm, outcome, report }) {
-  const facts = element("small", {}, `Run ${number}, ${started}. ${task}, ${paradigm}`);
-  const link = { class: "button", href: `#report/${patient}/${report}`, "aria-label": `Report of run ${number}` };
-  return element("li", {}, element("div", {}, outcome, facts), report && element("a", link, "Report"));
+function run({ number, started, task_words, paradigm, outcome, report }) {
+  const facts = element("small", {}, text("page-run", { number, started, task: task_words, paradigm }));
+  const link = { class: "button", href: `#report/${patient}/${report}`, "aria-label": text("page-report-of", { number }) };
+  return element("li", {}, element("div", {}, outcome, facts), report && element("a", link, text("page-report")));
 }
 
 function showScores({ scores, subscales }) {
@@ -60,19 +60,19 @@ function showScores({ scores, subscales }) {
   for (const [name, highest] of Object.entries(subscales)) {
     const values = ["", ...Array(highest + 1).keys()].map((value) => element("option", {}, `${value}`));
     const select = element("select", { name, required: "" }, ...values);
-    $("#subscores").append(element("label", {}, name[0].toUpperCase() + name.slice(1), select));
+    $("#subscores").append(element("label", {}, text(`common-subscale-${name}`), select));
   }
   $("#score-form").reset();
 }
 
 function score(found, names) {
-  const remove = element("button", { "aria-label": `Remove the scores of ${found.date}` }, "Remove");
+  const remove = element("button", { "aria-label": text("page-remove-scores", { date: found.date }) }, text("page-remove"));
   on(remove, "click", async () => {
-    if (!confirm(`Remove every CRS-R score of ${found.date}?`)) return;
+    if (!confirm(text("page-remove-scores-confirm", { date: found.date }))) return;
     await post(`/api/patients/${patient}/crsr/remove`, { date: found.date });
   });
   const facts = element("small", {}, `${found.date}: ${names.map((name) => found[name]).join("-")}`);
-  return element("li", {}, element("div", {}, `${found.category}, total ${found.total}`, facts), remove);
+  return element("li", {}, element("div", {}, text("page-score", { category: found.category, total: found.total }), facts), remove);
 }
 
 // A form is built again only if the box has other values, so that what is being typed stays.
@@ -91,7 +91,7 @@ function field({ key: name, label, value, choices, least, most }) {
     const rows = Math.min(12, value.length + 2);
     return element("label", { class: "wide" }, label, element("textarea", { name, rows }, value.join("\n")));
   }
-  const options = choices?.map((choice) => element("option", { selected: choice === value }, choice));
+  const options = choices?.map(([choice, words]) => element("option", { value: choice, selected: choice === value }, words));
   const number = { name, value, type: "number", step: "any", min: least, max: most, required: "" };
   return element("label", {}, label, options ? element("select", { name }, ...options) : element("input", number));
 }
@@ -111,9 +111,9 @@ function changesIn(form) {
 for (const form of $$("#needs-form, #profile-form")) {
   on(form, "submit", async () => {
     const changes = changesIn(form);
-    if (!Object.keys(changes).length) return tell("Nothing was changed.");
+    if (!Object.keys(changes).length) return tell(text("page-unchanged"));
     await post("/api/profile", { patient, changes });
-    tell("Saved.");
+    tell(text("page-saved"));
   });
 }
 
@@ -121,13 +121,13 @@ on($("#score-form"), "submit", async ({ target: form }) => {
   const subscores = $$("#subscores select").map((select) => Number(select.value));
   const added = await post(`/api/patients/${patient}/crsr`, { date: form.elements.date.value, subscores });
   form.reset();
-  tell(`Stored: ${added.category}, total ${added.total}.`);
+  tell(text("page-score-stored", { category: added.category, total: added.total }));
 });
 
 on($("#erase"), "click", async () => {
   const code = patient;
-  if (!confirm(`Erase patient ${code} for good?`)) return;
-  tell("Listen to the box, then press its own OK button.");
+  if (!confirm(text("page-erase-confirm", { patient: code }))) return;
+  tell(text("page-erase-on-box"));
   const { erased } = await post("/api/erase", { patient: code });
-  tell(erased ? `Patient ${code} is erased.` : "Nothing was erased.");
+  tell(erased ? text("page-erased", { patient: code }) : text("page-not-erased"));
 });

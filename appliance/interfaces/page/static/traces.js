@@ -1,7 +1,7 @@
 // Draws the live EEG. Once it is no longer live, it is taken away.
 
 import { nowS } from "./api.js";
-import { $, setText } from "./dom.js";
+import { $, setText, text } from "./dom.js";
 
 const LIVE_S = 1;
 const BAND_HZ = [1, 30];
@@ -24,7 +24,7 @@ export function clearTraces() {
   $("#eeg-live").hidden = $("#scale").hidden = true;
   $("#traces").width = 0;
   $("#eeg-status").className = "";
-  setText("#eeg-status", "Not live");
+  setText("#eeg-status", text("page-not-live"));
 }
 
 export function addEeg(piece, ageS) {
@@ -73,7 +73,7 @@ function draw() {
   if (!stretch) return;
   $("#eeg-live").hidden = $("#scale").hidden = false;
   $("#eeg-status").className = "live";
-  setText("#eeg-status", "● Live");
+  setText("#eeg-status", text("page-live"));
   const canvas = $("#traces");
   const { clientWidth: width, clientHeight: height } = canvas;
   [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
@@ -107,7 +107,7 @@ function drawRow(pen, xOf, { name, grade }, channel, pitch) {
   pen.textBaseline = "middle";
   pen.fillStyle = grade === "off" ? "#a81818" : "#1c2730";
   pen.fillText(name, 0, middle, LABEL_PIXELS - 4);
-  if (grade === "off") return pen.fillText("✕ no contact", LABEL_PIXELS, middle);
+  if (grade === "off") return pen.fillText(text("page-no-contact"), LABEL_PIXELS, middle);
   const first = stretch.end - stretch.rows.length;
   const pixelsPerUv = pitch / $("#scale").value;
   let isDown = false;
