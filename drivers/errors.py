@@ -9,6 +9,7 @@ class Device(StrEnum):
     PINS = "pins"
     SOUND = "sound"
     EARPHONES = "earphones"  # their loudness
+    SWITCH = "switch"  # the patient's
     DISPLAY = "display"
     TIMING = "timing"  # the real-time process itself
 

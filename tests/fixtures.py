@@ -6,12 +6,11 @@ import uuid
 
 import pytest
 
+from appliance.inputs.counting.checks import confirmed_model, open_model
 from appliance.inputs.counting.decoding.training import train
-from appliance.inputs.counting.opening import confirmed_model, open_model
+from appliance.inputs.counting.screens import run_screen, save_report
 from appliance.paradigms.registry import ANSWERING
 from appliance.records.atomic import locked
-from appliance.screening.finishing import save_report
-from appliance.screening.play import run_screen
 from tests.engine.lsl_player import loopback_settings
 from tests.image.scripts import make_key
 from tests.maintenance.mock_system import MockSystem

@@ -1,7 +1,7 @@
 """The one way to make the box do something: give the controller a command, and listen to events.
 
 The menu, the command line and the page only choose a command and show what comes of it. The events
-are those of `tasks/shared/events.py`, and then `Finished`.
+are those of `session/events.py`, and then `Finished`.
 """
 
 import time
@@ -14,19 +14,27 @@ from pathlib import Path
 from typing import Any, Literal
 
 from appliance.controller.calibration import Calibrate, calibrate
+from appliance.controller.finishing import finish_last_run
 from appliance.controller.record_tasks import erase_patient, export_to_stick
-from appliance.dialogues import question
-from appliance.dialogues.board import Wish
+from appliance.controller.repeat import asked_to_rest, last_result
 from appliance.dialogues.calling import Listening, run_listening
 from appliance.dialogues.interview import KnownAnswers, interview
 from appliance.dialogues.needs import run_needs
-from appliance.dialogues.question import Reply
 from appliance.dialogues.spelling import spell
-from appliance.dialogues.transcript import Transcript
 from appliance.errors import ShutdownAsked, Stopped
 from appliance.inputs.counting.first_visit import Visit, choose_paradigm, first_visit
 from appliance.inputs.counting.models import model_of
 from appliance.inputs.counting.practice import Practice, run_practice
+from appliance.inputs.counting.screens import (
+    Screen,
+    news_of,
+    run_aptitude,
+    run_screen,
+    tell_finding,
+)
+from appliance.inputs.protocol import Purpose
+from appliance.inputs.registry import uses_switch
+from appliance.inputs.switch.check import SwitchCheck, check_switch
 from appliance.maintenance.calibrate import Measured
 from appliance.maintenance.selftest import Check, run_selftest, spoken_outcome
 from appliance.maintenance.set_date import set_date, set_date_to
@@ -34,13 +42,12 @@ from appliance.maintenance.sound_setup import prepare_earphones, set_up_sound
 from appliance.maintenance.stick_import import import_from_stick
 from appliance.maintenance.support import copy_support_bundle, make_support_bundle
 from appliance.maintenance.system.clock import check_year
-from appliance.messages.history import speak_history
-from appliance.messages.spoken import INVITATIONS, asked_to_rest, last_result
+from appliance.messages.spoken import course_prompts
 from appliance.paradigms import needs
 from appliance.paradigms.registry import WITH_SPELLER
-from appliance.screening.finishing import Screen, finish_last_run
-from appliance.screening.play import run_aptitude, run_screen, tell_finding
-from appliance.screening.statistics.result import Finding
+from appliance.records.results import Answer, ChosenNeed, Finding, Reason, SpelledText, SwitchResult
+from appliance.records.runs import YesOrNo
+from appliance.screening.verdict import load_course
 from appliance.session.electrodes import check_electrodes, guide_electrodes, watch_eeg
 from appliance.session.events import ResultSaved
 from appliance.session.patients import patient_prompts
@@ -82,7 +89,7 @@ class RunScreen:
 @dataclass(frozen=True)
 class Ask:
     paradigm: str | None = None
-    truths: tuple[str | None, ...] = ()  # known answers to score: listed, or KEYED_IN
+    truths: tuple[YesOrNo | None, ...] = ()  # known answers to score: listed, or KEYED_IN
     twice: bool = False
     wording: str | None = None  # of the question, for the record
 
@@ -140,15 +147,21 @@ class SetDate:
 Run = RunScreen | Ask | Practise | Spell | OfferNeeds | Listen
 Change = ChoosePatient | ChooseParadigm | ChangeProfile
 Command = Do | Run | Change | SetDate | Calibrate
-Said = Reply | KnownAnswers | Transcript | Wish | Listening
+Said = Answer | KnownAnswers | SpelledText | ChosenNeed | Listening
 Tested = list[Contact] | list[Check] | list[Measured]
-Result = Screen | Visit | Practice | Said | Tested | bytes | bool
+Result = Screen | Visit | Practice | SwitchCheck | Said | Tested | bytes | bool
 NextStep = Literal["check", "screen", "ask", "repeat", "more/known", "more/spell"]  # in the menu
+
+
+def _speak_history(session: Session) -> None:
+    course = load_course(session.store, session.patient)
+    session.speaker.announce(*course_prompts(course, session.speaker.catalogue))
+
 
 _PLAIN_TASKS: dict[Do, Callable[[Session], Result | None]] = {
     Do.FIRST_VISIT: first_visit,
     Do.APTITUDE: lambda session: tell_finding(session, run_aptitude(session)),
-    Do.HISTORY: speak_history,
+    Do.HISTORY: _speak_history,
     Do.EXPORT: export_to_stick,
     Do.IMPORT: import_from_stick,
     Do.SUPPORT: copy_support_bundle,
@@ -184,7 +197,7 @@ class Controller:
             session.box.stop_outputs()
             session.events.emit(Finished(result, tuple(saved.values())))
         for name in {each.run.info.paradigm for each in saved.values()}:
-            if WITH_SPELLER[name].has_rival:
+            if name in WITH_SPELLER and WITH_SPELLER[name].has_rival:
                 model_of(session, WITH_SPELLER[name])  # now, so that the course is up to date
         return self._next_step(command, result)
 
@@ -217,8 +230,12 @@ class Controller:
                     speaker.say("needs.was_resting")
                     session.box.wait(TO_STOP_S)
             prepare_earphones(session)
-            if not isinstance(command, Ask | OfferNeeds):
+            if not (isinstance(command, Ask | OfferNeeds) or self._uses_switch(command)):
                 guide_electrodes(session)
+
+    def _uses_switch(self, command: Command) -> bool:
+        purpose = Purpose.SPELLING if isinstance(command, Spell) else None
+        return isinstance(command, Run) and uses_switch(self.session, command.paradigm, purpose)
 
     def _tell_patient_of(self, error: BaseException) -> None:
         speaker = self.session.speaker
@@ -240,15 +257,12 @@ class Controller:
     def _perform(self, command: Command) -> Result | None:
         session = self.session
         match command:
-            case RunScreen(paradigm, early, published):
-                screen = run_screen(session, paradigm, early=early, published=published)
-                return tell_finding(session, screen)
+            case RunScreen() | Practise():
+                return self._train(command)
             case Ask(paradigm, truths, twice, wording):
                 return interview(
                     session, paradigm, truths, guided=self._guided, twice=twice, wording=wording
                 )
-            case Practise(paradigm):
-                return run_practice(session, paradigm, guided=self._guided)
             case Spell(known, with_prior, paradigm, with_offers, go_on):
                 choices = {"with_prior": with_prior, "with_offers": with_offers}
                 return spell(session, known, paradigm, **choices, go_on=go_on, guided=self._guided)
@@ -264,6 +278,15 @@ class Controller:
             case Do() | Calibrate():
                 return self._do(command)
         return None
+
+    def _train(self, command: RunScreen | Practise) -> Result | None:
+        session, name = self.session, command.paradigm
+        if self._uses_switch(command):
+            return check_switch(session)
+        if isinstance(command, Practise):
+            return run_practice(session, name, guided=self._guided)
+        screen = run_screen(session, name, early=command.early, published=command.published)
+        return tell_finding(session, screen)
 
     def _change(self, command: Change) -> None:
         session = self.session
@@ -313,26 +336,28 @@ class Controller:
         match result.best if isinstance(result, Visit) else result or command:
             case Screen(result=found) if found.finding is Finding.UNUSABLE:
                 return "check"
-            case Screen():
-                return (
-                    "ask"
-                    if self._guided and INVITATIONS & {*last_result(self.session)}
-                    else "repeat"
-                )
-            case Practice(ready=True):
+            case Screen(run=run):
+                is_invited = self._guided and news_of(self.session, run).invites_questions
+                return "ask" if is_invited else "repeat"
+            case Practice(ready=True) | SwitchCheck(found=SwitchResult(confirmed=True)):
                 return "ask"
-            case Wish(need=needs.SPELL):
+            case ChosenNeed(need=needs.SPELL):
                 return "more/spell"
             case (
-                Transcript() | Practice() | Wish(recording=str()) | Reply(reason=question.TOO_WEAK)
+                SpelledText()
+                | Practice()
+                | ChosenNeed(recording=str())
+                | Answer(reason=Reason.TOO_WEAK)
             ):
                 return "repeat"
-            case Reply(reason=question.REVERSED):
+            case Answer(reason=Reason.REVERSED):
                 return "more/known"
-            case ChoosePatient() | Reply(reason="not-confirmed"):
+            case ChoosePatient() if uses_switch(self.session, None):
+                return "ask"
+            case ChoosePatient() | Answer(reason=Reason.NOT_CONFIRMED):
                 return "check"
-            case Do.CHECK | ChooseParadigm() | Reply(recording=None):  # asking is not open
-                return "screen"
+            case Do.CHECK | ChooseParadigm() | SwitchCheck() | Answer(recording=None):
+                return "screen"  # asking is not open
         return None
 
 

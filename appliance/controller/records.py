@@ -35,7 +35,7 @@ class Record:
 
     def finish_last_run(self) -> bool:
         """Store any result that a power cut left unsaved, and tell whether there was one."""
-        from appliance.screening.finishing import finish_last_run
+        from appliance.controller.finishing import finish_last_run
 
         return finish_last_run(self.store, self.patient)
 

@@ -1,201 +1,122 @@
-"""The board of needs: how choices lead to a wish, live or replayed, and what is stored with it.
+"""The board of needs: how choices lead to a need, whether they are made now or replayed.
 
 A list is narrowed down a choice at a time. What is left is read back, and counts only if the
-patient then counts another option than the last. So no single choice needs the odds of an answer.
+patient then does something else than they did last.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from dataclasses import asdict, dataclass, field, replace
-from enum import StrEnum
-from pathlib import Path
-from typing import Any, Self
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from appliance.dialogues.question import SWAPPED, rule_for
-from appliance.dialogues.replaying import open_for_replay
-from appliance.errors import BadInput
-from appliance.inputs.counting.decoding.decoder import Decoder
-from appliance.inputs.counting.decoding.model import Model
-from appliance.inputs.counting.decoding.stopping import (
+from appliance.inputs.protocol import (
     Choice,
-    Rule,
-    decide_between,
-    spans_from_json,
+    Choose,
+    Kind,
+    Offer,
+    Option,
+    Prompts,
+    seconds_between,
 )
-from appliance.paradigms.needs import PAIN, PLACES, STRENGTHS, Need, dealt
-from appliance.records.index import Task
+from appliance.messages.spoken import need_prompt
+from appliance.paradigms.needs import PAIN, PLACES, STRENGTHS, dealt
+from appliance.records.results import ChosenNeed, Reason
+from appliance.records.runs import BoardRun
 
-RIGHT, WRONG, CALLING = "right", "wrong", "calling"  # what can be chosen besides a list's items
-UNCLEAR, TAKEN_BACK, UNFINISHED = "unclear", "taken-back", "unfinished"  # why there is no need
 MOST_TRIES = 3
-# Against attending to neither, for each of two options: in a step, a read-back and a call.
-ODDS = (3.0, 6.0, 12.0)
-OVER_OTHERS, OVER_SEVERAL = 12.0, 5.0
+MOST_NAMED = 5  # in one group; the list has just been read, so more are "anything else"
+RIGHT, WRONG, CALLING = (
+    Option(key, (f"option.{key}",), (f"board.{key}",)) for key in ("right", "wrong", "calling")
+)
+_NOT_CALLING = Option("not calling", ("option.not_calling",), prior=0)
+_BEGINNING_AGAIN = {Reason.TAKEN_BACK: "cue.taken_back", Reason.UNCLEAR: "cue.not_read"}
 
 
-class Topic(StrEnum):
-    CALL = "call"
-    NEED = "need"
-    PLACE = "place"
-    STRENGTH = "strength"
-
-
-@dataclass(frozen=True)
-class Step:
-    """One choice, as it is put to the patient."""
-
-    topic: Topic
-    groups: dict[str, list[str]]  # what each option stands for
-    rule: Rule
-    read: str | None = None  # the item that is read back
-    after: str | None = None  # why the list begins again
-    opens: bool = False  # the first step of its topic
-
-
-Choose = Callable[[Step], Choice]
-
-
-@dataclass(frozen=True)
-class Wish:
-    simulated: bool
-    need: str | None = None
-    seconds: float = 0.0  # until the need was confirmed
-    reason: str | None = None  # why there is none
-    words: str | None = None  # the family's own for it
-    where: str | None = None
-    how_bad: str | None = None
-    called: bool | None = None  # None unless the box was listening
-    bad_channels: tuple[str, ...] = ()
-    recording: str | None = None
-
-    def as_json(self) -> dict[str, Any]:
-        return asdict(self) | {"bad_channels": list(self.bad_channels)}
-
-
-@dataclass
 class Board:
-    """All that turns a recording into a wish. It is stored whole, so nothing later alters it."""
+    def __init__(self, plan: BoardRun, choose: Choose, how_to: Prompts = ()) -> None:
+        self._plan, self._choose_one, self._how_to = plan, choose, how_to
+        self._own_words = {need.name: need.words for need in plan.needs}
+        self._made: list[Choice] = []
 
-    decoder: Decoder
-    options: tuple[str, ...]  # in the order in which they are dealt
-    needs: list[Need]
-    rules: list[Rule]  # of a step, a read-back and a call
-    after_sign: bool = False  # of counting the first option; a check of that call comes first
-    spans: list[tuple[int, int]] = field(default_factory=list)  # the samples of each choice
-
-    @classmethod
-    def of(cls, model: Model, first: str, needs: list[Need], longest_s: float) -> Self:
-        options = tuple(sorted(model.decoder.options, key=lambda option: option != first))
-        rule = replace(rule_for(model, longest_s), over_others=OVER_OTHERS)
-        if len(options) > 2:
-            rule = replace(rule, over_several=Rule.among(len(options), longest_s).over_several)
-        elif not model.may_be_swapped:
-            rule = replace(rule, over_several=OVER_SEVERAL)
-        return cls(model.decoder, options, needs, [replace(rule, over_neither=n) for n in ODDS])
-
-    def wishes(self, choose: Choose, *, simulated: bool) -> Iterator[Wish]:
-        """Give the wish each time that more of it is known."""
-        wish, made = Wish(simulated), list[Choice]()
-
-        def noted(step: Step) -> Choice:
-            made.append(choose(step))
-            return made[-1]
-
-        if self.after_sign:
-            other = self.options[1]
-            called = noted(Step(Topic.CALL, {other: [CALLING]}, self.rules[2])).option == other
-            yield (wish := replace(wish, called=called, reason=UNFINISHED if called else UNCLEAR))
+    def needs(self) -> Iterator[ChosenNeed]:
+        """Give the result each time that more of it is known."""
+        called = None
+        if self._plan.after_sign:  # the sign was given in the first place, so the check is not
+            offer = Offer(Kind.CALL, {1: CALLING, 0: _NOT_CALLING}, heading=("cue.choose_call",))
+            called = self._choose_one(offer).key_in(offer) == CALLING.key
+            yield ChosenNeed(called=called, reason=Reason.UNFINISHED if called else Reason.UNCLEAR)
             if not called:
                 return
-            made.clear()
-        words = {need.name: need.words for need in self.needs}
-        need, reason = self._pick(noted, Topic.NEED, list(words))
-        seconds = round(made[-1].start_s - made[0].start_s + made[-1].seconds, 2)
-        dropped = tuple(dict.fromkeys(name for choice in made for name in choice.dropped))
-        wish = replace(wish, need=need, seconds=seconds, reason=reason, bad_channels=dropped)
-        yield (wish := replace(wish, words=words[need] if need else None))
-        if need == PAIN and (where := self._pick(noted, Topic.PLACE, PLACES)[0]):
-            yield (wish := replace(wish, where=where))
-            if how_bad := self._pick(noted, Topic.STRENGTH, STRENGTHS)[0]:
-                yield replace(wish, how_bad=how_bad)
+        need, reason = self._pick("need", list(self._own_words))
+        found = ChosenNeed(
+            need=need,
+            seconds=seconds_between(self._made[0], self._made[-1]),
+            reason=reason,
+            words=self._own_words[need] if need else None,
+            called=called,
+            bad_channels=tuple(dict.fromkeys(n for each in self._made for n in each.bad_channels)),
+        )
+        yield found
+        if need == PAIN and (where := self._pick("place", PLACES)[0]):
+            yield (found := found.model_copy(update={"where": where}))
+            if how_bad := self._pick("strength", STRENGTHS)[0]:
+                yield found.model_copy(update={"how_bad": how_bad})
 
-    def _pick(
-        self, choose: Choose, topic: Topic, items: Sequence[str]
-    ) -> tuple[str | None, str | None]:
-        """The confirmed item, or else the reason why there is none."""
+    def _choose(self, offer: Offer) -> Choice:
+        self._made.append(self._choose_one(offer))
+        return self._made[-1]
+
+    def _pick(self, topic: str, items: Sequence[str]) -> tuple[str | None, Reason | None]:
+        """Give the item that the patient confirms, or else the reason why there is none."""
         reason = None
         for _ in range(MOST_TRIES):
             left, last = list(items), None
             while len(left) > 1:
                 is_first = last is None
                 groups = dealt(
-                    left, len(self.options), first_alone=is_first and topic == Topic.NEED
+                    left, self._plan.most_options, first_alone=is_first and topic == "need"
                 )
-                step = self._step(topic, dict(zip(self.options, groups, strict=False)), 0)
-                choice = choose(replace(step, after=reason, opens=not reason) if is_first else step)
-                if choice.swapped or (is_first and not choice.option):
-                    return None, SWAPPED if choice.swapped else reason or UNCLEAR
-                left, last = step.groups.get(choice.option or "", []), choice.option or ""
-            reason = self._read_back(choose, topic, left[0], str(last)) if left else UNCLEAR
-            if reason in (None, SWAPPED):
+                offer = self._step(topic, groups)
+                if is_first:
+                    offer = replace(offer, opening=self._opening(topic, reason, len(groups)))
+                choice = self._choose(offer)
+                if choice.place is None and choice.reason is Reason.SWAPPED:
+                    return None, Reason.SWAPPED
+                if choice.place is None and is_first:
+                    return None, reason or Reason.UNCLEAR
+                last = choice.place or 0
+                left = groups[last] if choice.place in offer.options else []
+            reason = self._read_back(topic, left[0], last or 0) if left else Reason.UNCLEAR
+            if reason in (None, Reason.SWAPPED):
                 return None if reason else left[0], reason
         return None, reason
 
-    def _read_back(self, choose: Choose, topic: Topic, item: str, last: str) -> str | None:
-        """Why the item does not count, if so. To go on counting as before takes it back."""
-        other = next(option for option in self.options if option != last)
-        choice = choose(replace(self._step(topic, {other: [RIGHT], last: [WRONG]}, 1), read=item))
-        if choice.option is None:
-            return SWAPPED if choice.swapped else UNCLEAR
-        return None if choice.option == other else TAKEN_BACK
+    def _opening(self, topic: str, after: Reason | None, groups: int) -> Prompts:
+        """Say why a list begins again. Before the first, read out needs that come in two groups."""
+        if after or topic != "need":
+            return (_BEGINNING_AGAIN[after],) if after else ()
+        names = (self._name(topic, need) for need in self._own_words)
+        return (*(("cue.board", *names) if groups == 2 else ()), *self._how_to)
 
-    def _step(self, topic: Topic, groups: dict[str, list[str]], rule: int) -> Step:
-        prior = tuple(float(option in groups) for option in self.decoder.options)
-        return Step(topic, groups, replace(self.rules[rule], prior=prior))
+    def _step(self, topic: str, groups: list[list[str]]) -> Offer:
+        options = {}
+        for place, items in enumerate(groups):
+            names = tuple(self._name(topic, item) for item in items)
+            is_long = len(items) > MOST_NAMED and len(groups[0]) == 1
+            lead = ("board.others",) if is_long else ("board.for", *names)
+            options[place] = Option(items[0], names, lead)
+        return Offer(Kind.STEP, options, heading=(f"cue.choose_{topic}",))
 
-    def as_json(self) -> dict[str, Any]:
-        return vars(self) | {
-            "decoder": self.decoder.as_json(),
-            "needs": [asdict(need) for need in self.needs],
-            "rules": [asdict(rule) for rule in self.rules],
-            "spans": list(self.spans),
-        }
+    def _read_back(self, topic: str, item: str, last: int) -> Reason | None:
+        """Give the reason why the item does not count, if so."""
+        offer = read_back_offer(last, "cue.choose_read", self._name(topic, item))
+        choice = self._choose(offer)
+        if choice.place is None:
+            return choice.reason
+        return None if choice.key_in(offer) == RIGHT.key else Reason.TAKEN_BACK
 
-    @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> Self:
-        decoder = Decoder.from_json(stored.get("decoder"))
-        try:
-            options, rules = tuple(stored["options"]), list(map(Rule.from_json, stored["rules"]))
-            needs = [Need(str(need["name"]), need["words"]) for need in stored["needs"]]
-            is_sound = sorted(options) == sorted(decoder.options) and len(rules) == len(ODDS)
-            if not (is_sound and len({need.name for need in needs}) > 1):
-                raise ValueError("it is no board")
-            spans = spans_from_json(stored["spans"])
-            return cls(decoder, options, needs, rules, stored["after_sign"] is True, spans)
-        except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
-            raise BadInput("its board is damaged") from error
+    def _name(self, topic: str, item: str) -> str:
+        return need_prompt(item, self._own_words.get(item) if topic == "need" else None)
 
 
-class _NoMoreChoices(Exception):
-    """The run was cut off here."""
-
-
-def replay(path: Path) -> Wish:
-    """Decode a stored run of the board again from its EEG."""
-    recording, board = open_for_replay(
-        path,
-        Task.NEEDS,
-        Board.from_json,
-        lambda run: None if "decoder" in run.details else "ended before anything was chosen",
-    )
-    spans, wish = iter(board.spans), Wish(recording.simulated, reason=UNFINISHED)
-
-    def choose(step: Step) -> Choice:
-        if span := next(spans, None):
-            return decide_between(board.decoder, recording, step.rule, span)
-        raise _NoMoreChoices
-
-    with suppress(_NoMoreChoices):
-        for known in board.wishes(choose, simulated=recording.simulated):
-            wish = known
-    return replace(wish, recording=str(path))
+def read_back_offer(last: int, *heading: str) -> Offer:
+    """Offer to confirm what was read. To go on in the `last` place takes it back."""
+    return Offer(Kind.READ_BACK, {0 if last else 1: RIGHT, last: WRONG}, heading=heading)

@@ -1,33 +1,24 @@
-"""A yes or no question: what is stored with it, and what it gave, live or replayed."""
+"""One yes or no question: offer the two answers, tell what was chosen, and hear any objection."""
 
-import math
 import unicodedata
-from dataclasses import asdict, dataclass, replace
-from pathlib import Path
-from typing import Any, Self
+from collections.abc import Callable, Iterator
 
-import numpy as np
-
-from appliance.dialogues.replaying import open_for_replay
+from appliance.dialogues.opening import recording
 from appliance.errors import BadInput
-from appliance.inputs.counting.decoding.decoder import Decoder, Kind
-from appliance.inputs.counting.decoding.model import Model
-from appliance.inputs.counting.decoding.stopping import Choice, Rule, decide_between
-from appliance.paradigms.tactile import SIDES
-from appliance.records.index import Task
-from appliance.records.recording import Recording, RunInfo, Stimuli
+from appliance.inputs.protocol import Choose, Input, Kind, Offer, Option, Prompts, seconds_between
+from appliance.messages.spoken import POOR_CONTACT, answer_prompts
+from appliance.records.results import Answer, Reason, Score
+from appliance.records.runs import QuestionRun, Task, YesOrNo
+from appliance.session.session import Session
 
-NONE = "none"
-ANSWERS = ("yes", "no", NONE)
-TOO_WEAK = "too-weak"  # the reason, if nothing was asked because the model needs practice
-SWAPPED, DISAGREED, REVERSED = "swapped", "disagreed", "reversed"  # reasons too
-LIMIT_STEP_S = 60.0
-PATIENCE = 4  # times the usual time to an answer
 LONGEST_WORDING = 200
+YES, NO = (Option(key, (f"word.{key}",), (f"cue.for_{key}",)) for key in ("yes", "no"))
+_OBJECT, _KEEP = Option("object", lead=("cue.if_wrong",)), Option("keep")
+_USUAL_ENDS = ("answer.yes", "answer.no", "answer.none", "answer.once", "answer.both_times")
 
 
 def tidy_wording(typed: str) -> str | None:
-    """Put a typed question on one line. None if it is empty."""
+    """Put a typed question on one line. Give None if it is empty."""
     wording = " ".join(typed.split())
     if len(wording) > LONGEST_WORDING:
         raise BadInput(f"a question may have {LONGEST_WORDING} characters, not {len(wording)}")
@@ -36,161 +27,82 @@ def tidy_wording(typed: str) -> str | None:
     return wording or None
 
 
-@dataclass(frozen=True)
-class Reply:
-    answer: str  # one of ANSWERS
-    seconds: float
-    simulated: bool
-    reason: str | None = None  # why there is none
-    truth: str | None = None  # in a check with known answers
-    switched: bool = False  # the relay was closed
-    bad_channels: tuple[str, ...] = ()
-    recording: str | None = None
-    silent_sites: tuple[str, ...] = ()  # with no answer: options that evoked nothing
-    twice: bool = False
-    disputed: bool | None = None  # whether the patient objected; None if they had no time to
-    question: str | None = None  # its wording, if that was typed
-
-    def as_json(self) -> dict[str, Any]:
-        lists = {"bad_channels": list(self.bad_channels), "silent_sites": list(self.silent_sites)}
-        return asdict(self) | lists
-
-
-@dataclass(frozen=True)
-class Asking:
-    """All that turns a recording into a reply. It is stored whole, so no later screen alters it."""
-
-    decoder: Decoder
-    rule: Rule
-    yes: str  # the option that means it
-    first_sample: int  # where the filter starts
-    truth: str | None
-    switch: bool  # whether a yes closes the relay
-    twice: bool = False  # a clear answer is asked for again, with the meanings exchanged
-    again_sample: int | None = None  # where that began
-    objection_sample: int | None = None  # where the time to object began, if it ran to its end
-    objection_s: float = 0.0  # how long that may be
-    question: str | None = None  # its wording, if that was typed
-
-    @property
-    def no(self) -> str:
-        return next(option for option in self.decoder.options if option != self.yes)
-
-    @property
-    def objection_rule(self) -> Rule:
-        return replace(self.rule, longest_s=self.objection_s)
-
-    def option_for(self, answer: str, *, again: bool = False) -> str:
-        return self.yes if (answer == "yes") != again else self.no
-
-    def objecting_option(self, answer: str) -> str:
-        """The one that was not counted last, so that to go on counting is no objection."""
-        return self.option_for(answer, again=not self.twice)
-
-    def as_json(self) -> dict[str, Any]:
-        return vars(self) | {"decoder": self.decoder.as_json(), "rule": asdict(self.rule)}
-
-    @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> Self:
-        decoder = Decoder.from_json(stored.get("decoder"))
-        try:
-            samples = (stored.get(key) for key in ("again_sample", "objection_sample"))
-            again, objection = (None if each is None else max(0, int(each)) for each in samples)
-            asking = cls(
-                decoder,
-                Rule.from_json(stored["rule"]),
-                stored["yes"],
-                max(0, int(stored["first_sample"])),
-                stored["truth"],
-                stored["switch"] is True,
-                stored.get("twice") is True,
-                again,
-                objection,
-                float(stored.get("objection_s", 0)),
-                tidy_wording(stored.get("question") or ""),
-            )
-        except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
-            raise BadInput("the rule that it was asked by is damaged") from error
-        if asking.yes not in decoder.options or asking.truth not in ("yes", "no", None):
-            raise BadInput("the meaning of its options is damaged")
-        return asking
-
-    def reply(self, first: Choice, again: Choice | None = None, *, simulated: bool) -> Reply:
-        """`again` is the choice with the meanings exchanged, if it came to that."""
-        last = again or first
-        answer, reason = "yes" if first.option == self.yes else "no", None
-        if last.option is None or (self.twice and not again):
-            answer, reason = NONE, SWAPPED if last.swapped else "unclear"
-        elif again and again.option == first.option:
-            answer, reason = NONE, DISAGREED
-        return Reply(
-            answer,
-            round(last.start_s - first.start_s + last.seconds, 2),
-            simulated,
-            reason,
-            self.truth,
-            switched=self.switch and answer == "yes",
-            bad_channels=tuple(dict.fromkeys(first.dropped + last.dropped)),
-            silent_sites=last.silent,
-            twice=self.twice,
-            question=self.question,
-        )
-
-
-def rule_for(model: Model, longest_s: float) -> Rule:
-    """The rule of a question to this patient, which may last so long at most."""
-    answer_s, decoder = model.answer_s, model.decoder
-    limit_s = LIMIT_STEP_S * math.ceil(min(PATIENCE * answer_s, longest_s) / LIMIT_STEP_S)
-    # Evidence that comes in large steps has passed the odds by some way when it is seen to.
-    slowness = float(np.interp(answer_s, (15, 45), (0, 1)))
-    over_neither = Rule.over_neither + 5 * slowness
-    has_tactors = {Kind(0, True), Kind(1, True)} <= {*decoder.kinds} and decoder.options == SIDES
-    return Rule(
-        min(limit_s, longest_s),
-        over_neither,
-        # To a model that was learnt with swapped sides, counting neither looks like counting both.
-        over_several=4 * over_neither if model.may_be_swapped else 20.0,
-        late_start=30.0,
-        idle_odds=100.0,
-        swap_odds=100.0 if has_tactors else 0.0,
-        gap_s=Rule.gap_s + 2.8 * slowness,
+def answers(plan: QuestionRun, choose: Choose, how_to: Prompts = ()) -> Iterator[Answer]:
+    """Give the answer, and then give it again with whether the patient objected."""
+    offer = Offer(Kind.ANSWER, {0: YES, 1: NO}, heading=how_to)
+    first = last = choose(offer)
+    key = first.key_in(offer)
+    if plan.twice and key:  # nobody hears the first answer, lest it sway the second
+        offer = Offer(Kind.ANSWER, {1: YES, 0: NO}, opening=("cue.again",))
+        last = choose(offer)
+    reason = last.reason if last.place is None else None
+    if not reason and last.key_in(offer) != key:
+        reason = Reason.DISAGREED
+    is_yes = not reason and key == YES.key
+    answer = Answer(
+        answer="none" if reason else "yes" if is_yes else "no",
+        seconds=seconds_between(first, last),
+        reason=reason,
+        truth=plan.truth,
+        switched=plan.closes_relay and is_yes,
+        bad_channels=tuple(dict.fromkeys(first.bad_channels + last.bad_channels)),
+        silent_sites=last.silent_sites,
+        twice=plan.twice,
+        confirmed=plan.confirms and not reason,
+        question=plan.wording,
     )
+    yield answer
+    if plan.may_object and answer.is_clear and last.place is not None:
+        # To object is to do something else than before, so that merely going on is no objection.
+        offer = Offer(Kind.OBJECTION, {1 - last.place: _OBJECT, last.place: _KEEP})
+        yield answer.model_copy(update={"disputed": choose(offer).key_in(offer) == _OBJECT.key})
 
 
-def time_to_object_s(model: Model, longest_s: float) -> float:
-    """Long enough for most objections, and short enough to follow every answer."""
-    return min(float(np.clip(2 * model.answer_s, 30, 120)), longest_s)
+def ask(
+    session: Session,
+    way: Input,
+    truth: YesOrNo | None = None,
+    *,
+    twice: bool = False,
+    wording: str | None = None,
+    score_with: Callable[[Answer], Score | None] = lambda _: None,
+) -> Answer:
+    """Record one question and tell its answer. With a known `truth`, the relay stays open.
 
-
-def with_true_answer(recording: Recording) -> Stimuli:
-    """The stimuli of a question whose answer was known, with that answer as each block's cue."""
-    details = recording.run.details if recording.run else {}
-    asking, stimuli = Asking.from_json(details), recording.stimuli
-    meant = asking.truth and asking.option_for(asking.truth)
-    cues = dict.fromkeys(stimuli.block.tolist(), meant) if meant else {}
-    return replace(stimuli, named_cues=cues)
-
-
-def replay(path: Path) -> Reply:
-    """Decode a stored question again from its EEG."""
-    recording, asking = open_for_replay(path, Task.QUESTION, Asking.from_json, _unfinished)
-    first = _choice(asking, recording, asking.first_sample, asking.rule)
-    again = asking.again_sample and _choice(asking, recording, asking.again_sample, asking.rule)
-    reply = asking.reply(first, again or None, simulated=recording.simulated)
-    if asking.objection_sample:
-        choice = _choice(asking, recording, asking.objection_sample, asking.objection_rule)
-        reply = replace(reply, disputed=choice.option == asking.objecting_option(reply.answer))
-    return replace(reply, recording=str(path))
-
-
-def _unfinished(run: RunInfo) -> str | None:
-    return (
-        None if run.can_be_judged else f"the question did not finish ({run.cause or run.outcome})"
+    `score_with` gives the score of a series that this answer ends.
+    """
+    profile, speaker = session.profile, session.speaker
+    plan = QuestionRun(
+        truth=truth,
+        twice=twice,
+        may_object=profile.objection and not (truth or way.confirms),
+        closes_relay=profile.switch and not truth,
+        wording=wording,
     )
+    speaker.prepare(*_USUAL_ENDS, *session.simulation_notice, POOR_CONTACT)
+    with recording(way, Task.QUESTION, plan, 1 + twice + plan.may_object) as (run, choose):
+        facts = {"simulated": bool(session.simulated), "recording": str(run.stored.path)}
+        for found in answers(plan, choose, way.how_to["answer"]):
+            answer = found.model_copy(update=facts)
+            run.mark_whole()
+            run.save_details()
+            session.save_result(run.stored, answer.model_copy(update={"check": score_with(answer)}))
+            _tell(session, answer, may_object=plan.may_object)
+    return answer
 
 
-def _choice(asking: Asking, recording: Recording, start: int, rule: Rule) -> Choice:
-    """Decide from the part of the recording that begins at that sample."""
-    starts = (asking.again_sample, asking.objection_sample, len(recording.eeg_uv))
-    end = min((each for each in starts if each and each > start), default=start)
-    return decide_between(asking.decoder, recording, rule, (start, min(end, starts[-1])))
+def _tell(session: Session, answer: Answer, *, may_object: bool) -> None:
+    """Say a stored answer to the room, and to the patient in whose name it is."""
+    speaker = session.speaker
+    if answer.disputed is False:
+        speaker.dismiss_patient("cue.thanks")
+        speaker.say("ask.no_objection")
+        return
+    to_patient = f"cue.said_{'disputed' if answer.disputed else answer.answer}"
+    speaker.owed_to_patient = (to_patient,)
+    if answer.switched and not answer.disputed:
+        session.box.close_relay()
+    speaker.announce(*answer_prompts(session, answer))
+    speaker.dismiss_patient(to_patient)
+    if may_object and answer.is_clear and not answer.disputed:
+        speaker.say("ask.time_to_object")

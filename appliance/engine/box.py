@@ -2,7 +2,7 @@
 
 import itertools
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
@@ -29,6 +29,7 @@ from appliance.engine.messages import (
     ShowPicture,
     StopOutputs,
     UseCards,
+    WatchSwitch,
 )
 from appliance.engine.table_picture import AREAS
 from appliance.errors import ShutdownAsked, Stopped
@@ -55,7 +56,7 @@ class Box:
         self.block_tags: set[int] = set()  # of the stimuli of the latest block
         self.cards_in_use = UseCards()
         self._presses_seen = 0
-        self._buttons_locked = False
+        self._buttons_locked = self._watches_switch = False
         self._tags = itertools.count()
         self._unplayed: set[int] = set()
         self._started: EegStarted | None = None
@@ -158,6 +159,17 @@ class Box:
             self.link.send(SetEeg(None))
 
     @contextmanager
+    def watching_switch(self) -> Iterator[None]:
+        """Within, reports carry the edges of the patient's switch."""
+        before, self._watches_switch = self._watches_switch, True
+        self.link.send(WatchSwitch(on=True))
+        try:
+            yield
+        finally:
+            self._watches_switch = before
+            self.link.send(WatchSwitch(before))
+
+    @contextmanager
     def monitor(self, *, is_needed: bool) -> Iterator[MonitorKind]:
         """Within, pictures are shown if there is a monitor. However it ends, that goes dark."""
         self.catch_up()
@@ -227,6 +239,12 @@ class Box:
             return
         sound = Sound(0, frames, self._tag())
         self.link.send(Play(self._presses_seen, sounds=(sound,), listener=listener))
+
+    def play_to_patient(self, sounds: Sequence[tuple[float, NDArray[np.int16]]]) -> list[int]:
+        """Start sounds, each (n, 2) after its offset in seconds, and return their tags."""
+        timed = [Sound(round(at_s * SOUND_RATE_HZ), frames, self._tag()) for at_s, frames in sounds]
+        self.link.send(Play(self._presses_seen, sounds=tuple(timed)))
+        return [sound.tag for sound in timed]
 
     def close_relay(self) -> None:
         pulse_s = self.settings.switch.pulse_ms / 1000

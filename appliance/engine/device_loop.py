@@ -31,10 +31,13 @@ from appliance.engine.messages import (
     SetLamp,
     ShowPicture,
     StopOutputs,
+    SwitchKeyPressed,
     UseCards,
+    WatchSwitch,
 )
 from appliance.engine.panel import BUTTONS, Debouncer, lamp_is_lit
 from appliance.engine.pulses import Pulser
+from appliance.engine.switch_slot import SwitchSlot
 from appliance.settings.settings import NO_DEVICE
 from drivers.amplifier import Amplifier, Mode
 from drivers.errors import Device, DeviceFault
@@ -79,6 +82,7 @@ class DeviceLoop:
         self._amplifier: Amplifier | None = None
         self._sounds: dict[Listener, SoundOutput] = {}
         self._display = DisplaySlot(hardware)
+        self._switch = SwitchSlot(hardware)
         self._converting = self._buttons_locked = self._lit = False
         self._lamp = Lamp.OFF
         self._presses = self._last_stop = 0  # counts of reported presses
@@ -126,6 +130,9 @@ class DeviceLoop:
             with suppress(DeviceFault):
                 self._report.samples = self._amplifier.take()
         self._close_amplifier()
+        if fault.device is Device.PINS:
+            with suppress(DeviceFault):
+                self._switch.close()
         if fault.device is Device.SOUND:
             self._close_sounds()
         self._buttons_locked = False
@@ -136,6 +143,7 @@ class DeviceLoop:
         try:
             self._close_pins()
         finally:
+            self._switch.close()
             self._display.close()
             self._close_sounds()
             self._close_amplifier()
@@ -148,8 +156,8 @@ class DeviceLoop:
                 self._set_sound(command)
             case OpenDisplay() | ShowPicture() | CloseDisplay():
                 self._set_display(command)
-            case KeyPressed(press):
-                self._pressed(press)
+            case KeyPressed() | SwitchKeyPressed() | WatchSwitch():
+                self._set_inputs(command)
             case Play():
                 self._play(command)
             case StopOutputs():
@@ -165,6 +173,7 @@ class DeviceLoop:
         self._tick_s = now_s + TICK_S
         for press in self._debouncer.update(self._buttons.low(), now_s):
             self._pressed(press)
+        self._switch.pump(self._report, now_s)
         for output in self._sounds.values():
             self._report.played += output.pump()
             self._keep_up()
@@ -219,6 +228,14 @@ class DeviceLoop:
             self._expect_to_block()
             self._sounds[listener] = self._hardware.sound(listener, room.card if room else None)
         return self._sounds[listener]
+
+    def _set_inputs(self, command: KeyPressed | SwitchKeyPressed | WatchSwitch) -> None:
+        if isinstance(command, KeyPressed):
+            self._pressed(command.press)
+        elif isinstance(command, SwitchKeyPressed):
+            self._switch.press_key(self._clock.now(), command.hold_s)
+        else:
+            self._switch.watch(on=command.on)
 
     def _set_sound(self, command: OpenSound | UseCards | LookAtCards) -> None:
         if isinstance(command, OpenSound):

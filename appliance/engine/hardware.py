@@ -61,6 +61,11 @@ class Hardware:
             return NoPins()
         return self._pins.inputs(list(self.settings.pins.buttons.values()))
 
+    def patient_switch(self) -> Inputs:
+        if self.settings.pins.backend == "none":
+            return NoPins()
+        return self._pins.inputs([self.settings.pins.patient_switch])
+
     def sound(
         self, listener: Listener, room_card: int | None = None, *, quietly: bool = False
     ) -> SoundOutput:

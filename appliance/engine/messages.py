@@ -95,6 +95,20 @@ class KeyPressed:
 
 
 @dataclass(frozen=True)
+class WatchSwitch:
+    """While on, reports carry the edges of the patient's switch, beginning with its level."""
+
+    on: bool
+
+
+@dataclass(frozen=True)
+class SwitchKeyPressed:
+    """A key stands in for the patient's switch."""
+
+    hold_s: float  # that a press needs
+
+
+@dataclass(frozen=True)
 class Play:
     presses_seen: int  # a Play is dropped if a press that would have ended it crossed it on its way
     lead_s: float = 0.0
@@ -137,6 +151,8 @@ Command = (
     | ShowPicture
     | CloseDisplay
     | KeyPressed
+    | WatchSwitch
+    | SwitchKeyPressed
     | Play
     | StopOutputs
     | SetLamp
@@ -175,6 +191,7 @@ class Report:
     samples: Samples | None = None
     played: list[Played] = field(default_factory=list)
     presses: list[Press] = field(default_factory=list)
+    switch: list[tuple[float, bool]] = field(default_factory=list)  # when, and whether it closed
     stuck: list[Press] = field(default_factory=list)  # down from the start; in the first report
     lacks_priority: bool = False  # the real-time process was refused it; in the first report
     fault: DeviceFault | None = None

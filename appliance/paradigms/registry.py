@@ -23,6 +23,7 @@ PARADIGMS = {
 # These are screened only on the way to spelling.
 SPELLERS = {paradigm.name: paradigm for paradigm in (SPELLER_FAST, SPELLER, VISUAL)}
 WITH_SPELLER = PARADIGMS | SPELLERS
+SWITCH = "switch"  # stands wherever a paradigm is named, although it plays no stimuli
 DEFAULT_PARADIGM = TACTILE_3.name
 # Those that can carry a yes or a no.
 ANSWERING = {

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from appliance.readers.limits import check_size, empty_eeg
 from appliance.records.labels import DROPPED_FRAME, LOST, VOID_BLOCK
-from appliance.records.recording import Event, RunInfo
+from appliance.records.recording import Event
+from appliance.records.runs import RunInfo
 
 LONGEST_GAP_S = 2.0  # a longer break is shortened to this, which still ends a block
 _BAD = re.compile(r"bad(?![a-z])", re.IGNORECASE)

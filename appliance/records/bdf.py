@@ -56,6 +56,7 @@ class Signals:
     channels: Sequence[str]
     rate_hz: float
     microvolts_per_code: float
+    is_eeg: bool = True  # if not, the channels are contacts, which are 1 while closed
 
     def __post_init__(self) -> None:
         if self.rate_hz < 1 or self.rate_hz != round(self.rate_hz):
@@ -93,7 +94,7 @@ def encode_header(signals: Signals, patient: str, started: datetime, *, simulate
     fields += [(name, 16) for name in (*signals.channels, _ANNOTATIONS)]
     for of_eeg, of_annotations, width in (
         ("", "", 80),
-        ("uV", "", 8),
+        ("uV" if signals.is_eeg else "", "", 8),
         (_eight_characters(LOWEST_CODE * signals.microvolts_per_code), "-1", 8),
         (_eight_characters(HIGHEST_CODE * signals.microvolts_per_code), "1", 8),
         (str(LOWEST_CODE), str(LOWEST_CODE), 8),

@@ -1,7 +1,7 @@
 """The names and the small files that make a folder a BIDS-EEG dataset."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from appliance.records.recording import Event
 
 BIDS_VERSION = "1.11.0"
 _RUN_FILE = re.compile(r"sub-([A-Za-z0-9]+)_ses-([0-9]+)_task-([A-Za-z0-9]+)_run-([0-9]+)_(.+)")
+_REFERENCE = "the amplifier's common reference electrode"
 _README = """\
 EEG recorded by Bedside, which tests whether the brain of a person who cannot move or speak
 responds to touch or sound. Patients appear as codes, never by name.
@@ -86,15 +87,16 @@ def eeg_sidecar(task: str, signals: Signals, mains_hz: float) -> dict[str, Any]:
         "TaskName": task,
         "SamplingFrequency": signals.rate_hz,
         "PowerLineFrequency": mains_hz,
-        "EEGReference": "the amplifier's common reference electrode",
-        "EEGChannelCount": len(signals.channels),
+        "EEGReference": _REFERENCE if signals.is_eeg else "n/a",
+        "EEGChannelCount": len(signals.channels) if signals.is_eeg else 0,
         "SoftwareFilters": "n/a",
         "RecordingType": "continuous",
     }
 
 
-def channels_table(channels: Sequence[str]) -> str:
-    return "name\ttype\tunits\n" + "".join(f"{name}\tEEG\tµV\n" for name in channels)
+def channels_table(signals: Signals) -> str:
+    kind = "EEG\tµV" if signals.is_eeg else "TRIG\tn/a"
+    return "name\ttype\tunits\n" + "".join(f"{name}\t{kind}\n" for name in signals.channels)
 
 
 def events_table(events: Iterable[Event]) -> str:

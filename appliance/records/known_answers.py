@@ -2,12 +2,9 @@
 
 from collections import deque
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
 from enum import StrEnum
-from math import comb
-from typing import Any
 
-from appliance.records.index import StoredResult, StoredScore
+from appliance.records.results import Answer, Score
 
 CHANCE_LEVEL = 0.05
 FEWEST_TO_JUDGE = 6  # clear answers: three of each kind, all right, just beat guessing
@@ -15,22 +12,7 @@ FEWEST_REVERSED = 4
 LATEST = 10  # clear answers, among which a reversal is looked for
 
 
-@dataclass(frozen=True)
-class Score:
-    asked: int
-    answered: int
-    right: int
-    p: float
-
-    @property
-    def beats_guessing(self) -> bool:
-        return self.p <= CHANCE_LEVEL
-
-    def as_json(self) -> dict[str, Any]:
-        return asdict(self) | {"beats_guessing": self.beats_guessing, "shows": Showing.of(self)}
-
-
-class Showing(StrEnum):
+class ScoreMeaning(StrEnum):
     BEATS_GUESSING = "beats-guessing"
     REVERSED = "reversed"
     MISREAD = "misread"
@@ -38,57 +20,61 @@ class Showing(StrEnum):
     TOO_ALIKE = "too-alike"  # nearly all that were clear were yes, or nearly all no
 
     @classmethod
-    def of(cls, score: Score | StoredScore) -> "Showing":
-        answered = score.answered or 0
-        wrong = answered - (score.right or 0)
+    def of(cls, score: Score) -> "ScoreMeaning":
+        wrong = score.answered - score.right
         if score.beats_guessing:
             return cls.BEATS_GUESSING
-        if _are_mostly_wrong(wrong, answered):
+        if _are_mostly_wrong(wrong, score.answered):
             return cls.REVERSED
         if wrong:
             return cls.MISREAD
-        return cls.TOO_FEW if answered < FEWEST_TO_JUDGE else cls.TOO_ALIKE
+        return cls.TOO_FEW if score.answered < FEWEST_TO_JUDGE else cls.TOO_ALIKE
 
 
 def score(truths: Sequence[str], answers: Sequence[str]) -> Score:
-    """Fisher's exact test, one-sided: saying yes to all earns nothing, even if all were yes."""
-    given = [pair for pair in zip(truths, answers, strict=True) if pair[1] != "none"]
-    true_yes, said_yes = (sum(pair[side] == "yes" for pair in given) for side in (0, 1))
-    as_good = sum(
-        comb(true_yes, hits) * comb(len(given) - true_yes, said_yes - hits)
-        for hits in range(given.count(("yes", "yes")), said_yes + 1)
+    """Score the answers by Fisher's one-sided exact test, so that yes to all earns nothing."""
+    from scipy.stats import fisher_exact  # slow to import
+
+    pairs = list(zip(truths, answers, strict=True))
+    table = [[pairs.count((truth, said)) for said in ("yes", "no")] for truth in ("yes", "no")]
+    p = float(fisher_exact(table, alternative="greater").pvalue)
+    return Score(
+        asked=len(pairs),
+        answered=sum(map(sum, table)),
+        right=table[0][0] + table[1][1],
+        p=p,
+        # Three right of each kind give exactly 0.05, which rounding must not spoil.
+        beats_guessing=round(p, 12) <= CHANCE_LEVEL,
     )
-    right = sum(truth == answer for truth, answer in given)
-    return Score(len(truths), len(given), right, as_good / comb(len(given), said_yes))
 
 
-def are_reversed(known: Iterable[StoredResult]) -> bool:
-    """Whether these answers have come out reversed, and no series has beaten guessing since.
+def are_reversed(known: Iterable[Answer]) -> bool:
+    """Tell whether the answers have come out reversed, and no series has beaten guessing since.
 
     It goes by the single answers, so a series that was stopped counts too.
     """
     wrong: deque[bool] = deque(maxlen=LATEST)
     is_reversed = False
     for found in known:
-        if found.answer in ("yes", "no"):
+        if found.is_clear:
             wrong.append(found.answer != found.truth)
-        shows = found.score and Showing.of(found.score)
-        is_reversed |= shows is Showing.REVERSED
+        meaning = found.check and ScoreMeaning.of(found.check)
+        is_reversed |= meaning is ScoreMeaning.REVERSED
         is_reversed |= _are_mostly_wrong(sum(wrong), len(wrong))
-        if shows is Showing.BEATS_GUESSING:
+        if meaning is ScoreMeaning.BEATS_GUESSING:
             wrong.clear()
             is_reversed = False
     return is_reversed
 
 
-def are_in_doubt(known: Iterable[StoredResult]) -> bool:
-    """Whether a series has failed or an answer was wrong, and none has beaten guessing since."""
+def are_in_doubt(known: Iterable[Answer]) -> bool:
+    """Tell whether a series failed or an answer was wrong, and none has beaten guessing since."""
     in_doubt = False
     for found in known:
-        if found.score:
-            in_doubt = not found.score.beats_guessing
+        if found.check:
+            in_doubt = not found.check.beats_guessing
         else:
-            in_doubt |= found.answer not in (found.truth, "none")
+            in_doubt |= found.is_clear and found.answer != found.truth
     return in_doubt
 
 

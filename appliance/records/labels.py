@@ -5,10 +5,6 @@ from appliance.records.recording import Role
 BLOCK = "block"  # "block" or "block/<cued option>", just before the block's first stimulus
 END = "end"  # the last event is "end/<outcome>"
 ERROR_SHARES = "look"  # "look/<paradigm>/<key>/<number>", for a run with several chances
-STAGE_BEFORE = "stage_before"  # in the details, until a stage is judged: those of the one before
-STAGES = "stages"  # in the details of a screen with stages: how many count
-CALIBRATED = "calibrated"  # in the details of a run: which delays and levels had been measured
-CUES_SHOWN = "cues_shown"  # in the details of a run whose cues were tapped, and named no side
 LOST = "BAD_lost"  # spans samples that never arrived
 BROKEN_SOUND = "BAD_sound"  # spans a gap in the patient's sound
 DROPPED_FRAME = "BAD_frame"  # stands in place of a flash that a dropped frame spoiled

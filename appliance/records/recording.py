@@ -2,17 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from enum import IntEnum, StrEnum
-from typing import Any
+from enum import IntEnum
 
 import numpy as np
 from numpy.typing import NDArray
 
-METHOD = 5  # stored with each run; any change to a screen's result needs a new number
+from appliance.records.runs import RunInfo
+
 NO_OPTION = -1
-CUT_SHORT = "the file was cut short"  # the cause, if a complete run has lost its end
-# In a run's details: with so many samples, it holds a whole screen, stage or answer.
-WHOLE_SAMPLES = "whole_samples"
 
 
 @dataclass(frozen=True)
@@ -84,34 +81,6 @@ class Stimuli:
         """As they would be labelled if no block had been cued."""
         role = np.where(self.role == Role.STANDARD, Role.STANDARD, Role.RARE).astype(np.int8)
         return replace(self, role=role, named_cues={})
-
-
-class Outcome(StrEnum):
-    COMPLETE = "complete"
-    STOPPED = "stopped"  # by the user
-    FAULT = "fault"
-    UNFINISHED = "unfinished"  # still running, or the power or the process died
-
-
-@dataclass(frozen=True)
-class RunInfo:
-    """What Bedside stores beside a run of its own, so that its analysis can be repeated."""
-
-    task: str  # "screen", "question", ...
-    paradigm: str
-    seed: int
-    settings: dict[str, Any]  # JSON values
-    method: int  # version of the analysis that gave the spoken result
-    simulated: str | None = None  # name of the simulated patient
-    details: dict[str, Any] = field(default_factory=dict)  # JSON values that the task needs
-    outcome: Outcome = Outcome.UNFINISHED
-    cause: str | None = None  # why it did not complete
-
-    @property
-    def can_be_judged(self) -> bool:
-        """Whether it ran to its end, or was cut off only after a whole part."""
-        has_whole_part = WHOLE_SAMPLES in self.details and self.cause != CUT_SHORT
-        return self.outcome == Outcome.COMPLETE or has_whole_part
 
 
 @dataclass(frozen=True)

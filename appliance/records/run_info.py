@@ -1,28 +1,21 @@
 """The `Bedside` entry of a run's BIDS sidecar: what is needed to repeat its analysis."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from pydantic import StrictBool, StrictInt, ValidationError
+
 from appliance.errors import BadInput
-from appliance.records.recording import Outcome, RunInfo
+from appliance.records import upgrade
+from appliance.records.runs import DETAILS, Outcome, RunDetails, RunInfo
+from appliance.records.stored import Stored
 
 FORMAT = 1
 KEY = "Bedside"
-_FIELD_TYPES: dict[str, type | tuple[type, ...]] = {
-    "task": str,
-    "paradigm": str,
-    "seed": int,
-    "settings": dict,
-    "method": int,
-    "simulated": (str, type(None)),
-    "details": dict,
-    "outcome": str,
-    "cause": (str, type(None)),
-}
 
 
 class Damaged(BadInput):
@@ -49,8 +42,23 @@ class RunEntry:
             "software": software_version(),
             "started": self.started.isoformat(timespec="seconds"),
             "date_trusted": self.date_trusted,
-            **asdict(self.info),
+            **vars(self.info),
+            "details": self.info.details.model_dump(mode="json", exclude_defaults=True),
         }
+
+
+class _Entry(Stored):
+    task: str
+    paradigm: str
+    seed: StrictInt
+    settings: dict[str, Any]
+    method: StrictInt
+    simulated: str | None
+    details: dict[str, Any]
+    outcome: Outcome
+    cause: str | None
+    started: datetime
+    date_trusted: StrictBool
 
 
 @cache
@@ -103,13 +111,12 @@ def _parse(entry: Any, path: Path) -> RunEntry:
         raise Damaged(path, "it has no format version")
     if entry["format"] > FORMAT:
         raise NewerFormat(path)
-    for name, kind in {**_FIELD_TYPES, "started": str, "date_trusted": bool}.items():
-        if name not in entry or not isinstance(entry[name], kind):
-            raise Damaged(path, f"'{name}' is missing or of the wrong kind")
-    fields = {name: entry[name] for name in _FIELD_TYPES}
     try:
-        fields["outcome"] = Outcome(entry["outcome"])
-        started = datetime.fromisoformat(entry["started"])
-    except ValueError as error:
-        raise Damaged(path, str(error)) from error
-    return RunEntry(RunInfo(**fields), started, entry["date_trusted"])
+        fields = dict(_Entry.model_validate(entry))
+        details = upgrade.details(fields["task"], fields["details"])
+        fields["details"] = DETAILS.get(fields["task"], RunDetails).model_validate(details)
+    except ValidationError as error:
+        name = error.errors()[0]["loc"][0]
+        raise Damaged(path, f"'{name}' is missing or of the wrong kind") from error
+    started, date_trusted = fields.pop("started"), fields.pop("date_trusted")
+    return RunEntry(RunInfo(**fields), started, date_trusted)

@@ -16,8 +16,8 @@ from appliance.records import bids, dates, documents
 from appliance.records.atomic import is_claimed, locked, make_folder, storage_faults
 from appliance.records.bdf import Signals
 from appliance.records.patient_codes import PATIENT_CODE, check_patient_code, highest_number
-from appliance.records.recording import RunInfo
 from appliance.records.run_info import read_run_entry
+from appliance.records.runs import RunInfo
 from appliance.records.stored_run import (
     DERIVED,
     SIMULATED,
@@ -105,9 +105,13 @@ class Store:
             if is_wanted and (run := self._open_run(name)):
                 yield run
 
-    def latest_runs(self, patient: str) -> Iterator[StoredRun]:
-        """The runs one at a time, the newest first."""
-        return filter(None, map(self._open_run, self._recordings(self.spelling(patient))[::-1]))
+    def latest_runs(
+        self, patient: str, tasks: Collection[str] | None = None
+    ) -> Iterator[StoredRun]:
+        """Give the runs one at a time, the newest first."""
+        names = reversed(self._recordings(self.spelling(patient)))
+        wanted = (name for name in names if tasks is None or name.task in tasks)
+        return filter(None, map(self._open_run, wanted))
 
     def run_names(self, patient: str) -> list[bids.RunName]:
         """Every run that left a file of any kind, usable or not. Its number is never reused."""

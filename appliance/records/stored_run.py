@@ -15,8 +15,9 @@ from appliance.records import bdf, bids, documents, run_info
 from appliance.records.atomic import is_claimed, make_folder, storage_faults, write_json, write_text
 from appliance.records.bdf import BdfWriter, Signals, encode_header
 from appliance.records.labels import END
-from appliance.records.recording import CUT_SHORT, Event, Outcome, RunInfo
+from appliance.records.recording import Event
 from appliance.records.run_info import RunEntry
+from appliance.records.runs import CUT_SHORT, Outcome, RunDetails, RunInfo
 
 RESERVE_BYTES = 512 * 1024  # held back during a run, so that it can be closed on a full disk
 DERIVED = "derivatives/bedside"
@@ -33,6 +34,12 @@ def load_result(dataset: Path, name: bids.RunName) -> dict[str, Any] | None:
         return documents.load(derived_folder(dataset, name.patient) / name.file("result.json"))
     except BadInput:
         return None
+
+
+def result_beside(bdf_path: Path) -> dict[str, Any] | None:
+    """Read the result of the run with that recording, if it still lies in its dataset."""
+    parsed, folders = bids.parse_run_file(bdf_path.name), bdf_path.absolute().parents
+    return load_result(folders[3], parsed[0]) if parsed and len(folders) > 3 else None
 
 
 def is_sound(bdf_path: Path) -> bool:
@@ -123,7 +130,7 @@ class RunWriter:
             self._bdf = BdfWriter(run.path, header, signals.shape, durable=durable)
             undo.callback(self._bdf.close)
             _reserve(run.path).write_bytes(bytes(RESERVE_BYTES))
-            write_text(channels, bids.channels_table(signals.channels), durable=durable)
+            write_text(channels, bids.channels_table(signals), durable=durable)
             self._write_sidecar()
             undo.pop_all()
 
@@ -131,9 +138,9 @@ class RunWriter:
     def run(self) -> StoredRun:
         return self._run
 
-    def save_details(self, details: dict[str, Any]) -> None:
+    def save_details(self, details: RunDetails) -> None:
         """Write the details so far, so that they outlast a power cut."""
-        self._amend(details=dict(details))
+        self._amend(details=details.model_copy())
         self._write_sidecar()
 
     def add_samples(self, codes: NDArray[np.int32]) -> None:
@@ -144,7 +151,7 @@ class RunWriter:
         self._bdf.add_event(event)
 
     def finish(
-        self, outcome: Outcome, cause: str | None = None, details: dict[str, Any] | None = None
+        self, outcome: Outcome, cause: str | None = None, details: RunDetails | None = None
     ) -> StoredRun:
         """Close the run; later calls change nothing.
 
@@ -153,7 +160,7 @@ class RunWriter:
         if self._finished:
             return self._run
         self._finished = True
-        self._amend(outcome=outcome, cause=cause, details=self._run.info.details | (details or {}))
+        self._amend(outcome=outcome, cause=cause, details=details or self._run.info.details)
         with suppress(OSError):
             _reserve(self._run.path).unlink()
         self._bdf.add_event(Event(self._bdf.seconds, 0, f"{END}/{outcome}"))

@@ -9,12 +9,12 @@ from appliance.engine.messages import Press
 from appliance.paradigms.schedule import Block, Design, Paradigm, draw_screen
 from appliance.readers.read import read_recording
 from appliance.records import labels
-from appliance.records.index import Task
-from appliance.records.recording import Outcome, Recording
+from appliance.records.recording import Recording
+from appliance.records.runs import CuedRun, Outcome, Task
 from appliance.screening.cues import give_cue, play, show_cue
 from appliance.session.electrodes import LeadFault, lead_prompts
 from appliance.session.events import Progress
-from appliance.session.session import Run, Session
+from appliance.session.session import EegRun, Session
 from appliance.session.signal_watch import SignalWatch
 from drivers.amplifier import RATE_HZ
 
@@ -38,22 +38,26 @@ def longest_run_s(blocks: Sequence[Block]) -> float:
 
 @contextmanager
 def cued_run(
-    session: Session, task: Task, paradigm: Paradigm, design: Design, most_stages: int = 1
+    session: Session,
+    task: Task,
+    paradigm: Paradigm,
+    design: Design,
+    most_stages: int = 1,
+    details: CuedRun | None = None,
 ) -> Iterator["Player"]:
     """Record all that happens within. A stage is the design's blocks, played once."""
     longest_s = longest_run_s(draw_screen(paradigm, design, session.seeds) * most_stages)
     watch = SignalWatch(len(session.settings.amplifier.channels))
+    details = details or CuedRun(cues_shown=task in (Task.CONFIRM, Task.PRACTICE))
     with (
-        session.recording(task, paradigm.name, longest_s) as run,
+        session.recording(task, paradigm.name, longest_s, details) as run,
         session.box.observed_by(watch.on_report),
     ):
-        if task in (Task.CONFIRM, Task.PRACTICE):
-            run.details[labels.CUES_SHOWN] = True
         session.events.emit(Progress(0, design.blocks))
-        yield Player(session, run, watch, paradigm, design)
+        yield Player(session, run, details, watch, paradigm, design)
 
 
-def start_block(session: Session, run: Run, block: Block) -> None:
+def start_block(session: Session, run: EegRun, block: Block) -> None:
     run.recorder.mark(labels.block_label(block.cue), session.box.now_s)
     run.recorder.expect(block, play(session, block))
 
@@ -69,9 +73,15 @@ def trouble_prompts(session: Session, watch: SignalWatch, loose: set[int]) -> li
 
 class Player:
     def __init__(
-        self, session: Session, run: Run, watch: SignalWatch, paradigm: Paradigm, design: Design
+        self,
+        session: Session,
+        run: EegRun,
+        details: CuedRun,
+        watch: SignalWatch,
+        paradigm: Paradigm,
+        design: Design,
     ) -> None:
-        self.run = run
+        self.run, self.details = run, details
         self._session, self._watch = session, watch
         self._paradigm, self._design = paradigm, design
         self._box, self._speaker = session.box, session.speaker
@@ -104,7 +114,7 @@ class Player:
             self._blocks, self._in_a_block = self._blocks + 1, False
             self._session.events.emit(Progress(self._blocks, self._planned))
         self._box.wait(SETTLE_S - BETWEEN_S)
-        self.run.details["repeated_blocks"] = self._repeats
+        self.details.repeated_blocks = self._repeats
 
     def recording_so_far(self) -> Recording:
         """Read the run from its file, which grows by whole seconds, as if it had ended here."""
@@ -114,7 +124,9 @@ class Player:
         self._box.wait_until(self.run.background.has_written())
         recording = read_recording(self.run.stored.path)
         assert recording.run
-        as_if_ended = replace(recording.run, outcome=Outcome.COMPLETE, details=self.run.details)
+        as_if_ended = replace(
+            recording.run, outcome=Outcome.COMPLETE, details=self.details.model_copy()
+        )
         return replace(recording, run=as_if_ended)
 
     def _play(self, block: Block) -> bool:
@@ -122,7 +134,7 @@ class Player:
         if self._newly_loose():
             self._wait_for_electrodes()
         if block.cue:
-            cue = show_cue if self.run.details.get(labels.CUES_SHOWN) else give_cue
+            cue = show_cue if self.details.cues_shown else give_cue
             cue(self._session, self._paradigm, block.cue)
         start_s = self._box.now_s
         most_moving_s = self._watch.moving_s + max(3, MOVING_SHARE * block.duration_s)

@@ -75,16 +75,12 @@ def _mark(session: Session, cell: str) -> None:
     session.box.show_picture(table(None, SAMPLE_OFFERS))
 
 
-def show_cue(session: Session, paradigm: Paradigm, option: str, purpose: str = "count") -> None:
+def show_cue(session: Session, paradigm: Paradigm, option: str, *opening: str) -> None:
     """Cue without naming a side, so that a swap or a mix-up of left and right does no harm.
 
-    `purpose` is "count", "for_yes", "for_no" or "if_wrong".
+    `opening` are prompts that begin the sentence, such as "For yes,".
     """
-    point_out(session, paradigm, option, f"cue.{purpose}_")
-
-
-def point_out(session: Session, paradigm: Paradigm, option: str, stem: str, *opening: str) -> None:
-    """Tap, frame or name an option, after the prompt `stem` with `here` or `sounds` added."""
+    stem = "board.count_" if opening else "cue.count_"
     if paradigm.tactors:
         session.speaker.tell_patient(*opening, f"{stem}here")
         buzz(session, option)

@@ -8,29 +8,32 @@ from functools import cached_property
 from pathlib import Path
 
 from appliance.errors import BadInput
-from appliance.paradigms.registry import ANSWERING
+from appliance.paradigms.registry import ANSWERING, SWITCH
+from appliance.records import upgrade
 from appliance.records.crsr import SCORES_DOCUMENT, Score, load_scores
 from appliance.records.index import (
     IndexedRun,
-    Lesson,
-    StoredResult,
-    StoredTest,
-    Task,
+    LearntRun,
     model_document,
     read_index,
-    read_lessons,
+    read_learnt_runs,
 )
-from appliance.records.labels import BLOCK, STAGES
-from appliance.records.recording import CUT_SHORT, Outcome
+from appliance.records.results import (
+    CheckResult,
+    Finding,
+    RunResult,
+    ScreenResult,
+    StoredTest,
+    SwitchResult,
+)
+from appliance.records.runs import CUT_SHORT, ErrorShares, Outcome, Task
 from appliance.records.store import Store, StoredRun
 from appliance.records.stored_run import is_sound
 from appliance.screening.e_values import COURSE_LEVEL, Tested, accumulate
-from appliance.screening.statistics.attention import FEWEST_BLOCKS
-from appliance.screening.statistics.result import Conclusion, Finding
+from appliance.screening.statistics.result import Conclusion
 
 WORST_P = 1.0
 _LONGEST_GAP = 100  # a stray file with a huge run number must not stand for millions of runs
-_FIRST_METHOD_TO_SAVE_STAGES = 4  # before it, a power cut left no trace of a judged stage
 
 NEAR_DAYS = 7
 # The two questions share one error rate. Once a response is shown, its part passes on to attention.
@@ -54,24 +57,40 @@ class Entry:
     attention_e_value: float | None = None  # if one was stored
 
     @property
-    def found(self) -> StoredResult:
-        return self.run.found if self.run else StoredResult()
+    def found(self) -> RunResult | None:
+        return self.run.found if self.run else None
+
+    @property
+    def screen(self) -> ScreenResult:
+        return self.run.screen if self.run else ScreenResult()
+
+    @property
+    def bad_channels(self) -> tuple[str, ...] | None:
+        """The electrodes that were left out; None if the run did not judge them."""
+        if self.found is None or isinstance(self.found, CheckResult):
+            return None
+        return None if self.run and self.run.info.paradigm == SWITCH else self.found.bad_channels
 
     @property
     def finding(self) -> Finding | None:
         if self.run and not self.run.info.can_be_judged:
             return None  # its file was cut after the result was saved
-        return next((finding for finding in Finding if finding == self.found.finding), None)
+        return self.screen.finding
 
     @property
     def conclusion(self) -> Conclusion | None:
-        tests = self.found.odd_stimulus, self.found.attention
+        tests = self.screen.odd_stimulus, self.screen.attention
         return Conclusion.of(self.finding, *tests) if self.finding else None
 
     @property
     def is_screen(self) -> bool:
         """Whether it gave a finding, or set out to."""
         return self.run.task is Task.SCREEN if self.run else self.counted == Counted.AGAINST
+
+
+def conclusion_of(run: IndexedRun) -> Conclusion | None:
+    """Give a screen's finding as it may be told; None for any other run."""
+    return Entry(run.number, run).conclusion
 
 
 def read_entries(store: Store, patient: str, tasks: Collection[Task] | None = None) -> list[Entry]:
@@ -104,27 +123,27 @@ def _missing(number: int) -> Entry:
 
 
 def _weigh(run: IndexedRun) -> Entry:
-    tests = [test for test in (run.found.odd_stimulus, run.found.attention) if test]
+    found, shares = run.screen, run.info.cued.look
+    tests = [test for test in (found.odd_stimulus, found.attention) if test]
     if not (run.info.can_be_judged and tests) or any(test.p is None for test in tests):
         return _without_p(run)
-    attention_p = _p_alone(run.found.attention)
+    # The tries of a first visit need not share an error rate when all of them are counted. The
+    # stages of an early finish keep their shares, because there the data chose where to stop.
+    shares = ErrorShares() if shares.stage_blocks else shares
+    attention_p = _p_alone(found.attention, shares.attention_share)
     # Attention is a response too, and stands in where there is no odd-stimulus test.
-    response_p = _p_alone(run.found.odd_stimulus)
+    response_p = _p_alone(found.odd_stimulus, shares.odd_stimulus_share)
     response_p = attention_p if response_p is None else response_p
     counted = Counted.NO if response_p is None else Counted.YES
-    e_value = run.found.attention.e_value if run.found.attention else None
+    e_value = found.attention.e_value if found.attention else None
     return Entry(run.number, run, counted, response_p, attention_p, e_value)
 
 
-def _p_alone(test: StoredTest | None) -> float | None:
-    """Give an exact test's p without the share that it had as one try of a first visit.
-
-    Sharing is needless when all tries are counted. The stages of an early finish keep their shares,
-    because there the data chose where to stop.
-    """
+def _p_alone(test: StoredTest | None, share: float) -> float | None:
+    """Give an exact test's p as it would be without its share of the error rate."""
     if not (test and test.exact and test.p):
         return None
-    return test.p * test.share if test.p < 1 else test.p
+    return test.p * share if test.p < 1 else test.p
 
 
 def _without_p(run: IndexedRun) -> Entry:
@@ -138,15 +157,11 @@ def _without_p(run: IndexedRun) -> Entry:
 
 def _may_have_been_judged(run: IndexedRun, labels: list[str] | None) -> bool:
     info = run.info
-    if info.can_be_judged and run.found.finding == Finding.UNUSABLE:
-        return bool(info.details.get(STAGES, 1) != 1)  # an earlier stage was usable
-    if info.can_be_judged or run.found.saved or info.cause == CUT_SHORT:
+    if info.can_be_judged and run.screen.finding == Finding.UNUSABLE:
+        return info.cued.stages != 1  # an earlier stage was usable
+    if info.can_be_judged or run.found or info.cause == CUT_SHORT:
         return True
-    if run.shares.get("stage_blocks"):  # stored by a release that kept no result of a stage
-        return True
-    if info.outcome != Outcome.UNFINISHED or info.method >= _FIRST_METHOD_TO_SAVE_STAGES:
-        return False
-    return labels is None or sum(label.startswith(BLOCK) for label in labels) >= FEWEST_BLOCKS
+    return upgrade.may_have_lost_a_stage(info, labels)
 
 
 @dataclass(frozen=True)
@@ -182,7 +197,7 @@ class Course:
     entries: Sequence[Entry]
     scores: Sequence[Score]  # oldest first
     damaged: Sequence[Path]
-    lessons: Mapping[str, Sequence[Lesson]] = field(default_factory=dict)  # by paradigm
+    lessons: Mapping[str, Sequence[LearntRun]] = field(default_factory=dict)  # by paradigm
 
     @cached_property
     def response(self) -> RunningEvidence:
@@ -232,6 +247,12 @@ class Course:
             if not score.category.shows_language
         }
 
+    @property
+    def switch_check(self) -> Entry | None:
+        """The latest check of a switch that was passed. It plays no part in the verdict."""
+        passed = (e for e in self.entries if e.run and e.run.found_as(SwitchResult).confirmed)
+        return max(passed, key=lambda entry: entry.number, default=None)
+
     def before(self, number: int) -> "Course":
         """As it stood before that run."""
         return replace(self, entries=[entry for entry in self.entries if entry.number < number])
@@ -267,7 +288,7 @@ def load_course(store: Store, patient: str) -> Course:
     lessons = {}
     for name in sorted({e.run.info.paradigm for e in entries if e.run} & set(ANSWERING)):
         with suppress(BadInput):  # `damaged` names it
-            if found := read_lessons(store.load_document(patient, model_document(name)) or {}):
+            if found := read_learnt_runs(store.load_document(patient, model_document(name)) or {}):
                 lessons[name] = found
     return Course(patient, simulated, entries, scores, sorted(damaged), lessons)
 

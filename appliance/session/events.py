@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from appliance.engine.messages import Listener
+from appliance.records.results import RunResult, parse_result
 from appliance.records.store import StoredRun
 from appliance.signal.health import Contact
 
@@ -50,6 +51,10 @@ class QuestionDue:
 class ResultSaved:
     run: StoredRun
     content: dict[str, Any]  # as it was stored
+
+    @property
+    def found(self) -> RunResult | None:
+        return parse_result(self.run.info.task, self.content)
 
 
 class Events:

@@ -1,10 +1,11 @@
 """What every task works with: the box, its voice, the store and one patient."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from functools import partial
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
@@ -12,14 +13,13 @@ from appliance.engine.background_writer import BackgroundWriter
 from appliance.engine.box import Box
 from appliance.engine.card_roles import cards_to_use
 from appliance.engine.lsl import Outlets, Sender
-from appliance.engine.messages import Press
-from appliance.engine.recorder import Recorder
+from appliance.engine.messages import Press, Report, SwitchKeyPressed
+from appliance.engine.recorder import Recorder, Writer
 from appliance.errors import BadInput, ProfileFault, Stopped, StorageFault
+from appliance.records import dates
 from appliance.records.bdf import Signals
-from appliance.records.index import Task
-from appliance.records.labels import CALIBRATED
-from appliance.records.recording import METHOD, WHOLE_SAMPLES, Outcome, RunInfo
-from appliance.records.store import RunWriter, Store, StoredRun
+from appliance.records.runs import DETAILS, METHOD, Outcome, RunDetails, RunInfo, Task
+from appliance.records.store import VISIT_GAP_S, RunWriter, Store, StoredRun
 from appliance.session.events import Events, ResultSaved
 from appliance.session.speaker import Speaker
 from appliance.settings.calibration import Part, load_calibration
@@ -34,14 +34,30 @@ from appliance.settings.settings import Settings
 from drivers.amplifier import MICROVOLTS_PER_CODE, RATE_HZ
 
 
-@dataclass
-class Run:
-    """A run in the making."""
+class Storable(Protocol):
+    def as_json(self) -> dict[str, Any]: ...
 
-    recorder: Recorder
-    seed: int
-    rng: np.random.Generator  # from that seed; it draws every cue and stimulus
-    details: dict[str, Any]  # stored with the run when it ends
+
+class _Recorder(Protocol):
+    @property
+    def samples(self) -> int: ...
+
+    def on_report(self, report: Report) -> None: ...
+
+    def mark(self, label: str, start_s: float, end_s: float | None = None) -> None: ...
+
+
+_AnyRecorder = TypeVar("_AnyRecorder", bound=_Recorder, covariant=True)
+_NewRecorder = TypeVar("_NewRecorder", bound=_Recorder)
+
+
+@dataclass(frozen=True)
+class Run(Generic[_AnyRecorder]):
+    """A run that is being recorded."""
+
+    recorder: _AnyRecorder
+    rng: np.random.Generator  # from the run's stored seed; it draws every cue and stimulus
+    details: RunDetails  # stored with the run when it ends
     background: BackgroundWriter
     _writer: RunWriter
 
@@ -50,11 +66,15 @@ class Run:
         return self._writer.run
 
     def mark_whole(self) -> None:
-        """From now on it can be judged, however it ends."""
-        self.details[WHOLE_SAMPLES] = self.recorder.samples
+        """Note that the run can be judged from now on, however it ends."""
+        self.details.whole_samples = self.recorder.samples
 
     def save_details(self) -> None:
         self._writer.save_details(self.details)
+
+
+AnyRun = Run[_Recorder]
+EegRun = Run[Recorder]
 
 
 @dataclass
@@ -129,58 +149,84 @@ class Session:
             self.speaker.say(*prompts)
         return self.box.next_press(longest_s)
 
-    def save_result(self, run: StoredRun, content: dict[str, Any]) -> None:
-        run.save_result(content)
-        if run.info.task != Task.CONFIRM:
+    def save_result(self, run: StoredRun, result: Storable) -> None:
+        run.save_result(content := result.as_json())
+        if run.info.task not in (Task.CONFIRM, Task.SWITCH):
             self.unanswered.discard(run.patient)
         self.events.emit(ResultSaved(run, content))
 
+    def press_switch(self) -> None:
+        """Press the patient's switch for them, as a key on a laptop does."""
+        self.box.link.send(SwitchKeyPressed(self.profile.switch_hold_ms / 1000))
+
+    def is_recent(self, run: StoredRun) -> bool:
+        """Tell whether the run is so recent that the cap or the switch has not been moved since.
+
+        Without a clock to trust, only what was run since switching on is known to be recent.
+        """
+        started = run.started.astimezone()
+        same_date = run.date_trusted and started.date() == dates.today()
+        lately = same_date and 0 <= (dates.now() - started).total_seconds() < VISIT_GAP_S
+        return lately or self.store.is_in_present_visit(run)
+
     @contextmanager
-    def recording(self, task: Task, paradigm: str, longest_s: float) -> Iterator[Run]:
-        """Record all that happens within. However it ends, the file is closed with its cause."""
-        amplifier = self.settings.amplifier
-        seed = int(self.seeds.integers(2**53))
-        settings = self.settings.for_patient(self.profile)
-        info = RunInfo(
-            task, paradigm, seed, settings.model_dump(mode="json"), METHOD, self.simulated
-        )
-        wall_ahead_s = _wall_ahead_s()
-        measured = self.measured
+    def recording(
+        self, task: Task, paradigm: str, longest_s: float, details: RunDetails | None = None
+    ) -> Iterator[EegRun]:
+        """Record the EEG and all that happens within."""
+        amplifier, details = self.settings.amplifier, details or DETAILS[task]()
+        signals = Signals(amplifier.channels, RATE_HZ, MICROVOLTS_PER_CODE)
+        record = partial(Recorder, amplifier=amplifier)
         self.box.open_sound()
         with self.box.converting() as started:
-            writer = self.store.begin_run(
-                self.patient,
-                info,
-                Signals(amplifier.channels, RATE_HZ, MICROVOLTS_PER_CODE),
-                mains_hz=amplifier.mains_hz,
-                longest_s=longest_s,
-                durable=self.durable,
-            )
-            background = BackgroundWriter(writer, in_background=self.durable)
-            recorder = Recorder(background, amplifier)
-            if self._outlets:
-                recorder.followers.append(Sender(self._outlets, recorder.host_time_s))
-            details = {"amplifier": started.description, CALIBRATED: measured}
-            run = Run(recorder, seed, np.random.default_rng(seed), details, background, writer)
-            try:
-                with self.box.observed_by(recorder.on_report), self.box.buttons_locked():
-                    self.box.wait_until(lambda: recorder.samples)
-                    yield run
-            except BaseException as error:
-                self.box.stop_outputs()
-                background.close()
-                stopped = isinstance(error, Stopped | KeyboardInterrupt)
-                outcome = Outcome.STOPPED if stopped else Outcome.FAULT
-                kept = writer.finish(outcome, None if stopped else str(error), run.details)
-                error.add_note(f"the recording so far is kept in {kept.path}")
-                raise
+            details.amplifier = started.description
+            with self.new_run(task, paradigm, longest_s, details, signals, record) as run:
+                if self._outlets:
+                    run.recorder.followers.append(Sender(self._outlets, run.recorder.host_time_s))
+                self.box.wait_until(lambda: run.recorder.samples)
+                yield run
+                details.measured_rate_hz = round(run.recorder.measured_rate_hz, 3)
+
+    @contextmanager
+    def new_run(
+        self,
+        task: Task,
+        paradigm: str,
+        longest_s: float,
+        details: RunDetails,
+        signals: Signals,
+        make_recorder: Callable[[Writer], _NewRecorder],
+    ) -> Iterator[Run[_NewRecorder]]:
+        """Store a run of those signals. However it ends, the file is closed with its cause."""
+        seed, wall_ahead_s = int(self.seeds.integers(2**53)), _wall_ahead_s()
+        settings = self.settings.for_patient(self.profile).model_dump(mode="json")
+        details.calibrated = tuple(self.measured)
+        writer = self.store.begin_run(
+            self.patient,
+            RunInfo(task, paradigm, seed, settings, METHOD, self.simulated, details.model_copy()),
+            signals,
+            mains_hz=self.settings.amplifier.mains_hz,
+            longest_s=longest_s,
+            durable=self.durable,
+        )
+        background = BackgroundWriter(writer, in_background=self.durable)
+        recorder = make_recorder(background)
+        try:
+            with self.box.observed_by(recorder.on_report), self.box.buttons_locked():
+                yield Run(recorder, np.random.default_rng(seed), details, background, writer)
+        except BaseException as error:
+            self.box.stop_outputs()
             background.close()
-            if abs(step_s := _wall_ahead_s() - wall_ahead_s) > 1:  # it times nothing in a run
-                run.details["wall_clock_stepped_s"] = round(step_s)
-            run.details["measured_rate_hz"] = round(recorder.measured_rate_hz, 3)
-            writer.finish(Outcome.COMPLETE, None, run.details)
-        if run.stored.info.outcome is not Outcome.COMPLETE:
-            raise StorageFault(run.stored.info.cause)
+            stopped = isinstance(error, Stopped | KeyboardInterrupt)
+            outcome = Outcome.STOPPED if stopped else Outcome.FAULT
+            kept = writer.finish(outcome, None if stopped else str(error), details)
+            error.add_note(f"the recording so far is kept in {kept.path}")
+            raise
+        background.close()
+        if abs(step_s := _wall_ahead_s() - wall_ahead_s) > 1:  # it times nothing in a run
+            details.wall_clock_stepped_s = round(step_s)
+        if (info := writer.finish(Outcome.COMPLETE, None, details).info).outcome is Outcome.FAULT:
+            raise StorageFault(info.cause)
 
 
 def _wall_ahead_s() -> float:

@@ -1,6 +1,6 @@
 """Says prompts: cues to the patient's ears, guidance to the room."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from appliance.engine.box import Box
 from appliance.engine.loudness import at_level, patient_dbfs, room_dbfs
-from appliance.engine.messages import Listener
+from appliance.engine.messages import Listener, Report
 from appliance.errors import BadInput
 from appliance.paradigms.letter_table import in_table_letters, symbols_of
 from appliance.session.events import Events, Prompt
@@ -76,22 +76,62 @@ class Speaker:
         self._play(at_level(_chime(), room_dbfs(VOLUMES[-1])), Listener.ROOM)
         self._box.finish_playing()
 
+    def prepare(self, *prompts: str) -> None:
+        """Load these clips now, so that they can be said without delay."""
+        for prompt in prompts:
+            self._clips.frames(prompt)
+
+    @contextmanager
+    def reading_out(
+        self, names: Sequence[Sequence[str]], gap_s: Callable[[float], float] = lambda _: 0.0
+    ) -> Iterator[list[tuple[float, float]]]:
+        """Start to say the names to the patient, one after another. Leaving cuts them off.
+
+        `gap_s` gives the silence before a name from its length. The list grows by the start and
+        the end of each name, on the host's clock, once it has been heard.
+        """
+        self.patient_waits, end_s = True, 0.0
+        sounds: list[tuple[float, NDArray[np.int16]]] = []
+        for name in names:
+            mono = self._wave(name, Listener.PATIENT)
+            length_s = len(mono) / SOUND_RATE_HZ
+            onset_s = end_s + gap_s(length_s) if sounds else 0.0
+            sounds.append((onset_s, np.column_stack([mono, mono])))
+            end_s = onset_s + length_s
+        words = " ".join(self.catalogue.words(name) for name in names)
+        self._events.emit(Prompt(Listener.PATIENT, words))
+        tags, heard = self._box.play_to_patient(sounds), list[tuple[float, float]]()
+
+        def note(report: Report) -> None:
+            heard.extend((each.onset_s, each.end_s) for each in report.played if each.tag in tags)
+
+        with self._box.observed_by(note):
+            yield heard
+        if self._box.playing:
+            self._box.stop_outputs()
+
     def _speak(self, prompts: Sequence[str], *listeners: Listener) -> None:
         self._box.presses.clear()  # a press from before these words is no reply to them
         prompts = [part for prompt in prompts for part in self._sayable(prompt)]
         for listener in listeners:
             self._events.emit(Prompt(listener, self.catalogue.words(prompts), tuple(prompts)))
-            level_dbfs = room_dbfs(self.volume)
-            if listener is Listener.PATIENT or self._ear_level_db:
-                level_db = self._ear_level_db or self.level_db
-                level_dbfs = patient_dbfs(level_db, self._box.settings.sound)
-            parts = []
-            for sentence in self.catalogue.sentences(prompts):
-                for prompt in sentence:
-                    parts += [at_level(self._frames(prompt), level_dbfs), _silence(WORD_GAP_S)]
-                parts[-1] = _silence(SENTENCE_GAP_S)
-            self._play(np.concatenate([*parts[:-1], _silence(WORD_GAP_S)]), listener)
+            self._play(np.append(self._wave(prompts, listener), _silence(WORD_GAP_S)), listener)
         self._box.finish_playing()
+
+    def _wave(self, prompts: Sequence[str], listener: Listener) -> NDArray[np.int16]:
+        """Join the prompts into (frames,) at the listener's level."""
+        level_dbfs = room_dbfs(self.volume)
+        if listener is Listener.PATIENT or self._ear_level_db:
+            level_db = self._ear_level_db or self.level_db
+            level_dbfs = patient_dbfs(level_db, self._box.settings.sound)
+        parts = []
+        for sentence in self.catalogue.sentences(
+            [p for each in prompts for p in self._sayable(each)]
+        ):
+            for prompt in sentence:
+                parts += [at_level(self._frames(prompt), level_dbfs), _silence(WORD_GAP_S)]
+            parts[-1] = _silence(SENTENCE_GAP_S)
+        return np.concatenate(parts[:-1])
 
     def _sayable(self, prompt: str) -> list[str]:
         """Without the synthesiser, someone's own words are spelt."""
@@ -109,8 +149,9 @@ class Speaker:
         self._box.play_sound(np.column_stack([mono, mono]), listener)
 
 
-def spelt_out(text: str) -> list[str]:
-    return [f"symbol.{symbol}" for symbol in symbols_of(text)]
+def spelt_out(text: str, *, briefly: bool = False) -> list[str]:
+    """Name each letter with its word from the radio alphabet, or `briefly` by itself."""
+    return [f"{'option' if briefly else 'symbol'}.{symbol}" for symbol in symbols_of(text)]
 
 
 def _chime() -> NDArray[np.float64]:

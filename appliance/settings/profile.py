@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from appliance.errors import BadInput
 from appliance.paradigms.letter_table import in_table_letters
 from appliance.paradigms.needs import NEEDS, Need
-from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS, SPELLERS, WITH_SPELLER
+from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS, SPELLERS, SWITCH, WITH_SPELLER
 from appliance.paradigms.schedule import Ear
 from appliance.records.store import Store
 from appliance.settings.limits import (
@@ -34,10 +34,10 @@ def _among(known: Collection[str]) -> AfterValidator:
     return AfterValidator(check)
 
 
-ParadigmName = Annotated[str, BeforeValidator(any_case), _among(PARADIGMS)]
+ParadigmName = Annotated[str, BeforeValidator(any_case), _among([*PARADIGMS, SWITCH])]
 DesignName = Annotated[str, BeforeValidator(any_case), _among(WITH_SPELLER)]
 
-SpellerName = Annotated[str, BeforeValidator(any_case), _among([AUTO, *SPELLERS])]
+SpellerName = Annotated[str, BeforeValidator(any_case), _among([AUTO, *SPELLERS, SWITCH])]
 
 
 def _entries(value: object) -> object:
@@ -100,6 +100,7 @@ class Profile(Section):
     speller: SpellerName = AUTO
     prediction: bool = True  # whether the speller offers words and phrases
     phrases: Annotated[Entries, AfterValidator(_spellable)] = ()
+    switch_hold_ms: float = Field(default=0, ge=0, le=2000)  # until a press of theirs counts
     flashes: bool = False  # they can provoke seizures
 
     @property

@@ -93,6 +93,7 @@ class PinSettings(Section):
     next_button: Pin = 5
     ok_button: Pin = 6
     stop_button: Pin = 16
+    patient_switch: Pin = 13
 
     @property
     def tactors(self) -> dict[str, int]:
@@ -208,6 +209,8 @@ class Settings(Section):
     @model_validator(mode="after")
     def _each_pin_once(self) -> Self:
         claims = [(f"pins.{key}", pin) for key, pin in self.pins if key != "backend"]
+        if self.pins.patient_switch == PinSettings().patient_switch:
+            claims.pop()  # only a switch in use claims it, so the pin may serve another
         if self.amplifier.board == "ads1299":
             claims.append(("amplifier.drdy_pin", self.amplifier.drdy_pin))
             claims += [("the SPI bus", pin) for pin in SPI_PINS[self.amplifier.spi_bus]]

@@ -174,10 +174,8 @@ def still_good(
     eeg_uv: NDArray[np.float64],
     rate_hz: int,
     usual_uv: NDArray[np.float64],
-    flat_uv: float | NDArray[np.float64] = FLAT_UV,
-    spoiled_share: float = SPOILED_SHARE,
 ) -> NDArray[np.bool_]:
-    """Which channels of filtered (samples, channels) have not gone flat, noisy or full of gaps.
+    """Tell which channels of filtered (samples, channels) are not flat, noisy or full of gaps.
 
     `usual_uv` is (channels,), their size in training.
     """
@@ -187,8 +185,8 @@ def still_good(
         return np.ones(len(usual_uv), bool)
     power = np.square(np.nan_to_num(seconds)).mean(axis=1)
     growth = np.sqrt(power.mean(axis=0)) / usual_uv
-    alive = power.min(axis=0) > flat_uv**2
-    alive &= np.isnan(seconds).any(axis=1).mean(axis=0) <= spoiled_share
+    alive = power.min(axis=0) > FLAT_UV**2
+    alive &= np.isnan(seconds).any(axis=1).mean(axis=0) <= SPOILED_SHARE
     return np.asarray(alive & (growth < GROWN_RATIO * max(1.0, float(np.median(growth)))))
 
 

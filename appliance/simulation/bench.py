@@ -16,6 +16,9 @@ from appliance.engine.hardware import Hardware
 from appliance.engine.messages import Listener
 from appliance.settings.settings import AUTO, Settings
 from appliance.simulation.body import Body
+from appliance.simulation.patients import PATIENTS
+from appliance.simulation.twitcher import Twitcher
+from appliance.voice.clips import load_clips
 from drivers.clock import MonotonicClock
 from drivers.display import Monitor, News
 from drivers.emulated.ads1299 import EmulatedAds1299
@@ -77,6 +80,11 @@ class Bench(Hardware):
         self.strap(scene.tactors)
         self._agenda: list[tuple[float, int, Callable[[], object]]] = []
         self._order = itertools.count()
+        if PATIENTS[scene.patient].twitches_per_minute:
+            clips, now_s = load_clips(settings.language), self.clock.now
+            self.earphones.listen(
+                Twitcher(self.body, clips, now_s, self.after, self.press_switch).hear
+            )
         if scene.realtime:  # now, since the device loop has no time for it
             self.body.prepare()
 
@@ -137,7 +145,12 @@ class Bench(Hardware):
         heapq.heappush(self._agenda, (self.clock.now() + delay_s, next(self._order), action))
 
     def press(self, button: str, hold_s: float = 0.06) -> None:
-        pin = self.settings.pins.buttons[button]
+        self._close(self.settings.pins.buttons[button], hold_s)
+
+    def press_switch(self, hold_s: float) -> None:
+        self._close(self.settings.pins.patient_switch, hold_s)
+
+    def _close(self, pin: int, hold_s: float) -> None:
         self.header.pull_low(pin, True)
         self.after(hold_s, lambda: self.header.pull_low(pin, False))
 

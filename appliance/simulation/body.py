@@ -13,10 +13,11 @@ from appliance.paradigms.schedule import Tone, Word
 from appliance.settings.settings import Settings
 from appliance.simulation.background import recorded_eeg, resting_eeg, ward_artefacts
 from appliance.simulation.brain import Brain, Percept
-from appliance.simulation.ears import Ears, Repertoire, phrases
+from appliance.simulation.ears import Ears, Echo, Repertoire, phrases
 from appliance.simulation.eyes import Eyes
 from appliance.simulation.patients import traits_of
 from appliance.simulation.scalp import SimulatedScalp
+from appliance.simulation.wisher import Wisher
 from appliance.voice.clips import Clips, load_clips
 from appliance.voice.stimuli import wave_of
 from appliance.voice.synthesiser import synthesise
@@ -44,7 +45,9 @@ class Body:
         wave_uv: float | None = None,
     ) -> None:
         traits = traits_of(patient, wave_uv)
-        noise, ward, skin, mind = np.random.default_rng([person, 1, day]).spawn(4)
+        noise, ward, skin, mind, self.movement_rng = np.random.default_rng([person, 1, day]).spawn(
+            5
+        )
         recorded = background_uv is not None
         sources = [
             resting_eeg(noise) if background_uv is None else recorded_eeg(noise, background_uv)
@@ -67,11 +70,18 @@ class Body:
             Repertoire(sounds, 1536, 0.97, self.hear),
         )
 
-    def heard_among(self, words: Sequence[str]) -> list[str]:
+    @cached_property
+    def wisher(self) -> Wisher:
+        """Someone who has never been given a wish ignores the board."""
+        wisher = self.brain.listeners[Wisher] = Wisher(self.brain, self.heard_among)
+        return wisher
+
+    def heard_among(self, words: Sequence[str], echo: Echo | None = None) -> list[str]:
         """Those of the words that the synthesiser has said since the last prompt began."""
         voice = load_clips(self._settings.language).catalogue.voice
         clips = ((each, synthesise(each, voice)) for each in words)
-        return [each for each, clip in clips if clip is not None and self.ears.echo.holds(clip)]
+        echo = echo or self.ears.echo
+        return [each for each, clip in clips if clip is not None and echo.holds(clip)]
 
     def _understand(self, prompt: str) -> None:
         self.brain.hear_words(prompt)

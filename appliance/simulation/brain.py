@@ -105,6 +105,8 @@ class Brain:
             self._attending = None if name != "for_no" else self._attending
             is_meant = name == f"for_{self.thinks}" or (name == "if_wrong" and self._objects)
             self._take = self.attend if name == "count" or is_meant else None
+        elif prompt.startswith("board.count_"):
+            self._is_shown = name == "count_here"
         elif self._take:
             side, _, part = name.partition("_")
             side = _OTHER_SIDE.get(side, side) if self.traits.confuses_sides else side

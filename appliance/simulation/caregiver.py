@@ -2,16 +2,12 @@
 
 import itertools
 import math
-import os
-import select
-import termios
-import tty
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
 from functools import partial
 
 from appliance.engine.box import Box
+from appliance.engine.keyboard import END_OF_INPUT, read_ready
 from appliance.engine.messages import ActOnHardware, Press, Report
 from appliance.engine.panel import HOLD_S
 from appliance.errors import BadInput
@@ -35,7 +31,7 @@ _TIMING = (Verb.WAIT, Verb.UNTIL)  # the step after these does not wait for the 
 Waiting = Iterator[None]  # it yields whenever it needs another report
 
 LEGEND = (
-    "Keys: N or Space = NEXT, O or Enter = OK, S = STOP, Q = hold STOP.\n"
+    "Keys: N or Space = NEXT, O or Enter = OK, S = STOP, Q = hold STOP, W = the switch.\n"
     "The patient thinks: 1 = yes, 2 = no, 0 = nothing, P = pain, R = rest."
 )
 _BUTTONS = {
@@ -46,7 +42,6 @@ _BUTTONS = {
 }
 _THOUGHTS = {"1": "yes", "2": "no", "0": "nothing"}
 _NEEDS = {"p": ("pain", "left-leg", "severe"), "r": ("rest",)}
-_END_OF_INPUT, _ESCAPE = "\x04", b"\x1b"
 
 _CONFIRMED_BY_EAR = ("selftest.hear_room", "selftest.hear_headphones")
 REACTION_S = 0.4
@@ -208,37 +203,31 @@ def _set_contact(channel: int, impedance_ohm: float | None, bench: Bench) -> Non
     bench.body.scalp.set_contact(channel, impedance_ohm)
 
 
-@contextmanager
-def keys_as_buttons(terminal: int, box: Box, done: Callable[[], None]) -> Iterator[None]:
-    def read_keys(_report: object) -> None:
-        typed = _read(terminal, 0.0)
-        if typed is None or typed.startswith(_ESCAPE):  # an arrow or function key
-            return
-        for key in typed.decode(errors="ignore").lower() if typed else _END_OF_INPUT:
-            if key in _BUTTONS:
-                press(box, _BUTTONS[key])
-            elif key in _THOUGHTS:
-                think(box, _THOUGHTS[key])
-            elif key in _NEEDS:
-                think_of_need(box, _NEEDS[key], NEEDS)
-            elif key == _END_OF_INPUT:
-                done()
+def keys_as_buttons(
+    box: Box, press_switch: Callable[[], None], done: Callable[[], None]
+) -> Callable[[str], None]:
+    """Make a function for `each_key` that does what LEGEND says."""
 
-    before = termios.tcgetattr(terminal)
-    tty.setcbreak(terminal)
-    try:
-        with box.observed_by(read_keys):
-            yield
-    finally:
-        with suppress(termios.error):  # the terminal has closed
-            termios.tcsetattr(terminal, termios.TCSADRAIN, before)
+    def take(key: str) -> None:
+        if key in _BUTTONS:
+            press(box, _BUTTONS[key])
+        elif key in _THOUGHTS:
+            think(box, _THOUGHTS[key])
+        elif key in _NEEDS:
+            think_of_need(box, _NEEDS[key], NEEDS)
+        elif key == "w":
+            press_switch()
+        elif key == END_OF_INPUT:
+            done()
+
+    return take
 
 
 def piped_steps(pipe: int, channels: Sequence[str], longest_s: float) -> Iterator[Step | None]:
     """Steps as they come; None whenever there has been none for `longest_s`."""
     numbers, data = itertools.count(1), b""
     while True:
-        more = _read(pipe, longest_s)
+        more = read_ready(pipe, longest_s)
         if more is None:
             yield None
             continue
@@ -252,15 +241,6 @@ def piped_steps(pipe: int, channels: Sequence[str], longest_s: float) -> Iterato
             yield from parse_line(line, f"standard input, line {next(numbers)}", channels)
         if not more:
             return
-
-
-def _read(descriptor: int, longest_s: float) -> bytes | None:
-    """None if nothing has come yet; empty at the end."""
-    try:
-        ready, _, _ = select.select([descriptor], [], [], longest_s)
-        return os.read(descriptor, 65536) if ready else None
-    except OSError:
-        return b""
 
 
 def attend_sound_setup(bench: Bench) -> None:

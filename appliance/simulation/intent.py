@@ -1,6 +1,6 @@
 """What a simulated patient means to say: an answer, a need, or a text that they spell by ear."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from appliance.paradigms.letter_table import (
     SPACE,
@@ -14,9 +14,8 @@ from appliance.paradigms.letter_table import (
 from appliance.paradigms.needs import PAIN, PLACES, STRENGTHS, board_of
 from appliance.simulation.bench import Bench
 from appliance.simulation.brain import Brain
+from appliance.simulation.wisher import HeardAmong
 
-# Of some words, those that the synthesiser has said since the prompt before.
-HeardAmong = Callable[[Sequence[str]], list[str]]
 _UNKNOWN = "?"
 
 
@@ -81,68 +80,6 @@ class Writer:
         return row if not is_place else place if self._row == row else WRONG_ROW
 
 
-class Wisher:
-    """Wants something from the board, and calls for it while the box listens."""
-
-    def __init__(self, brain: Brain, heard_among: HeardAmong) -> None:
-        self._brain, self._heard_among = brain, heard_among
-        self._wish: list[str] = []  # a need, then where and how bad
-        self._own_words: str | None = None  # for that need
-        self._topic, self._last_prompt = "", ""
-        self._is_meant = self._was_named = self._has_told = False
-        self._call: str | None = None  # what to count in order to call, while the box listens
-
-    def want(self, wish: Sequence[str], own_words: str | None = None) -> None:
-        self._wish, self._own_words, self._has_told = list(wish), own_words, False
-        if self._call:
-            self._calls_by(self._call)
-
-    def hear_words(self, prompt: str) -> None:
-        table, _, name = prompt.partition(".")
-        is_in_a_list = self._last_prompt.startswith(("board.for", "need.", "cue.choose_read"))
-        if self._own_words and is_in_a_list and self._heard_among([self._own_words]):
-            self._hear_item(self._wish[0])
-        self._last_prompt = prompt
-        if table == "cue":
-            self._hear_cue(name)
-        elif table == "need":
-            self._hear_item(name)
-        elif table == "board" and name.startswith("count_"):
-            take = self._calls_by if self._topic == "listening" else self._brain.attend
-            if self._is_meant:
-                self._brain.note_next(take, is_shown=name == "count_here")
-        elif table == "board":
-            has_wish = self._wanted() is not None
-            self._is_meant = {
-                "others": has_wish and not self._was_named,
-                "right": self._was_named,
-                "wrong": not self._was_named,
-                "calling": has_wish,
-                "to_call": True,
-            }.get(name, False)
-
-    def _hear_cue(self, name: str) -> None:
-        self._call, self._was_named = None, False
-        self._has_told |= name == "told"
-        if self._has_told and name in ("that_is_all", "listening", "stopped"):
-            self.want([])
-        if name != "choose_read" and name.startswith(("choose_", "listening")):
-            self._topic = name.removeprefix("choose_")
-
-    def _hear_item(self, name: str) -> None:
-        if name == self._wanted():
-            self._is_meant = self._was_named = True
-
-    def _wanted(self) -> str | None:
-        among = {"place": PLACES, "strength": STRENGTHS}.get(self._topic)
-        fitting = [name for name in self._wish[1:] if name in among] if among else self._wish[:1]
-        return next(iter(fitting), None)
-
-    def _calls_by(self, stream: str) -> None:
-        self._call = stream
-        self._brain.attend(stream if self._wish else None)
-
-
 def mean_text(goal: str, bench: Bench) -> None:
     """With an empty goal they count nothing, not even the end."""
     body = bench.body
@@ -164,8 +101,5 @@ def wish_in(words: str) -> list[str]:
 
 def mean_need(wish: Sequence[str], entries: Sequence[str], bench: Bench) -> None:
     """Want it until the room has been told. `entries` are those of the profile's board."""
-    body = bench.body
-    wisher = body.brain.listeners.setdefault(Wisher, Wisher(body.brain, body.heard_among))
-    assert isinstance(wisher, Wisher)
     own = (need.words for need in board_of(entries) if [need.name] == [*wish[:1]])
-    wisher.want(wish, next(own, None))
+    bench.body.wisher.want(wish, next(own, None))

@@ -29,6 +29,7 @@ class Traits:
     one_sided: bool = False
     confuses_sides: bool = False  # takes "left" for right, and "right" for left
     varies: bool = False  # from visit to visit
+    twitches_per_minute: float = 0.0  # by accident; above 0 for someone who can work a switch
 
 
 _FOLLOWER = Traits(attention_uv=ATTENTION_UV)
@@ -44,6 +45,8 @@ PATIENTS = {
     "absent": Traits(responds=False),
     "weak": Traits(attention_uv=12.0, varies=True),
     "faint": Traits(attention_uv=8.0, varies=True),
+    "twitcher": Traits(twitches_per_minute=1.0),
+    "spasmodic": Traits(twitches_per_minute=10.0),
 }
 
 

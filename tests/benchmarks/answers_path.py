@@ -10,8 +10,8 @@ from pathlib import Path
 
 import click
 import numpy as np
-
 from appliance.dialogues.ask import ask
+
 from appliance.engine.messages import ActOnHardware
 from appliance.inputs.counting.decoding.stopping import Choice
 from appliance.inputs.counting.opening import confirmed_model, open_model

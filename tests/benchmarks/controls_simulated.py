@@ -9,8 +9,9 @@ import click
 from scipy.stats import binom
 
 from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS
+from appliance.records.results import Finding
 from appliance.screening.statistics.analyse import analyse
-from appliance.screening.statistics.result import ATTENTION_LEVEL, Finding
+from appliance.screening.statistics.result import ATTENTION_LEVEL
 from appliance.simulation.patients import PATIENTS
 from tests.support.quick import quick_screen
 

@@ -12,8 +12,9 @@ from scipy.stats import binom
 
 from appliance.inputs.counting.decoding import model
 from appliance.readers.read import read_eeg
+from appliance.records.results import Finding
 from appliance.screening.e_values import COURSE_LEVEL
-from appliance.screening.statistics.result import ATTENTION_LEVEL, Finding
+from appliance.screening.statistics.result import ATTENTION_LEVEL
 from appliance.simulation.background import on_grid
 from tests.support.answers_cases import Person
 from tests.support.visits import Visits

@@ -9,8 +9,8 @@ from dataclasses import replace
 import click
 
 from appliance.paradigms.schedule import draw_screen
+from appliance.records.results import Finding
 from appliance.screening.play import SHARES, STAGE_BLOCKS, goes_on, shares_at, stage_design
-from appliance.screening.statistics.result import Finding
 from appliance.simulation.patients import PATIENTS
 from tests.benchmarks.paradigms import full_screen
 from tests.support.quick import QuickRun, analyse_attention

@@ -14,12 +14,13 @@ import numpy as np
 from scipy.stats import binomtest
 
 from appliance.readers.read import Hints, read_recording
+from appliance.records.results import Finding
 from appliance.research.published import accuracy_curve, cluster_test, swlda, tfce
 from appliance.research.published.contrasts import Kind
 from appliance.research.published.epochs import LeftOut, usable_runs
 from appliance.research.published.methods import METHODS
 from appliance.screening.statistics.analyse import analyse
-from appliance.screening.statistics.result import ODD_STIMULUS_LEVEL, Finding
+from appliance.screening.statistics.result import ODD_STIMULUS_LEVEL
 from tests.real_data import patient_runs
 from tests.research.made_up import as_two_streams
 from tests.support.controls_maker import passive, shuffled

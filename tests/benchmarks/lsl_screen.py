@@ -10,8 +10,8 @@ from unittest.mock import patch
 import click
 import numpy as np
 
+from appliance.inputs.counting.screens import run_screen
 from appliance.interfaces.cli import session_setup
-from appliance.screening.play import run_screen
 from appliance.simulation.bench import Bench
 from drivers.lsl import open_pylsl
 from tests.engine import lsl_player

@@ -5,11 +5,11 @@ import time
 from pathlib import Path
 
 from appliance.inputs.counting.models import model_of
+from appliance.inputs.counting.screens import run_screen
 from appliance.interfaces.cli.session_setup import Setup
 from appliance.paradigms.registry import ANSWERING
 from appliance.records.bids import RunName
 from appliance.records.index import model_document
-from appliance.screening.play import run_screen
 
 TACTILE = ANSWERING["tactile-3"]
 

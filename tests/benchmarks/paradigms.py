@@ -14,10 +14,11 @@ import click
 import numpy as np
 from scipy.stats import binom
 
+from appliance.inputs.counting.screens import run_screen
 from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS
-from appliance.screening.play import run_screen
+from appliance.records.results import Finding
 from appliance.screening.statistics.analyse import analyse
-from appliance.screening.statistics.result import ATTENTION_LEVEL, Finding
+from appliance.screening.statistics.result import ATTENTION_LEVEL
 from tests.sessions import on_the_bench
 from tests.support.quick import analyse_attention, quick_screen
 

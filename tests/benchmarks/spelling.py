@@ -17,8 +17,8 @@ from appliance.dialogues.spelling import spell
 from appliance.inputs.counting.decoding.spelling_scores import score_training
 from appliance.paradigms.letter_table import in_table_letters
 from appliance.paradigms.registry import SPELLERS
+from appliance.records.results import Finding
 from appliance.screening.statistics.analyse import analyse
-from appliance.screening.statistics.result import Finding
 from appliance.simulation.intent import mean_text
 from tests.sessions import on_the_bench
 from tests.tasks.spellers import screen_of, words_of

@@ -17,9 +17,9 @@ import numpy as np
 import psutil
 
 from appliance.engine.realtime import PRIORITY
+from appliance.inputs.counting.screens import run_screen
 from appliance.interfaces.cli.session_setup import Setup
 from appliance.readers.read import read_recording
-from appliance.screening.play import run_screen
 from appliance.screening.statistics.analyse import analyse
 from drivers.drdy import FRESH_S, PERIOD_S
 from tests.engine import probes

@@ -12,7 +12,8 @@ from scipy.io import savemat
 
 from appliance.messages.reports.published import appendix_of, terminal_lines
 from appliance.messages.reports.screen import write_report
-from appliance.records.recording import Outcome, Role, RunInfo
+from appliance.records.recording import Role
+from appliance.records.runs import Outcome, RunInfo
 from appliance.research.published import eye_check, swlda, tfce
 from appliance.research.published.methods import METHODS, apply_published
 from appliance.screening.statistics.analyse import analyse

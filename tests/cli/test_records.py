@@ -7,6 +7,7 @@ from pathlib import Path
 
 import mne_bids
 import pytest
+from appliance.messages.history import speak_history
 from markupsafe import escape
 
 from appliance.controller.record_tasks import export_to_stick
@@ -16,7 +17,6 @@ from appliance.errors import BadInput
 from appliance.interfaces.cli.main import run
 from appliance.interfaces.cli.session_setup import Setup
 from appliance.maintenance.stick_import import import_from_stick
-from appliance.messages.history import speak_history
 from appliance.readers.read import read_recording
 from appliance.records.crsr import load_scores
 from appliance.records.store import Store

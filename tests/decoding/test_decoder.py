@@ -20,7 +20,7 @@ from appliance.inputs.counting.decoding.stopping import Rule, decide
 from appliance.inputs.counting.decoding.training import train
 from appliance.readers.read import read_recording
 from appliance.records import documents
-from appliance.records.index import read_lessons
+from appliance.records.index import read_learnt_runs
 from appliance.records.known_answers import score
 from appliance.records.run_info import read_run_info
 from appliance.screening.statistics.earlier import EarlierRuns
@@ -86,7 +86,7 @@ def test_the_second_format_replays_too_and_its_model_and_screen_still_open():
     spoken, reply = documents.load(sample / "result.json"), replay(sample / "question.bdf")
     assert (reply.answer, reply.seconds) == (spoken["answer"], spoken["seconds"])
     stored = json.loads(lzma.decompress((sample / "model.json.xz").read_bytes()))["content"]
-    model, lessons = Model.from_json(stored["model"]), read_lessons(stored)
+    model, lessons = Model.from_json(stored["model"]), read_learnt_runs(stored)
     assert model.answer_s == pytest.approx(lessons[-1].answer_s, abs=0.1)
     screen = replace(
         read_recording(sample / "question.bdf"), run=read_run_info(sample / "screen.bdf")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from appliance.records.known_answers import Showing, score
+from appliance.records.known_answers import ScoreMeaning, score
 
 MIXED = ["yes", "no"] * 5
 
@@ -10,14 +10,14 @@ MIXED = ["yes", "no"] * 5
 @pytest.mark.parametrize(
     ("truths", "answers", "shows"),
     [
-        (MIXED, MIXED, Showing.BEATS_GUESSING),
-        (MIXED, MIXED[::-1], Showing.REVERSED),
-        (MIXED, MIXED[:2] + MIXED[:1:-1], Showing.REVERSED),
-        (MIXED, MIXED[:8] + MIXED[:7:-1], Showing.MISREAD),
-        (MIXED, ["none"] * 10, Showing.TOO_FEW),
-        (MIXED, ["yes"] * 10, Showing.MISREAD),
-        (["yes"] * 9 + ["no"], ["yes"] * 9 + ["none"], Showing.TOO_ALIKE),
+        (MIXED, MIXED, ScoreMeaning.BEATS_GUESSING),
+        (MIXED, MIXED[::-1], ScoreMeaning.REVERSED),
+        (MIXED, MIXED[:2] + MIXED[:1:-1], ScoreMeaning.REVERSED),
+        (MIXED, MIXED[:8] + MIXED[:7:-1], ScoreMeaning.MISREAD),
+        (MIXED, ["none"] * 10, ScoreMeaning.TOO_FEW),
+        (MIXED, ["yes"] * 10, ScoreMeaning.MISREAD),
+        (["yes"] * 9 + ["no"], ["yes"] * 9 + ["none"], ScoreMeaning.TOO_ALIKE),
     ],
 )
 def test_a_score_is_called_what_it_is(truths, answers, shows):
-    assert Showing.of(score(truths, answers)) is shows
+    assert ScoreMeaning.of(score(truths, answers)) is shows

@@ -7,10 +7,10 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from appliance.dialogues.question import rule_for
 from appliance.inputs.counting.decoding import model as models
 from appliance.inputs.counting.decoding.model import Model
 from appliance.inputs.counting.decoding.stopping import Rule, decide
+from appliance.inputs.counting.rules import rule_for
 from tests.support.answers_cases import Person, swapped
 
 

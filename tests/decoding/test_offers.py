@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from appliance.dialogues.transcript import Draft
 from hypothesis import given
 from hypothesis import strategies as st
 
-from appliance.dialogues.transcript import Draft
 from appliance.dialogues.vocabulary import Vocabulary, common_words
 from appliance.inputs.counting.decoding.spelling_scores import bits_per_minute, mutual_bits
 from appliance.inputs.counting.decoding.stopping import Choice

@@ -6,14 +6,15 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from appliance.dialogues.transcript import Draft, letter_prior
 from hypothesis import given
 from hypothesis import strategies as st
 
-from appliance.dialogues.transcript import Draft, Ending, letter_prior
 from appliance.inputs.counting.decoding.spelling_scores import bits_per_minute, score_numbers
 from appliance.inputs.counting.decoding.stopping import Choice, Rule
 from appliance.paradigms.letter_table import NUMBERS, ROWS, SYMBOLS, next_symbol, numbers_of
 from appliance.paradigms.speller import SPELLER
+from appliance.records.results import Ending
 from appliance.voice.catalogue import load_catalogue
 from tests.decoding.made_up import evidence_of
 

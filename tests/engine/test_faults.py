@@ -7,10 +7,10 @@ import time
 import pytest
 
 from appliance.errors import StorageFault
+from appliance.inputs.counting.screens import run_screen
 from appliance.readers.read import read_recording
-from appliance.screening.play import run_screen
+from appliance.records.results import Finding
 from appliance.screening.statistics.analyse import analyse
-from appliance.screening.statistics.result import Finding
 from drivers.errors import DeviceFault
 from tests.engine.tapping import record_taps
 from tests.sessions import SHORT, on_the_bench, outputs_on

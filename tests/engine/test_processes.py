@@ -8,8 +8,8 @@ import pytest
 from appliance.engine.realtime import LEASE_S
 from appliance.interfaces.cli.session_setup import Setup
 from appliance.readers.read import read_recording
+from appliance.records.results import Finding
 from appliance.screening.statistics.analyse import analyse
-from appliance.screening.statistics.result import Finding
 from tests.engine.live_box import LiveBox
 from tests.engine.tapping import record_taps
 from tests.real_time import PATIENCE_S, wait_for

@@ -5,7 +5,8 @@ import pytest
 
 from appliance.readers.hints import Hints, parse_events
 from appliance.readers.read import read_recording
-from appliance.records.recording import NO_OPTION, Event, Outcome, Role
+from appliance.records.recording import NO_OPTION, Event, Role
+from appliance.records.runs import Outcome
 from appliance.records.store import Store
 from tests.records import store_runs
 

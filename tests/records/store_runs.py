@@ -3,7 +3,8 @@
 import numpy as np
 
 from appliance.records.bdf import Signals
-from appliance.records.recording import Event, Outcome, RunInfo
+from appliance.records.recording import Event
+from appliance.records.runs import Outcome, RunInfo
 
 RATE_HZ = 250
 UV_PER_CODE = 4.5e6 / 24 / 2**23

@@ -10,7 +10,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from appliance.errors import BadInput
-from appliance.records.recording import Event, Outcome
+from appliance.records.recording import Event
+from appliance.records.runs import Outcome
 from appliance.records.store import Store
 from tests.records.store_runs import RATE_HZ, UV_PER_CODE, begin, codes, record
 

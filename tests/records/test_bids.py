@@ -7,7 +7,7 @@ from pathlib import Path
 import mne_bids
 import pytest
 
-from appliance.records.recording import Outcome
+from appliance.records.runs import Outcome
 from appliance.records.store import Store
 from tests.records.store_runs import CHANNELS, EVENTS, begin, record
 

@@ -14,7 +14,7 @@ from appliance.messages.reports.course import export_patient
 from appliance.readers.crsr_sheet import read_sheet
 from appliance.records.crsr import Score, add_scores
 from appliance.records.export import NoRoom
-from appliance.records.recording import Outcome
+from appliance.records.runs import Outcome
 from appliance.records.store import Store
 from appliance.screening.verdict import load_course
 from tests.records.store_runs import begin

@@ -5,8 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from appliance.records import documents
-from appliance.records.index import StoredResult, StoredScore, StoredTest, Task, read_index
-from appliance.records.recording import Outcome
+from appliance.records.index import StoredResult, StoredScore, read_index
+from appliance.records.results import StoredTest
+from appliance.records.runs import Outcome, Task
 from appliance.records.store import Store
 from tests.screening.visits import screen_result, visit
 

@@ -7,8 +7,8 @@ import pytest
 
 from appliance.errors import BadInput
 from appliance.records import dates
-from appliance.records.recording import Outcome, RunInfo
 from appliance.records.run_info import read_run_info
+from appliance.records.runs import Outcome, RunInfo
 from appliance.records.store import Store, default_data_folder
 from tests.records.store_runs import begin, codes, record
 from tests.records.test_bdf_writer import read_by_all

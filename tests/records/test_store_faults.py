@@ -10,8 +10,9 @@ import numpy as np
 import pytest
 
 from appliance.errors import BadInput, StorageFault
-from appliance.records.recording import Event, Outcome
+from appliance.records.recording import Event
 from appliance.records.run_info import read_run_info
+from appliance.records.runs import Outcome
 from appliance.records.store import Store
 from tests.records.store_runs import begin, codes, record
 from tests.records.test_bdf_writer import read_by_all

@@ -6,7 +6,8 @@ import numpy as np
 
 from appliance.messages.unusable import Flaw, Unusable
 from appliance.records.recording import Role
-from appliance.screening.statistics.result import Evidence, Finding, Result, Wave
+from appliance.records.results import Finding
+from appliance.screening.statistics.result import Evidence, Result, Wave
 from appliance.signal.health import ChannelQuality, ChannelState
 
 NAMES = ("Fz", "C3", "Cz", "C4", "CP1", "CPz", "CP2", "Pz")

@@ -10,7 +10,7 @@ from appliance.messages.reports.course import write_course
 from appliance.messages.reports.screen import write_report
 from appliance.records import dates
 from appliance.records.crsr import Score, add_scores
-from appliance.records.recording import Outcome
+from appliance.records.runs import Outcome
 from appliance.records.store import Store
 from appliance.screening.verdict import load_course
 from tests.report.browser import chromium

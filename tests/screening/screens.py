@@ -8,7 +8,8 @@ import numpy as np
 from appliance.engine.recorder import role_of
 from appliance.paradigms.registry import PARADIGMS
 from appliance.paradigms.schedule import draw_screen
-from appliance.records.recording import NO_OPTION, Outcome, Recording, RunInfo, Stimuli
+from appliance.records.recording import NO_OPTION, Recording, Stimuli
+from appliance.records.runs import Outcome, RunInfo
 from tests.support.quick import quick_screen
 
 RATE_HZ = 80.0

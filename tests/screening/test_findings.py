@@ -5,9 +5,9 @@ import pytest
 
 from appliance.paradigms.registry import PARADIGMS
 from appliance.records.recording import Role
+from appliance.records.results import Finding
 from appliance.screening.statistics import attention
 from appliance.screening.statistics.analyse import analyse
-from appliance.screening.statistics.result import Finding
 from appliance.simulation.body import Body
 from tests.screening.screens import (
     cued_option,

@@ -7,8 +7,8 @@ import pytest
 
 from appliance.paradigms.schedule import draw_screen
 from appliance.paradigms.visual import DIAGONAL, LINES, VISUAL
+from appliance.records.results import Finding
 from appliance.screening.statistics.attention import SETS
-from appliance.screening.statistics.result import Finding
 from appliance.settings.settings import Settings
 from tests.support.quick import analyse_attention, quick_screen
 

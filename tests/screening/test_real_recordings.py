@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from appliance.readers.read import read_recording
+from appliance.records.results import Finding
 from appliance.screening.statistics.analyse import analyse
-from appliance.screening.statistics.result import Finding
 from tests.real_data import patient_runs
 from tests.support.controls_maker import attending, first_blocks
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from appliance.records.recording import Role
+from appliance.records.results import Finding
 from appliance.screening.statistics.analyse import analyse
 from appliance.screening.statistics.attention import IN_TURN, SORTED
-from appliance.screening.statistics.result import Finding
 from tests.screening.screens import noise_screen, with_wave
 
 

@@ -6,13 +6,12 @@ import pytest
 
 from appliance.records import dates
 from appliance.records.crsr import Score, add_scores
-from appliance.records.recording import Outcome
+from appliance.records.results import Finding
+from appliance.records.runs import ErrorShares, Outcome
 from appliance.records.store import Store
 from appliance.screening import e_values
 from appliance.screening.e_values import COURSE_LEVEL, e_value
 from appliance.screening.play import shares_at
-from appliance.screening.statistics.error_shares import ErrorShares
-from appliance.screening.statistics.result import Finding
 from appliance.screening.verdict import ATTENTION_ALONE_LEVEL, RESPONSE_LEVEL, load_course
 from tests.screening.visits import STRONG_P, screen_result, visit
 from tests.support import stopped_screens

@@ -2,7 +2,8 @@
 
 from itertools import count
 
-from appliance.records.recording import Event, Outcome, RunInfo
+from appliance.records.recording import Event
+from appliance.records.runs import Outcome, RunInfo
 from appliance.records.store import Store
 from tests.records.store_runs import begin, codes
 

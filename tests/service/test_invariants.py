@@ -8,11 +8,11 @@ import pytest
 from hypothesis import HealthCheck, Phase, example, given, settings
 from hypothesis import strategies as st
 
+from appliance.controller.finishing import finish_last_run
 from appliance.controller.saved_state import SavedState, save_state
 from appliance.errors import StorageFault
 from appliance.records.store import Store
 from appliance.records.stored_run import RunWriter
-from appliance.screening.finishing import finish_last_run
 from appliance.session.events import Prompt, ResultSaved
 from appliance.session.patients import patient_prompts
 from drivers.errors import Device, DeviceFault

@@ -7,9 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from appliance.errors import BadInput
-from appliance.records.recording import Outcome, Role
+from appliance.records.recording import Role
+from appliance.records.results import Finding
+from appliance.records.runs import Outcome
 from appliance.screening.statistics.analyse import analyse
-from appliance.screening.statistics.result import Finding
 from appliance.signal.health import ChannelState
 from tests.screening.screens import noise_screen, with_wave
 

@@ -5,11 +5,11 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from appliance.inputs.counting.screens import run_screen
 from appliance.paradigms.registry import PARADIGMS
 from appliance.records.recording import Role
+from appliance.records.results import Finding
 from appliance.screening.cues import design_of, play, yes_option
-from appliance.screening.play import run_screen
-from appliance.screening.statistics.result import Finding
 from appliance.settings.profile import Profile
 from appliance.settings.settings import Settings
 from appliance.simulation.body import Body

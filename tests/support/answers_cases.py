@@ -4,13 +4,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from appliance.dialogues.question import rule_for
 from appliance.inputs.counting.choosing import STRETCH_S, lasting, uncued_block
 from appliance.inputs.counting.decoding.stopping import Chooser
+from appliance.inputs.counting.rules import rule_for
 from appliance.paradigms.registry import ANSWERING
 from appliance.paradigms.schedule import draw_screen
-from appliance.records.labels import CUES_SHOWN
 from appliance.records.recording import NO_OPTION, Role, Stimuli
+from appliance.records.runs import CuedRun
 from appliance.screening.cues import cue_prompts
 from appliance.settings.limits import LONGEST_QUESTION_S
 from appliance.simulation.bench import AS_TOLD
@@ -105,7 +105,7 @@ class Person:
         for block in draw_screen(run.paradigm, design, run.rng):
             run.play(block, shown=shown)
         recording = run.recording(run.paradigm.name)
-        practice = replace(recording.run, task="practice", details={CUES_SHOWN: True})
+        practice = replace(recording.run, task="practice", details=CuedRun(cues_shown=True))
         return replace(recording, run=practice) if shown else recording
 
     def question(self, day, counts=(), unfelt=(), patient=None):

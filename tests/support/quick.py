@@ -11,7 +11,8 @@ import numpy as np
 from appliance.engine.recorder import role_of
 from appliance.paradigms.registry import WITH_SPELLER
 from appliance.paradigms.schedule import Flash, Touch, draw_screen
-from appliance.records.recording import NO_OPTION, Outcome, Recording, RunInfo, Stimuli
+from appliance.records.recording import NO_OPTION, Recording, Stimuli
+from appliance.records.runs import Outcome, RunInfo
 from appliance.screening.cues import cue_prompts
 from appliance.screening.statistics import analyse
 from appliance.settings.settings import Settings

@@ -4,8 +4,9 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from appliance.records.results import Finding
 from appliance.screening.play import SHARES, goes_on
-from appliance.screening.statistics.result import Evidence, Finding, finding_of
+from appliance.screening.statistics.result import Evidence, finding_of
 from appliance.screening.verdict import Counted, Course, Entry
 
 ORDERS, SCREENS, SPREAD = 924, 30, 2.5

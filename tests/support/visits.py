@@ -5,8 +5,8 @@ from unittest.mock import patch
 
 from appliance.inputs.counting.decoding.model import Model
 from appliance.inputs.counting.decoding.training import for_next_screen
+from appliance.records.results import Finding
 from appliance.screening.statistics import analyse
-from appliance.screening.statistics.result import Finding
 from appliance.screening.verdict import Counted, Course, Entry
 
 

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from appliance.dialogues.spelling import rule_of, take_text
 from appliance.dialogues.transcript import Spelling
+
+from appliance.dialogues.spelling import rule_of, take_text
 from appliance.dialogues.vocabulary import Vocabulary
 from appliance.inputs.counting.decoding.training import train
 from appliance.inputs.counting.spell_monitor import table_shown

@@ -5,12 +5,13 @@ from datetime import timedelta
 from pathlib import Path
 
 import pytest
+from appliance.dialogues.ask import ask
 
 from appliance.controller.controller import (
     Ask,
     Controller,
 )
-from appliance.dialogues.ask import ask
+from appliance.controller.repeat import last_result
 from appliance.dialogues.interview import KEYED_IN
 from appliance.dialogues.question import replay
 from appliance.engine import realtime
@@ -24,11 +25,10 @@ from appliance.inputs.counting.opening import (
     confirmed_model,
     open_model,
 )
-from appliance.messages.spoken import last_result
+from appliance.inputs.counting.screens import run_screen
 from appliance.paradigms.registry import ANSWERING
 from appliance.records import dates
-from appliance.records.recording import Outcome
-from appliance.screening.play import run_screen
+from appliance.records.runs import Outcome
 from appliance.simulation.patients import PATIENTS
 from tests.screening.visits import screen_result
 from tests.screening.visits import visit as stored_visit

@@ -6,9 +6,9 @@ from appliance.controller.controller import Ask, Controller, Practise
 from appliance.inputs.counting import models as stored_models
 from appliance.inputs.counting.decoding import model as models
 from appliance.inputs.counting.models import model_of
+from appliance.inputs.counting.screens import run_screen
 from appliance.messages.spoken import time_prompt
 from appliance.readers.read import read_recording
-from appliance.screening.play import run_screen
 from appliance.screening.statistics.analyse import analyse
 from appliance.screening.statistics.earlier import KEY
 from tests.sessions import bedside, bedside_json, last_said

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from appliance.controller.controller import Controller, OfferNeeds
+from appliance.controller.repeat import last_result
 from appliance.dialogues.board import replay
 from appliance.errors import Stopped
-from appliance.messages.spoken import last_result
 from appliance.simulation.intent import mean_need
 from tests.service.caregiver import serve
 from tests.sessions import bedside, bedside_json, on_the_bench, outputs_on, overheard

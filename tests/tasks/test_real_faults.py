@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from appliance.dialogues.question import rule_for
 from appliance.inputs.counting.decoding.model import Model
 from appliance.inputs.counting.decoding.stopping import decide
+from appliance.inputs.counting.rules import rule_for
+from appliance.inputs.counting.screens import run_screen
 from appliance.maintenance import selftest
 from appliance.readers.read import read_recording
 from appliance.screening import blocks
-from appliance.screening.play import run_screen
 from appliance.screening.statistics.analyse import analyse
 from appliance.session.electrodes import check_electrodes, guide_electrodes
 from drivers.amplifier import Mode

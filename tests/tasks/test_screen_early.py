@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from appliance.inputs.counting.screens import run_screen
+from appliance.records.runs import ErrorShares
 from appliance.screening import play as screening
-from appliance.screening.play import run_screen
 from appliance.screening.statistics.analyse import analyse
-from appliance.screening.statistics.error_shares import ErrorShares, cue_permutations
+from appliance.screening.statistics.error_shares import cue_permutations
 from appliance.screening.statistics.result import ATTENTION_LEVEL
 from tests.sessions import bedside, bedside_json, on_the_bench
 from tests.support.quick import quick_screen

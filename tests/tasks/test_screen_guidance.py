@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
+from appliance.inputs.counting.screens import run_screen, tell_finding
 from appliance.paradigms.registry import PARADIGMS
 from appliance.readers.read import read_recording
+from appliance.records.results import Finding
 from appliance.screening.cues import design_of, introduce
-from appliance.screening.play import run_screen, tell_finding
-from appliance.screening.statistics.result import Finding
 from appliance.simulation.body import Body
 from tests.sessions import bedside, bedside_json, on_the_bench, settings_file
 from tests.tasks.guidance import Dialogue

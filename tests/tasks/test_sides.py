@@ -5,17 +5,17 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from appliance.dialogues.ask import ask
 
 from appliance.controller.controller import Ask, Controller, RunScreen
-from appliance.dialogues.ask import ask
+from appliance.controller.repeat import last_result
 from appliance.dialogues.question import replay
 from appliance.errors import Stopped
 from appliance.inputs.counting.choosing import uncued_block
 from appliance.inputs.counting.decoding.model import Model
 from appliance.inputs.counting.opening import NotOpen
-from appliance.messages.spoken import last_result
+from appliance.inputs.counting.screens import run_screen
 from appliance.records import documents
-from appliance.screening.play import run_screen
 from appliance.simulation.patients import PATIENTS
 from tests.compatibility import releases
 from tests.compatibility.test_releases import SAMPLES

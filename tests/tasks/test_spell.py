@@ -5,13 +5,14 @@ import shutil
 from pathlib import Path
 
 import pytest
+from appliance.dialogues.transcript import Spelling, replay
 
+from appliance.controller.finishing import finish_last_run
+from appliance.controller.repeat import last_result
 from appliance.dialogues.spelling import stored_texts, unfinished_text
-from appliance.dialogues.transcript import Ending, Spelling, replay
 from appliance.errors import BadInput, Stopped
-from appliance.messages.spoken import last_result
 from appliance.paradigms.speller import SPELLER_FAST
-from appliance.screening.finishing import finish_last_run
+from appliance.records.results import Ending
 from drivers.errors import Device, DeviceFault
 from tests.sessions import bedside, bedside_json, on_the_bench, overheard
 from tests.tasks.spellers import decoder_of, spell_at

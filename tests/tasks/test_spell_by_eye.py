@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from appliance.dialogues.transcript import Draft, Spelling, replay
 
 from appliance.dialogues.spelling import spell
-from appliance.dialogues.transcript import Draft, Ending, Spelling, replay
 from appliance.engine.table_picture import AREAS, TEXT, table
 from appliance.errors import BadInput, Stopped
 from appliance.inputs.counting import opening
@@ -17,7 +17,9 @@ from appliance.paradigms.speller import SPELLER_FAST
 from appliance.paradigms.visual import VISUAL
 from appliance.readers.read import read_eeg, read_recording
 from appliance.records import labels
-from appliance.records.index import Task, read_index
+from appliance.records.index import read_index
+from appliance.records.results import Ending
+from appliance.records.runs import Task
 from appliance.records.store import Store
 from appliance.screening.cues import give_cue, play
 from appliance.settings.settings import Settings

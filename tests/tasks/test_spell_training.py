@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from appliance.inputs.counting.spell_training import decoder_is_stale, open_speller
 
 from appliance.inputs.counting.decoding.spelling_scores import score_training
-from appliance.inputs.counting.spell_training import decoder_is_stale, open_speller
 from appliance.paradigms.speller import SPELLER
 from appliance.readers.read import read_recording
 from appliance.screening.statistics.analyse import analyse

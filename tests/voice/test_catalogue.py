@@ -11,7 +11,7 @@ import pytest
 import appliance
 from appliance.errors import BadInput
 from appliance.maintenance.system.notices import Notice
-from appliance.screening.statistics.result import Finding
+from appliance.records.results import Finding
 from appliance.session.speaker import site_prompt
 from appliance.settings.profile import SiteName
 from appliance.voice.catalogue import LANGUAGES, LARGEST_NUMBER, languages, load_catalogue

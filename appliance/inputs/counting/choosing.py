@@ -8,11 +8,11 @@ from itertools import takewhile
 import numpy as np
 
 from appliance.inputs.counting.decoding.decoder import Decoder
-from appliance.inputs.counting.decoding.stopping import Choice, Chooser, Rule
+from appliance.inputs.counting.decoding.stopping import Chooser, Decision, Rule
 from appliance.paradigms.schedule import Block, Design, Paradigm
 from appliance.screening.blocks import SETTLE_S, start_block
 from appliance.screening.cues import design_of
-from appliance.session.session import Run, Session
+from appliance.session.session import EegRun, Session
 from appliance.session.signal_watch import SignalWatch
 from drivers.amplifier import RATE_HZ
 from drivers.errors import Device, DeviceFault
@@ -22,7 +22,7 @@ STRETCH_S = 60.0  # of stimuli; then come a rest and a reminder
 REST_S = 2.0  # besides the words
 
 
-def follow(run: Run, decoder: Decoder, rule: Rule) -> Chooser:
+def follow(run: EegRun, decoder: Decoder, rule: Rule) -> Chooser:
     """Have a chooser follow the recording from now on."""
     chooser = Chooser(decoder, RATE_HZ, rule, run.recorder.samples)
     run.recorder.followers.append(chooser)
@@ -30,7 +30,7 @@ def follow(run: Run, decoder: Decoder, rule: Rule) -> Chooser:
 
 
 def stretches(
-    session: Session, run: Run, paradigm: Paradigm, rule: Rule, instruct: Callable[[], None]
+    session: Session, run: EegRun, paradigm: Paradigm, rule: Rule, instruct: Callable[[], None]
 ) -> Iterator[Block]:
     """Give block after block. Each is asked for when it is due, after a rest and a reminder."""
     design = lasting(paradigm, design_of(session, paradigm), STRETCH_S)
@@ -42,7 +42,7 @@ def stretches(
         yield uncued_block(paradigm, design, run.rng)
 
 
-def listen(session: Session, run: Run, chooser: Chooser, blocks: Iterable[Block]) -> Choice:
+def listen(session: Session, run: EegRun, chooser: Chooser, blocks: Iterable[Block]) -> Decision:
     """Play the blocks until the chooser, one of the recorder's followers, has its choice."""
     box, watch = session.box, SignalWatch(len(session.settings.amplifier.channels))
 

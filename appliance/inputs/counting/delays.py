@@ -9,7 +9,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from appliance.paradigms.schedule import Paradigm
-from appliance.records.labels import CALIBRATED
 from appliance.records.recording import Recording
 from appliance.records.store import StoredRun
 from appliance.settings.calibration import delayed_part
@@ -35,8 +34,7 @@ class Delay(NamedTuple):
     @classmethod
     def of_run(cls, paradigm: Paradigm, run: StoredRun) -> "Delay":
         settings = Settings.checked(run.info.settings, run.path.name)
-        measured = run.info.details.get(CALIBRATED)
-        return cls.of(paradigm, settings, measured if isinstance(measured, list) else ())
+        return cls.of(paradigm, settings, run.info.details.calibrated)
 
 
 def shifts_s(earlier: Sequence[Delay], now: Delay) -> list[float]:

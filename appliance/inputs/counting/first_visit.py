@@ -3,18 +3,20 @@
 The tries share one screen's error rate, so trying several finds no more by chance than trying one.
 """
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 from appliance.engine.messages import Press
-from appliance.inputs.counting.opening import NotOpen, answering_paradigm
-from appliance.messages.spoken import best_try, suggested_paradigm, visit_prompts
-from appliance.paradigms.registry import ANSWERING, PARADIGMS
+from appliance.inputs.counting.checks import answering_paradigm
+from appliance.inputs.counting.screens import Screen, news_of, run_screen, save_report
+from appliance.inputs.protocol import NotReady
+from appliance.messages.spoken import screen_prompts
+from appliance.paradigms.registry import ANSWERING, PARADIGMS, SWITCH, WITH_SPELLER
 from appliance.records.index import IndexedRun
-from appliance.screening.finishing import Screen, save_report
-from appliance.screening.play import run_screen
-from appliance.screening.statistics.error_shares import ErrorShares
+from appliance.records.runs import ErrorShares
+from appliance.screening.statistics.result import Conclusion
+from appliance.screening.verdict import conclusion_of
 from appliance.session.session import Session
 
 STEPS = ("oddball", "tactile-2", "tactile-3", "words", "tone-streams")
@@ -43,12 +45,6 @@ class Visit:
     def suggested(self) -> str | None:
         return suggested_paradigm(self.tries) if self.screens else None
 
-    def as_json(self) -> dict[str, Any]:
-        """The best screen's own keys, and all the screens."""
-        best = self.best.as_json() if self.best else {}
-        tried = [screen.as_json() for screen in self.screens]
-        return best | {"suggested": self.suggested, "tried": tried}
-
 
 def first_visit(session: Session) -> Visit:
     session.speaker.say("visit.starting")
@@ -67,6 +63,30 @@ def first_visit(session: Session) -> Visit:
     return visit
 
 
+def best_try(tries: Sequence[IndexedRun]) -> IndexedRun:
+    """Rank by the finding, then by whether it can lead to questions, then by its clarity."""
+
+    def merit(run: IndexedRun) -> tuple[int, bool, float]:
+        rank = list(Conclusion).index(conclusion_of(run) or Conclusion.UNUSABLE)
+        return rank, WITH_SPELLER[run.info.paradigm].has_rival, run.screen.decoder.auc or 0.0
+
+    return max(tries, key=merit)
+
+
+def suggested_paradigm(tries: Sequence[IndexedRun]) -> str | None:
+    """Name the paradigm of the best try, unless none of them brought a response."""
+    best = best_try(tries)
+    responses = Conclusion.ODD_STIMULUS, Conclusion.FOLLOWS_INSTRUCTION
+    return best.info.paradigm if conclusion_of(best) in responses else None
+
+
+def visit_prompts(session: Session, tries: Sequence[IndexedRun]) -> list[str]:
+    best, suggested = best_try(tries), suggested_paradigm(tries)
+    news = news_of(session, best, since=min(run.number for run in tries))
+    advice = ["visit.best", f"paradigm.{suggested}"] if suggested else []
+    return [*screen_prompts(session, best, news), *advice]
+
+
 def _offer_to_keep(session: Session, paradigm: str) -> None:
     if session.reply_to("visit.keep", longest_s=REPLY_S) is Press.OK:
         choose_paradigm(session, paradigm)
@@ -75,8 +95,11 @@ def _offer_to_keep(session: Session, paradigm: str) -> None:
 def choose_paradigm(session: Session, name: str) -> None:
     """Make it the patient's own, and say what that means for questions."""
     session.change_profile({"paradigm": name})
+    if name == SWITCH:
+        session.speaker.say("switch.kept")
+        return
     prompts = ["visit.kept", *["service.no_questions"] * (name not in ANSWERING)]
-    with suppress(NotOpen):
+    with suppress(NotReady):
         if (asked_with := answering_paradigm(session, None).name) != name:
             prompts += ["ask.uses", f"paradigm.{asked_with}"]
             prompts += ["ask.until_screened"] * (name in ANSWERING)

@@ -6,28 +6,28 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from appliance.dialogues.question import with_true_answer
 from appliance.errors import BadInput, StorageFault
 from appliance.inputs.counting.decoding.model import Model
 from appliance.inputs.counting.delays import Delay, shifted, shifts_s
+from appliance.inputs.counting.log import with_true_answer
 from appliance.paradigms.registry import ANSWERING
 from appliance.paradigms.schedule import Paradigm
 from appliance.readers.read import read_recording
+from appliance.records import upgrade
 from appliance.records.index import (
     IndexedRun,
-    Lesson,
-    Task,
+    LearntRun,
     model_document,
     read_index,
-    read_lessons,
+    read_learnt_runs,
 )
-from appliance.screening.statistics.result import Finding
+from appliance.records.results import Answer, Finding
+from appliance.records.runs import CUED, Task
 from appliance.session.session import Session
 from appliance.settings.settings import Settings
 
 FORMAT = 1  # a model of any other is learnt again from the runs
 MOST_AT_ONCE = 20  # cued runs, and as many questions; older ones would count for little
-CUED = (Task.SCREEN, Task.CONFIRM, Task.TRAINING, Task.PRACTICE)
 
 
 def model_of(session: Session, paradigm: Paradigm) -> Model | None:
@@ -49,7 +49,9 @@ def model_of(session: Session, paradigm: Paradigm) -> Model | None:
             with suppress(BadInput, StorageFault):  # one failure must not cost the other runs
                 model = _after(model, run, shift_s)
                 answers = paradigm.name in ANSWERING and model.can_answer
-                lessons.append(Lesson.of(run, model.wave_uv, model.answer_s if answers else None))
+                lessons.append(
+                    LearntRun.of(run, model.wave_uv, model.answer_s if answers else None)
+                )
                 _save(session, paradigm, model, lessons, now)
             session.box.catch_up()  # STOP and the watchdog are served between the runs
     return model
@@ -70,12 +72,12 @@ def _new_runs(session: Session, paradigm: Paradigm, after: int) -> list[IndexedR
 
 
 def _teaches(run: IndexedRun) -> bool:
-    """Whether it is known what the patient was to count. An answer alone never says so."""
-    found, info = run.found, run.info
-    usable = info.can_be_judged and found.saved and found.finding != Finding.UNUSABLE
-    usable = usable and not found.silent_options  # it would be learnt that the site feels nothing
-    is_cued = run.task in CUED or (run.task is Task.QUESTION and found.truth is not None)
-    return usable and is_cued and not info.details.get("published")
+    """Tell whether it is known what the patient was to count. An answer alone never says so."""
+    usable = run.info.can_be_judged and run.found and run.screen.finding != Finding.UNUSABLE
+    # From a silent site, it would be learnt that the patient feels nothing there.
+    is_silent = run.screen.silent_options or run.found_as(Answer).silent_options
+    is_cued = run.task in CUED or run.found_as(Answer).truth is not None
+    return bool(usable and is_cued and not is_silent and not run.info.cued.published)
 
 
 def _after(model: Model | None, run: IndexedRun, shift_s: float) -> Model:
@@ -86,7 +88,7 @@ def _after(model: Model | None, run: IndexedRun, shift_s: float) -> Model:
 
 
 def _save(
-    session: Session, paradigm: Paradigm, model: Model, lessons: list[Lesson], delay: Delay
+    session: Session, paradigm: Paradigm, model: Model, lessons: list[LearntRun], delay: Delay
 ) -> None:
     content: dict[str, Any] = {
         "model": model.as_json(),
@@ -99,7 +101,7 @@ def _save(
 
 def _stored(
     session: Session, paradigm: Paradigm
-) -> tuple[Model | None, list[Lesson], Delay | None]:
+) -> tuple[Model | None, list[LearntRun], Delay | None]:
     """Read the model, the runs that it learnt from, and the delay that its waves assume.
 
     Give nothing if it is damaged or of another set-up, or if one of those runs is gone.
@@ -109,7 +111,7 @@ def _stored(
     with suppress(BadInput, KeyError, TypeError, ValueError, OverflowError):
         stored = store.load_document(patient, model_document(paradigm.name)) or {}
         fits = all(stored[key] == value for key, value in _heading(session, paradigm).items())
-        lessons = read_lessons(stored)
+        lessons = read_learnt_runs(stored)
         if fits and lessons and all(lesson.run in numbers for lesson in lessons):
             # The number of a last run that was deleted is given again.
             last = next(store.each_run(patient, after=lessons[-1].run - 1), None)
@@ -119,11 +121,11 @@ def _stored(
                 else:
                     first = next(store.each_run(patient, after=lessons[0].run - 1))
                     delay = Delay.of_run(paradigm, first)
-                return Model.from_json(stored["model"]), lessons, delay
+                return Model.from_json(upgrade.model(stored["model"])), lessons, delay
     return None, [], None
 
 
-def _last(lessons: list[Lesson]) -> int:
+def _last(lessons: list[LearntRun]) -> int:
     return lessons[-1].run if lessons else 0
 
 

@@ -1,170 +1,110 @@
-"""What must hold before a patient is asked to choose: the verdict, a model, and today's check."""
+"""Opens the counting input: picks the paradigm, and runs whatever check or practice is due."""
 
-import math
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from appliance.core.warm_up import warm_up
-from appliance.errors import BadInput
-from appliance.inputs.counting.decoding.checks import MOST_CHECKED, confirms, has_the_sides_right
-from appliance.inputs.counting.decoding.decoder import Decoder
+from appliance.engine.messages import Press
+from appliance.inputs.counting import spellers
+from appliance.inputs.counting.checks import (
+    answering_paradigm,
+    confirmed_model,
+    has_verdict,
+    open_model,
+)
 from appliance.inputs.counting.decoding.model import Model
-from appliance.inputs.counting.models import CUED, is_in_set_up, model_of
-from appliance.paradigms.registry import ANSWERING
+from appliance.inputs.counting.input import Counting
+from appliance.inputs.counting.models import model_of
+from appliance.inputs.counting.practice import practise
+from appliance.inputs.counting.screens import run_screen, tell_finding
+from appliance.inputs.counting.spell_monitor import table_shown
+from appliance.inputs.protocol import Input, NotReady, Purpose
 from appliance.paradigms.schedule import Paradigm
-from appliance.records import dates
-from appliance.records.index import IndexedRun, Task, known_answers, read_index
-from appliance.records.known_answers import are_in_doubt
-from appliance.records.recording import Recording
-from appliance.records.store import VISIT_GAP_S
-from appliance.screening.blocks import cued_run
-from appliance.screening.cues import design_of, names_sides
-from appliance.screening.statistics.result import Conclusion, Finding
-from appliance.screening.verdict import load_screens
+from appliance.paradigms.speller import SPELLER_FAST
+from appliance.records.index import known_answers
+from appliance.records.known_answers import are_reversed
+from appliance.records.results import Reason
 from appliance.session.session import Session
 
-MOST_CONFIRMING_BLOCKS = 16
+OFFER_S = 15.0
 
 
-class NotOpen(BadInput):
-    """Nothing can be asked yet. `prompt` says why aloud, and `reason` in a reply."""
-
-    def __init__(
-        self, message: str, prompt: str = "ask.not_open", reason: str = "no-passed-screen"
-    ) -> None:
-        super().__init__(message)
-        self.prompt, self.reason = prompt, reason
-
-
-def has_verdict(session: Session) -> bool:
-    """Whether all visits together show that the patient follows the instruction."""
-    return load_screens(session.store, session.patient).verdict is Finding.FOLLOWS_INSTRUCTION
-
-
-def open_model(session: Session, paradigm: Paradigm) -> Model:
-    """The model to choose with. Raises NotOpen without the verdict, or without a model."""
-    course, who = load_screens(session.store, session.patient), f"patient {session.patient}"
-    if course.verdict is not Finding.FOLLOWS_INSTRUCTION:
-        advice = "asking opens when `bedside history` gives follows-instruction"
-        if any(entry.conclusion is Conclusion.FOLLOWS_INSTRUCTION for entry in course.entries):
-            raise NotOpen(
-                f"{who} has passed a screen, but all visits together do not show it yet; "
-                f"{advice}, so run `bedside screen` again",
-                "ask.one_screen_is_not_enough",
-            )
-        raise NotOpen(f"{who} has passed no screen; {advice}, so run `bedside screen`")
-    if (model := model_of(session, paradigm)) is None:
-        if silent := [
-            name for run in _cued_runs(session, paradigm) for name in run.found.silent_options
-        ]:
-            raise NotOpen(
-                f"in the screen of {who}, no response to “{silent[-1]}” could be seen; check that "
-                "tactor or earphone, or choose another site, and run `bedside screen`",
-                "ask.silent_site",
-            )
-        raise NotOpen(
-            f"{who} has no usable {paradigm.name} screen in the present set-up to learn from; "
-            "run `bedside screen`",
-            "ask.new_set_up",
-        )
-    return model
-
-
-def answering_paradigm(session: Session, name: str | None) -> Paradigm:
-    """The one named; or the patient's own if it can carry an answer; or else their quickest."""
-    if name:
-        return ANSWERING[name]
-    own = ANSWERING.get(session.profile.paradigm)
-    if own and (model := model_of(session, own)) and model.can_answer:
-        return own
-    models = {each: model_of(session, paradigm) for each, paradigm in ANSWERING.items()}
-    if times_s := {each: model.answer_s for each, model in models.items() if model}:
-        return ANSWERING[min(times_s, key=lambda each: (times_s[each], ANSWERING[each] != own))]
-    if own:
-        return own
-    raise NotOpen(
-        f"{session.profile.paradigm} cannot answer yes or no; asking opens after screens "
-        f"with one of {', '.join(ANSWERING)}"
-    )
-
-
-def passed_runs(session: Session, paradigm: Paradigm, task: Task = Task.SCREEN) -> list[IndexedRun]:
-    """List the passed runs that were played as the paradigm would be now, oldest first."""
-    return [run for run in _cued_runs(session, paradigm) if run.task is task and _passed(run)]
-
-
-def confirmed_model(session: Session, paradigm: Paradigm, model: Model) -> Model | None:
-    """Check the model with cued blocks, unless a recent run has. None if they do not confirm it.
-
-    A screen names the sides, so it cannot show that the model has them the right way round.
-    """
-    warm_up()  # else the first answer would wait for the kernels to load
-    runs = _cued_runs(session, paradigm)
-    is_checked = runs and model.fits_latest and _counts_as_check(session, runs[-1])
-    if is_checked and (model.knows_sides or not names_sides(paradigm)):
-        return model
-    holds = _confirm(session, paradigm, model, has_the_sides_right if is_checked else confirms)
-    return model_of(session, paradigm) if holds else None
-
-
-def _counts_as_check(session: Session, run: IndexedRun) -> bool:
-    if run.info.details.get("published"):  # the model has not been held against it
-        return False
-    in_doubt = are_in_doubt(known_answers(session.store, session.patient, after=run.number))
-    return _passed(run) and is_recent(session, run) and not (in_doubt or run.found.silent_options)
-
-
-def is_recent(session: Session, run: IndexedRun) -> bool:
-    """Tell whether the run is so recent that the cap and the tactors have not been put on again.
-
-    Without a clock to trust, only what was run since switching on is known to be recent.
-    """
-    started = run.started.astimezone()
-    same_date = run.date_trusted and started.date() == dates.today()
-    lately = same_date and 0 <= (dates.now() - started).total_seconds() < VISIT_GAP_S
-    return lately or session.store.is_in_present_visit(run)
-
-
-def _confirm(
-    session: Session,
-    paradigm: Paradigm,
-    model: Model,
-    holds: Callable[[Decoder, Recording], bool | None],
-) -> bool:
-    """Cue each option once, and again for as long as the evidence is not clear."""
-    design = replace(design_of(session, paradigm), blocks=min(len(paradigm.options), MOST_CHECKED))
-    most_rounds, confirmed = math.ceil(MOST_CONFIRMING_BLOCKS / design.blocks), None
-    with cued_run(session, Task.CONFIRM, paradigm, design, most_rounds) as player:
-        session.speaker.say("ask.confirming")
-        session.speaker.tell_patient("cue.warm_up")
-        for _ in range(most_rounds):
-            player.play_stage()
-            so_far = player.recording_so_far()
-            confirmed = holds(model.decoder, so_far) if confirmed is None else confirmed
-            # A refusal stands, but more blocks may show its cause, which practice can mend.
-            if confirmed or (confirmed is False and not model.leaves_swap_open(so_far)):
-                break
-    result = {"confirmed": bool(confirmed), "simulated": bool(session.simulated)}
-    session.save_result(player.run.stored, result)
-    if confirmed:
-        session.speaker.say("ask.confirmed")
+@contextmanager
+def open_counting(
+    session: Session, name: str | None, purpose: Purpose, *, guided: bool
+) -> Iterator[Input]:
+    if purpose is Purpose.SPELLING:
+        speller = spellers.speller_to_use(session, name)
+        with table_shown(session, speller):
+            yield Counting(session, speller, *spellers.open_speller(session, speller))
+    elif purpose is Purpose.BOARD and (numbers := _spoken_numbers(session, name)):
+        yield numbers
     else:
-        session.speaker.dismiss_patient("cue.done")
-    return bool(confirmed)
+        yield Counting(session, *_open_two_options(session, name, purpose, guided=guided))
 
 
-def _cued_runs(session: Session, paradigm: Paradigm) -> list[IndexedRun]:
-    """The cued runs that came to a result, in the present set-up."""
-    return [
-        run
-        for run in read_index(session.store, session.patient, paradigm.name, tasks=CUED)
-        if run.found.saved and is_in_set_up(session, paradigm, run)
-    ]
+def _spoken_numbers(session: Session, name: str | None) -> Counting | None:
+    """Open the quick speller's nine numbers if they are named, or can be read well."""
+    model = model_of(session, SPELLER_FAST)
+    is_strong = model and model.answer_s <= spellers.STRONG_ANSWER_S
+    if name == SPELLER_FAST.name or (
+        name is None and is_strong and spellers.is_trained(session, SPELLER_FAST)
+    ):
+        try:
+            return Counting(session, SPELLER_FAST, spellers.open_speller(session, SPELLER_FAST)[0])
+        except NotReady:
+            if name:
+                raise
+    return None
 
 
-def _passed(run: IndexedRun) -> bool:
-    found = run.found
-    if run.task is not Task.SCREEN:
-        return bool(found.confirmed)
-    is_exact = found.attention is not None and found.attention.exact
-    return is_exact and found.finding == Finding.FOLLOWS_INSTRUCTION
+def _open_two_options(
+    session: Session, name: str | None, purpose: Purpose, *, guided: bool
+) -> tuple[Paradigm, Model]:
+    """Open what answers yes or no.
+
+    With no caregiver to guide, a simulated patient first gets the screen or practice they lack.
+    """
+    by_itself, paradigm = bool(session.simulated) and not guided, answering_paradigm(session, name)
+    if by_itself and not (has_verdict(session) and model_of(session, paradigm)):
+        tell_finding(session, run_screen(session, paradigm.name))
+    model = open_model(session, paradigm, is_screened=by_itself)
+    if purpose is not Purpose.KNOWN_ANSWERS:
+        _check_not_reversed(session)
+
+    def offer_practice(why: str) -> None:
+        session.speaker.announce(why)
+        is_wanted = by_itself or (
+            guided and session.reply_to("ask.offer_practice", longest_s=OFFER_S) is Press.OK
+        )
+        if not (is_wanted and practise(session, paradigm, open_model(session, paradigm)).ready):
+            raise NotReady(Reason.TOO_WEAK)
+
+    if not model.can_answer:
+        offer_practice("ask.too_weak")
+    model = open_model(session, paradigm)  # it may have learnt from practice
+    confirmed = confirmed_model(session, paradigm, model)
+    if not confirmed and not model.knows_sides and _has_turned(open_model(session, paradigm)):
+        offer_practice("ask.learn_sides_again")
+        confirmed = confirmed_model(session, paradigm, open_model(session, paradigm))
+    if not confirmed:
+        raise NotReady(Reason.NOT_CONFIRMED, *session.simulation_notice, "ask.not_confirmed")
+    is_question = purpose in (Purpose.QUESTION, Purpose.KNOWN_ANSWERS)
+    if is_question and name is None and paradigm.name != session.profile.paradigm:
+        session.speaker.say("ask.uses", f"paradigm.{paradigm.name}")
+    return paradigm, confirmed
+
+
+def _has_turned(model: Model) -> bool:
+    """Tell whether the latest run showed that the screens had the sides the other way round."""
+    return model.knows_sides and model.latest_was_swapped
+
+
+def _check_not_reversed(session: Session) -> None:
+    if are_reversed(known_answers(session.store, session.patient)):
+        advice = (
+            f"the known answers of patient {session.patient} came out reversed; asking opens "
+            "again once `bedside ask --known` beats guessing"
+        )
+        raise NotReady(
+            Reason.REVERSED, "known.reversed", advice=None if session.simulated else advice
+        )

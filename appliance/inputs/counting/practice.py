@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass, replace
 
+from appliance.inputs.counting.checks import answering_paradigm, open_model
 from appliance.inputs.counting.decoding.checks import confirms
 from appliance.inputs.counting.decoding.model import Model
 from appliance.inputs.counting.models import model_of
-from appliance.inputs.counting.opening import NotOpen, answering_paradigm, open_model
-from appliance.messages.spoken import practice_prompts
+from appliance.inputs.protocol import NotReady
+from appliance.messages.spoken import ModelState, practice_prompts
 from appliance.paradigms.schedule import Paradigm
 from appliance.readers.read import read_recording
-from appliance.records.index import Task
+from appliance.records.results import CheckResult
+from appliance.records.runs import Task
 from appliance.screening.blocks import cued_run
 from appliance.screening.cues import design_of
 from appliance.session.session import Session
@@ -27,14 +29,14 @@ class Practice:
 
 
 def run_practice(session: Session, paradigm_name: str | None, *, guided: bool) -> Practice | None:
-    """Practise, if the screens have opened asking. Without a caregiver to tell, raise NotOpen."""
+    """Practise, if the screens have opened asking. Without a caregiver to tell, raise NotReady."""
     try:
         paradigm = answering_paradigm(session, paradigm_name)
         return practise(session, paradigm, open_model(session, paradigm))
-    except NotOpen as closed:
+    except NotReady as closed:
         if not guided:
             raise
-        session.speaker.say(closed.prompt)
+        session.speaker.say(*closed.prompts)
         return None
 
 
@@ -47,11 +49,19 @@ def practise(session: Session, paradigm: Paradigm, before: Model) -> Practice:
         player.play_stage()
     run = player.run.stored
     confirmed = confirms(before.decoder, read_recording(run.path))
-    session.save_result(run, {"confirmed": bool(confirmed), "simulated": simulated})
+    session.save_result(run, CheckResult(confirmed=bool(confirmed), simulated=simulated))
     session.speaker.dismiss_patient("cue.done")
     model = model_of(session, paradigm) or before
     helped = model.clarity > before.clarity
-    session.speaker.announce(*practice_prompts(session, paradigm.name, helped=helped))
+    session.speaker.announce(
+        *practice_prompts(session, state_of_model(session, paradigm), helped=helped)
+    )
     ready = model.can_answer and model.fits_latest
     answer_s = round(model.answer_s) if ready else None
     return Practice(ready, answer_s, round(model.wave_uv, 1), simulated, str(run.path))
+
+
+def state_of_model(session: Session, paradigm: Paradigm) -> ModelState | None:
+    if (model := model_of(session, paradigm)) is None:
+        return None
+    return ModelState(model.fits_latest, model.answer_s if model.can_answer else None)

@@ -6,7 +6,7 @@ from appliance.controller.controller import Listen
 from appliance.dialogues.calling import Ended, Listening
 from appliance.errors import BadInput
 from appliance.interfaces.cli.ask import paradigm_option
-from appliance.interfaces.cli.needs import WHY_NO_NEED, checked_wish, think_option, wish_lines
+from appliance.interfaces.cli.needs import WHY_NO_NEED, checked_wish, need_lines, think_option
 from appliance.interfaces.cli.output import Output
 from appliance.interfaces.cli.session_setup import Setup, device_options
 from appliance.messages.reports.course_wording import counted
@@ -52,7 +52,9 @@ def command(setup: Setup, paradigm: str | None, minutes: float | None, thought: 
 
 def _print(output: Output, told: Listening) -> None:
     lines = ["", *[SIMULATED] * told.simulated]
-    lines += [line for wish in told.calls for line in wish_lines(wish)]
+    lines += [line for call in told.calls for line in need_lines(call)]
     if told.seconds:
         lines.append(f"{counted(len(told.calls), 'call')} in {told.seconds / 60:.0f} minutes.")
-    output.result(told.as_json(), [*lines, (WHY_NO_NEED | _WHY_ENDED)[told.ended]])
+    output.result(
+        told.model_dump(mode="json"), [*lines, (_WHY_ENDED | WHY_NO_NEED)[str(told.ended)]]
+    )

@@ -6,28 +6,29 @@ from pathlib import Path
 import click
 
 from appliance.controller.controller import OfferNeeds
-from appliance.dialogues.board import TAKEN_BACK, UNCLEAR, UNFINISHED, Wish, replay
 from appliance.errors import BadInput
 from appliance.interfaces.cli import options
 from appliance.interfaces.cli.ask import WHY_NONE
 from appliance.interfaces.cli.output import Output
+from appliance.interfaces.cli.replay import print_replay
 from appliance.interfaces.cli.session_setup import Setup, device_options
-from appliance.messages.reports.course_wording import wish_text
+from appliance.messages.reports.course_wording import need_outcome
 from appliance.messages.reports.wording import SIMULATED
 from appliance.paradigms.needs import board_of
-from appliance.paradigms.registry import ANSWERING
+from appliance.paradigms.registry import ANSWERING, SWITCH
 from appliance.paradigms.speller import SPELLER_FAST
-from appliance.records.index import StoredResult
+from appliance.records.results import ChosenNeed, Reason
+from appliance.records.runs import Task
 from appliance.session.session import Session
 from appliance.simulation.caregiver import think_of_need
 from appliance.simulation.intent import wish_in
 
 USUAL_NEED = "pain, left leg, severe"
 WHY_NO_NEED = WHY_NONE | {
-    UNCLEAR: "That does not mean that the patient needs nothing.",
-    TAKEN_BACK: "The patient took back what was read.",
-    UNFINISHED: "It was cut short.",
-    "not-open": "Nothing was offered: the training did not show that the numbers were counted.",
+    Reason.UNCLEAR: "That does not mean that the patient needs nothing.",
+    Reason.TAKEN_BACK: "The patient took back what was read.",
+    Reason.UNFINISHED: "It was cut short.",
+    Reason.NOT_OPEN: "Nothing was offered: the training or the switch's check was not passed.",
 }
 
 think_option = click.option(
@@ -42,7 +43,7 @@ think_option = click.option(
 @device_options
 @click.option(
     "--paradigm",
-    type=click.Choice([*ANSWERING, SPELLER_FAST.name], case_sensitive=False),
+    type=click.Choice([*ANSWERING, SPELLER_FAST.name, SWITCH], case_sensitive=False),
     help="What to play.  [default: the spoken numbers if they are read well, else as for ask]",
 )
 @think_option
@@ -56,7 +57,7 @@ def command(setup: Setup, paradigm: str | None, thought: str | None, stored: Pat
     if stored is not None:
         if setup.simulate or paradigm:
             raise BadInput("--replay takes all from its file: no --simulate or --paradigm")
-        _print(setup.output, replay(stored))
+        print_replay(setup.output, stored, Task.NEEDS, _print)
         return
 
     def want(session: Session) -> None:
@@ -77,17 +78,17 @@ def checked_wish(session: Session, thought: str | None) -> list[str]:
     return wish
 
 
-def _print(output: Output, wish: Wish) -> None:
-    output.result(wish.as_json(), ["", *[SIMULATED] * wish.simulated, *wish_lines(wish)])
+def _print(output: Output, found: ChosenNeed) -> None:
+    output.result(found.as_json(), ["", *[SIMULATED] * found.simulated, *need_lines(found)])
 
 
-def wish_lines(wish: Wish) -> Iterator[str]:
-    if wish.recording:
-        time = f" The need took {wish.seconds:.0f} s." if wish.need else ""
-        yield f"{wish_text(StoredResult.of(wish.as_json()))}.{time}"
-    if wish.reason and wish.called is not False:
-        yield WHY_NO_NEED[wish.reason]
-    if wish.bad_channels:
-        yield f"Left out for poor contact: {', '.join(wish.bad_channels)}."
-    if wish.recording:
-        yield f"Recording: {wish.recording}"
+def need_lines(found: ChosenNeed) -> Iterator[str]:
+    if found.recording:
+        time = f" The need took {found.seconds:.0f} s." if found.need else ""
+        yield f"{need_outcome(found)}.{time}"
+    if found.reason and found.called is not False:
+        yield WHY_NO_NEED[found.reason]
+    if found.bad_channels:
+        yield f"Left out for poor contact: {', '.join(found.bad_channels)}."
+    if found.recording:
+        yield f"Recording: {found.recording}"

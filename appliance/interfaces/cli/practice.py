@@ -6,8 +6,10 @@ import click
 
 from appliance.controller.controller import Practise
 from appliance.inputs.counting.practice import Practice
+from appliance.inputs.switch.check import SwitchCheck
 from appliance.interfaces.cli.ask import paradigm_option
 from appliance.interfaces.cli.output import Output
+from appliance.interfaces.cli.screen import print_switch_check
 from appliance.interfaces.cli.session_setup import Setup, device_options
 from appliance.messages.reports.wording import SIMULATED
 
@@ -20,7 +22,10 @@ def command(setup: Setup, paradigm: str | None) -> None:
     setup.run(Practise(paradigm), _print)
 
 
-def _print(output: Output, practice: Practice) -> None:
+def _print(output: Output, practice: Practice | SwitchCheck) -> None:
+    if isinstance(practice, SwitchCheck):
+        print_switch_check(output, practice)
+        return
     state = "Not ready for questions yet. Practise again after a rest."
     if practice.ready:
         state = f"Ready for questions. An answer should take about {practice.answer_seconds} s."

@@ -1,22 +1,27 @@
 """`bedside screen`."""
 
+from typing import Any
+
 import click
 
 from appliance.controller.controller import Do, RunScreen
 from appliance.errors import BadInput
 from appliance.inputs.counting.first_visit import Visit
+from appliance.inputs.counting.screens import Screen
+from appliance.inputs.switch.check import SwitchCheck
 from appliance.interfaces.cli.output import Output
 from appliance.interfaces.cli.session_setup import Setup, device_options
 from appliance.messages.reports import wording
-from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS
-from appliance.screening.finishing import Screen
+from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS, SWITCH
+from appliance.records.results import Finding
+from appliance.records.store import StoredRun
 
 
 @click.command("screen")
 @device_options
 @click.option(
     "--paradigm",
-    type=click.Choice(list(PARADIGMS), case_sensitive=False),
+    type=click.Choice([*PARADIGMS, SWITCH], case_sensitive=False),
     help=f"What to play.  [default: the patient's own, at first {DEFAULT_PARADIGM}]",
 )
 @click.option("--early", is_flag=True, help="Finish early if it is clear; add blocks if in doubt.")
@@ -30,6 +35,8 @@ def command(
         raise BadInput("give only one of --early, --published and --first-visit")
     if tries_all and paradigm:
         raise BadInput("--first-visit chooses the paradigms itself; leave out --paradigm")
+    if paradigm == SWITCH and (early or published):
+        raise BadInput("the check of a switch has one design; leave out --early and --published")
     chosen = Do.FIRST_VISIT if tries_all else RunScreen(paradigm, early, published)
     setup.run(chosen, print_result, repeatable=True)
 
@@ -45,9 +52,43 @@ def _screen_lines(screen: Screen) -> list[str]:
     return [*lines, f"Recording: {screen.run.path}", f"Report:    {screen.run.report_path}"]
 
 
-def print_result(output: Output, result: Screen | Visit) -> None:
-    lines = _visit_lines(result) if isinstance(result, Visit) else _screen_lines(result)
-    output.result(result.as_json(), lines)
+def print_result(output: Output, result: Screen | Visit | SwitchCheck) -> None:
+    match result:
+        case Screen():
+            output.result(_screen_json(result), _screen_lines(result))
+        case Visit(best=best):
+            tries = {"suggested": result.suggested, "tried": [*map(_screen_json, result.screens)]}
+            output.result((_screen_json(best) if best else {}) | tries, _visit_lines(result))
+        case SwitchCheck():
+            print_switch_check(output, result)
+
+
+def _facts(run: StoredRun) -> dict[str, Any]:
+    return {"patient": run.patient, "paradigm": run.info.paradigm, "recording": str(run.path)}
+
+
+def _screen_json(screen: Screen) -> dict[str, Any]:
+    return screen.as_json() | _facts(screen.run) | {"report": str(screen.run.report_path)}
+
+
+def print_switch_check(output: Output, check: SwitchCheck) -> None:
+    run, found = check
+    finding = Finding.FOLLOWS_INSTRUCTION if found.confirmed else Finding.NO_RESPONSE
+    content = {"finding": finding, "exact": True, "attention": {"p": found.p, "exact": True}}
+    lines = [
+        "The patient worked the switch as asked."
+        if found.confirmed
+        else "The check was not passed.",
+        f'In {found.rounds} rounds, {found.hits} presses followed "press" and '
+        f'{found.false_presses} followed "wait" (p = {found.p:.2g}).',
+    ]
+    if timing := found.timing:
+        lines.append(
+            f"A press comes about {timing.usual_s:.1f} s after the word. Accidents are taken to "
+            f"come {timing.accidents_per_minute:.0f} times a minute at most."
+        )
+    lines = ["", *[wording.SIMULATED] * found.simulated, *lines, f"Recording: {run.path}"]
+    output.result(content | found.as_json() | _facts(run), lines)
 
 
 def _visit_lines(visit: Visit) -> list[str]:

@@ -18,6 +18,7 @@ from appliance.controller.saved_state import starting_patient
 from appliance.core.warm_up import warm_up
 from appliance.engine.card_roles import cards_to_use
 from appliance.engine.hardware import Hardware
+from appliance.engine.keyboard import each_key
 from appliance.engine.link import LocalLink
 from appliance.engine.messages import ActOnHardware
 from appliance.errors import BadInput
@@ -124,7 +125,8 @@ class SimulatedInputs:
                 raise caregiver.failure
         elif self._keys:
             click.echo(LEGEND, err=True)
-            with keys_as_buttons(sys.stdin.fileno(), box, service.end):
+            keys = keys_as_buttons(box, session.press_switch, service.end)
+            with each_key(sys.stdin.fileno(), box, keys):
                 yield
         else:
             yield

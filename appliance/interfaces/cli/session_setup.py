@@ -4,14 +4,14 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import click
 
 from appliance.controller.assembly import Assembly
 from appliance.controller.controller import Command, Controller, Finished, records_runs
-from appliance.engine.keyboard import pass_on_keys
+from appliance.engine.keyboard import each_key, laptop_keys
 from appliance.engine.messages import Report
 from appliance.engine.realtime import PRIORITY
 from appliance.interfaces.cli import options
@@ -81,7 +81,7 @@ class Setup(Assembly):
             if not self.simulate and self.settings.pins.backend != "none":
                 opened.enter_context(box.observed_by(_warn_without_priority))
             elif not self.simulate and os.isatty(0):
-                opened.enter_context(box.observed_by(partial(pass_on_keys, 0, box)))
+                opened.enter_context(each_key(0, box, laptop_keys(box, session.press_switch)))
             try:
                 yield session
             except DeviceFault as fault:

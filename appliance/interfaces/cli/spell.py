@@ -7,13 +7,15 @@ from pathlib import Path
 import click
 
 from appliance.controller.controller import Spell
-from appliance.dialogues.transcript import Ending, Transcript, replay
 from appliance.errors import BadInput
 from appliance.interfaces.cli import options
 from appliance.interfaces.cli.output import Output
+from appliance.interfaces.cli.replay import print_replay
 from appliance.interfaces.cli.session_setup import Setup, device_options
 from appliance.messages.reports.wording import SIMULATED
-from appliance.paradigms.registry import SPELLERS
+from appliance.paradigms.registry import SPELLERS, SWITCH
+from appliance.records.results import Ending, SpelledText
+from appliance.records.runs import Task
 from appliance.simulation.caregiver import think_of_text
 from appliance.voice.synthesiser import PROGRAM, can_synthesise
 
@@ -23,7 +25,7 @@ _WHY_ENDED = {
     Ending.UNCLEAR: "It ended because three tries in a row gave no clear letter.",
     Ending.TIME: "It ended after an hour.",
     Ending.STOPPED: "It was stopped.",
-    Ending.NOT_OPEN: "Nothing was spelt: the training did not show that the cues were counted.",
+    Ending.NOT_OPEN: "Nothing was spelt: the training or the switch's check was not passed.",
     Ending.NOT_CONFIRMED: "Nothing was spelt: the cued blocks did not confirm the decoder today.",
 }
 
@@ -39,7 +41,7 @@ _WHY_ENDED = {
 @click.option("--known", metavar="TEXT", help="The text that the patient was asked for, to score.")
 @click.option(
     "--paradigm",
-    type=click.Choice(list(SPELLERS), case_sensitive=False),
+    type=click.Choice([*SPELLERS, SWITCH], case_sensitive=False),
     help="Which speller.  [default: the patient's own, or else speller-fast]",
 )
 @click.option("--continue", "go_on", is_flag=True, help="Go on from the unfinished text.")
@@ -62,7 +64,7 @@ def command(
     watch: bool,
     stored: Path | None,
 ) -> None:
-    """Spell by counting spoken numbers or flashes, after training the first time."""
+    """Spell with a switch, or by counting spoken numbers or flashes."""
     if thought is not None and not setup.simulate:
         raise BadInput("--think needs --simulate")
     if watch and not setup.simulate:
@@ -70,7 +72,7 @@ def command(
     if stored is not None:
         if known is not None or any((setup.simulate, paradigm, go_on, no_prior, no_prediction)):
             raise BadInput("--replay takes all from its file: give no other choices with it")
-        _print(setup.output, replay(stored))
+        print_replay(setup.output, stored, Task.SPELL, _print)
         return
     if not can_synthesise():
         setup.output.note(f"Without {PROGRAM}, words are spelt out, and none are offered by ear.")
@@ -90,11 +92,11 @@ def _spellable(text: str, flag: str) -> str:
     return " ".join(text.upper().split())
 
 
-def _print(output: Output, told: Transcript) -> None:
+def _print(output: Output, told: SpelledText) -> None:
     output.result(told.as_json(), ["", *[SIMULATED] * told.simulated, *_lines(told)])
 
 
-def _lines(told: Transcript) -> Iterator[str]:
+def _lines(told: SpelledText) -> Iterator[str]:
     if told.recording:
         yield f'Text: "{told.text}"'
     yield _WHY_ENDED[told.ended]
@@ -106,11 +108,11 @@ def _lines(told: Transcript) -> Iterator[str]:
             f'Against "{told.known}": {told.accuracy:.0%} of {told.symbols} choices right, '
             f"{told.bits_per_minute} bits a minute."
         )
-    if figures := told.training:
-        needed = figures.get("sequences_to_70") or "not reached"
+    if (figures := told.training) and figures.accuracy is not None:
+        needed = figures.sequences_to_70 or "not reached"
         yield (
-            f"Training words: {figures['accuracy']:.0%} of letters right, "
-            f"{figures['bits_per_minute']} bits a minute; sequences to 70%: {needed}."
+            f"Training words: {figures.accuracy:.0%} of letters right, "
+            f"{figures.bits_per_minute} bits a minute; sequences to 70%: {needed}."
         )
     if told.bad_channels:
         yield f"Left out at times for poor contact: {', '.join(told.bad_channels)}."

@@ -16,6 +16,7 @@ from appliance.engine.hardware import Hardware
 from appliance.engine.loudness import at_level, room_dbfs
 from appliance.engine.messages import Lamp, Listener, Press, Report
 from appliance.errors import BadInput, ProfileFault, ShutdownAsked, Stopped, StorageFault
+from appliance.inputs.registry import uses_switch
 from appliance.interfaces.menu.battery import Battery
 from appliance.interfaces.menu.menu import TASKS, Action, Item, Menu, menu_items
 from appliance.interfaces.menu.remote import Activity, Remote, Request
@@ -25,7 +26,8 @@ from appliance.maintenance.sound_setup import find_speaker
 from appliance.maintenance.system import release
 from appliance.messages.spoken import objection_cut_short
 from appliance.records import dates
-from appliance.records.index import StoredResult, Task
+from appliance.records.results import Answer
+from appliance.records.runs import Task
 from appliance.session.events import CutShort, Prompt
 from appliance.session.patients import patient_prompts
 from appliance.session.session import Session
@@ -34,6 +36,7 @@ from drivers.errors import DeviceFault
 from drivers.sound import Sound
 
 IDLE_S = 2.0  # between looks at anything other than the buttons
+_CHECKS = {Task.CONFIRM, Task.TRAINING, Task.SWITCH}  # these only let another run begin
 _NO_BOARD = "fault.amplifier"
 _NO_SOUND = "fault.sound"
 # A call is acknowledged at the box, since flashes may follow it.
@@ -188,8 +191,9 @@ class Service:
             self._speaker.say(*(f"fault.stuck_{button}" for button in self._stuck), self._fault)
 
     def _look_for_board(self) -> None:
-        with self._box.converting():
-            pass
+        if not uses_switch(self._session, None):  # a switch needs none
+            with self._box.converting():
+                pass
 
     def _look_at_record(self) -> None:
         session = self._session
@@ -303,9 +307,10 @@ class Service:
 
     def _note_results(self, finished: Finished) -> None:
         """If a command was cut short after it had a result, that is offered next."""
-        tasks = {saved.run.info.task for saved in finished.saved} - {Task.CONFIRM, Task.TRAINING}
+        tasks = {saved.run.info.task for saved in finished.saved} - _CHECKS
         if tasks and not (finished.result or self._session.patient in self._session.unanswered):
-            doubt = objection_cut_short(self._session, StoredResult.of(finished.saved[-1].content))
+            last = finished.saved[-1].found
+            doubt = objection_cut_short(self._session, last) if isinstance(last, Answer) else []
             self._menu, self._afterword = self._menu.at("repeat"), ("service.result_kept", *doubt)
 
     def _save_choices(self) -> None:

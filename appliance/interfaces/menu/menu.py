@@ -21,7 +21,7 @@ from appliance.controller.controller import (
 from appliance.dialogues.interview import KEYED_IN
 from appliance.engine.messages import Press
 from appliance.errors import BadInput
-from appliance.paradigms.registry import PARADIGMS
+from appliance.paradigms.registry import PARADIGMS, SWITCH
 from appliance.records.patient_codes import highest_number
 from appliance.session.patients import new_code, patient_prompts
 from appliance.session.session import Session
@@ -137,7 +137,7 @@ def _paradigms(controller: Controller) -> list[Item]:
     present, run = controller.session.profile.paradigm, controller.run
     return [Item("keep", ("menu.keep", f"paradigm.{present}"), lambda: "screen")] + [
         Item(name, ("menu.choose", f"paradigm.{name}"), partial(run, ChooseParadigm(name)))
-        for name in PARADIGMS
+        for name in (*PARADIGMS, SWITCH)
         if name != present
     ]
 

@@ -11,7 +11,7 @@ import threading
 from collections.abc import Callable
 from pathlib import Path
 
-from appliance.screening.statistics.result import Finding
+from appliance.records.results import Finding
 from appliance.voice.catalogue import load_catalogue
 
 PASSED = "Spoke and analysed"

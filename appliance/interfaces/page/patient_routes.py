@@ -22,8 +22,8 @@ from appliance.messages.reports.course import COURSE_PAGE, write_course
 from appliance.messages.text import text
 from appliance.readers.dates import parse_date
 from appliance.records.crsr import HIGHEST, Score
+from appliance.records.results import Finding
 from appliance.records.stored_run import derived_folder
-from appliance.screening.statistics.result import Finding
 from appliance.screening.verdict import Course, load_course
 from appliance.session.session import Session
 from appliance.settings.profile import changed_profile, load_profile
@@ -63,7 +63,7 @@ class PatientRoutes(Routes):
             return Record(self._store, patient).course()
         course = load_course(self._store, patient)
         last = course.entries[-1] if course.entries else None
-        if last and not last.found.saved and self._state.may_be_going_on(patient, last.number):
+        if last and not last.found and self._state.may_be_going_on(patient, last.number):
             return course.before(last.number)
         return course
 

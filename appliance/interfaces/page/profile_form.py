@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from typing import Any
 
 from appliance.messages.text import text
-from appliance.paradigms.registry import PARADIGMS, SPELLERS
+from appliance.paradigms.registry import PARADIGMS, SPELLERS, SWITCH
 from appliance.settings.profile import AUTO, Profile
 
 FIELDS = (
-    *("paradigm", "level_db", "pace", "ear", "left_site", "right_site", "distractor_site"),
-    *("yes_side", "longest_question_s", "objection", "switch", "listening_minutes", "speller"),
-    *("letter_prior", "prediction", "phrases", "flashes", "needs"),
+    *("paradigm", "switch_hold_ms", "level_db", "pace", "ear", "left_site", "right_site"),
+    *("distractor_site", "yes_side", "longest_question_s", "objection", "switch"),
+    *("listening_minutes", "speller", "letter_prior", "prediction", "phrases", "flashes", "needs"),
 )
-_CHOICES = {"paradigm": list(PARADIGMS), "speller": [AUTO, *SPELLERS]}
+_CHOICES = {"paradigm": [*PARADIGMS, SWITCH], "speller": [AUTO, *SPELLERS, SWITCH]}
 
 
 def profile_fields(profile: Profile) -> list[dict[str, Any]]:

@@ -14,7 +14,7 @@ from markupsafe import Markup
 
 from appliance.errors import BadInput
 from appliance.messages.reports import course_wording
-from appliance.messages.reports.course_wording import ANSWERS, FINDINGS, need_text
+from appliance.messages.reports.course_wording import FINDINGS, need_text
 from appliance.messages.reports.page import (
     ACCENT,
     FULL_MM,
@@ -28,9 +28,10 @@ from appliance.messages.reports.page import (
 from appliance.records.atomic import storage_faults
 from appliance.records.crsr import HIGHEST
 from appliance.records.export import copy_verified, describe_copy, patient_files
+from appliance.records.results import Answer, ChosenNeed, Finding, SpelledText
 from appliance.records.store import Store, StoredRun
 from appliance.records.stored_run import DERIVED
-from appliance.screening.statistics.result import Conclusion, Finding
+from appliance.screening.statistics.result import Conclusion
 from appliance.screening.verdict import (
     NEAR_DAYS,
     Counted,
@@ -172,13 +173,13 @@ def _dots(entries: Sequence[Entry], among: Sequence[Conclusion | None]) -> str:
 
 
 def _left_out(entries: Sequence[Entry]) -> str:
-    judged = [len(e.found.bad_channels) for e in entries if e.found.bad_channels is not None]
+    judged = [len(names) for entry in entries if (names := entry.bad_channels) is not None]
     return str(max(judged, default=""))
 
 
 def _clear_answers(entries: Sequence[Entry]) -> str:
-    asked = [entry.found for entry in entries if entry.found.answer in ANSWERS]
-    clear = sum(found.answer != "none" and not found.disputed for found in asked)
+    asked = [entry.found for entry in entries if isinstance(entry.found, Answer)]
+    clear = sum(found.is_clear and not found.disputed for found in asked)
     return f"{clear} of {len(asked)}" if asked else ""
 
 
@@ -230,7 +231,9 @@ def _running_json(running: RunningEvidence) -> dict[str, Any] | None:
 
 
 def _run(run: StoredRun, entry: Entry) -> dict[str, Any]:
-    found = entry.found
+    screen, found = entry.screen, entry.found
+    answer = found if isinstance(found, Answer) else None
+    text = found.text if isinstance(found, SpelledText) else None
     return {
         "run": run.number,
         "started": run.started.isoformat(),
@@ -241,14 +244,14 @@ def _run(run: StoredRun, entry: Entry) -> dict[str, Any]:
         "cause": run.info.cause,
         "finding": entry.finding,
         "exact": entry.conclusion and entry.conclusion.is_exact,
-        "odd_stimulus_p": found.odd_stimulus and found.odd_stimulus.p,
-        "attention_p": found.attention and found.attention.p,
+        "odd_stimulus_p": screen.odd_stimulus and screen.odd_stimulus.p,
+        "attention_p": screen.attention and screen.attention.p,
         "counted": entry.counted.value,
-        "answer": found.answer,
-        "disputed": found.disputed,
-        "need": need_text(found) or None,
-        "question": found.question,
-        "bad_channels": list(found.bad_channels or ()),
+        "answer": answer.answer if answer else text,
+        "disputed": answer and answer.disputed,
+        "need": (need_text(found) or None) if isinstance(found, ChosenNeed) else None,
+        "question": answer and answer.question,
+        "bad_channels": list(entry.bad_channels or ()),
         "recording": str(run.path),
         "report": str(run.report_path) if run.report_path.exists() else None,
     }

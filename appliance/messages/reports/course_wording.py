@@ -5,18 +5,25 @@ from collections import Counter
 from appliance.messages.reports.wording import (
     OFTEN_MISSED,
     SIMULATED,
-    Answer,
     Question,
+    Shown,
     marked_if_simulated,
     p_text,
 )
 from appliance.records.crsr import Score
-from appliance.records.index import StoredResult, Task
-from appliance.records.known_answers import Showing
-from appliance.records.recording import Outcome
+from appliance.records.known_answers import ScoreMeaning
+from appliance.records.results import (
+    Answer,
+    CheckResult,
+    ChosenNeed,
+    Finding,
+    SpelledText,
+    SwitchResult,
+)
+from appliance.records.runs import Outcome, Task
 from appliance.records.store import StoredRun
 from appliance.screening.e_values import COURSE_LEVEL
-from appliance.screening.statistics.result import Conclusion, Finding
+from appliance.screening.statistics.result import Conclusion
 from appliance.screening.verdict import Counted, Course, Entry, RunningEvidence
 
 _HEADLINES = {
@@ -43,11 +50,11 @@ FINDINGS = {
     Conclusion.FOLLOWS_INSTRUCTION: "Followed the instruction",
 }
 SCORES = {
-    Showing.BEATS_GUESSING: "better than chance",
-    Showing.REVERSED: "yes and no seem to be reversed",
-    Showing.MISREAD: "some were misread",
-    Showing.TOO_FEW: "too few were clear to judge",
-    Showing.TOO_ALIKE: "too few clear ones of each kind to judge",
+    ScoreMeaning.BEATS_GUESSING: "better than chance",
+    ScoreMeaning.REVERSED: "yes and no seem to be reversed",
+    ScoreMeaning.MISREAD: "some were misread",
+    ScoreMeaning.TOO_FEW: "too few were clear to judge",
+    ScoreMeaning.TOO_ALIKE: "too few clear ones of each kind to judge",
 }
 _ENDINGS = {Outcome.STOPPED: "Stopped", Outcome.FAULT: "Fault", Outcome.UNFINISHED: "Unfinished"}
 ANSWERS = {"yes": "Answered yes", "no": "Answered no", "none": "No clear answer"}
@@ -72,6 +79,11 @@ def meaning(course: Course) -> list[str]:
         lines.append(
             f"{counted(found, 'screen')} did find instruction following. That is not yet enough "
             "for a verdict that is read after every visit, so screen again to confirm it."
+        )
+    if check := course.switch_check:
+        lines.append(
+            f"The person worked a switch on cue at run {check.number}. That is behaviour, so it "
+            "is not part of this verdict on the EEG, and they can answer with the switch."
         )
     is_follower = course.verdict == Finding.FOLLOWS_INSTRUCTION
     if (course.attention if is_follower else course.response).has_faded:
@@ -114,30 +126,43 @@ def beyond_behaviour(course: Course) -> str | None:
 
 def outcome(run: StoredRun, entry: Entry) -> str:
     """Say what came of one run."""
-    found, ending = entry.found, _ENDINGS.get(run.info.outcome)
-    if found.answer in ANSWERS:  # it was spoken, however the run ended
-        asked = f"Asked “{found.question}” " if found.question else ""
-        return asked + ANSWERS[found.answer] + _beside_the_answer(found)
-    if entry.conclusion:
-        return FINDINGS[entry.conclusion] + (f" ({ending.lower()} after that)" if ending else "")
-    if run.info.task == Task.NEEDS and found.saved:
-        return wish_text(found)
-    if ending and not found.answer:
-        return ": ".join(filter(None, [ending, run.info.cause]))
-    if found.answer is not None:
-        return f"Spelled “{found.answer}”" + (f" ({ending.lower()})" if ending else "")
-    if found.confirmed is not None and run.info.task != Task.PRACTICE:
-        purpose = "spelling" if run.info.task == Task.TRAINING else "questions"
-        return f"{'Ready' if found.confirmed else 'Not ready'} for {purpose}"
-    return "Completed" if found.saved else "No result was saved"
+    ending = _ENDINGS.get(run.info.outcome)
+    match found := entry.found:
+        case Answer():  # it was spoken, however the run ended
+            asked = f"Asked “{found.question}” " if found.question else ""
+            return asked + ANSWERS[found.answer] + _beside_the_answer(found)
+        case _ if entry.conclusion:
+            return FINDINGS[entry.conclusion] + (
+                f" ({ending.lower()} after that)" if ending else ""
+            )
+        case ChosenNeed():
+            return need_outcome(found)
+        case SpelledText() if found.text or not ending:
+            return f"Spelled “{found.text}”" + (f" ({ending.lower()})" if ending else "")
+        case _ if ending:
+            return ": ".join(filter(None, [ending, run.info.cause]))
+        case SwitchResult():
+            return switch_outcome(found)
+        case CheckResult() if run.info.task != Task.PRACTICE:
+            purpose = "spelling" if run.info.task == Task.TRAINING else "questions"
+            return f"{'Ready' if found.confirmed else 'Not ready'} for {purpose}"
+    return "Completed" if found else "No result was saved"
 
 
-def need_text(found: StoredResult) -> str:
+def switch_outcome(found: SwitchResult) -> str:
+    headline = "Worked the switch on cue" if found.confirmed else "No clear use of the switch"
+    return (
+        f"{headline}: a press after {found.hits} of {found.rounds} cues to press, and after "
+        f"{found.false_presses} of {found.rounds} cues to wait ({p_text(found.p or 1)})"
+    )
+
+
+def need_text(found: ChosenNeed) -> str:
     about = (name.replace("-", " ") for name in found.about_pain)
-    return ", ".join([found.need_words or found.need or "", *about])
+    return ", ".join([found.words or found.need or "", *about])
 
 
-def wish_text(found: StoredResult) -> str:
+def need_outcome(found: ChosenNeed) -> str:
     if found.called is False:
         return "A sign of calling was checked; no call"
     text = f"Chose “{need_text(found)}”" if found.need else "No clear choice"
@@ -178,12 +203,12 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def _beside_the_answer(found: StoredResult) -> str:
+def _beside_the_answer(found: Answer) -> str:
     """Add how it was asked, an objection or the true answer, and the score after a series."""
     text = ", asked twice" * found.twice + ", but the patient objected" * bool(found.disputed)
     text += f" (true answer: {found.truth})" if found.truth else ""
-    if (score := found.score) and None not in (score.right, score.answered):
-        shows = SCORES[Showing.of(score)]
+    if score := found.check:
+        shows = SCORES[ScoreMeaning.of(score)]
         text += f". Known answers: {score.right} of {score.answered} right; {shows}"
     return text
 
@@ -191,18 +216,22 @@ def _beside_the_answer(found: StoredResult) -> str:
 def _timeline_row(entry: Entry) -> str:
     if (run := entry.run) is None:
         return f"{'':<9} run {entry.number:<4} damaged or deleted"
-    poor = f" (left out: {', '.join(names)})" if (names := run.found.bad_channels) else ""
+    poor = (
+        f" (left out: {', '.join(names)})"
+        if (names := run.found and run.found.bad_channels)
+        else ""
+    )
     what = f"{run.info.task}, {run.info.paradigm}: {outcome(run, entry)}{poor}"
     return f"visit {run.visit:<3} run {run.number:<4} {run.started_text}  {what}"
 
 
 def _question(text: str, running: RunningEvidence) -> Question:
     if not running.evidence:
-        return Question(text, Answer.NOT_TESTED, "no run has tested it", running.level, None)
+        return Question(text, Shown.NOT_TESTED, "no run has tested it", running.level, None)
     detail = f"{p_text(max(running.p, 1e-6))} over {counted(len(running.evidence), 'run')}; "
     detail = detail.replace("=", "<") if running.p < 1e-6 else detail
     if running.shown_at is None:
-        answer, rest = Answer.NOT_SHOWN, f"needs {running.level:g} or less"
+        answer, rest = Shown.NOT_SHOWN, f"needs {running.level:g} or less"
     else:
-        answer, rest = Answer.YES, f"shown at run {running.shown_at}"
+        answer, rest = Shown.YES, f"shown at run {running.shown_at}"
     return Question(text, answer, detail + rest, running.level, None)

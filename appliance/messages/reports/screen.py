@@ -13,8 +13,9 @@ from appliance.messages.reports import page, wording
 from appliance.messages.reports.page import ACCENT, FULL_MM, GREY, HALF_MM, INK, PALE, WARM, svg
 from appliance.messages.text import joined, text
 from appliance.records.recording import Role
+from appliance.records.results import Finding
 from appliance.screening.statistics.averages import BAND_HZ
-from appliance.screening.statistics.result import Evidence, Finding, Result, Wave
+from appliance.screening.statistics.result import Evidence, Result, Wave
 from appliance.signal.health import ChannelState
 
 # Fixed beforehand: choosing the electrode with the largest wave would flatter noise.

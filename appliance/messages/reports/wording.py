@@ -6,11 +6,11 @@ from enum import Enum
 
 from appliance.messages.text import text
 from appliance.paradigms.tactile import DISTRACTOR
+from appliance.records.results import Finding
 from appliance.screening.statistics.result import (
     ATTENTION_LEVEL,
     ODD_STIMULUS_LEVEL,
     Evidence,
-    Finding,
     Result,
 )
 from appliance.signal.health import ChannelState
@@ -22,7 +22,7 @@ OFTEN_MISSED = (
 )
 
 
-class Answer(Enum):
+class Shown(Enum):
     YES = "yes"
     PERHAPS = "perhaps"  # passed, but by an inexact test
     NOT_SHOWN = "not-shown"
@@ -37,7 +37,7 @@ class Question:
     """One of the two questions that a screen asks about the brain, with its answer in words."""
 
     text: str
-    answer: Answer
+    answer: Shown
     detail: str
     level: float
     evidence: Evidence | None
@@ -81,9 +81,9 @@ def questions(result: Result) -> tuple[Question, Question]:
         asked = text(f"finding-question-{name}")
         if evidence is None:
             why = "unusable" if result.finding == Finding.UNUSABLE else name
-            return Question(asked, Answer.NOT_TESTED, text(f"finding-untested-{why}"), level, None)
-        passed = Answer.YES if evidence.exact else Answer.PERHAPS
-        answer = Answer.NOT_SHOWN if evidence.p > level else passed
+            return Question(asked, Shown.NOT_TESTED, text(f"finding-untested-{why}"), level, None)
+        passed = Shown.YES if evidence.exact else Shown.PERHAPS
+        answer = Shown.NOT_SHOWN if evidence.p > level else passed
         detail = text("finding-detail", p=rounded_up(evidence.p), level=level, exact=evidence.exact)
         return Question(asked, answer, detail, level, evidence)
 

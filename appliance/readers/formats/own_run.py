@@ -3,9 +3,12 @@
 import re
 from dataclasses import replace
 
+from pydantic import ValidationError
+
+from appliance.errors import BadInput
 from appliance.readers.source import Source
 from appliance.records.labels import END, ERROR_SHARES, PADDING
-from appliance.records.recording import CUT_SHORT, WHOLE_SAMPLES, Outcome, RunInfo
+from appliance.records.runs import CUT_SHORT, CuedRun, Outcome, RunInfo
 
 _SHARES_EVENT = re.compile(rf"{ERROR_SHARES}/([\w-]+)/(\w+)/([0-9]{{1,10}}(?:\.[0-9]+)?)")
 
@@ -34,8 +37,7 @@ def describe_own_run(source: Source, run: RunInfo | None) -> None:
 def _was_cut(run: RunInfo, samples: int, *, has_its_end: bool) -> bool:
     if run.outcome is Outcome.COMPLETE:
         return not has_its_end
-    needed = run.details.get(WHOLE_SAMPLES, 0)
-    return not isinstance(needed, int) or samples < needed
+    return samples < (run.details.whole_samples or 0)
 
 
 def _run_from_events(source: Source) -> RunInfo | None:
@@ -44,9 +46,11 @@ def _run_from_events(source: Source) -> RunInfo | None:
     if not found:
         return None
     shares = {match[2]: (int if match[3].isdigit() else float)(match[3]) for match in found}
-    return RunInfo(
-        "screen", found[0][1], 0, {}, 0, details={ERROR_SHARES: shares}, outcome=Outcome.COMPLETE
-    )
+    try:
+        details = CuedRun.model_validate({"look": shares})
+    except ValidationError:
+        raise BadInput(f"its '{ERROR_SHARES}' events are damaged") from None
+    return RunInfo("screen", found[0][1], 0, {}, 0, details=details, outcome=Outcome.COMPLETE)
 
 
 def _drop_padding(source: Source) -> None:

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from appliance.records.recording import Recording
+from appliance.records.results import Finding
 from appliance.research.published import amuse
 from appliance.research.published.epochs import Epochs, LeftOut, usable_runs
-from appliance.screening.statistics.result import Finding, Result
+from appliance.screening.statistics.result import Result
 
 # The highest point of an average is lifted by its noise, so two errors are not enough.
 CLEAR_ERRORS = 3.0

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, signal
 
-from appliance.records.recording import Outcome, Recording, Role
+from appliance.records.recording import Recording, Role
+from appliance.records.runs import Outcome
 from appliance.signal.montage import matching_columns
 
 Floats = NDArray[np.float64]

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from appliance.records.recording import NO_OPTION, Recording, Role
+from appliance.records.results import Finding
 from appliance.research.published import (
     accuracy_curve,
     amuse,
@@ -20,7 +21,7 @@ from appliance.research.published import (
     xdawn_fusion,
 )
 from appliance.research.published.epochs import LeftOut, usable_runs
-from appliance.screening.statistics.result import Finding, Result
+from appliance.screening.statistics.result import Result
 
 _MOST_TOUCH_TARGETS = 1 / 7  # the studies of touch have one in eight or one in ten
 

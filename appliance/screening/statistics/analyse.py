@@ -8,8 +8,8 @@ import numpy as np
 from appliance.messages.text import text
 from appliance.messages.unusable import Flaw, Unusable
 from appliance.paradigms.registry import WITH_SPELLER
-from appliance.records.labels import CALIBRATED
 from appliance.records.recording import Recording, Role
+from appliance.records.results import Finding
 from appliance.screening.statistics.accuracy import held_out_auc
 from appliance.screening.statistics.attention import attention_evidence
 from appliance.screening.statistics.averages import average_waves
@@ -18,7 +18,7 @@ from appliance.screening.statistics.error_shares import apply_shares, as_last_an
 from appliance.screening.statistics.features import MAX_SOURCES, Features, extract, sources
 from appliance.screening.statistics.hypotheses import Prior
 from appliance.screening.statistics.odd_stimulus import odd_stimulus_evidence
-from appliance.screening.statistics.result import Finding, Result, finding_of
+from appliance.screening.statistics.result import Result, finding_of
 from appliance.screening.statistics.silent_sites import silent_sites
 from appliance.settings.calibration import Part, delayed_part
 from appliance.signal.health import ChannelState, Signal, filter_and_judge, worst_of
@@ -117,9 +117,8 @@ def _unmeasured(recordings: Sequence[Recording]) -> tuple[str, ...]:
     """Return the delays and levels that these runs used before calibration had measured them."""
     parts: list[Part] = []
     for run in (each.run for each in recordings if each.run and each.run.paradigm in WITH_SPELLER):
-        measured = run.details.get(CALIBRATED)
         needed: list[Part] = [delayed_part(WITH_SPELLER[run.paradigm]), "level"]
-        parts += [p for p in needed if not isinstance(measured, list) or p not in measured]
+        parts += [part for part in needed if part not in run.details.calibrated]
     return tuple(dict.fromkeys(parts))
 
 

@@ -150,7 +150,7 @@ def _by_cued_cell(recording: Recording, run: Features) -> Features:
     Those cells are fixed beforehand, so the cues can then be redrawn as for any other options.
     """
     own = recording.run
-    paradigm = SPELLERS.get(own.paradigm) if own and not own.details.get("fixed_cues") else None
+    paradigm = SPELLERS.get(own.paradigm) if own and not own.cued.fixed_cues else None
     if not (paradigm and paradigm.cued):
         return run
     cells = tuple(sorted(paradigm.cued))
@@ -185,9 +185,9 @@ def _allow_for_set_orders(evidence: Evidence, orders: list[list[int]]) -> Eviden
 
 def _cues_are_confounded(recording: Recording) -> bool:
     run = recording.run
-    if run and run.details.get("fixed_cues"):
+    if run and run.cued.fixed_cues:
         return True
-    if not (run and run.details.get("published") and run.paradigm in PARADIGMS):
+    if not (run and run.cued.published and run.paradigm in PARADIGMS):
         return False
     study = PARADIGMS[run.paradigm].study
     return bool(study.cues) or study.in_a_row > 1

@@ -15,8 +15,6 @@ from appliance.records import documents
 from appliance.records.recording import Recording
 from appliance.signal.shapes import SHAPES
 
-KEY = "earlier_runs"  # in the details of a run
-
 
 @dataclass(frozen=True)
 class EarlierRuns:
@@ -26,13 +24,13 @@ class EarlierRuns:
     contrast: NDArray[np.float64]  # (features,) as a screen sums its scores
     noise: NDArray[np.float64]  # (features, features) the covariance of that sum by chance
 
-    def as_details(self) -> dict[str, Any]:
+    def as_json(self) -> dict[str, Any]:
         contrast, noise = documents.pack(self.contrast), documents.pack_symmetric(self.noise)
-        return {KEY: {"channels": list(self.channels), "contrast": contrast, "noise": noise}}
+        return {"channels": list(self.channels), "contrast": contrast, "noise": noise}
 
     @classmethod
     def stored_with(cls, recording: Recording) -> Self | None:
-        if not (stored := recording.run and recording.run.details.get(KEY)):
+        if not (stored := recording.run and recording.run.cued.earlier_runs):
             return None
         try:
             channels = tuple(map(str, stored["channels"]))
@@ -40,7 +38,7 @@ class EarlierRuns:
             noise = documents.unpack_symmetric(stored["noise"], len(contrast))
             np.linalg.cholesky(noise + 1e-4 * np.diag(noise.diagonal()))
         except (KeyError, TypeError, ValueError) as error:
-            raise BadInput(f"{recording.name}: '{KEY}' in its sidecar is damaged") from error
+            raise BadInput(f"{recording.name}: 'earlier_runs' in its sidecar is damaged") from error
         return cls(channels, contrast, noise)
 
     def on(self, channels: Sequence[str], good: NDArray[np.bool_]) -> "EarlierRuns":

@@ -8,46 +8,18 @@ A p divided by its share is then valid whichever chance is reported, and for wha
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from appliance.core.redraw import Permutations
-from appliance.errors import BadInput
-from appliance.records.labels import ERROR_SHARES
 from appliance.records.recording import Recording
+from appliance.records.runs import ErrorShares
 from appliance.screening.statistics.result import Evidence
 
 
-@dataclass(frozen=True)
-class ErrorShares:
-    """How a stored run is to be judged. The defaults describe a plain screen."""
-
-    odd_stimulus_share: float = 1.0
-    attention_share: float = 1.0
-    stage_blocks: int | None = None  # cues were balanced within each stage
-    cues_in_a_row: int = 1
-    samples: int | None = None  # how much had been recorded when it was last analysed
-    e_value_before: float = 1.0  # of the stages before the last
-
-    def as_details(self) -> dict[str, Any]:
-        return {} if self == ErrorShares() else {ERROR_SHARES: asdict(self)}
-
-
 def shares_of(recording: Recording) -> ErrorShares:
-    stored = recording.run.details.get(ERROR_SHARES, {}) if recording.run else {}
-    try:
-        shares = ErrorShares(**stored)
-        counts = (shares.stage_blocks or 1, shares.cues_in_a_row, shares.samples or 1)
-        fractions = (shares.odd_stimulus_share, shares.attention_share)
-        whole = all(isinstance(count, int) and 0 < count < 2**31 for count in counts)
-        possible = all(0 < share <= 1 for share in fractions) and 0 <= shares.e_value_before < 1e12
-        if whole and possible:
-            return shares
-    except TypeError:
-        pass
-    raise BadInput(f"{recording.name}: '{ERROR_SHARES}' in its sidecar is damaged")
+    return recording.run.cued.look if recording.run else ErrorShares()
 
 
 def as_last_analysed(recording: Recording) -> Recording:

@@ -9,17 +9,11 @@ from numpy.typing import NDArray
 
 from appliance.messages.unusable import Unusable
 from appliance.records.recording import Role
+from appliance.records.results import Finding
 from appliance.signal.health import ChannelQuality, ChannelState
 
 ODD_STIMULUS_LEVEL = 0.05
 ATTENTION_LEVEL = 0.01
-
-
-class Finding(StrEnum):
-    UNUSABLE = "unusable"
-    NO_RESPONSE = "no-response"
-    ODD_STIMULUS = "odd-stimulus"
-    FOLLOWS_INSTRUCTION = "follows-instruction"
 
 
 class Conclusion(StrEnum):

@@ -1,23 +1,21 @@
 """All that is known of one patient's responses, and its stored form."""
 
 from dataclasses import asdict, dataclass
-from typing import Any, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import TypeAdapter
+from pydantic import Field, PositiveFloat, model_validator
 
 from appliance.errors import BadInput
 from appliance.records import documents
 from appliance.records.recording import NO_OPTION, Recording, Role, Stimuli, options_in
+from appliance.records.stored import Stored
 from appliance.signal.front_end import FRONT_END, FrontEnd
 
 FORMAT = 2  # of the stored form and of the way it is used: a stored question must replay alike
 RESPONSE_S = 0.95  # how long a response may last
 RECOVERY_S = 0.2  # the time constant with which the attention wave regains its size
-_UNBRIDGED = {"bridged_s": 0.0}  # for a decoder that does not state it
-# Format 1 did not store its front end.
-_FIRST_FRONT_END = FrontEnd((0.5, 13.0), 32, 8, (0.0, 1e-4), 13, 0.7, 0.0, 0.0)
 
 
 class Kind(NamedTuple):
@@ -34,23 +32,41 @@ def kinds_of(stimuli: Stimuli, options: tuple[str, ...]) -> NDArray[np.intp]:
     return np.column_stack([option, stimuli.role != Role.STANDARD])
 
 
-def layout_from_json(
-    stored: dict[str, Any],
-) -> tuple[tuple[str, ...], tuple[str, ...], NDArray[np.bool_], tuple[Kind, ...]]:
-    """The stored options, channels, used channels and kinds of a decoder, or of its sums."""
-    options, channels = (tuple(map(str, stored[key])) for key in ("options", "channels"))
-    used = np.array(stored["used"], bool).reshape(len(channels))
-    kinds = tuple(Kind(int(option), bool(rare)) for option, rare in stored["kinds"])
-    return options, channels, used, kinds
+class Layout(Stored):
+    """The stored options, channels and kinds of a decoder, or of the sums behind it."""
+
+    options: tuple[str, ...] = Field(min_length=2)
+    channels: tuple[str, ...]
+    used: list[bool]
+    kinds: tuple[Kind, ...]
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        known = range(NO_OPTION, len(self.options))
+        if len(self.used) != len(self.channels) or any(k.option not in known for k in self.kinds):
+            raise ValueError("the lists do not match")
+        return self
+
+    def fields(
+        self,
+    ) -> tuple[tuple[str, ...], tuple[str, ...], NDArray[np.bool_], tuple[Kind, ...]]:
+        return self.options, self.channels, np.array(self.used), self.kinds
+
+
+class _StoredDecoder(Layout):
+    format: Literal[2]
+    front_end: FrontEnd
+    own_uv: str
+    attention_uv: str
+    noise_root: str
+    examples: PositiveFloat
 
 
 def response_steps(front_end: FrontEnd) -> int:
     return round(RESPONSE_S * front_end.grid_hz)
 
 
-def attention_gains(
-    stimuli: Stimuli, options: tuple[str, ...], recovery_s: float
-) -> NDArray[np.float64]:
+def attention_gains(stimuli: Stimuli, options: tuple[str, ...]) -> NDArray[np.float64]:
     """(2, n, options) how much of the frequent and of the rare attention wave each stimulus evokes.
 
     A rare stimulus that comes soon after the last of the attended option evokes less.
@@ -58,7 +74,7 @@ def attention_gains(
     members, rare = stimuli.stand_for(options), (stimuli.role != Role.STANDARD)[:, None]
     onsets_s = np.where(members & rare, stimuli.onset_s[:, None], -np.inf)
     last_s = np.maximum.accumulate(np.vstack([np.full(len(options), -np.inf), onsets_s[:-1]]))
-    recovered = -np.expm1((last_s - stimuli.onset_s[:, None]) / recovery_s) if recovery_s else 1.0
+    recovered = -np.expm1((last_s - stimuli.onset_s[:, None]) / RECOVERY_S)
     return np.array([members & ~rare, (members & rare) * recovered], np.float64)
 
 
@@ -93,11 +109,6 @@ class Decoder:
     noise_root: NDArray[np.float64]  # Cholesky factor of the covariance of lagged EEG
     examples: float  # rare stimuli of one option that were seen unattended
     front_end: FrontEnd = FRONT_END
-    format: int = FORMAT
-
-    @property
-    def recovery_s(self) -> float:
-        return 0.0 if self.format == 1 else RECOVERY_S
 
     def doubt(self, attention: NDArray[np.float64]) -> float:
         """The variance of a gain of these whitened attention waves, from the noise in training."""
@@ -110,7 +121,7 @@ class Decoder:
 
     def as_json(self) -> dict[str, Any]:
         return {
-            "format": self.format,
+            "format": FORMAT,
             "front_end": asdict(self.front_end),
             "options": list(self.options),
             "channels": list(self.channels),
@@ -123,27 +134,16 @@ class Decoder:
         }
 
     @classmethod
-    def from_json(cls, stored: Any) -> Self:
+    def from_json(cls, content: Any) -> Self:
         try:
-            if stored["format"] in (1, FORMAT):
-                return cls._parse(stored)
-        except (KeyError, TypeError, ValueError, OverflowError) as error:
-            raise BadInput("its decoder is missing or damaged") from error
-        raise BadInput("its decoder was written by a newer Bedside; update this one to use it")
-
-    @classmethod
-    def _parse(cls, stored: dict[str, Any]) -> Self:
-        numbers = _FIRST_FRONT_END if stored["format"] == 1 else _UNBRIDGED | stored["front_end"]
-        front_end = TypeAdapter(FrontEnd).validate_python(numbers)
-        options, channels, used, kinds = layout_from_json(stored)
-        size = (front_end.lags + 1) * int(used.sum())
-        root = np.tril(documents.unpack_symmetric(stored["noise_root"], size))
-        shape, examples = (response_steps(front_end), used.sum()), float(stored["examples"])
-        if len(options) < 2 or not {kind.option for kind in kinds} <= {*range(len(options)), -1}:
-            raise ValueError("the kinds do not match the options")
-        if not (0 < examples < np.inf and root.diagonal().min() > 0):
-            raise ValueError("it was learnt from nothing")
-        own_uv = documents.unpack(stored["own_uv"]).reshape(len(kinds), *shape)
-        attention_uv = documents.unpack(stored["attention_uv"]).reshape(2, *shape)
-        learnt = own_uv, attention_uv, root, examples
-        return cls(options, channels, used, kinds, *learnt, front_end, int(stored["format"]))
+            stored = _StoredDecoder.model_validate(content)
+            shape = response_steps(stored.front_end), sum(stored.used)
+            size = (stored.front_end.lags + 1) * sum(stored.used)
+            root = np.tril(documents.unpack_symmetric(stored.noise_root, size))
+            own_uv = documents.unpack(stored.own_uv).reshape(len(stored.kinds), *shape)
+            attention_uv = documents.unpack(stored.attention_uv).reshape(2, *shape)
+            if root.diagonal().min() <= 0:
+                raise ValueError("it was learnt from nothing")
+        except ValueError as error:
+            raise BadInput("its decoder is damaged, or from a newer Bedside") from error
+        return cls(*stored.fields(), own_uv, attention_uv, root, stored.examples, stored.front_end)

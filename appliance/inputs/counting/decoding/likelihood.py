@@ -43,7 +43,6 @@ class Evidence:
     noise: float = 1.0  # what the EEG has where the attention wave lies, against training
     doubt: float = 0.0  # the variance of the gain of an attention wave
     dropped: tuple[str, ...] = ()  # channels that were good in training and are not now
-    rival_spread: float = OWN_SPREAD  # of the own response of an option that may be counted too
     # (sources + 2,) of what swapped tactors would change in the own responses: its products with
     # the sources, with the EEG and with itself. None unless that is watched for.
     swap: NDArray[np.float64] | None = None
@@ -111,7 +110,7 @@ class Evidence:
         faded[:, len(each) + option], spread[option] = OWN_GAINS, OWN_SPREAD
         attends = neither + each[option]
         over_none = self._log_likelihood(np.vstack([attends, faded]), spread)
-        spread[:-1], spread[option] = self.rival_spread, OWN_SPREAD
+        spread[:-1] = OWN_SPREAD
         several = np.vstack([attends, attends + np.delete(each, option, axis=0)])
         over_several = self._log_likelihood(several, spread)
         return over_none[0] - over_none[1:].max(), over_several[0] - over_several[1:].max()
@@ -152,8 +151,7 @@ class Likelihood:
         decoder, front_end, count = self._decoder, self._decoder.front_end, len(self.options)
         start_s -= front_end.lags / front_end.grid_hz  # for the whitener
         eeg_uv = eeg.between(start_s, end_s)[:, decoder.used]
-        limits = (0.02 * self._usual_uv, 1.0) if decoder.format == 1 else ()  # as it was asked
-        kept = still_good(eeg_uv, front_end.grid_hz, self._usual_uv, *limits)
+        kept = still_good(eeg_uv, front_end.grid_hz, self._usual_uv)
         dropped = tuple(np.array(decoder.channels)[decoder.used][~kept].tolist())
         if kept.sum() <= len(kept) / 2:
             sources = 2 * count + 1
@@ -169,12 +167,10 @@ class Likelihood:
         gram, cross = flat @ flat.T, flat @ white.ravel()
         # Noise is what the likeliest option leaves. Were all fitted, they would explain much of it.
         fitted = np.ones(len(gram), bool)
-        if decoder.format > 1:
-            fitted[:count] = np.arange(count) == Evidence(gram, cross).support.argmax()
+        fitted[:count] = np.arange(count) == Evidence(gram, cross).support.argmax()
         gains = np.linalg.solve(gram[fitted][:, fitted] + np.eye(fitted.sum()), cross[fitted])
         noise = _noise_along(expected[:count], white - (gains @ flat[fitted]).reshape(white.shape))
-        rival_spread = OWN_SPREAD if decoder.format > 1 else OTHER_SPREAD
-        evidence = Evidence(gram, cross, noise, decoder.doubt(attention), dropped, rival_spread)
+        evidence = Evidence(gram, cross, noise, decoder.doubt(attention), dropped)
         if not self._watch_swap:
             return evidence
         change = (self._change_by_swap(stimuli, len(white), own) * scale).ravel()
@@ -212,7 +208,7 @@ class Likelihood:
             return np.asarray(np.ascontiguousarray(pulses) @ response)
 
         expected = np.zeros((2 * count + 1, steps, own.shape[2]))
-        gains = attention_gains(stimuli, self.options, decoder.recovery_s)
+        gains = attention_gains(stimuli, self.options)
         for groups, response in zip(gains, attention, strict=True):
             if groups.any():
                 expected[:count] += summed(groups, response)

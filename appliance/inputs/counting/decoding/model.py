@@ -17,9 +17,9 @@ from appliance.inputs.counting.decoding.decoder import Decoder
 from appliance.inputs.counting.decoding.stopping import Rule
 from appliance.inputs.counting.decoding.sums import Sums
 from appliance.inputs.counting.decoding.training import fit, sum_up
-from appliance.records.index import Task
-from appliance.records.labels import CUES_SHOWN
 from appliance.records.recording import Recording
+from appliance.records.runs import Task
+from appliance.records.stored import Stored
 from appliance.signal.whitening import Whitener
 
 MEMORY_S = 3000.0  # after so much more cued EEG, about 12 screens, a run counts for 1 / e of itself
@@ -27,6 +27,15 @@ SWAPPED_ODDS = 20.0
 OUTWEIGHS = 1.5  # swapped runs take over only if they are so much longer: two screens against one
 SLOWER = 1.4  # than the model alone predicts, since no day is just like those that it learnt from
 SLOWEST_ANSWER_S = 400.0  # with a slower model, most questions of four minutes would go unanswered
+
+
+class _StoredModel(Stored):
+    sums: dict[str, Any]
+    decoder: dict[str, Any]
+    swapped: dict[str, Any] | None
+    fits_latest: bool
+    knows_sides: bool = False
+    latest_was_swapped: bool = False
 
 
 @dataclass(frozen=True)
@@ -58,7 +67,7 @@ class Model:
         sums, swapped = self.sums.scaled(kept), self.swapped and self.swapped.scaled(kept)
         over_cued, over_none = log_odds_of_a_swap(self.decoder, recording)
         task, enough = recording.run and recording.run.task, math.log(SWAPPED_ODDS)
-        is_shown = bool(recording.run and recording.run.details.get(CUES_SHOWN))
+        is_shown = bool(recording.run and recording.run.cued.cues_shown)
         # Other runs are short, or end as soon as the wrong side leads: that alone must suffice.
         if over_cued < enough or (over_none < enough and task == Task.SCREEN):
             sums += new
@@ -132,9 +141,10 @@ class Model:
         }
 
     @classmethod
-    def from_json(cls, stored: Any) -> Self:
-        """Raises BadInput, KeyError, TypeError or ValueError if it is damaged."""
-        sums, decoder = Sums.from_json(stored["sums"]), Decoder.from_json(stored["decoder"])
-        swapped = stored["swapped"] and Sums.from_json(stored["swapped"])
-        flags = (stored.get(key) is True for key in ("knows_sides", "latest_was_swapped"))
-        return cls(sums, decoder, swapped or None, stored["fits_latest"] is True, *flags)
+    def from_json(cls, content: Any) -> Self:
+        """Read a stored model. Raises ValueError if it is damaged."""
+        stored = _StoredModel.model_validate(content)
+        sums, decoder = Sums.from_json(stored.sums), Decoder.from_json(stored.decoder)
+        swapped = Sums.from_json(stored.swapped) if stored.swapped else None
+        flags = stored.fits_latest, stored.knows_sides, stored.latest_was_swapped
+        return cls(sums, decoder, swapped, *flags)

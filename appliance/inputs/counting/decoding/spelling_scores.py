@@ -10,8 +10,8 @@ from appliance.inputs.counting.decoding.decoder import Decoder
 from appliance.inputs.counting.decoding.likelihood import Likelihood
 from appliance.inputs.counting.decoding.training import train
 from appliance.paradigms.visual import VISUAL, place_of
-from appliance.records.index import TrainingScore
 from appliance.records.recording import Recording
+from appliance.records.results import TrainingResult
 from appliance.signal.front_end import EegStream
 
 USABLE_ACCURACY = 0.7  # the usual floor for communication
@@ -41,7 +41,7 @@ def mutual_bits(row_right: NDArray[np.bool_], place_right: NDArray[np.bool_]) ->
     return math.log2(TRAINING_LETTERS) + float(shares[seen] @ np.log2((shares / letters)[seen]))
 
 
-def score_training(screen: Recording, words: Recording) -> TrainingScore:
+def score_training(screen: Recording, words: Recording) -> TrainingResult:
     """Each of the two words is read by a decoder that has seen only the screen and the other."""
     blocks = np.unique(words.stimuli.block)
     first, second = (_part(words, half) for half in np.array_split(blocks, 2))
@@ -53,12 +53,12 @@ def score_training(screen: Recording, words: Recording) -> TrainingScore:
     return score_numbers(right, len(words.stimuli.options) * soa_s * len(blocks) / len(right))
 
 
-def score_numbers(right: NDArray[np.bool_], sequence_s: float) -> TrainingScore:
+def score_numbers(right: NDArray[np.bool_], sequence_s: float) -> TrainingResult:
     """`right` is (blocks, sequences heard); the blocks are each letter's row, then its place."""
     accuracy = (right[::2] & right[1::2]).mean(axis=0)
     enough = np.flatnonzero(accuracy >= USABLE_ACCURACY)
     final, letter_s = float(accuracy[-1]), 2 * len(accuracy) * sequence_s
-    return TrainingScore(
+    return TrainingResult(
         confirmed=bool(right[:, -1].sum() >= FEWEST_RIGHT),
         accuracy=final,
         sequences_to_70=int(enough[0]) + 1 if len(enough) else None,

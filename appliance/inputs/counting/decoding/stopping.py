@@ -3,7 +3,7 @@
 from bisect import insort
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, compress
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,7 +25,6 @@ LATE_STEP_S = 2 * CLOSED_S
 # The earliest ends without a choice: someone may be slow to begin, or come back from an absence.
 IDLE_S, ABSENT_S = 30.0, 120.0
 SILENT_ODDS = 100.0  # that an option evokes nothing, at which it is named
-_FORMAT_1 = {"caution_s": 0.0, "fixed_start_s": 4.0}
 
 
 @dataclass(frozen=True)
@@ -45,8 +44,6 @@ class Rule:
     idle_odds: float = 0.0  # that nobody is counting, at which the choice ends early; 0 for never
     swap_odds: float = 0.0  # that two tactors are swapped, at which none is chosen; 0 for never
     gap_s: float = 0.2  # from one weighing to the next
-    # Rules of format 1 began at a fixed time, and waited for each rare stimulus to run out.
-    fixed_start_s: float = 0.0
     prior: tuple[float, ...] | None = None  # of each option; None if they are equally likely
 
     def __post_init__(self) -> None:
@@ -60,11 +57,10 @@ class Rule:
         over_neither = cls.over_neither if options == 2 else OVER_NEITHER_OF_MANY
         return cls(longest_s, over_neither, over_several=over_several)
 
-    @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> Self:
-        """Read a stored rule without its prior, which belongs to one choice."""
-        numbers = {key: float(value) for key, value in stored.items() if key != "prior"}
-        return cls(prior=None, **_FORMAT_1 | numbers)
+    def fits(self, decoder: Decoder) -> bool:
+        """Tell whether the prior has a share for each of the decoder's options."""
+        prior = self.prior or (1.0,) * len(decoder.options)
+        return len(prior) == len(decoder.options) and min(prior) >= 0 and sum(prior) > 0
 
     def option_chosen(self, evidence: Evidence, seconds: float, extra: float = 1.0) -> int | None:
         """The option that has the odds, times `extra`, after so many seconds; or None."""
@@ -91,7 +87,7 @@ class Rule:
 
 
 @dataclass(frozen=True)
-class Choice:
+class Decision:
     option: str | None  # None if there was no clear choice
     seconds: float  # from the first stimulus to the last sample that was needed
     dropped: tuple[str, ...] = ()  # channels that were left out at the end
@@ -137,46 +133,41 @@ class Chooser(LiveRecording):
         options: tuple[str, ...] | None = None,
     ) -> None:
         super().__init__(decoder, rate_hz, first_sample)
-        self.choice: Choice | None = None
+        self.choice: Decision | None = None
         self._rule = rule
         self._likelihood = Likelihood(decoder, options, watch_swap=bool(rule.swap_odds))
         self._step_s = 1 / decoder.front_end.grid_hz
         self._done = 0  # stimuli that have been weighed or passed over
-        self._due_s = rule.fixed_start_s
+        self._due_s = 0.0
         self._closed: list[Evidence] = []
         self._so_far: Evidence | None = None
 
     def add_eeg(self, eeg_uv: NDArray[np.floating]) -> None:
         self._eeg.add(eeg_uv)
-        fixed = bool(self._rule.fixed_start_s)
-        after_s = RUN_OUT_S if fixed else AFTER_S
         while self._done < len(self._stimuli):
-            onset_s, rare, _ = self._stimuli[self._done]
-            seconds = self._seconds(self._done, after_s)
-            if onset_s + after_s > self._eeg.end_s:
+            if self._stimuli[self._done][0] + AFTER_S > self._eeg.end_s:
                 break
-            if seconds >= self._due_s and (rare or not fixed):
-                self._weigh(self._done, after_s)
-                gap_s = 0 if fixed else max(self._rule.gap_s, GAP_SHARE * seconds)
-                self._due_s = seconds + gap_s
+            if (seconds := self._seconds(self._done, AFTER_S)) >= self._due_s:
+                self._weigh(self._done, AFTER_S)
+                self._due_s = seconds + max(self._rule.gap_s, GAP_SHARE * seconds)
             self._done += 1
         if self._stimuli and self._eeg.end_s - self._stimuli[0][0] >= self._rule.longest_s:
             self._give_up()
 
-    def close(self) -> Choice:
+    def close(self) -> Decision:
         """No more is coming: weigh the whole block, with the last response."""
-        if self._stimuli and not self._rule.fixed_start_s:
+        if self._stimuli:
             self._weigh(len(self._stimuli) - 1, RUN_OUT_S)
         return self._give_up()
 
-    def _give_up(self) -> Choice:
+    def _give_up(self) -> Decision:
         seconds = self._seconds(-1, RUN_OUT_S) if self._stimuli else 0.0
         self.choice = self.choice or self._end(None, min(seconds, self._rule.longest_s))
         return self.choice
 
-    def _end(self, best: int | None, seconds: float) -> Choice:
+    def _end(self, best: int | None, seconds: float) -> Decision:
         evidence, options = self._so_far, self._likelihood.options
-        none = Choice(None, seconds, start_s=self._stimuli[0][0] if self._stimuli else 0.0)
+        none = Decision(None, seconds, start_s=self._stimuli[0][0] if self._stimuli else 0.0)
         if evidence is None:
             return none
         none = replace(none, dropped=evidence.dropped)
@@ -212,7 +203,7 @@ class Chooser(LiveRecording):
     def _spans(self, stimuli: Stimuli, end_s: float) -> list[Evidence]:
         """The evidence of each closed span, and then of the open one."""
         start_s = stimuli.onset_s[0] - self._step_s + CLOSED_S * len(self._closed)
-        while end_s - start_s > OPEN_S and not self._rule.fixed_start_s:
+        while end_s - start_s > OPEN_S:
             span_s, start_s = (start_s, start_s + CLOSED_S), start_s + CLOSED_S
             self._closed.append(self._likelihood.between(self._eeg, stimuli, *span_s))
         return [*self._closed, self._likelihood.between(self._eeg, stimuli, start_s, end_s)]
@@ -224,7 +215,7 @@ def decide(
     rule: Rule,
     samples: slice = slice(0, None),
     options: tuple[str, ...] | None = None,
-) -> Choice:
+) -> Decision:
     """Choose from a recording's stimuli, as a Chooser that followed those samples did."""
     chooser = Chooser(decoder, recording.rate_hz, rule, samples.start, options)
     stimuli, sets = recording.stimuli, (*recording.stimuli.options, None)  # NO_OPTION is the last
@@ -236,19 +227,10 @@ def decide(
 
 def decide_between(
     decoder: Decoder, recording: Recording, rule: Rule, span: tuple[int, int]
-) -> Choice:
+) -> Decision:
     """Choose from the stimuli between two samples of a run that holds several choices."""
     (start, end), samples = span, recording.stimuli.onset_s * recording.rate_hz
     if end > len(recording.eeg_uv):
-        raise BadInput(f"{recording.name}: is shorter than the list of its choices")
+        raise BadInput("is shorter than the list of its choices")
     part = replace(recording, stimuli=recording.stimuli.only((samples >= start) & (samples < end)))
     return decide(decoder, part, rule, slice(start, end))
-
-
-def spans_from_json(stored: Any) -> list[tuple[int, int]]:
-    """The samples of each choice of a run. Raises TypeError or ValueError if they are damaged."""
-    spans = [(int(start), int(end)) for start, end in stored]
-    edges = [0, *(edge for span in spans for edge in span)]
-    if edges != sorted(edges) or any(start == end for start, end in spans):
-        raise BadInput("the list of its choices is damaged")
-    return spans

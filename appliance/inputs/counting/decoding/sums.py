@@ -5,13 +5,22 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import PositiveFloat
 
-from appliance.inputs.counting.decoding.decoder import Kind, layout_from_json, response_steps
+from appliance.inputs.counting.decoding.decoder import Kind, Layout, response_steps
 from appliance.records import documents
 from appliance.signal.front_end import FRONT_END
 from appliance.signal.whitening import Whitener
 
 LAGGED = FRONT_END.lags + 1  # columns of lagged EEG for each channel
+
+
+class _StoredSums(Layout):
+    gram: str
+    cross: str
+    covariance: str
+    seconds: PositiveFloat
+    examples: PositiveFloat
 
 
 @dataclass(frozen=True)
@@ -82,14 +91,12 @@ class Sums:
         }
 
     @classmethod
-    def from_json(cls, stored: Any) -> Self:
-        """Raises KeyError, TypeError or ValueError if it is damaged."""
-        options, channels, used, kinds = layout_from_json(stored)
-        terms, columns = (len(kinds) + 2) * response_steps(FRONT_END), LAGGED * int(used.sum())
-        gram = documents.unpack_symmetric(stored["gram"], terms, "<f8")
-        cross = documents.unpack(stored["cross"], "<f8").reshape(terms, columns)
-        covariance = documents.unpack_symmetric(stored["covariance"], columns, "<f8")
-        amounts = float(stored["seconds"]), float(stored["examples"])
-        if not all(0 < amount < np.inf for amount in amounts):
-            raise ValueError("it was learnt from nothing")
-        return cls(options, channels, used, kinds, gram, cross, covariance, *amounts)
+    def from_json(cls, content: Any) -> Self:
+        """Read stored sums. Raises ValueError if they are damaged."""
+        stored = _StoredSums.model_validate(content)
+        terms = (len(stored.kinds) + 2) * response_steps(FRONT_END)
+        columns = LAGGED * sum(stored.used)
+        gram = documents.unpack_symmetric(stored.gram, terms, "<f8")
+        cross = documents.unpack(stored.cross, "<f8").reshape(terms, columns)
+        covariance = documents.unpack_symmetric(stored.covariance, columns, "<f8")
+        return cls(*stored.fields(), gram, cross, covariance, stored.seconds, stored.examples)

@@ -16,7 +16,6 @@ from numpy.typing import NDArray
 
 from appliance.errors import BadInput
 from appliance.inputs.counting.decoding.decoder import (
-    RECOVERY_S,
     RESPONSE_S,
     Decoder,
     Kind,
@@ -133,7 +132,7 @@ def _design(
     """(steps, terms) for each kind, and then for attention to frequent and to rare stimuli."""
     option, rare = kinds_of(block, options).T
     groups = [(rare == k.rare) & ((option == k.option) | (k.option == NO_OPTION)) for k in kinds]
-    attended = attention_gains(block, (str(block.cue()),), RECOVERY_S)[:, :, 0]
+    attended = attention_gains(block, (str(block.cue()),))[:, :, 0]
     return np.hstack(
         [*onset_pulses(block.onset_s, np.vstack([groups, attended]).T, steps, FRONT_END)]
     )

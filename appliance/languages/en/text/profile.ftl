@@ -1,6 +1,7 @@
 ### The form for a patient's profile on the page.
 
 profile-field-paradigm = Kind of test
+profile-field-switch_hold_ms = Hold the patient's switch for (ms)
 profile-field-level_db = Sound level (dB)
 profile-field-pace = Pace (below 1 is slower)
 profile-field-ear = Ear
@@ -10,7 +11,7 @@ profile-field-distractor_site = Third tactor
 profile-field-yes_side = Side for yes
 profile-field-longest_question_s = Longest question (seconds)
 profile-field-objection = Give time to object to each answer
-profile-field-switch = Close the switch on a yes or a call
+profile-field-switch = Close the relay on a yes or a call
 profile-field-listening_minutes = Listen for a call (minutes)
 profile-field-speller = Speller
 profile-field-letter_prior = Favour common English letters
