@@ -2,10 +2,13 @@
 
 import json
 from contextlib import contextmanager
+from pathlib import Path
 
+from appliance.dialogues.replay import replay
 from appliance.engine.messages import ActOnHardware
 from appliance.interfaces.cli.main import run
 from appliance.interfaces.cli.session_setup import Setup
+from appliance.records.run_info import read_run_info
 from appliance.session.events import Prompt
 from appliance.settings.confirmed_sound import Approval, loudest_dbfs
 
@@ -53,6 +56,14 @@ def bedside_json(capsys, *arguments):
     status, out, err = bedside(capsys, *arguments, "--json")
     assert (status, err) == (0, "")
     return [json.loads(line) for line in out.splitlines()]
+
+
+def decoded_again(recording):
+    """What a stored run gives when its choices are made again from its EEG."""
+    path = Path(recording)
+    said, is_decoded = replay(path, read_run_info(path).task)
+    assert is_decoded
+    return said
 
 
 def last_said(session):

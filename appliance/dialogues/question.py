@@ -85,9 +85,9 @@ def ask(
         for found in answers(plan, choose, way.how_to["answer"]):
             answer = found.model_copy(update=facts)
             run.mark_whole()
-            run.save_details()
             session.save_result(run.stored, answer.model_copy(update={"check": score_with(answer)}))
             _tell(session, answer, may_object=plan.may_object)
+            run.save_details()  # only now, so that the answer waits for one write and not two
     return answer
 
 

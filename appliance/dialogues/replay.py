@@ -59,6 +59,8 @@ def text_so_far(run: StoredRun) -> Said:
 
 def _as_stored(path: Path, info: RunInfo) -> Said:
     if isinstance(said := parse_result(info.task, result_beside(path)), Said):
+        if isinstance(said, SpelledText):
+            said.training = None  # as in any replay: the training words are another run
         return said
     if not info.can_be_judged:
         raise _unfinished(info)
@@ -86,7 +88,9 @@ def _decoded(path: Path, info: RunInfo, plan: DialogueRun) -> Said:
 def _results(plan: DialogueRun, choose: Choose) -> Iterator[Said]:
     if isinstance(plan, QuestionRun):
         yield from answers(plan, choose)
-    elif isinstance(plan, BoardRun) and len({need.name for need in plan.needs}) > 1:
+    elif isinstance(plan, BoardRun):
+        if len({need.name for need in plan.needs}) < 2:
+            raise BadInput("its board is damaged")
         yield from Board(plan, choose).needs()
     elif isinstance(plan, SpellingRun):
         draft = Draft(plan)

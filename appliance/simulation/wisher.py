@@ -50,7 +50,7 @@ class Wisher:
             }.get(name, False)
 
     def _hear_cue(self, name: str) -> None:
-        self._call, self._was_named = None, False
+        self._call, self._was_named, self._is_meant = None, False, False
         self._has_told |= name == "told"
         if self._has_told and name in ("that_is_all", "listening", "stopped"):
             self.want([])

@@ -11,7 +11,7 @@ from pathlib import Path
 import click
 import numpy as np
 
-from appliance.inputs.counting.decoding.stopping import Choice
+from appliance.inputs.counting.decoding.stopping import Decision
 from appliance.paradigms.registry import ANSWERING
 from appliance.readers.read import read_eeg
 from appliance.settings.limits import LONGEST_QUESTION_S
@@ -20,7 +20,7 @@ from appliance.simulation.patients import PATIENTS
 from tests.support.answers_cases import Person, Tally, swapped
 from tests.support.visits import Visits
 
-NOT_ASKED = Choice(None, LONGEST_QUESTION_S)
+NOT_ASKED = Decision(None, LONGEST_QUESTION_S)
 CASES = ("answers", "neither", "absent", "fallen", "both", "one-sided")
 FIRST_DAY = 100  # of the questions
 

@@ -10,11 +10,12 @@ from pathlib import Path
 
 import click
 import numpy as np
-from appliance.dialogues.ask import ask
 
+from appliance.dialogues.question import ask
 from appliance.engine.messages import ActOnHardware
-from appliance.inputs.counting.decoding.stopping import Choice
-from appliance.inputs.counting.opening import confirmed_model, open_model
+from appliance.inputs.counting.checks import confirmed_model, open_model
+from appliance.inputs.counting.decoding.stopping import Decision
+from appliance.inputs.counting.input import Counting
 from appliance.interfaces.cli.main import run
 from appliance.interfaces.cli.session_setup import Setup
 from appliance.paradigms.registry import ANSWERING
@@ -35,7 +36,7 @@ def save_log(path, bench):
 def put(session, thought):
     model = confirmed_model(session, TACTILE, open_model(session, TACTILE))
     session.box.link.send(ActOnHardware(partial(think, thought)))
-    return ask(session, TACTILE, model)
+    return ask(session, Counting(session, TACTILE, model))
 
 
 def through_commands(folder, patient, seed, screens):
@@ -80,7 +81,7 @@ def main(people, patient, screens, timed, seed):
             for thought, reply in replies.items():
                 answer = None if reply["answer"] == "none" else reply["answer"]
                 seconds = reply["seconds"] or LONGEST_QUESTION_S  # if nothing was asked
-                (answers if thought else neither).add(Choice(answer, seconds), thought)
+                (answers if thought else neither).add(Decision(answer, seconds), thought)
         print(f"{patient}: verdict for {len(asked)} of {people}. Of these,")
         print(f"answers {answers}\nneither {neither}", flush=True)
         delays_ms = [1000 * live_delay_s(Path(name), patient, each) for each in asked[:timed]]

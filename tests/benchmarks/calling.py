@@ -14,15 +14,9 @@ import click
 import numpy as np
 import psutil
 
-from appliance.dialogues.calling import (
-    BREAK_S,
-    MOST_IN_VAIN,
-    OVERTIME_S,
-    PATTERN_S,
-    WITHIN_S,
-    Listener,
-)
+from appliance.dialogues.calling import MOST_IN_VAIN, WITHIN_S, Listener
 from appliance.inputs.counting.decoding.model import Model
+from appliance.inputs.counting.input import OVERTIME_S, PATTERN_S, Counting
 from appliance.paradigms.needs import NEEDS
 from appliance.paradigms.registry import WITH_SPELLER
 from appliance.paradigms.tactile import TACTILE_3
@@ -43,18 +37,18 @@ def events(run, model, end_s, calls_from_s=None):
     """Whether each check found a call, as the box listens."""
     while run.now_s < end_s:
         if not run.pattern(model, min(PATTERN_S + OVERTIME_S, end_s - run.now_s), calls_from_s):
-            run.wait(BREAK_S)
+            run.wait(Counting.break_s)
             continue
         is_calling = calls_from_s is not None and run.now_s >= calls_from_s
         yield next(
-            run.wishes(model, meaning("pain") if is_calling else nothing, after_sign=True)
+            run.needs(model, meaning("pain") if is_calling else nothing, after_sign=True)
         ).called
         run.wait(INSTRUCTION_S)
 
 
 def quick_call_s(person, paradigm, model):
     run = QuickLive("follower", person, FIRST_DAY, paradigm=paradigm)
-    start_s = run.rng.uniform(0, PATTERN_S + BREAK_S)
+    start_s = run.rng.uniform(0, PATTERN_S + Counting.break_s)
     checks = events(run, model, start_s + GIVE_UP_S, start_s)
     was_heard = any(called and run.now_s > start_s for called in checks)
     return run.now_s - start_s if was_heard else np.inf
@@ -74,7 +68,7 @@ def full_call_s(person, paradigm, model):
         mean_need([], NEEDS, bench)
         bench.after(start_s, lambda: mean_need(["rest"], NEEDS, bench))
         session.change_profile({"needs": "rest, pain"})
-        listener = Listener(session, WITH_SPELLER[paradigm], model, guided=False)
+        listener = Listener(session, Counting(session, WITH_SPELLER[paradigm], model), guided=False)
         calls = listener.listen(start_s + GIVE_UP_S).calls
     return chimes_s[0] - start_s if calls and chimes_s[0] > start_s else np.inf
 
@@ -164,7 +158,8 @@ def soak(hours, seed):
         on_the_bench(Path(name), "passive", toml="", person=seed) as (session, _),
         session.box.observed_by(note),
     ):
-        told = Listener(session, TACTILE_3, model, guided=False).listen(3600 * hours)
+        way = Counting(session, TACTILE_3, model)
+        told = Listener(session, way, guided=False).listen(3600 * hours)
         stored_mb = sum(path.stat().st_size for path in Path(name).rglob("*")) / 1e6
     print(f"{told.seconds / 3600:.1f} hours, {told.checks} checks, {len(told.calls)} false calls")
     print(f"most memory in each hour: {[*by_hour.values()]} MB; {stored_mb:.1f} MB stored")

@@ -15,7 +15,7 @@ import click
 import numpy as np
 from scipy.special import softmax
 
-from appliance.inputs.counting.decoding.stopping import Choice, Chooser, Rule
+from appliance.inputs.counting.decoding.stopping import Chooser, Decision, Rule
 from appliance.readers.read import read_recording
 from appliance.records.recording import Role
 from appliance.research.decode import decode_blocks, learn_for
@@ -37,7 +37,7 @@ def sittings(kind):
 
 def ours(recording, training):
     for block in decode_blocks(learn_for(recording, [training]), recording):
-        yield Choice(block.choice, block.seconds), block.truth
+        yield Decision(block.choice, block.seconds), block.truth
 
 
 def peer(recording, training, *, leave_out):
@@ -59,7 +59,7 @@ def peer(recording, training, *, leave_out):
         sure = np.flatnonzero(posterior.max(axis=1) >= POSTERIOR)
         last = sure[0] if len(sure) else -1
         option = options[posterior[last].argmax()] if len(sure) else None
-        yield Choice(option, block.onset_s[last] - block.onset_s[0] + EPOCH_S), block.cue()
+        yield Decision(option, block.onset_s[last] - block.onset_s[0] + EPOCH_S), block.cue()
 
 
 def _epochs(recording):

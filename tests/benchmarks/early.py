@@ -10,6 +10,7 @@ import click
 
 from appliance.paradigms.schedule import draw_screen
 from appliance.records.results import Finding
+from appliance.records.runs import CuedRun
 from appliance.screening.play import SHARES, STAGE_BLOCKS, goes_on, shares_at, stage_design
 from appliance.simulation.patients import PATIENTS
 from tests.benchmarks.paradigms import full_screen
@@ -25,7 +26,7 @@ def quick_early(patient, person):
         for block in draw_screen(run.paradigm, design, run.rng):
             run.play(block)
         recording = run.recording(run.paradigm.name)
-        details = shares_at(stage, len(recording.eeg_uv), result).as_details()
+        details = CuedRun(look=shares_at(stage, len(recording.eeg_uv), result))
         result = analyse_attention(replace(recording, run=replace(recording.run, details=details)))
         if not goes_on(stage, result):
             break

@@ -13,6 +13,7 @@ import click
 import numpy as np
 
 from appliance.dialogues.needs import offer_board
+from appliance.inputs.counting.input import Counting
 from appliance.paradigms.needs import NEEDS, PAIN
 from appliance.paradigms.registry import WITH_SPELLER
 from appliance.simulation.intent import mean_need
@@ -34,9 +35,8 @@ def opened(patient, seed, paradigm, screens):
 
 def quick(patient, seed, day, paradigm, model, case, need):
     run = QuickLive("one-sided" if case == "one-sided" else patient, seed, day, paradigm=paradigm)
-    options = model.decoder.options
-    odd = {"habit": lambda _: options[-1:], "both": lambda _: options[:2]}
-    return next(run.wishes(model, meaning(need) if need else odd.get(case, nothing)))
+    odd = {"habit": lambda _: [0], "both": lambda _: [0, 1]}
+    return next(run.needs(model, meaning(need) if need else odd.get(case, nothing)))
 
 
 def full(patient, seed, day, paradigm, model, _case, need):
@@ -46,7 +46,7 @@ def full(patient, seed, day, paradigm, model, _case, need):
         on_the_bench(Path(folder), patient, toml="", person=seed, day=day) as (session, bench),
     ):
         mean_need([need, "head", "mild"] if need else [], NEEDS, bench)
-        return offer_board(session, WITH_SPELLER[paradigm], model)
+        return offer_board(session, Counting(session, WITH_SPELLER[paradigm], model))
 
 
 @click.command(help=__doc__)

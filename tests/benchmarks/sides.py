@@ -10,13 +10,15 @@ from unittest.mock import patch
 
 import click
 
-from appliance.dialogues.question import Asking
+from appliance.dialogues.question import answers
+from appliance.inputs.counting.checks import MOST_CONFIRMING_BLOCKS
 from appliance.inputs.counting.decoding.checks import has_the_sides_right
 from appliance.inputs.counting.decoding.model import Model
-from appliance.inputs.counting.decoding.stopping import Choice
-from appliance.inputs.counting.opening import MOST_CONFIRMING_BLOCKS
+from appliance.inputs.counting.decoding.stopping import Decision
+from appliance.records.runs import QuestionRun
 from appliance.simulation.patients import PATIENTS
 from tests.support.answers_cases import LOPSIDED, SIDES, Person, Tally
+from tests.support.choosing import as_choice
 
 CASES = ("swapped", "dead", "confused", "habit", "twice", "twice-nothing", "learnt", "checked")
 CASES += ("twice-habit",)
@@ -38,10 +40,10 @@ def twice(person, model, day, thinks, by_habit):
     yes, tactors = ("left", "swapped") if by_habit else ("right", "as-told")
     first = person.instructed(model, day, thinks, yes, tactors=tactors)
     again = first.option and person.instructed(model, day + 500, thinks, "left", tactors=tactors)
-    asking = Asking(model.decoder, None, "right", 0, None, switch=False, twice=True)
-    reply = asking.reply(first, again or None, simulated=True)
+    decisions = iter([first, again])
+    (reply,) = answers(QuestionRun(twice=True), lambda _: as_choice(next(decisions), SIDES[::-1]))
     seconds = first.seconds + (again.seconds if again else 0)
-    return Choice(None if reply.reason else reply.answer, seconds), thinks
+    return Decision(None if reply.reason else reply.answer, seconds), thinks
 
 
 def blocks_to_pass(person, model):

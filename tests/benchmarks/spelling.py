@@ -84,8 +84,8 @@ def spellers(patient, people, paradigm, sentences, each):
     print(f"  bits a minute: {np.mean([run.bits_per_minute or 0 for run in runs]):.1f}")
     words = [runs[0].training for runs in opened]
     print(
-        f"  training words: {np.mean([each['accuracy'] for each in words]):.0%} right, median "
-        f"sequences to 70 %: {np.median([each['sequences_to_70'] or np.inf for each in words]):g}"
+        f"  training words: {np.mean([each.accuracy for each in words]):.0%} right, median "
+        f"sequences to 70 %: {np.median([each.sequences_to_70 or np.inf for each in words]):g}"
     )
     tries = sum(run.symbols + run.misses for run in idle)
     print(f"  meaning nothing: {sum(run.symbols for run in idle)} symbols in {tries} tries")

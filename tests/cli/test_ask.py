@@ -1,13 +1,11 @@
 """`bedside ask`."""
 
-import json
-import shutil
-
 import pytest
 
-from appliance.dialogues.question import Asking
 from appliance.records import documents
-from appliance.records.index import StoredResult
+from appliance.records.results import parse_result
+from appliance.records.run_info import read_run_info
+from tests.compatibility.releases import in_a_dataset
 from tests.decoding.test_decoder import SAMPLE
 from tests.sessions import SHORT, bedside, bedside_json, settings_file
 
@@ -36,9 +34,14 @@ def test_a_patient_who_passed_and_then_went_absent_gets_no_answer(capsys, screen
 
 def test_a_stored_wording_is_read():
     folder, wording = SAMPLE.with_name("typed-question-format-1"), "Are you warm enough, Zoë?"
-    details = json.loads((folder / "question.json").read_bytes())["Bedside"]["details"]
-    assert Asking.from_json(details).question == wording
-    assert StoredResult.of(documents.load(folder / "result.json")).question == wording
+    task = read_run_info(folder / "question.bdf").task
+    assert parse_result(task, documents.load(folder / "result.json")).question == wording
+
+
+def test_an_older_question_is_shown_as_it_was_stored_and_says_so(capsys, tmp_path):
+    path = in_a_dataset(SAMPLE / "question.bdf", SAMPLE / "result.json", tmp_path)
+    status, out, _ = bedside(capsys, "ask", "--replay", path)
+    assert (status, "stored result is shown" in out, "Answer: yes" in out) == (0, True, True)
 
 
 @pytest.mark.long
@@ -73,15 +76,3 @@ def test_bad_arguments_get_one_line(capsys, tmp_path, arguments, cause):
     status, out, err = bedside(capsys, "ask", "--data", tmp_path, *arguments.split())
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert cause in err
-
-
-@pytest.mark.parametrize("value", [None, "x", [], {"longest_s": "x"}])
-@pytest.mark.parametrize("key", ["decoder", "rule", "yes", "first_sample"])
-def test_a_damaged_question_gets_one_line(capsys, tmp_path, key, value):
-    folder = shutil.copytree(SAMPLE, tmp_path / "sample")
-    sidecar = json.loads((folder / "question.json").read_text())
-    sidecar["Bedside"]["details"][key] = value
-    (folder / "question.json").write_text(json.dumps(sidecar))
-    status, _, err = bedside(capsys, "ask", "--replay", folder / "question.bdf")
-    assert (status, err.count("\n")) == (2, 1)
-    assert "damaged" in err

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import mne_bids
 import pytest
-from appliance.messages.history import speak_history
 from markupsafe import escape
 
+from appliance.controller.controller import Controller, Do
 from appliance.controller.record_tasks import export_to_stick
 from appliance.controller.saved_state import starting_patient
 from appliance.engine.messages import Press
@@ -218,11 +218,11 @@ def test_the_commands_that_need_no_devices_import_none():
 
 
 def test_the_box_speaks_the_course(session, said, folder):
-    speak_history(session)
+    Controller(session, guided=False).run(Do.HISTORY)
     assert said == ["finding.simulated", "history.empty"]
     for p in (STRONG_P, 0.3):
         visit(folder, screen_result(p), simulated="follower")
-    speak_history(session)
+    Controller(session, guided=False).run(Do.HISTORY)
     assert said[1:] == [
         *("history.latest_odd_stimulus", "history.follows_instruction"),
         *("history.visits", "number.2"),

@@ -2,6 +2,7 @@
 
 import json
 import math
+import shutil
 import tarfile
 
 
@@ -26,6 +27,17 @@ def changes(old, new, path=""):
 def relative(printed, folder):
     """Return the printed JSON with every path made relative to the folder."""
     return json.loads(json.dumps(printed).replace(json.dumps(f"{folder}/")[1:-1], ""))
+
+
+def in_a_dataset(recording, result, folder):
+    """Copy a question that is kept as loose files to where a store would have them."""
+    name = "sub-1_ses-001_task-question_run-0001"
+    eeg, derived = folder / "sub-1/ses-001/eeg", folder / "derivatives/bedside/sub-1"
+    eeg.mkdir(parents=True)
+    derived.mkdir(parents=True)
+    shutil.copy(result, derived / f"{name}_result.json")
+    shutil.copy(recording.with_suffix(".json"), eeg / f"{name}_eeg.json")
+    return shutil.copy(recording, eeg / f"{name}_eeg.bdf")
 
 
 def unpack(release, folder):

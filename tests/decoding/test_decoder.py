@@ -3,27 +3,30 @@
 import json
 import lzma
 from dataclasses import replace
+from math import comb
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.stats import fisher_exact
 
-from appliance.dialogues.question import Asking, replay
+from appliance.dialogues.replay import replay
 from appliance.errors import BadInput
 from appliance.inputs.counting.decoding.checks import confirms
 from appliance.inputs.counting.decoding.decoder import FORMAT, Decoder
 from appliance.inputs.counting.decoding.model import Model
 from appliance.inputs.counting.decoding.stopping import Rule, decide
 from appliance.inputs.counting.decoding.training import train
+from appliance.inputs.counting.log import with_true_answer
 from appliance.readers.read import read_recording
-from appliance.records import documents
+from appliance.records import documents, upgrade
 from appliance.records.index import read_learnt_runs
 from appliance.records.known_answers import score
 from appliance.records.run_info import read_run_info
+from appliance.records.runs import Task
 from appliance.screening.statistics.earlier import EarlierRuns
+from tests.compatibility.releases import in_a_dataset
 
 SAMPLE = Path(__file__).parents[1] / "samples/answers-format-1"
 JSON_VALUES = st.recursive(
@@ -74,35 +77,38 @@ def test_a_decoder_of_a_newer_format_is_refused(decoder):
         Decoder.from_json(decoder.as_json() | {"format": FORMAT + 1})
 
 
-def test_the_first_format_still_opens_and_replays_to_what_was_spoken():
-    spoken, stored = (documents.load(SAMPLE / f"{name}.json") for name in ("result", "decoder"))
-    reply = replay(SAMPLE / "question.bdf")
-    assert (reply.answer, reply.seconds) == (spoken["answer"], spoken["seconds"])
-    assert Decoder.from_json(stored["decoder"]).options == ("left", "right")
+@pytest.mark.parametrize("name", ["answers-format-1", "answers-format-2"])
+def test_a_question_of_an_older_format_opens_and_gives_what_was_spoken(tmp_path, name):
+    question, result = (SAMPLE.with_name(name) / each for each in ("question.bdf", "result.json"))
+    reply, is_decoded = replay(in_a_dataset(question, result, tmp_path), Task.QUESTION)
+    spoken = documents.load(result)
+    assert (reply.answer, reply.seconds, is_decoded) == (spoken["answer"], spoken["seconds"], False)
+    assert len(read_recording(question).stimuli)
+    with pytest.raises(BadInput, match="only be read in its data folder"):
+        replay(question, Task.QUESTION)
 
 
-def test_the_second_format_replays_too_and_its_model_and_screen_still_open():
+def test_a_known_answer_of_an_older_format_still_says_which_side_was_counted():
+    recording = read_recording(SAMPLE / "question.bdf")
+    details = recording.run.details.model_copy(update={"truth": "no"})
+    stimuli = with_true_answer(replace(recording, run=replace(recording.run, details=details)))
+    assert set(stimuli.named_cues.values()) == {"left"}
+
+
+def test_a_decoder_of_the_first_format_is_not_used():
+    with pytest.raises(BadInput):
+        Decoder.from_json(documents.load(SAMPLE / "decoder.json")["decoder"])
+
+
+def test_the_model_and_the_screen_of_the_second_format_still_open():
     sample = SAMPLE.with_name("answers-format-2")
-    spoken, reply = documents.load(sample / "result.json"), replay(sample / "question.bdf")
-    assert (reply.answer, reply.seconds) == (spoken["answer"], spoken["seconds"])
     stored = json.loads(lzma.decompress((sample / "model.json.xz").read_bytes()))["content"]
-    model, lessons = Model.from_json(stored["model"]), read_learnt_runs(stored)
+    model, lessons = Model.from_json(upgrade.model(stored["model"])), read_learnt_runs(stored)
     assert model.answer_s == pytest.approx(lessons[-1].answer_s, abs=0.1)
     screen = replace(
         read_recording(sample / "question.bdf"), run=read_run_info(sample / "screen.bdf")
     )
     assert EarlierRuns.stored_with(screen).channels == model.decoder.channels
-
-
-def test_the_first_format_keeps_its_own_limit_for_a_flat_channel():
-    recording = read_recording(SAMPLE / "question.bdf")
-    asking = Asking.from_json(recording.run.details)
-    usual_uv = np.linalg.norm(asking.decoder.noise_root[0])
-    eeg_uv = recording.eeg_uv.copy()
-    eeg_uv[:, 0] = np.sqrt(2) * np.sin(2 * np.pi * 5 * np.arange(len(eeg_uv)) / 250)
-    eeg_uv[:, 0] *= (0.25 + 0.02 * usual_uv) / 2  # between that limit and today's
-    choice = decide(asking.decoder, replace(recording, eeg_uv=eeg_uv), asking.rule)
-    assert bool(choice.dropped) == (0.02 * usual_uv > 0.25)
 
 
 @pytest.mark.parametrize(
@@ -116,7 +122,10 @@ def test_only_a_patient_who_still_follows_confirms_the_decoder(person, decoder, 
 def test_the_score_is_fishers_exact_test(pairs):
     table = [[pairs.count((truth, said)) for said in ("yes", "no")] for truth in ("yes", "no")]
     result = score([truth for truth, _ in pairs], [said for _, said in pairs])
-    assert result.p == pytest.approx(fisher_exact(table, alternative="greater").pvalue)
+    (true_yes, true_no), said_yes = np.sum(table, axis=1), table[0][0] + table[1][0]
+    as_good = range(table[0][0], said_yes + 1)
+    ways = sum(comb(true_yes, hits) * comb(true_no, said_yes - hits) for hits in as_good)
+    assert result.p == pytest.approx(ways / comb(true_yes + true_no, said_yes))
     assert (result.right, result.answered) == (np.trace(table), np.sum(table))
 
 

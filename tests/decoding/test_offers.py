@@ -5,14 +5,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from appliance.dialogues.transcript import Draft
 from hypothesis import given
 from hypothesis import strategies as st
 
 from appliance.dialogues.vocabulary import Vocabulary, common_words
 from appliance.inputs.counting.decoding.spelling_scores import bits_per_minute, mutual_bits
-from appliance.inputs.counting.decoding.stopping import Choice
 from appliance.paradigms.letter_table import Line, in_table_letters, with_offer
+from tests.decoding.drafts import by_ear, take
 
 OWN = Vocabulary(["Call Zoë, please!", "I LOVE YOU"])
 
@@ -46,16 +45,16 @@ def test_a_rude_word_is_offered_only_once_it_is_the_patients_own():
 
 
 def test_offers_that_were_let_pass_make_room_until_the_word_ends():
-    draft = Draft()
-    draft.take(Choice("5", 9), ["THE", "YOU"])
+    draft = by_ear()
+    take(draft, "5", ["THE", "YOU"])
     assert "YOU" not in OWN.offers("", 3, "UVWXY", draft.passed)
-    assert draft.take(Choice("8", 9), ["WHAT", "WE"]) == "WE"
+    assert take(draft, "8", ["WHAT", "WE"]) == "WE"
     assert (draft.text, draft.row, draft.passed) == ("WE ", None, set())
 
 
 def test_an_unclear_choice_or_an_empty_place_takes_no_offer():
-    draft = Draft("WAT")
-    assert [draft.take(Choice(option, 9), ["WATER"]) for option in (None, "9", None)] == [None] * 3
+    draft = by_ear("WAT")
+    assert [take(draft, option, ["WATER"]) for option in (None, "9", None)] == [None] * 3
     assert (draft.text, draft.ending) == ("WAT", "unclear")
 
 

@@ -6,16 +6,17 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from appliance.dialogues.transcript import Draft, letter_prior
 from hypothesis import given
 from hypothesis import strategies as st
 
+from appliance.dialogues.draft import marks
 from appliance.inputs.counting.decoding.spelling_scores import bits_per_minute, score_numbers
-from appliance.inputs.counting.decoding.stopping import Choice, Rule
+from appliance.inputs.counting.decoding.stopping import Rule
 from appliance.paradigms.letter_table import NUMBERS, ROWS, SYMBOLS, next_symbol, numbers_of
 from appliance.paradigms.speller import SPELLER
 from appliance.records.results import Ending
 from appliance.voice.catalogue import load_catalogue
+from tests.decoding.drafts import by_ear, take
 from tests.decoding.made_up import evidence_of
 
 texts = st.text("ABCDEFGHIJKLMNOPQRSTUVWXYZ ", max_size=12)
@@ -25,10 +26,15 @@ rows = st.sampled_from([None, *NUMBERS])
 
 def counted(numbers, draft=None):
     """A dash is no clear number."""
-    draft = draft or Draft()
+    draft = draft or by_ear()
     for number in "".join(numbers).replace(" ", ""):
-        draft.take(Choice(None if number == "-" else number, 0.0))
+        take(draft, None if number == "-" else number)
     return draft
+
+
+def letter_prior(row):
+    options = counted(row or "").offer().options
+    return tuple(options[place].prior for place in range(len(NUMBERS)))
 
 
 @given(st.integers(0, 2**32), st.integers(1, 30), rows)
@@ -77,7 +83,7 @@ def test_undo_end_and_misses(numbers, text, ending):
 
 @given(texts, texts)
 def test_any_text_is_reached_from_any_other(start, goal):
-    draft = Draft(start)
+    draft = by_ear(start)
     for _ in range(len(start) + len(goal) + 1):
         if not draft.ending:
             counted(numbers_of(next_symbol(draft.text, goal)), draft)
@@ -86,7 +92,8 @@ def test_any_text_is_reached_from_any_other(start, goal):
 
 def test_a_mended_letter_still_counts_as_wrong():
     draft = counted("23 - 25 63 24 64")
-    assert (draft.text, draft.marks("HI")) == ("HI", [True, False, True, True, True])
+    picks = [*filter(None, draft.tries)]
+    assert (draft.text, marks("", picks, "HI")) == ("HI", [True, False, True, True, True])
 
 
 def test_the_prior_favours_common_letters():

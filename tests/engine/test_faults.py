@@ -89,7 +89,7 @@ def test_a_step_of_the_wall_clock_is_noted_and_moves_nothing(tmp_path, monkeypat
             bench.after(60, lambda stepped=stepped: monkeypatch.setattr(time, "time", stepped))
             screens.append(run_screen(session))
     steady, stepped = screens
-    assert stepped.run.info.details["wall_clock_stepped_s"] == -86400
+    assert stepped.run.info.details.wall_clock_stepped_s == -86400
     assert stepped.result.as_json() == steady.result.as_json()
 
 

@@ -21,7 +21,7 @@ def test_events_land_within_a_millisecond(tmp_path, clock_error):
     with on_the_bench(tmp_path, clock_error=clock_error) as (session, _):
         run = record_taps(session, 200, tmp_path / "truth")
     assert np.abs(event_errors_s(tmp_path / "truth", run.path)).max() < 0.001
-    assert run.info.details["measured_rate_hz"] == pytest.approx(250 * (1 + clock_error), abs=0.01)
+    assert run.info.details.measured_rate_hz == pytest.approx(250 * (1 + clock_error), abs=0.01)
 
 
 def test_a_wrong_device_delay_shows_in_the_events(tmp_path):

@@ -15,6 +15,7 @@ import aiohttp
 import numpy as np
 import pytest
 
+from appliance.controller import finishing
 from appliance.controller.controller import Controller, RunScreen
 from appliance.errors import BadInput, Stopped
 from appliance.interfaces.cli.session_setup import Setup
@@ -26,7 +27,6 @@ from appliance.interfaces.page.state import State
 from appliance.interfaces.page.switch import PageSwitch, listen_on_this_computer
 from appliance.maintenance.system import clock, layout, wifi
 from appliance.readers.read import read_recording
-from appliance.screening import finishing
 from appliance.session.events import Progress
 from appliance.settings.profile import Profile
 from tests.page.served import PATIENCE_S, Client, Served, in_thread

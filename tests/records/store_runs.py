@@ -4,7 +4,7 @@ import numpy as np
 
 from appliance.records.bdf import Signals
 from appliance.records.recording import Event
-from appliance.records.runs import Outcome, RunInfo
+from appliance.records.runs import CuedRun, Outcome, RunInfo
 
 RATE_HZ = 250
 UV_PER_CODE = 4.5e6 / 24 / 2**23
@@ -17,7 +17,7 @@ def codes(samples, channels=3):
 
 
 def begin(store, patient="P01", simulated=None, channels=CHANNELS, rate_hz=RATE_HZ, **changes):
-    info = RunInfo("screen", "tactile-3", 7, {"blocks": 12}, 1, simulated, {"cues": ["left"]})
+    info = RunInfo("screen", "tactile-3", 7, {"blocks": 12}, 1, simulated, CuedRun(aptitude=True))
     arguments = {
         "info": info,
         "signals": Signals(channels, rate_hz, UV_PER_CODE),

@@ -82,7 +82,8 @@ def test_a_damaged_run_is_copied_aside_and_still_counts_in_the_copy(store, stick
 
 @pytest.mark.parametrize("text", ["=1+1", "+1", "-1", "@A1", "\t=1", "a;=1", 'a",=1\n=2', "../<b>"])
 def test_no_cell_of_the_summary_is_a_formula(store, stick, text):
-    visit(store.dataset, {"text": text, "bad_channels": [text]}, outcome=Outcome.FAULT, cause=text)
+    result = {"text": text, "bad_channels": [text]}
+    visit(store.dataset, result, task="spell", outcome=Outcome.FAULT, cause=text)
     table = (export(store, stick) / "summary.csv").read_text("utf-8-sig")
     _, row = csv.DictReader(table.splitlines())
     assert row["cause"] == row["answer"] == row["bad_channels"]

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from appliance.records import documents
-from appliance.records.index import StoredResult, StoredScore, read_index
-from appliance.records.results import StoredTest
+from appliance.records.index import read_index
+from appliance.records.results import Score, StoredTest
 from appliance.records.runs import Outcome, Task
 from appliance.records.store import Store
 from tests.screening.visits import screen_result, visit
@@ -33,7 +33,7 @@ def test_it_says_what_each_run_was_and_how_it_ended(tmp_path):
     visit(tmp_path, screen_result())
     visit(tmp_path, None, task="question", outcome=Outcome.STOPPED)
     visit(tmp_path, None, task="newer")
-    assert [(run.task, run.info.outcome, run.found.saved) for run in index_of(tmp_path)] == [
+    assert [(run.task, run.info.outcome, bool(run.found)) for run in index_of(tmp_path)] == [
         (Task.SCREEN, Outcome.COMPLETE, True),
         (Task.QUESTION, Outcome.STOPPED, False),
         (None, Outcome.COMPLETE, False),
@@ -44,15 +44,15 @@ def test_it_says_what_each_run_was_and_how_it_ended(tmp_path):
 def test_a_screen_gives_its_finding_and_tests(tmp_path):
     found = found_in(tmp_path, screen_result(0.005, exact=False, bad_channels=["Cz"]))
     assert (found.finding, found.bad_channels) == ("follows-instruction", ("Cz",))
-    assert found.odd_stimulus == StoredTest(0.0001, exact=True, share=1)
-    assert found.attention == StoredTest(0.005, exact=False, share=1)
+    assert found.odd_stimulus == StoredTest(p=0.0001, exact=True)
+    assert found.attention == StoredTest(p=0.005, exact=False)
 
 
 def test_questions_spelling_and_confirmations_give_theirs(tmp_path):
     check = {"right": 9, "answered": 10, "beats_guessing": True}
     asked = found_in(tmp_path, {"answer": "no", "truth": "yes", "check": check}, task="question")
-    assert (asked.answer, asked.truth, asked.score) == ("no", "yes", StoredScore(True, 9, 10, None))
-    assert found_in(tmp_path, {"text": ""}, task="spell").answer == ""
+    assert (asked.answer, asked.truth, asked.check) == ("no", "yes", Score(**check))
+    assert found_in(tmp_path, {"text": "HI"}, task="spell").text == "HI"
     assert found_in(tmp_path, {"confirmed": False}, task="confirm").confirmed is False
 
 
@@ -64,22 +64,23 @@ def test_a_damaged_test_has_no_p_and_hides_nothing_else(tmp_path, damaged):
 
 def test_a_failed_check_is_remembered_even_if_its_counts_are_damaged(tmp_path):
     found = found_in(tmp_path, {"check": {"beats_guessing": False, "right": "?"}}, task="question")
-    assert found.score == StoredScore(False, None, None, None)
+    assert found.check == Score(beats_guessing=False)
 
 
 def test_a_damaged_file_reads_as_no_result(tmp_path):
     visit(tmp_path, screen_result())
     next(tmp_path.rglob("*_result.json")).write_text("{")
-    assert index_of(tmp_path)[0].found == StoredResult()
+    assert index_of(tmp_path)[0].found is None
 
 
-def test_any_content_can_be_read(tmp_path, monkeypatch):
-    visit(tmp_path, None)
+@pytest.mark.parametrize("task", list(Task))
+def test_any_content_can_be_read(tmp_path, monkeypatch, task):
+    visit(tmp_path, None, task=task)
 
     @given(st.dictionaries(st.sampled_from(KEYS), VALUES))
     def read(content):
         monkeypatch.setattr(documents, "load", lambda _: content)
-        assert index_of(tmp_path)[0].found.saved == bool(content)
+        assert bool(index_of(tmp_path)[0].found) == bool(content)
 
     read()
 

@@ -8,7 +8,7 @@ import pytest
 from appliance.errors import BadInput
 from appliance.records import dates
 from appliance.records.run_info import read_run_info
-from appliance.records.runs import Outcome, RunInfo
+from appliance.records.runs import CuedRun, Outcome, RunInfo
 from appliance.records.store import Store, default_data_folder
 from tests.records.store_runs import begin, codes, record
 from tests.records.test_bdf_writer import read_by_all
@@ -27,11 +27,13 @@ def store(tmp_path, monkeypatch):
 
 def test_a_run_comes_back_as_it_was_stored(store):
     writer = begin(store)
-    run = writer.finish(Outcome.STOPPED, "the stop button", {"blocks": 3})
+    assert read_run_info(writer.run.path).details == CuedRun(aptitude=True)
+    details = CuedRun(aptitude=True, repeated_blocks=3)
+    run = writer.finish(Outcome.STOPPED, "the stop button", details)
     assert writer.finish(Outcome.FAULT, "twice") == run
     assert store.runs("P01") == [run]
     assert read_run_info(run.path) == run.info
-    assert run.info.details == {"cues": ["left"], "blocks": 3}
+    assert run.info.details == details
     assert (run.info.outcome, run.info.cause) == (Outcome.STOPPED, "the stop button")
     assert run.result is None
     run.save_result({"finding": "no-response"})
@@ -167,7 +169,7 @@ def test_the_stored_sample_of_format_1_still_opens(tmp_path):
     assert store.recover() == store.damaged("P01") == []
     (run,) = store.runs("P01")
     assert run.info == RunInfo(
-        "screen", "tactile-3", 7, {"blocks": 12}, 1, None, {"cues": ["left"]}, Outcome.COMPLETE
+        "screen", "tactile-3", 7, {"blocks": 12}, 1, None, CuedRun(), Outcome.COMPLETE
     )
     assert run.result == {"finding": "unusable"}
     assert store.load_document("P01", "profile") == {"note": "a sample"}

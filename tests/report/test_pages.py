@@ -91,7 +91,7 @@ def test_a_course_shows_its_verdict_and_then_every_run(browser, tmp_path, monkey
         "Noticed the rare stimuli": ["", "", "", "", "●"],
         "No clear response": [""] * 5,
         "No result": ["", "●", "", "", ""],
-        "Electrodes left out": ["1", "", "", "", "0"],
+        "Electrodes left out": ["1", "", "0", "0", "0"],
         "Clear answers": ["", "", "1 of 1", "", ""],
         "CRS-R near that day": [*["UWS"] * 4, ""],
         "CRS-R total": [*["7"] * 4, ""],

@@ -8,20 +8,20 @@ import pytest
 from appliance.errors import BadInput
 from appliance.inputs.counting.decoding.training import for_next_screen, sum_up
 from appliance.records.recording import Role
+from appliance.records.runs import CuedRun
 from appliance.screening.play import shares_at
 from appliance.screening.statistics.analyse import analyse
-from appliance.screening.statistics.earlier import KEY
 from tests.support.answers_cases import Person
 from tests.support.quick import analyse_attention
 
 
 @pytest.fixture(scope="module")
 def earlier(screen):
-    return for_next_screen(sum_up(screen)).as_details()
+    return {"earlier_runs": for_next_screen(sum_up(screen)).as_json()}
 
 
 def with_details(recording, details):
-    return replace(recording, run=replace(recording.run, details=details))
+    return replace(recording, run=replace(recording.run, details=CuedRun(**details)))
 
 
 def recued(recording, cues):
@@ -59,7 +59,7 @@ def test_each_stage_multiplies_the_e_value_of_those_before(person):
     screen = recued(screen, [0, 1] * 12)
     first = analyse_attention(screen)
     results = [replace(first, attention=replace(first.attention, e_value=e)) for e in (1.0, 3.0)]
-    staged = (shares_at(1, len(screen.eeg_uv), before).as_details() for before in results)
+    staged = ({"look": shares_at(1, len(screen.eeg_uv), before)} for before in results)
     one, three = (analyse_attention(with_details(screen, each)).attention for each in staged)
     assert three.e_value == pytest.approx(3 * one.e_value)
     assert one.e_value <= 924
@@ -74,5 +74,6 @@ def test_pooled_runs_do_not_use_it_since_it_holds_their_labels(person, screen, e
 
 @pytest.mark.parametrize("key", ["channels", "contrast", "noise"])
 def test_damage_gets_one_line(screen, earlier, key):
+    damaged = {"earlier_runs": earlier["earlier_runs"] | {key: "AAAA"}}
     with pytest.raises(BadInput, match="damaged"):
-        analyse_attention(with_details(screen, {KEY: earlier[KEY] | {key: "AAAA"}}))
+        analyse_attention(with_details(screen, damaged))

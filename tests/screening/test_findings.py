@@ -6,6 +6,7 @@ import pytest
 from appliance.paradigms.registry import PARADIGMS
 from appliance.records.recording import Role
 from appliance.records.results import Finding
+from appliance.records.runs import CuedRun
 from appliance.screening.statistics import attention
 from appliance.screening.statistics.analyse import analyse
 from appliance.simulation.body import Body
@@ -96,7 +97,7 @@ def test_pooled_runs_reach_an_exact_test_unless_a_study_fixed_their_cues():
     runs = [attending(noise_screen(seed, "tactile-fast", blocks=4)) for seed in range(3)]
     pooled = analyse(runs)
     assert (pooled.attention.inexact_because, len(pooled.attention.redraws)) == (None, 6**3 - 1)
-    published = [replace(r, run=replace(r.run, details={"published": True})) for r in runs]
+    published = [replace(r, run=replace(r.run, details=CuedRun(published=True))) for r in runs]
     assert analyse(published).attention.inexact_because == attention.NOT_RANDOM
 
 

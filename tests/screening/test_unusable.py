@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from appliance.inputs.counting.screens import analyse_screen
 from appliance.messages.unusable import Flaw, Unusable
-from appliance.records.store import Store, StoredRun
-from appliance.screening.finishing import analyse_screen
+from appliance.records.store import Store
 from appliance.screening.statistics.analyse import analyse
 from tests.records import store_runs
 from tests.support.quick import quick_screen
@@ -61,7 +61,8 @@ def test_the_json_holds_the_code_beside_the_words():
 
 
 def test_the_stored_result_holds_the_code(tmp_path):
-    analyse_screen(store_runs.record(Store(tmp_path, simulated=False)), StoredRun.save_result)
+    run = store_runs.record(Store(tmp_path, simulated=False))
+    analyse_screen(run, lambda run, screen: run.save_result(screen.as_json()))
     (path,) = tmp_path.rglob("*_result.json")
     stored = json.loads(path.read_text())["content"]
     assert stored["why_unusable"]["code"] == "no-good-channel"

@@ -97,7 +97,7 @@ def test_screens_that_each_fall_short_add_up(tmp_path):
     ids=["first visit", "first visit, capped", "early finish"],
 )
 def test_a_share_of_the_error_rate_is_kept_where_the_data_chose(tmp_path, look, reported, counted):
-    visit(tmp_path, screen_result(reported), details=look.as_details())
+    visit(tmp_path, screen_result(reported), details={"look": look})
     assert course_in(tmp_path).entries[0].attention_p == counted
 
 

@@ -3,7 +3,7 @@
 from itertools import count
 
 from appliance.records.recording import Event
-from appliance.records.runs import Outcome, RunInfo
+from appliance.records.runs import DETAILS, Outcome, RunDetails, RunInfo
 from appliance.records.store import Store
 from tests.records.store_runs import begin, codes
 
@@ -41,7 +41,7 @@ def visit(
     for place, label in enumerate(labels):
         writer.add_event(Event(place / 10, 0.1, label))
     writer.add_samples(codes(250))
-    run = writer.finish(outcome, cause, dict(details))
+    run = writer.finish(outcome, cause, DETAILS.get(task, RunDetails)(**dict(details)))
     if result is not None:
         run.save_result(result)
     return run

@@ -13,7 +13,7 @@ from appliance.controller.controller import (
     Spell,
 )
 from appliance.errors import Stopped
-from appliance.inputs.counting.opening import NotOpen
+from appliance.inputs.protocol import NotReady
 from appliance.session.events import Progress, Prompt, QuestionDue
 from tests.sessions import on_the_bench, outputs_on, overheard
 
@@ -62,7 +62,7 @@ def test_closed_asking_is_spoken_to_a_caregiver_and_raised_to_anyone_else(tmp_pa
         assert Controller(session, guided=True).run(Ask()) == "screen"
         assert finished[0].result.reason == "no-passed-screen"
         session.simulated = None  # a simulated patient would be screened first
-        with pytest.raises(NotOpen):
+        with pytest.raises(NotReady):
             Controller(session, guided=False).run(Ask())
 
 
@@ -73,7 +73,7 @@ def test_known_answers_give_one_result_for_each_run_with_the_score_on_the_last(s
         assert Controller(session, guided=False).run(Ask(truths=("yes", "no"))) is None
     (last,) = finished
     assert last.result.score.right == 2
-    answers = [(saved.content["answer"], "check" in saved.content) for saved in last.saved]
+    answers = [(saved.content["answer"], bool(saved.content["check"])) for saved in last.saved]
     assert answers == [("yes", False), ("no", True)]
 
 

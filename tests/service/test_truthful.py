@@ -6,12 +6,14 @@ from dataclasses import replace
 
 import pytest
 
+from appliance.controller.finishing import MOST_TRIES
 from appliance.errors import Stopped
+from appliance.inputs.counting import screens
+from appliance.paradigms.registry import PARADIGMS
 from appliance.records import documents
 from appliance.records.run_info import read_run_info
 from appliance.records.store import Store
-from appliance.screening import finishing
-from appliance.screening import play as screens
+from appliance.screening import play
 from appliance.screening.blocks import Player
 from appliance.screening.verdict import Counted, load_course
 from appliance.session.patients import new_code
@@ -175,8 +177,8 @@ def stop_after_taps(box, count, delay_s):
 
 def test_a_screen_whose_last_tap_was_played_is_judged(tmp_path):
     with visit(tmp_path) as box:
-        design = screens.stage_design(box.session.settings.design("tactile-3"))
-        block = screens.PARADIGMS["tactile-3"].draw_block(box.session.seeds, design, "left")
+        design = play.stage_design(box.session.settings.design("tactile-3"))
+        block = PARADIGMS["tactile-3"].draw_block(box.session.seeds, design, "left")
         stop_after_taps(box, 12 * (len(block.lead_in) + len(block.stimuli)), 0.1)
         box.follow("choose screen")
     (entry,) = entries(tmp_path, "follower0")
@@ -187,7 +189,7 @@ def test_a_screen_whose_last_tap_was_played_is_judged(tmp_path):
 
 def test_judged_stages_stand_after_stop_and_after_a_power_cut(capsys, tmp_path, monkeypatch):
     judged, cut = [], tmp_path / "cut"
-    monkeypatch.setattr(screens, "goes_on", lambda _, result: not judged.append(result))
+    monkeypatch.setattr(play, "goes_on", lambda _, result: not judged.append(result))
     with visit(tmp_path, patient="passive") as box:
         box.when_said("not clear yet", lambda: shutil.copytree(tmp_path / "data", cut / "data"))
         box.follow("choose screen; until not clear yet; wait 25; stop")
@@ -205,17 +207,17 @@ def test_judged_stages_stand_after_stop_and_after_a_power_cut(capsys, tmp_path, 
 def test_electrodes_that_come_off_neither_count_against_nor_wipe_out_a_stage(
     tmp_path, monkeypatch, stage
 ):
-    analyse, results = screens.analyse, []
+    analyse, results = play.analyse, []
 
     def spoilt_from_that_stage(recordings, **options):
         recordings[0].eeg_uv[:] *= len(results) < stage
         results.append(analyse(recordings, **options))
         return results[-1]
 
-    monkeypatch.setattr(screens, "analyse", spoilt_from_that_stage)
+    monkeypatch.setattr(play, "analyse", spoilt_from_that_stage)
     with visit(tmp_path, patient="passive") as box:
         if not stage:
-            monkeypatch.setattr(finishing, "analyse", lambda *_: results[0])
+            monkeypatch.setattr(screens, "analyse", lambda *_: results[0])
         box.follow("choose screen")
     (entry,) = entries(tmp_path, "passive0")
     assert len(results) == stage + 1
@@ -226,10 +228,10 @@ def test_electrodes_that_come_off_neither_count_against_nor_wipe_out_a_stage(
 
 
 def test_stop_at_the_end_of_a_spoilt_stage_leaves_the_stage_before(tmp_path, monkeypatch):
-    analyse, results = screens.analyse, []
+    analyse, results = play.analyse, []
 
     def spoilt_after_the_first_stage(recordings, **options):
-        if recordings[0].run.details["stages"] > 1:
+        if recordings[0].run.details.stages > 1:
             recordings = [replace(recordings[0], eeg_uv=0 * recordings[0].eeg_uv)]
         results.append(analyse(recordings, **options))
         return results[-1]
@@ -241,7 +243,7 @@ def test_stop_at_the_end_of_a_spoilt_stage_leaves_the_stage_before(tmp_path, mon
 
     so_far = Player.recording_so_far
     monkeypatch.setattr(Player, "recording_so_far", stop_once_judged)
-    for module in (screens, finishing):
+    for module in (play, screens):
         monkeypatch.setattr(module, "analyse", spoilt_after_the_first_stage)
     with visit(tmp_path, patient="passive") as box:
         box.follow("choose screen")
@@ -253,7 +255,7 @@ def test_stop_at_the_end_of_a_spoilt_stage_leaves_the_stage_before(tmp_path, mon
 
 @pytest.mark.long
 def test_stop_keeps_the_measures_of_the_aptitude_test(capsys, tmp_path, monkeypatch):
-    oddball = screens.PARADIGMS["oddball"]
+    oddball = PARADIGMS["oddball"]
     monkeypatch.setattr(type(oddball), "as_published", lambda _, design: design)
     script = "choose more; choose aptitude; until last one; stop; ok"
     out = serve(capsys, tmp_path, script, toml="[paradigms.oddball]\nsequences = 3\n")
@@ -311,9 +313,9 @@ def test_a_report_that_cannot_be_written_does_not_keep_the_box_from_serving(
     store_in(screened).runs("follower1")[0].report_path.unlink()
     for path in (screened / "data").rglob("*task-confirm*"):
         path.unlink()
-    monkeypatch.setattr(finishing, "analyse", lambda *_: tries.append(None) or 1 / 0)
+    monkeypatch.setattr(screens, "analyse", lambda *_: tries.append(None) or 1 / 0)
     out = serve(capsys, screened, "choose repeat; ok; ok; ok; ok; ok", *FOLLOWER)
-    assert (out.count("followed the instruction"), len(tries)) == (6, finishing.MOST_TRIES)
+    assert (out.count("followed the instruction"), len(tries)) == (6, MOST_TRIES)
 
 
 def test_the_stored_number_of_an_erased_patient_is_still_read():
@@ -322,7 +324,7 @@ def test_the_stored_number_of_an_erased_patient_is_still_read():
 
 def test_a_stored_screen_that_was_stopped_after_whole_stages_can_still_be_judged():
     info = read_run_info(SAMPLES / "stopped-format-1/screen.bdf")
-    assert (info.outcome, info.can_be_judged, info.details["stages"]) == ("stopped", True, 2)
+    assert (info.outcome, info.can_be_judged, info.details.stages) == ("stopped", True, 2)
     tries = documents.load(SAMPLES / "stopped-format-1/finishing.json")
     assert tries == {"seed": info.seed, "tries": 1}
 

@@ -4,12 +4,11 @@ A screen that is long enough to pass takes minutes. So the one that runs here is
 the settings allow, and the question rests on a full one that ran before, on the virtual clock.
 """
 
-from appliance.dialogues.question import replay
 from appliance.records.store import Store
 from appliance.voice.clips import load_clips
 from tests.service.hearing import heard_at_s
 from tests.service.live import PATIENCE_S, PINS, live_service
-from tests.sessions import bedside_json
+from tests.sessions import bedside_json, decoded_again
 from tests.sound_bench import sound_bench
 from tests.voice.languages import brief_english
 
@@ -68,15 +67,15 @@ def test_power_on_loose_electrode_screen_question_stop_and_shutdown(capsys, tmp_
         clips.catalogue.text(f"finding.{spoken.get(screen.result['finding'], 'unusable')}")
         in finding
     )
-    meant = f"answer.{replay(question.path).answer}"
+    meant = f"answer.{decoded_again(question.path).answer}"
     assert clips.catalogue.text(meant) in answer
 
     def heard(recorded, *prompts):
         return [heard_at_s(recorded, clips.frames(prompt)[:30_000]) for prompt in prompts]
 
     guidance = ("service.ready", "check.fixed", meant, "service.stopped", "service.goodbye")
-    cues = ("cue.hello", "cue.done", "cue.for_yes_here")
+    cues = ("cue.hello", "cue.done", "cue.for_yes")
     for times_s in (heard(room, *guidance), heard(ears, *cues)):
         assert None not in times_s
         assert times_s == sorted(times_s)
-    assert heard(ears, meant) == heard(room, "cue.for_yes_here") == [None]
+    assert heard(ears, meant) == heard(room, "cue.for_yes") == [None]

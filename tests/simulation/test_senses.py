@@ -87,7 +87,7 @@ def test_attention_changes_the_standards_and_deviants_of_the_meant_stream(name, 
         body.scalp.add = lambda _, wave_uv, added=added: added.append(wave_uv)
         body.brain.thinks = thought
         for option, purpose in ((yes, "for_yes"), (no, "for_no")):
-            for prompt in (f"cue.{purpose}_sounds", f"sound.{option}"):
+            for prompt in (f"cue.{purpose}", "board.count_sounds", f"sound.{option}"):
                 body.brain.hear_words(prompt)
         for each in (*block.lead_in, *block.stimuli):
             body.hear(each.signal, -1 if (each.option, ear) == ("no", "both") else 1, each.onset_s)

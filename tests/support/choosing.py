@@ -2,14 +2,19 @@
 
 from dataclasses import replace
 
-from appliance.dialogues.board import CALLING, RIGHT, WRONG, Board, Topic
-from appliance.dialogues.calling import PATTERN_S
+from appliance.dialogues.board import CALLING, RIGHT, WRONG, Board
 from appliance.engine.recorder import role_of
 from appliance.inputs.counting.choosing import STRETCH_S, lasting, uncued_block
 from appliance.inputs.counting.decoding.calling import CallWatch
 from appliance.inputs.counting.decoding.stopping import Chooser
+from appliance.inputs.counting.input import PATTERN_S
+from appliance.inputs.counting.rules import rule_for
+from appliance.inputs.protocol import Choice, Kind
+from appliance.messages.spoken import need_prompt
 from appliance.paradigms.calling import draw_pattern
 from appliance.paradigms.needs import NEEDS, board_of
+from appliance.records.results import Reason
+from appliance.records.runs import BoardRun
 from appliance.screening.cues import yes_option
 from appliance.settings.limits import LONGEST_QUESTION_S
 from tests.support.quick import RATE_HZ, QuickRun
@@ -18,19 +23,21 @@ INSTRUCTION_S = 6.0  # about as long as it takes to say and show what one option
 
 
 class QuickLive(QuickRun):
-    """One person, from choice to choice. They count what `counts` picks from a step."""
+    """One person, from choice to choice. They count the places that `counts` picks in an offer."""
 
-    def board(self, model, *, after_sign=False):
-        self.call_option = yes_option(self.paradigm, self.settings.patient)
-        board = Board.of(model, self.call_option, board_of(NEEDS), LONGEST_QUESTION_S)
-        board.after_sign = after_sign
-        return board
+    def needs(self, model, counts, *, after_sign=False):
+        options, yes = model.decoder.options, yes_option(self.paradigm, self.settings.patient)
+        places = sorted(options, key=lambda option: option != yes)
 
-    def wishes(self, model, counts, *, after_sign=False):
-        def choose(step):
-            return self._choose(model.decoder, step, counts(step))
+        def choose(offer):
+            priors = {places[place]: option.prior for place, option in offer.options.items()}
+            rule = rule_for(model, LONGEST_QUESTION_S, offer.kind)
+            rule = replace(rule, prior=tuple(priors.get(option, 0.0) for option in options))
+            self._count([places[place] for place in counts(offer)])
+            return as_choice(self._decide(model.decoder, rule, offer), places)
 
-        return self.board(model, after_sign=after_sign).wishes(choose, simulated=True)
+        plan = BoardRun(needs=board_of(NEEDS), after_sign=after_sign, most_options=len(places))
+        return Board(plan, choose).needs()
 
     def pattern(self, model, seconds, calls_from_s=None):
         """Whether a sign of counting ended it. From `calls_from_s` on the clock, they count."""
@@ -48,13 +55,12 @@ class QuickLive(QuickRun):
         self._play_to(watch, block, is_done, origin_s)
         return watch.has_sign
 
-    def _choose(self, decoder, step, options):
+    def _decide(self, decoder, rule, offer):
         self._eeg_uv.clear()
-        chooser, origin_s = Chooser(decoder, RATE_HZ, step.rule), self._samples / RATE_HZ
+        chooser, origin_s = Chooser(decoder, RATE_HZ, rule), self._samples / RATE_HZ
         design = lasting(self.paradigm, self.settings.design(self.paradigm.name), STRETCH_S)
-        self._count(options)
         while not chooser.choice:
-            self.wait(INSTRUCTION_S * len(step.groups))
+            self.wait(INSTRUCTION_S * sum(bool(option.lead) for option in offer.options.values()))
             block = uncued_block(self.paradigm, design, self.rng)
             self._play_to(chooser, block, lambda: chooser.choice, origin_s)
         return replace(chooser.choice, start_s=origin_s + chooser.choice.start_s)
@@ -81,16 +87,24 @@ class QuickLive(QuickRun):
                 return
 
 
-def meaning(need):
+def as_choice(decision, places):
+    """Put a decision in a dialogue's terms, for a run that is not stored."""
+    place = places.index(decision.option) if decision.option else None
+    reason = Reason.SWAPPED if decision.swapped else Reason.UNCLEAR
+    return Choice(place, decision.start_s, decision.seconds, (0.0, 0.0), reason)
+
+
+def meaning(need, words=None):
     """Counts as someone does who has that need, and calls for it."""
+    name = need_prompt(need, words)
 
-    def counts(step):
-        wanted = CALLING if step.topic == Topic.CALL else need
-        wanted = wanted if step.read is None else RIGHT if step.read == need else WRONG
-        return [option for option, items in step.groups.items() if wanted in items]
+    def is_wanted(offer, option):
+        if offer.kind is Kind.READ_BACK:
+            return option == (RIGHT if name in offer.heading else WRONG)
+        return option == CALLING or name in option.name
 
-    return counts
+    return lambda offer: [at for at, option in offer.options.items() if is_wanted(offer, option)]
 
 
-def nothing(_step):
+def nothing(_offer):
     return []

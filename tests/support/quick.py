@@ -56,7 +56,9 @@ class QuickRun:
 
     def show(self, purpose, tactor):
         """As the box cues without naming a side."""
-        self.body.brain.hear_words(f"cue.{purpose}_here")
+        split = (f"cue.{purpose}", "board.count_here")
+        for prompt in ("cue.count_here",) if purpose == "count" else split:
+            self.body.brain.hear_words(prompt)
         self.wait(CUE_S)
         for _ in range(3):
             self._present(Touch(tactor, 0.15))

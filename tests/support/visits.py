@@ -6,6 +6,7 @@ from unittest.mock import patch
 from appliance.inputs.counting.decoding.model import Model
 from appliance.inputs.counting.decoding.training import for_next_screen
 from appliance.records.results import Finding
+from appliance.records.runs import CuedRun
 from appliance.screening.statistics import analyse
 from appliance.screening.verdict import Counted, Course, Entry
 
@@ -16,7 +17,8 @@ class Visits:
 
     def add(self, screen):
         """Test a screen with what was learnt before it, and then learn from it."""
-        details = for_next_screen(self.model.sums).as_details() if self.model else {}
+        earlier = for_next_screen(self.model.sums).as_json() if self.model else None
+        details = CuedRun(earlier_runs=earlier)
         no_part_in_a_finding = {
             "held_out_auc": lambda _: None,
             "silent_sites": lambda _: (),

@@ -1,15 +1,14 @@
 """Simulated people who are trained without the emulated devices, and then spell with them."""
 
-from dataclasses import replace
-
-from appliance.dialogues.transcript import Spelling
-
-from appliance.dialogues.spelling import rule_of, take_text
+from appliance.dialogues.spelling import take_text
 from appliance.dialogues.vocabulary import Vocabulary
-from appliance.inputs.counting.decoding.training import train
+from appliance.inputs.counting.decoding.model import Model
+from appliance.inputs.counting.decoding.training import fit, sum_up
+from appliance.inputs.counting.input import Counting
 from appliance.inputs.counting.spell_monitor import table_shown
 from appliance.paradigms.letter_table import TRAINING_WORDS, numbers_of, symbols_of
 from appliance.paradigms.speller import SPELLER
+from appliance.records.runs import SpellingRun
 from appliance.simulation.intent import mean_text
 from tests.support.quick import QuickRun, quick_screen
 
@@ -28,15 +27,14 @@ def words_of(patient, person, paradigm=SPELLER):
     return run.recording(paradigm.name)
 
 
-def decoder_of(patient, person, paradigm=SPELLER):
-    return train([screen_of(patient, person, paradigm), words_of(patient, person, paradigm)])
+def trained_model(patient, person, paradigm=SPELLER):
+    sums = sum_up(screen_of(patient, person, paradigm))
+    sums += sum_up(words_of(patient, person, paradigm), sums.options, sums.kinds)
+    return Model(sums, fit(sums))
 
 
-def spell_at(
-    session, bench, decoder, goal, paradigm=SPELLER, *, with_prior=True, own=(), begun="", **rule
-):
+def spell_at(session, bench, model, goal, paradigm=SPELLER, *, with_prior=True, own=(), begun=""):
     mean_text(goal, bench)
-    rule = replace(rule_of(session, paradigm), **rule)
-    spelling = Spelling(decoder, rule, with_prior, goal or None, begun=begun)
+    plan = SpellingRun(with_prior=with_prior, known=goal or None, begun=begun)
     with table_shown(session, paradigm):
-        return take_text(session, paradigm, spelling, None, Vocabulary(own))
+        return take_text(session, Counting(session, paradigm, model), plan, Vocabulary(own))

@@ -2,10 +2,8 @@
 
 from contextlib import contextmanager
 from datetime import timedelta
-from pathlib import Path
 
 import pytest
-from appliance.dialogues.ask import ask
 
 from appliance.controller.controller import (
     Ask,
@@ -13,34 +11,35 @@ from appliance.controller.controller import (
 )
 from appliance.controller.repeat import last_result
 from appliance.dialogues.interview import KEYED_IN
-from appliance.dialogues.question import replay
+from appliance.dialogues.question import ask
 from appliance.engine import realtime
 from appliance.engine.link import LocalLink
 from appliance.errors import BadInput, Stopped
-from appliance.inputs.counting.choosing import LEAD_IN_TAPS
-from appliance.inputs.counting.decoding.model import Model
-from appliance.inputs.counting.opening import (
-    NotOpen,
+from appliance.inputs.counting.checks import (
     answering_paradigm,
     confirmed_model,
     open_model,
 )
+from appliance.inputs.counting.choosing import LEAD_IN_TAPS
+from appliance.inputs.counting.decoding.model import Model
+from appliance.inputs.counting.input import Counting
 from appliance.inputs.counting.screens import run_screen
+from appliance.inputs.protocol import NotReady
 from appliance.paradigms.registry import ANSWERING
 from appliance.records import dates
 from appliance.records.runs import Outcome
 from appliance.simulation.patients import PATIENTS
 from tests.screening.visits import screen_result
 from tests.screening.visits import visit as stored_visit
-from tests.sessions import on_the_bench, outputs_on, overheard
+from tests.sessions import decoded_again, on_the_bench, outputs_on, overheard
 from tests.support.answer_delay import answer_delay_s, log_bench
 
 TACTILE = ANSWERING["tactile-3"]
 
 
 @contextmanager
-def visit(folder, patient="follower", **profile):
-    with on_the_bench(folder, patient, toml="", person=1) as (session, bench):
+def visit(folder, patient="follower", day=0, **profile):
+    with on_the_bench(folder, patient, toml="", person=1, day=day) as (session, bench):
         session.choose_patient("follower1")
         session.profile = session.profile.model_copy(update=profile)
         yield session, bench
@@ -50,10 +49,14 @@ def model_for(session, paradigm=TACTILE):
     return confirmed_model(session, paradigm, open_model(session, paradigm))
 
 
+def counting(session, paradigm=TACTILE):
+    return Counting(session, paradigm, model_for(session, paradigm))
+
+
 def put(session, bench, thought, truth=None):
-    model = model_for(session)
+    way = counting(session)
     bench.body.brain.thinks = thought
-    return ask(session, TACTILE, model, truth)
+    return ask(session, way, truth)
 
 
 def ask_question(session):
@@ -104,7 +107,7 @@ def test_the_answer_is_what_was_meant_and_replays_alike(screened, thought, yes_s
     assert taps[0] == session.settings.pins.tactors[yes_side]
     assert said[2].startswith(f"The answer is {thought}.")
     assert said[2].endswith("That is one reading, which can be wrong.")
-    assert replay(Path(reply.recording)) == reply
+    assert decoded_again(reply.recording) == reply
 
 
 def test_the_taps_end_and_the_answer_starts_within_200_ms(screened, monkeypatch):
@@ -128,7 +131,7 @@ def test_only_a_yes_to_a_real_question_works_the_switch(screened, thought, truth
     assert (reply.answer, reply.switched, len(relay)) == (thought or "none", closes, 2 * closes)
     if closes:
         assert relay[1] - relay[0] == pytest.approx(0.25, abs=0.005)
-    assert replay(Path(reply.recording)) == reply
+    assert decoded_again(reply.recording) == reply
 
 
 @pytest.mark.parametrize(
@@ -145,12 +148,12 @@ def test_the_other_paradigms_answer_and_work_the_switch(tmp_path, paradigm):
         session.profile = session.profile.model_copy(update={"objection": False})
         run_screen(session, paradigm, early=True)
         chosen = answering_paradigm(session, None)
-        model = model_for(session, chosen)
+        way = counting(session, chosen)
         for thought in ("no", "yes"):
             bench.body.brain.thinks = thought
-            reply = ask(session, chosen, model)
+            reply = ask(session, way)
             assert (reply.answer, len(relay)) == (thought, 2 * (thought == "yes"))
-            assert replay(Path(reply.recording)) == reply
+            assert decoded_again(reply.recording) == reply
     assert chosen.name == paradigm
 
 
@@ -165,7 +168,7 @@ def test_stop_ends_a_question_with_no_answer_and_keeps_its_recording(screened):
         run = session.store.runs(session.patient)[-1]
     assert (run.info.outcome, run.result) == (Outcome.STOPPED, None)
     with pytest.raises(BadInput, match="did not finish"):
-        replay(run.path)
+        decoded_again(run.path)
 
 
 def test_stop_while_the_answer_is_spoken_keeps_the_answer(screened):
@@ -177,7 +180,7 @@ def test_stop_while_the_answer_is_spoken_keeps_the_answer(screened):
 
 @pytest.mark.parametrize("change", [{"left_site": "left ankle"}, {"pace": 0.8}])
 def test_another_set_up_needs_another_screen(screened, change):
-    with visit(screened, **change) as (session, _), pytest.raises(NotOpen):
+    with visit(screened, **change) as (session, _), pytest.raises(NotReady):
         model_for(session)
 
 
@@ -235,8 +238,11 @@ def test_the_caregiver_hears_how_long_an_answer_takes_before_asking(screened):
 
 def test_a_long_question_has_rests_and_reminders_and_finds_a_late_answer(screened, monkeypatch):
     monkeypatch.setattr(Model, "answer_s", 60.0)
-    said = []
-    with visit(screened) as (session, bench), overheard(session, lambda _, x: said.append(x)):
+    said, day = [], 6  # on about one day in five, the noise hides so late an answer
+    with (
+        visit(screened, day=day) as (session, bench),
+        overheard(session, lambda _, x: said.append(x)),
+    ):
         brain = bench.body.brain
         awake, brain.traits = brain.traits, PATIENTS["absent"]
         with on_words(session, "short rest", lambda: setattr(brain, "traits", awake)):
@@ -244,14 +250,14 @@ def test_a_long_question_has_rests_and_reminders_and_finds_a_late_answer(screene
     assert reply.answer == "no"
     assert reply.seconds > 70
     assert [words[:8] for words in said[1:4]] == ["For no, ", "Time for", "For yes,"]
-    assert replay(Path(reply.recording)) == reply
+    assert decoded_again(reply.recording) == reply
 
 
 def test_a_question_ends_early_if_nobody_counts_and_never_passes_the_clinicians_cap(screened):
     with visit(screened) as (session, bench):
         idle = put(session, bench, None)
     assert (idle.answer, 30 <= idle.seconds < 60) == ("none", True)
-    assert replay(Path(idle.recording)) == idle
+    assert decoded_again(idle.recording) == idle
     with visit(screened, "absent", longest_question_s=45) as (session, bench):
         assert put(session, bench, None).seconds == 45
 

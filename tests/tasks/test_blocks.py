@@ -38,7 +38,7 @@ def assert_whole_and_balanced(run, repeats):
     stimuli = read_recording(run.path).stimuli
     assert Counter(stimuli.option[stimuli.role == Role.TARGET].tolist()) == {0: 6, 1: 6}
     assert np.bincount(stimuli.block).tolist() == [24] * 4
-    assert run.info.details["repeated_blocks"] == repeats
+    assert run.info.details.repeated_blocks == repeats
     assert ("BAD_block" in run.event_labels()) == bool(repeats)
 
 

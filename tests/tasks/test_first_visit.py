@@ -1,8 +1,14 @@
 """The guided first visit."""
 
+import json
+from contextlib import redirect_stdout
+from io import StringIO
+
 import pytest
 
 from appliance.inputs.counting.first_visit import EACH_TRY, STEPS, first_visit
+from appliance.interfaces.cli.output import Output
+from appliance.interfaces.cli.screen import print_result
 from appliance.paradigms.registry import PARADIGMS
 from appliance.settings.profile import Profile, load_profile
 from tests.sessions import on_the_bench
@@ -24,6 +30,13 @@ def visit_with(tmp_path, monkeypatch, patient, chosen, prepare=lambda bench: Non
     return visit, dialogue, load_profile(session.store, session.patient, Profile())
 
 
+def printed(visit):
+    """The JSON that `bedside screen` prints of it."""
+    with redirect_stdout(StringIO()) as out:
+        print_result(Output(as_json=True), visit)
+    return json.loads(out.getvalue())
+
+
 def test_the_steps_grow_harder_and_share_one_error_rate():
     rivals = [PARADIGMS[name].has_rival for name in STEPS]
     assert rivals == sorted(rivals)
@@ -36,7 +49,7 @@ def test_a_follower_without_feeling_is_given_a_paradigm_for_hearing(tmp_path, mo
     visit, dialogue, profile = visit_with(
         tmp_path, monkeypatch, "follower", ("tactile-3", "words"), lambda b: b.strapped.clear()
     )
-    content = visit.as_json()
+    content = printed(visit)
     assert [each["finding"] for each in content["tried"]] == ["no-response", "follows-instruction"]
     assert content["suggested"] == content["paradigm"] == profile.paradigm == "words"
     assert dialogue.after("visit.best") == ["paradigm.words", "visit.keep", "visit.kept"]
@@ -47,7 +60,7 @@ def test_a_follower_without_feeling_is_given_a_paradigm_for_hearing(tmp_path, mo
 @pytest.mark.parametrize("chosen", [(), ("oddball",)])
 def test_without_a_response_nothing_is_suggested(tmp_path, monkeypatch, chosen):
     visit, dialogue, profile = visit_with(tmp_path, monkeypatch, "absent", chosen)
-    assert (visit.as_json()["suggested"], len(visit.screens)) == (None, len(chosen))
+    assert (printed(visit)["suggested"], len(visit.screens)) == (None, len(chosen))
     assert ("finding.no_response" in dialogue.prompts) == bool(chosen)
     assert "visit.best" not in dialogue.prompts
     assert profile == Profile()

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from appliance.controller.controller import Controller, Finished, Listen
 from appliance.dialogues import calling as listen
+from appliance.inputs.counting import input as counting
 from appliance.inputs.counting.decoding import calling
 from appliance.paradigms.calling import draw_pattern
 from appliance.paradigms.registry import ANSWERING
@@ -56,17 +57,17 @@ def test_a_call_rings_closes_the_relay_and_rest_ends_it(screened, capsys):
 def test_without_a_call_the_skin_rests_nothing_is_stored_and_the_time_ends_it(
     screened, capsys, monkeypatch
 ):
-    monkeypatch.setattr(listen, "PATTERN_S", 20)
+    monkeypatch.setattr(counting, "PATTERN_S", 20)
     monkeypatch.setattr(calling, "SIGN_ODDS", math.inf)
     told, runs, rises = listened(screened, 1.6)
     assert (told.ended, told.calls, runs) == ("time", [], [])
     taps_s = [time_s for pin, time_s in rises if pin != 23]
-    assert max(later - earlier for earlier, later in pairwise(taps_s)) >= listen.BREAK_S
+    assert max(later - earlier for earlier, later in pairwise(taps_s)) >= counting.Counting.break_s
     in_order(capsys.readouterr().out, "you cannot call with me now", "A chime", "time is up")
 
 
 def test_the_break_waits_while_someone_may_be_calling(screened, monkeypatch):
-    monkeypatch.setattr(listen, "PATTERN_S", 20)
+    monkeypatch.setattr(counting, "PATTERN_S", 20)
     monkeypatch.setattr(calling, "SIGN_ODDS", math.inf)
     monkeypatch.setattr(calling, "HINT_ODDS", 1.0)
     _, _, rises = listened(screened, 1.3)

@@ -10,7 +10,6 @@ from appliance.inputs.counting.screens import run_screen
 from appliance.messages.spoken import time_prompt
 from appliance.readers.read import read_recording
 from appliance.screening.statistics.analyse import analyse
-from appliance.screening.statistics.earlier import KEY
 from tests.sessions import bedside, bedside_json, last_said
 from tests.tasks.test_ask import TACTILE, added_tasks, on_words, put, tasks, visit
 
@@ -45,7 +44,7 @@ def test_a_screen_that_was_not_passed_teaches_too_and_is_analysed_as_it_was_spok
         screen = run_screen(session, early=True)
         assert screen.result.finding != "follows-instruction"
         assert lessons(session) == [1, 2, 3]
-    assert KEY in read_recording(screen.run.path).run.details
+    assert read_recording(screen.run.path).run.details.earlier_runs
     assert analyse([read_recording(screen.run.path)]).as_json() == screen.result.as_json()
 
 

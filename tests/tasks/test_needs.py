@@ -7,11 +7,10 @@ import pytest
 
 from appliance.controller.controller import Controller, OfferNeeds
 from appliance.controller.repeat import last_result
-from appliance.dialogues.board import replay
 from appliance.errors import Stopped
 from appliance.simulation.intent import mean_need
 from tests.service.caregiver import serve
-from tests.sessions import bedside, bedside_json, on_the_bench, outputs_on, overheard
+from tests.sessions import bedside, bedside_json, decoded_again, on_the_bench, outputs_on, overheard
 
 FOLLOWER = ("--simulate", "follower", "--seed", "1")
 
@@ -69,7 +68,7 @@ def test_the_board_works_by_ear(tmp_path, capsys, paradigm):
     arguments = ("--data", tmp_path, *FOLLOWER, "--paradigm", paradigm, "--think", "toilet")
     (wish,) = bedside_json(capsys, "needs", *arguments)
     assert wish["need"] == "toilet"
-    assert replay(Path(wish["recording"])).as_json() == wish
+    assert decoded_again(wish["recording"]).as_json() == wish
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from appliance.inputs.counting.screens import run_screen
-from appliance.records.runs import ErrorShares
+from appliance.records.runs import CuedRun, ErrorShares
 from appliance.screening import play as screening
 from appliance.screening.statistics.analyse import analyse
 from appliance.screening.statistics.error_shares import cue_permutations
@@ -20,7 +20,7 @@ from tests.tasks.guidance import Dialogue
 
 
 def seen_as(recording, look):
-    return replace(recording, run=replace(recording.run, details=look.as_details()))
+    return replace(recording, run=replace(recording.run, details=CuedRun(look=look)))
 
 
 def test_the_stages_share_the_whole_error_rate_and_no_more():
@@ -62,7 +62,7 @@ def test_only_a_doubtful_patient_is_offered_more_blocks(
     left = np.reshape(np.equal(cues, "site.left_wrist"), (-1, 12)).sum(axis=1)
     assert (screen.result.blocks, set(left)) == (blocks, {6})
     assert dialogue.prompts.count("screen.more") == bool(doubtful_p)
-    assert screen.run.info.details["look"]["attention_share"] == screening.SHARES[len(left) - 1]
+    assert screen.run.info.details.look.attention_share == screening.SHARES[len(left) - 1]
 
 
 @pytest.fixture(scope="module")
@@ -71,13 +71,15 @@ def plain():
 
 
 def test_each_p_is_divided_by_its_share_and_pooled_shares_multiply(plain):
+    shares = ErrorShares(odd_stimulus_share=0.5, attention_share=0.25)
     for recordings in ([plain], [plain, quick_screen("follower", 1, day=1)]):
         whole = analyse(recordings)
-        shared = analyse([seen_as(each, ErrorShares(0.5, 0.25)) for each in recordings])
+        shared = analyse([seen_as(each, shares) for each in recordings])
         runs = len(recordings)
         assert shared.odd_stimulus.p == pytest.approx(whole.odd_stimulus.p * 2**runs)
         assert shared.attention.p == pytest.approx(whole.attention.p * 4**runs)
-    assert analyse([seen_as(plain, ErrorShares(1e-9, 1e-9))]).attention.p == 1
+    tiny = ErrorShares(odd_stimulus_share=1e-9, attention_share=1e-9)
+    assert analyse([seen_as(plain, tiny)]).attention.p == 1
 
 
 def test_cues_are_redrawn_as_they_were_drawn(plain):
@@ -102,4 +104,5 @@ def test_a_damaged_look_is_refused_in_one_line(tmp_path, capsys):
         path.with_suffix(".json").write_text(json.dumps(sidecar))
         status, _, err = bedside(capsys, "analyse", path)
         assert (status, err.count("\n")) == (2, 1)
-        assert "'look' in its sidecar is damaged" in err
+        assert "damaged" in err
+        assert "'look'" in err

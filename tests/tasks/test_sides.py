@@ -1,27 +1,25 @@
 """Swapped and dead tactors, patients who mix up the sides, asking twice, and objecting."""
 
 from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 import pytest
-from appliance.dialogues.ask import ask
 
 from appliance.controller.controller import Ask, Controller, RunScreen
 from appliance.controller.repeat import last_result
-from appliance.dialogues.question import replay
+from appliance.dialogues.question import ask
 from appliance.errors import Stopped
 from appliance.inputs.counting.choosing import uncued_block
 from appliance.inputs.counting.decoding.model import Model
-from appliance.inputs.counting.opening import NotOpen
 from appliance.inputs.counting.screens import run_screen
+from appliance.inputs.protocol import NotReady
 from appliance.records import documents
 from appliance.simulation.patients import PATIENTS
 from tests.compatibility import releases
 from tests.compatibility.test_releases import SAMPLES
-from tests.sessions import bedside_json, on_the_bench, overheard
+from tests.sessions import bedside_json, decoded_again, on_the_bench, overheard
 from tests.support.answers_cases import LOPSIDED, Person
-from tests.tasks.test_ask import TACTILE, model_for, on_words, pin_changes, put, visit
+from tests.tasks.test_ask import TACTILE, counting, model_for, on_words, pin_changes, put, visit
 
 
 @pytest.mark.long
@@ -81,10 +79,10 @@ def test_a_screen_with_a_dead_tactor_does_not_open_questions(tmp_path):
             bench.strap("dead-left")
             if silent := run_screen(session).result.silent_sites:
                 assert "finding.questions" not in last_result(session)
-                with pytest.raises(NotOpen):
+                with pytest.raises(NotReady):
                     model_for(session)
                 break
-            with suppress(NotOpen):
+            with suppress(NotReady):
                 assert model_for(session) is None
     assert silent == ("left",)
 
@@ -99,11 +97,11 @@ def test_asked_twice_an_answer_needs_both_to_agree(screened, then, answer):
             on_words(session, "same question again", lambda: setattr(brain, "thinks", then)),
             overheard(session, lambda _, words: said.append(words)),
         ):
-            reply = ask(session, TACTILE, model_for(session), twice=True)
+            reply = ask(session, counting(session), twice=True)
     assert (reply.answer, len(relay)) == (answer, 2 * (answer == "yes"))
     assert reply.reason == (None if answer == "yes" else "disagreed")
     assert sum("The answer is" in words for words in said) == (answer == "yes")
-    assert replay(Path(reply.recording)) == reply
+    assert decoded_again(reply.recording) == reply
 
 
 @pytest.mark.parametrize("meant", ["no", "yes"])
@@ -120,7 +118,7 @@ def test_the_patient_hears_the_answer_and_can_object(screened, meant):
     assert (reply.answer, reply.disputed, stored["disputed"]) == ("no", *[meant == "yes"] * 2)
     assert any("seems to object" in words for _, words in said) == reply.disputed
     assert ("answer.no" in repeated) != reply.disputed
-    assert replay(Path(reply.recording)) == reply
+    assert decoded_again(reply.recording) == reply
 
 
 def test_after_stop_the_patient_still_hears_the_answer_and_the_room_that_they_had_no_say(screened):
@@ -137,11 +135,12 @@ def test_after_stop_the_patient_still_hears_the_answer_and_the_room_that_they_ha
     assert said[-1].startswith("I told them that you said yes. We have stopped.")
 
 
-def test_a_stored_question_that_was_asked_twice_replays_as_it_was_spoken(tmp_path):
+def test_a_stored_question_that_was_asked_twice_replays_as_it_was_spoken(tmp_path, capsys):
     releases.unpack(SAMPLES / "twice-format-2", tmp_path)
     spoken = documents.load(tmp_path / "twice-result.json")
-    replayed = replay(tmp_path / "twice.bdf").as_json() | {"recording": spoken["recording"]}
-    assert replayed == spoken | {"question": None}
+    path = releases.in_a_dataset(tmp_path / "twice.bdf", tmp_path / "twice-result.json", tmp_path)
+    (replayed,) = bedside_json(capsys, "ask", "--replay", path)
+    assert releases.changes(spoken | {"recording": str(path)}, replayed) == []
     assert (spoken["twice"], spoken["disputed"]) == (True, False)
 
 

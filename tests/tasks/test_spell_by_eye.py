@@ -4,34 +4,34 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from appliance.dialogues.transcript import Draft, Spelling, replay
 
+from appliance.dialogues.draft import Draft
 from appliance.dialogues.spelling import spell
 from appliance.engine.table_picture import AREAS, TEXT, table
 from appliance.errors import BadInput, Stopped
-from appliance.inputs.counting import opening
-from appliance.inputs.counting.decoding.stopping import Choice, Rule
-from appliance.inputs.counting.decoding.training import train
-from appliance.inputs.counting.spell_monitor import NoFlashes, table_shown
+from appliance.inputs.counting.decoding.model import Model
+from appliance.inputs.counting.spell_monitor import table_shown
+from appliance.inputs.protocol import Choice, NotReady
 from appliance.paradigms.speller import SPELLER_FAST
 from appliance.paradigms.visual import VISUAL
 from appliance.readers.read import read_eeg, read_recording
 from appliance.records import labels
 from appliance.records.index import read_index
 from appliance.records.results import Ending
-from appliance.records.runs import Task
+from appliance.records.runs import SpellingRun, Task
 from appliance.records.store import Store
 from appliance.screening.cues import give_cue, play
+from appliance.session.session import Session
 from appliance.settings.settings import Settings
 from appliance.simulation.eyes import read_line, read_lines
 from drivers.errors import Device, DeviceFault
-from tests.sessions import bedside, bedside_json, on_the_bench, overheard
-from tests.tasks.spellers import decoder_of, screen_of, spell_at
+from tests.sessions import bedside, bedside_json, decoded_again, on_the_bench, overheard
+from tests.tasks.spellers import screen_of, spell_at, trained_model
 
 
 @pytest.fixture(scope="module")
-def decoder():
-    return train([screen_of("follower", 0, VISUAL)])
+def model():
+    return Model.of(screen_of("follower", 0, VISUAL))
 
 
 def start_flashes(session):
@@ -44,14 +44,14 @@ def lit_times(bench):
     return times_s
 
 
-def test_a_word_is_taken_despite_dropped_frames_and_the_replay_agrees(tmp_path, decoder):
+def test_a_word_is_taken_despite_dropped_frames_and_the_replay_agrees(tmp_path, model):
     with on_the_bench(tmp_path) as (session, bench):
         bench.monitor.misses = lambda time_s: round(time_s * 59.94) % 101 == 0
         seen_s = lit_times(bench)
-        told = spell_at(session, bench, decoder, "YOU", VISUAL)
+        told = spell_at(session, bench, model, "YOU", VISUAL)
     assert (told.text, told.ended, told.offers_taken) == ("YOU", Ending.END, 1)
     path = Path(told.recording)
-    assert replay(path) == told
+    assert decoded_again(path) == told
     dropped = path.read_bytes().count(labels.DROPPED_FRAME.encode())
     assert dropped >= 3
     cut_short = len(seen_s) - dropped - len(read_recording(path).stimuli)
@@ -73,10 +73,12 @@ def test_every_cell_that_a_screen_can_cue_has_a_spoken_name(tmp_path):
             assert bench.body.eyes.gaze == cell
 
 
-def test_an_empty_cell_can_be_chosen_and_then_writes_nothing(decoder):
-    rule = Spelling(decoder, Rule(), True, None).rule_for(Draft(), [])
-    assert min(rule.prior) > 0
-    assert Draft().take(Choice("offer2", 9), []) is None
+def test_an_empty_cell_can_be_chosen_and_then_writes_nothing():
+    cells = len(VISUAL.options)
+    draft = Draft(SpellingRun(most_options=cells))
+    offer = draft.offer([])
+    assert min(offer.options[place].prior for place in range(cells)) > 0
+    assert (draft.take(offer, Choice(cells - 1, 0, 9, (0, 9))), draft.text) == (None, "")
 
 
 def test_stop_blanks_the_monitor_without_the_application(tmp_path):
@@ -111,10 +113,10 @@ def test_flashes_that_a_person_could_see_need_the_setting_and_follow_a_warning(t
     with on_the_bench(tmp_path) as (session, bench):
         session.simulated = None if real == "patient" else session.simulated
         bench.monitor.is_real, said = real == "monitor", []
-        with pytest.raises(NoFlashes, match="--set flashes=true"):
-            spell(session, paradigm_name="visual")
+        with pytest.raises(NotReady, match="--set flashes=true"):
+            spell(session, name="visual")
         with overheard(session, lambda _, words: said.append(words)):
-            assert spell(session, paradigm_name="visual", guided=True).ended is Ending.NOT_OPEN
+            assert spell(session, name="visual", guided=True).ended is Ending.NOT_OPEN
             session.change_profile({"flashes": True})
             with table_shown(session, VISUAL):
                 assert bench.monitor.pixels.any()
@@ -162,7 +164,7 @@ def test_by_ear_the_monitor_shows_the_text_and_the_offers(tmp_path):
             )
 
         bench.monitor.watch(read)
-        spell_at(session, bench, decoder_of("follower", 0, SPELLER_FAST), "YOU", SPELLER_FAST)
+        spell_at(session, bench, trained_model("follower", 0, SPELLER_FAST), "YOU", SPELLER_FAST)
     assert (">_", "?THE") in seen  # the simulated eyes know no digits
     assert seen[-2][0] == ">YOU_"
 
@@ -172,7 +174,7 @@ def test_from_the_screen_to_a_text_and_a_check_on_a_later_day(capsys, tmp_path, 
     command = ("spell", "--paradigm", "visual", "--simulate", "follower", "--data", tmp_path)
     (first,) = bedside_json(capsys, *command, "--think", "you")
     assert (first["text"], first["training"]["accuracy"] >= 0.7) == ("YOU", True)
-    monkeypatch.setattr(opening, "is_recent", lambda *_: False)
+    monkeypatch.setattr(Session, "is_recent", lambda *_: False)
     (later,) = bedside_json(capsys, *command, "--think", "")
     assert (later["text"], later["ended"]) == ("", "unclear")
     runs = read_index(Store(tmp_path, simulated=True), "follower0")

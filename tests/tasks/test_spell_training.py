@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from appliance.inputs.counting.spell_training import decoder_is_stale, open_speller
 
 from appliance.inputs.counting.decoding.spelling_scores import score_training
+from appliance.inputs.counting.spellers import decoder_is_stale, open_speller
 from appliance.paradigms.speller import SPELLER
 from appliance.readers.read import read_recording
 from appliance.screening.statistics.analyse import analyse
@@ -22,22 +22,23 @@ def test_a_follower_is_trained_once_and_then_spells(capsys, tmp_path):
     (told,) = bedside_json(
         capsys,
         *("spell", "--simulate", "follower", "--think", "i", "--no-prior"),
+        *("--paradigm", "speller"),
         *("--data", tmp_path / "data", "--settings", settings),
     )
     assert (told["text"], told["known"], told["ended"]) == ("I", "I", "end")
     assert told["bits_per_minute"] > 0
     with on_the_bench(tmp_path, toml=SHORT.format(4)) as (session, _):
-        assert open_speller(session, SPELLER)[1] == told["training"]
+        assert open_speller(session, SPELLER)[1].as_json() == told["training"]
         screen, words, spelt = session.store.runs(session.patient)
     assert screen.report_path.exists()
-    assert spelt.info.details["with_prior"] is False
+    assert spelt.info.details.with_prior is False
     assert analyse([read_recording(words.path)]).attention.inexact_because
 
 
 def test_a_passive_patient_gets_no_further_than_the_screen(capsys, tmp_path):
     settings = settings_file(tmp_path, SHORT.format(2))
     arguments = ("--simulate", "passive", "--data", tmp_path, "--settings", settings)
-    (told,) = bedside_json(capsys, "spell", *arguments)
+    (told,) = bedside_json(capsys, "spell", "--paradigm", "speller", *arguments)
     assert (told["text"], told["ended"], told["recording"]) == ("", "not-open", None)
     assert ["task-screen" in path.name for path in tmp_path.rglob("*.bdf")] == [True]
 

@@ -58,7 +58,7 @@ def test_every_prompt_that_the_code_names_is_in_the_catalogue():
         for path in Path(appliance.__file__).parent.glob(f"{folder}/**/*.py")
         for node in ast.walk(ast.parse(path.read_bytes()))
         if isinstance(node, ast.Constant)
-        and re.fullmatch(rf"({tables})\.\w*[a-z0-9]", str(node.value))
+        and re.fullmatch(rf"({tables})\.(?!html$)\w*[a-z0-9]", str(node.value))
     }
     assert "service.ready" in named
     assert named - ENGLISH.prompts.keys() == set()

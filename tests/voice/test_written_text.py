@@ -10,13 +10,15 @@ from fluent.syntax import ast, parse, serialize
 
 import appliance
 from appliance.maintenance.selftest import State
-from appliance.messages.reports.wording import Answer
+from appliance.messages.reports.wording import Shown
 from appliance.messages.text import FOLDER, fixed, text
 from appliance.messages.unusable import Flaw
 from appliance.records.crsr import HIGHEST
-from appliance.records.recording import Outcome, Role
+from appliance.records.recording import Role
+from appliance.records.results import Finding
+from appliance.records.runs import Outcome
 from appliance.research.published.aptitude import NORMS, Outlook
-from appliance.screening.statistics.result import Conclusion, Finding
+from appliance.screening.statistics.result import Conclusion
 from appliance.settings.calibration import Part
 from appliance.settings.profile import Profile
 from appliance.signal.health import ChannelState, Grade
@@ -58,7 +60,7 @@ FAMILIES = {
     "common-measured-": get_args(Part),
     "common-subscale-": HIGHEST,
     "common-tested-": State,
-    "finding-answer-": [each.value for each in Answer],
+    "finding-answer-": [each.value for each in Shown],
     "finding-headline-": Conclusion,
     "finding-limits-": Finding,
     "finding-means-": Conclusion,

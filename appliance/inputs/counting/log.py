@@ -48,6 +48,7 @@ def replay(path: Path, details: DialogueRun) -> Iterator[Choice]:
         log = None
     edges = [edge for logged in log or () for edge in logged.samples]
     is_sound = edges == sorted(edges) and sorted(places) == sorted(decoder.options)
+    is_sound &= all(start < end for start, end in zip(edges[::2], edges[1::2], strict=True))
     if log is None or not (is_sound and all(each.rule.fits(decoder) for each in log)):
         raise BadInput("the log of its choices is damaged")
     recording = read_recording(path)
