@@ -11,11 +11,11 @@ import pytest
 
 from appliance.interfaces.cli import main
 from appliance.records.store import Store
-from tests.decoding.flashes import write_flashes
 from tests.readers import forms
 from tests.records import store_runs
 from tests.records.test_crsr import CLEAN
 from tests.sessions import bedside
+from tests.support.flashes import write_flashes
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path.read_text() for path in (ROOT / "README.md", *ROOT.glob("docs/**/*.md"))}

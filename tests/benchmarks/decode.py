@@ -20,9 +20,9 @@ from appliance.readers.read import read_recording
 from appliance.records.recording import Role
 from appliance.research.decode import decode_blocks, learn_for
 from tests.benchmarks import peers_methods as peers
-from tests.decoding.flashes import KEYS, write_flashes
 from tests.real_data import DATA
 from tests.support.answers_cases import Tally
+from tests.support.flashes import KEYS, write_flashes
 
 POSTERIOR = 0.99
 EPOCH_S = 0.8

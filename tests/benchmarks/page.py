@@ -30,7 +30,7 @@ from drivers.emulated.header import Header
 from tests.benchmarks.timing import bare_loop, peak_memory_kb, spread_ms
 from tests.engine import probes
 from tests.engine.tapping import SOA_S, record_taps
-from tests.page.served import Served, in_process
+from tests.interfaces.page.served import Served, in_process
 from tests.real_time import wait_for
 from tests.sessions import outputs_on
 

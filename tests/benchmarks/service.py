@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 import psutil
 
+from tests.interfaces.menu.live import live_service
 from tests.real_time import wait_for
-from tests.service.live import live_service
 from tests.sound_bench import RATE_HZ, sound_bench
 from tests.voice.languages import brief_english
 

@@ -21,7 +21,7 @@ from appliance.records.results import Finding
 from appliance.screening.statistics.analyse import analyse
 from appliance.simulation.intent import mean_text
 from tests.sessions import on_the_bench
-from tests.tasks.spellers import screen_of, words_of
+from tests.support.spellers import screen_of, words_of
 
 # Written by a language model. Nothing was tuned on them.
 SENTENCES = (

@@ -17,7 +17,7 @@ from appliance.maintenance.system import clock, layout
 from appliance.records import dates
 from tests.image.machine import words
 from tests.image.scripts import PROJECT
-from tests.service.caregiver import visit
+from tests.interfaces.menu.caregiver import visit
 from tests.sessions import bedside, on_the_bench, overheard
 
 BUILT = datetime(2026, 1, 30, 9, 0, tzinfo=UTC)

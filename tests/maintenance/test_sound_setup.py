@@ -24,7 +24,7 @@ from drivers import sound_cards
 from drivers.errors import DeviceFault
 from drivers.sound import SOUND_RATE_HZ
 from tests.compatibility.test_releases import SAMPLES
-from tests.service.caregiver import Visit
+from tests.interfaces.menu.caregiver import Visit
 from tests.sessions import SHORT, bedside, bedside_json, on_the_bench, overheard
 
 CLIPS = load_clips("en")

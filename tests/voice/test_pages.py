@@ -6,7 +6,7 @@ from pathlib import Path
 from markdown_it import MarkdownIt
 
 from appliance.voice.catalogue import load_catalogue
-from tests.report.browser import chromium
+from tests.messages.browser import chromium
 
 PAGE = (Path(__file__).parents[2] / "docs" / "caregivers.md").read_text(encoding="utf-8")
 PLAIN_STYLE = """
