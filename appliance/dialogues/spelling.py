@@ -20,6 +20,7 @@ from appliance.voice.synthesiser import can_synthesise
 LONGEST_S = 3600.0
 LAST_CHOICES = 4  # that may follow the hour: a row, a place, and misses
 OFFER_S = 15.0
+WORTH_NAMING = 0.3  # characters that a word should save on average, since it delays all that follow
 LONGEST_SPELT = 6  # letters; short words are easily misheard, such as "like" for "light"
 
 
@@ -161,7 +162,8 @@ class _Dictation:
         if not self._vocabulary or END in ROWS.get(draft.row or "", ()):
             return []
         letters = "".join(ROWS[draft.row]).upper() if draft.row else None
-        words = self._vocabulary.offers(draft.text, draft.most_words, letters, draft.passed)
+        gain = WORTH_NAMING if self._way.names_options else 0.0
+        words = self._vocabulary.offers(draft.text, draft.most_words, letters, draft.passed, gain)
         return [*filter(fits_its_cell, words)] if draft.is_whole_table else words
 
     def _keep(self, run: AnyRun, picked: str | None) -> None:

@@ -50,11 +50,17 @@ class Vocabulary:
             self._words[word] = self._words.get(word, 0) + OWN_WORD
 
     def offers(
-        self, text: str, count: int, next_letters: str | None = None, passed: Collection[str] = ()
+        self,
+        text: str,
+        count: int,
+        next_letters: str | None = None,
+        passed: Collection[str] = (),
+        least_gain: float = 0.0,
     ) -> list[str]:
-        """The likeliest ways to go on from the start of the last, unfinished word.
+        """Give the likeliest ways to go on from the start of the last, unfinished word.
 
         `next_letters` are those that can follow the text, and `passed` were offered in vain.
+        An offer is left out unless its chance times the characters that it adds is `least_gain`.
         """
         begun = unfinished_word(text)
         shares = {word: share for word, share in self._words.items() if word.startswith(begun)}
@@ -62,9 +68,11 @@ class Vocabulary:
             for said in {text, begun}:  # it begins with the text, or with this word
                 if phrase.startswith(said) and (rest := phrase[len(said) - len(begun) :]):
                     shares[rest] = shares.get(rest, 0) + OWN_PHRASE * times
-        fitting = (
+        fitting = [
             offer
             for offer in shares
             if offer not in passed and (not next_letters or f"{offer} "[len(begun)] in next_letters)
-        )
+        ]
+        least = least_gain * sum(map(shares.__getitem__, fitting))
+        fitting = [each for each in fitting if shares[each] * (len(each) + 1 - len(begun)) >= least]
         return heapq.nlargest(count, fitting, key=lambda offer: (shares[offer], offer))

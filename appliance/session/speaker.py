@@ -109,6 +109,7 @@ class Speaker:
             yield heard
         if self._box.playing:
             self._box.stop_outputs()
+            self._box.wait(WORD_GAP_S)  # so that what follows does not run into the broken word
 
     def _speak(self, prompts: Sequence[str], *listeners: Listener) -> None:
         self._box.presses.clear()  # a press from before these words is no reply to them

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from appliance.paradigms.letter_table import (
     ROWS,
     SPACE,
+    UNDO,
     Line,
     fitting_offer,
     next_symbol,
@@ -44,9 +45,10 @@ class Twitcher:
         self._ears = Ears(phrases({key: clips.opening(key) for key in known}, self._understand))
         self._sound_ended_s: float | None = None
         self._last = ""  # the prompt that was understood since the last silence
-        self._line, self._row = Line(), ""  # the text so far, and the row that was named last
+        self._line = Line()
         self._is_wanted = self._is_read_back = self._was_right = self._was_named = False
         self._is_told_so_far = self._may_call = self._must_go_on = False
+        self._taken = self._spelt = ""  # a word that was just taken: as heard, and as spelt out
         self._signs_next_s = 0.0
         self._twitch_later()
         self._tick()
@@ -98,12 +100,20 @@ class Twitcher:
             self._line = Line() if name in ("own_words", "so_far") else self._line
         elif table == "symbol" and not (is_spelt and name == SPACE):
             self._line.write(name)
-            self._row = ""
         elif table == "need":
             self._hear_name(is_meant=name == self._body.wisher.wanted())
+        elif self._taken and table == "option" and len(name) == 1 and name.isalpha():
+            self._respell(name.upper())
         elif table in ("option", "word"):
+            self._taken = ""
             self._is_wanted = self._wants(name)
         self._last = prompt
+
+    def _respell(self, letter: str) -> None:
+        """Go by the letters of a word that is spelt out, since it may have been misheard."""
+        self._spelt += letter
+        self._line.write(UNDO)
+        self._line.write(self._spelt)
 
     def _hear_name(self, *, is_meant: bool) -> None:
         """Take in a need or a text: one that is on offer, or one that is read back."""
@@ -116,11 +126,11 @@ class Twitcher:
         goal = self._body.eyes.goal
         symbol = next_symbol(self._line.text, goal) if goal else None
         if option in ROWS:
-            self._row, self._was_named = option, False
+            self._was_named = False
             return symbol is not None and option == numbers_of(symbol)[0]
-        if option == symbol:  # outside a row, it is part of a word that is spelt out
-            self._was_named = bool(self._row)
-            return self._was_named
+        if option == symbol:
+            self._was_named = True
+            return True
         return {
             "press": True,
             self._body.brain.thinks: True,
@@ -137,8 +147,8 @@ class Twitcher:
         words, start = goal.split(), len(text.removesuffix(unfinished_word(text)).split())
         ahead = [" ".join(words[start:end]) for end in range(start + 1, len(words) + 1)]
         if self._last == "offer.taken":
-            self._line.write(self._heard(ahead) or _UNKNOWN)
-            self._row = ""
+            self._taken, self._spelt = self._heard(ahead) or _UNKNOWN, ""
+            self._line.write(self._taken)
         elif self._last == "cue.so_far":
             heard = self._heard([" ".join(words[: end + 1]) for end in range(len(words))])
             self._line = Line(f"{heard} " if heard else "")

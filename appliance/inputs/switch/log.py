@@ -19,7 +19,7 @@ from appliance.records.runs import DialogueRun
 from appliance.records.stored import Stored
 
 SURE_ODDS = 100.0  # for what is said in the patient's name
-QUICK_ODDS = 8.0  # for what can be undone; one press is usually enough
+QUICK_ODDS = 5.0  # for what can be undone; one press is usually enough
 
 
 class Window(Stored):

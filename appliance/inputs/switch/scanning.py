@@ -13,6 +13,7 @@ SILENT_ROUNDS = 3  # without a press; the choice then ends
 MOST_ROUNDS = 12
 LEAD_S = 0.4  # of silence before a round, so that its first option stands alone
 KNOWN_AFTER_S = 0.5  # of a longer name, a patient may press before it has ended
+BEGUN_BY = 0.75  # of the usual delay; by then the movement is under way, whatever is said next
 LATELY_S = 30.0
 LONGEST_PAUSE_S = 300.0
 _CAN_BE_UNDONE = (Kind.STEP, Kind.ROW, Kind.PLACE, Kind.CELL)
@@ -116,10 +117,10 @@ class Scanner:
         return places[press[0]] if press else None
 
     def _gap_s(self, next_name_s: float) -> float:
-        """Give the silence before a name: time for the usual press, and no two windows overlap."""
+        """Give the silence before a name: time to begin a press, and no two windows overlap."""
         timing = self._timing
         apart_s = timing.latest_s - timing.earliest_s - min(next_name_s, KNOWN_AFTER_S)
-        return max(timing.usual_s, apart_s, LEAD_S) / min(self._session.profile.pace, 1)
+        return max(BEGUN_BY * timing.usual_s, apart_s, LEAD_S) / min(self._session.profile.pace, 1)
 
     def _accidents_lately(self) -> float:
         """Estimate the presses a minute outside all windows, since spasms come and go."""
