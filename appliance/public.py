@@ -29,6 +29,7 @@ class Evidence:
     p: float
     exact: bool
     reason: str | None  # why it is not exact
+    why_inexact: str | None = None  # the same, as a code
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,4 +126,5 @@ def _analysed(recordings: Iterable[_Recording]) -> Result:
 def _evidence(test: dict[str, Any] | None) -> Evidence | None:
     if test is None:
         return None
-    return Evidence(p=test["p"], exact=test["exact"], reason=test.get("reason"))
+    reason, code = test.get("reason"), test.get("why_inexact")
+    return Evidence(p=test["p"], exact=test["exact"], reason=reason, why_inexact=code)

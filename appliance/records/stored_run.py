@@ -70,10 +70,6 @@ class StoredRun(RunEntry):
         return self.name.number
 
     @property
-    def started_text(self) -> str:
-        return f"{self.started:%Y-%m-%d %H:%M}" + ("" if self.date_trusted else " (clock not set)")
-
-    @property
     def path(self) -> Path:
         return self.name.path(self.dataset, "eeg.bdf")
 

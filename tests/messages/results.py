@@ -7,12 +7,11 @@ import numpy as np
 from appliance.messages.unusable import Flaw, Unusable
 from appliance.records.recording import Role
 from appliance.records.results import Finding
-from appliance.screening.statistics.result import Evidence, Result, Wave
+from appliance.screening.statistics.result import Evidence, Inexact, Result, Wave
 from appliance.signal.health import ChannelQuality, ChannelState
 
 NAMES = ("Fz", "C3", "Cz", "C4", "CP1", "CPz", "CP2", "Pz")
 TIMES_S = np.arange(-10, 81) / 100
-CAVEAT = "The cued side is not recorded, so single stimuli were compared."
 STIMULI = {Role.TARGET: 96, Role.IGNORED: 96, Role.STANDARD: 576}
 PEAKS_UV = {Role.TARGET: 6, Role.IGNORED: 2, Role.STANDARD: 1}
 
@@ -51,7 +50,7 @@ def result(names=NAMES, bad=(), roles=tuple(STIMULI), **changes):
 
 CASES = {
     "follower": result(),
-    "inexact": result(attention=evidence(0.004, CAVEAT)),
+    "inexact": result(attention=evidence(0.004, Inexact.NO_SIDES)),
     "simulated": result(simulated=True, bad=("Cz",), lost_samples=12),
     "passive": result(finding=Finding.ODD_STIMULUS, attention=evidence(0.41)),
     "no rival": result(

@@ -1,7 +1,7 @@
 import pytest
 
 from appliance.messages.reports import screen, wording
-from tests.messages.results import CASES, NAMES, result
+from tests.messages.results import CASES, NAMES, evidence, result
 
 
 @pytest.mark.parametrize(
@@ -28,7 +28,10 @@ def test_a_silent_side_is_named():
 
 
 def test_a_near_miss_never_reads_as_a_pass():
-    assert [wording.p_text(p) for p in (0.0504, 0.05)] == ["p = 0.051", "p = 0.05"]
+    assert [
+        wording.questions(result(odd_stimulus=evidence(p)))[0].detail.partition(";")[0]
+        for p in (0.0504, 0.05)
+    ] == ["p = 0.051", "p = 0.05"]
 
 
 def test_the_electrode_shown_is_fixed_by_place_and_not_by_its_wave():

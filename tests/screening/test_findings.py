@@ -3,12 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from appliance.messages.text import text
 from appliance.paradigms.registry import PARADIGMS
 from appliance.records.recording import Role
 from appliance.records.results import Finding
 from appliance.records.runs import CuedRun
-from appliance.screening.statistics import attention
 from appliance.screening.statistics.analyse import analyse
+from appliance.screening.statistics.result import Inexact
 from appliance.simulation.body import Body
 from tests.screening.screens import (
     cued_option,
@@ -71,15 +72,16 @@ def test_attention_to_the_standards_of_a_stream_counts(name):
 def test_files_without_sides_or_with_few_blocks_get_an_inexact_test():
     screen = attending(noise_screen(3, blocks=4, sequences=10))
     for recording, why in (
-        (screen, attention.FEW_BLOCKS),
-        (from_elsewhere(screen), attention.NO_SIDES),
+        (screen, Inexact.FEW_BLOCKS),
+        (from_elsewhere(screen), Inexact.NO_SIDES),
     ):
         result = analyse([recording])
         assert result.finding == Finding.FOLLOWS_INSTRUCTION
         assert result.attention.as_json() == {
             "p": result.attention.p,
             "exact": False,
-            "reason": why,
+            "reason": text(f"finding-because-{why}", blocks=12),
+            "why_inexact": why,
         }
 
 
@@ -90,7 +92,7 @@ def test_a_stronger_side_that_is_cued_more_often_does_not_pass(sides_known):
     result = analyse([screen if sides_known else from_elsewhere(screen)])
     assert result.finding == Finding.ODD_STIMULUS
     assert result.attention.p > 0.05
-    assert (attention.DISAGREE in result.attention.inexact_because) != sides_known
+    assert ("The blocks disagree" in result.attention.reason) != sides_known
 
 
 def test_pooled_runs_reach_an_exact_test_unless_a_study_fixed_their_cues():
@@ -98,7 +100,7 @@ def test_pooled_runs_reach_an_exact_test_unless_a_study_fixed_their_cues():
     pooled = analyse(runs)
     assert (pooled.attention.inexact_because, len(pooled.attention.redraws)) == (None, 6**3 - 1)
     published = [replace(r, run=replace(r.run, details=CuedRun(published=True))) for r in runs]
-    assert analyse(published).attention.inexact_because == attention.NOT_RANDOM
+    assert analyse(published).attention.inexact_because == Inexact.NOT_RANDOM
 
 
 def test_the_result_depends_on_neither_gain_nor_offset_nor_the_order_of_channels():

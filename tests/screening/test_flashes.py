@@ -9,7 +9,7 @@ from appliance.paradigms.schedule import draw_screen
 from appliance.paradigms.visual import DIAGONAL, LINES, VISUAL
 from appliance.records.results import Finding
 from appliance.records.runs import CuedRun
-from appliance.screening.statistics.attention import SETS
+from appliance.screening.statistics.result import Inexact
 from appliance.settings.settings import Settings
 from tests.support.quick import analyse_attention, quick_screen
 
@@ -31,7 +31,7 @@ def test_only_the_boxs_own_screen_is_exact():
     assert (result.finding, result.attention.exact) == (Finding.FOLLOWS_INSTRUCTION, True)
     assert "display" in result.unmeasured
     for run in (None, replace(screen.run, details=CuedRun(fixed_cues=True))):
-        assert analyse_attention(replace(screen, run=run)).attention.inexact_because == SETS
+        assert analyse_attention(replace(screen, run=run)).attention.inexact_because == Inexact.SETS
 
 
 @pytest.mark.long

@@ -7,7 +7,7 @@ import numpy as np
 from appliance.records.recording import Role
 from appliance.records.results import Finding
 from appliance.screening.statistics.analyse import analyse
-from appliance.screening.statistics.attention import IN_TURN, SORTED
+from appliance.screening.statistics.result import Inexact
 from tests.screening.screens import noise_screen, with_wave
 
 
@@ -18,7 +18,7 @@ def test_a_fading_side_does_not_pass_when_it_was_cued_first():
     as_if_random = with_wave(screen, fading_uv)
     assert analyse([as_if_random]).finding is Finding.FOLLOWS_INSTRUCTION
     attention = analyse([replace(as_if_random, run=None)]).attention
-    assert (attention.p, attention.inexact_because) == (0.5, SORTED)
+    assert (attention.p, attention.inexact_because) == (0.5, Inexact.SORTED)
 
 
 def test_cues_in_turn_are_tested_but_not_exactly():
@@ -26,4 +26,4 @@ def test_cues_in_turn_are_tested_but_not_exactly():
     follower = with_wave(replace(screen, run=None), 15 * (screen.stimuli.role == Role.TARGET))
     result = analyse([follower])
     assert result.finding is Finding.FOLLOWS_INSTRUCTION
-    assert result.attention.inexact_because == IN_TURN
+    assert result.attention.inexact_because == Inexact.IN_TURN

@@ -13,30 +13,16 @@ from appliance.interfaces.cli import options
 from appliance.interfaces.cli.output import Output
 from appliance.interfaces.cli.replay import print_replay
 from appliance.interfaces.cli.session_setup import Setup, device_options
-from appliance.messages.reports.course_wording import SCORES
-from appliance.messages.reports.wording import SIMULATED
+from appliance.messages.reports.wording import simulation_notice, two_digits
+from appliance.messages.text import fixed, text
 from appliance.paradigms.registry import ANSWERING, SWITCH
 from appliance.records.known_answers import ScoreMeaning
-from appliance.records.results import Answer, Reason, Score
+from appliance.records.results import Answer, ChosenNeed, Reason, Score
 from appliance.records.runs import Task, YesOrNo
 from appliance.session.events import QuestionDue
 from appliance.session.session import Session
 from appliance.simulation.caregiver import think
 from appliance.simulation.script import THOUGHTS
-
-WHY_NONE = {
-    Reason.UNCLEAR: "No clear answer after {seconds:.0f} s. That is neither a yes nor a no.",
-    Reason.DISAGREED: "No clear answer: it was not the same both times. "
-    "That is neither a yes nor a no.",
-    Reason.SWAPPED: "No clear answer: the left and right tactors may be swapped.",
-    Reason.REVERSED: "Nothing was asked: the known answers came out reversed. "
-    "Asking opens again once `bedside ask --known` beats guessing.",
-    Reason.NO_PASSED_SCREEN: "Nothing was asked: another screen is needed first.",
-    Reason.TOO_WEAK: "Nothing was asked: Bedside cannot read the responses well enough yet. "
-    "`bedside practice` helps it to learn.",
-    Reason.NOT_OPEN: "Nothing was asked: the check of the switch was not passed.",
-    Reason.NOT_CONFIRMED: "Nothing was asked: today's check of the responses was not passed.",
-}
 
 paradigm_option = click.option(
     "--paradigm",
@@ -115,32 +101,33 @@ def _print(output: Output, result: Answer | KnownAnswers) -> None:
     simulated, questions = result.answers[0].simulated, [each.as_json() for each in result.answers]
     content = result.score.as_json() | {"shows": ScoreMeaning.of(result.score)}
     content |= {"questions": questions, "simulated": simulated}
-    output.result(content, ["", *[SIMULATED] * simulated, _score_line(result.score)])
+    output.result(content, ["", *simulation_notice(simulated), _score_line(result.score)])
 
 
 def _answer_lines(found: Answer) -> Iterator[str]:
-    yield ""
-    if found.simulated:
-        yield SIMULATED
-    if found.reason:
-        yield WHY_NONE[found.reason].format(seconds=found.seconds)
+    yield from ["", *simulation_notice(found.simulated)]
+    if found.is_clear:
+        yield text(f"result-answer-{found.answer}", seconds=fixed(found.seconds, 1))
     else:
-        yield f"Answer: {found.answer}, after {found.seconds:.1f} s."
+        reason = found.reason or Reason.UNCLEAR
+        yield text(f"result-why-{reason}", seconds=fixed(found.seconds, 0), of_need=False)
     if found.disputed:
-        yield "The patient then objected to it, so treat the question as not answered."
+        yield text("result-disputed")
     if found.silent_sites:
-        yield f"No response could be seen to: {', '.join(found.silent_sites)}."
+        yield text("result-silent", options=", ".join(found.silent_sites))
     if found.switched:
-        yield "The relay was closed."
+        yield text("result-relay")
+    yield from run_lines(found)
+
+
+def run_lines(found: Answer | ChosenNeed) -> Iterator[str]:
     if found.bad_channels:
-        yield f"Left out for poor contact: {', '.join(found.bad_channels)}."
+        yield text("result-left-out", electrodes=", ".join(found.bad_channels))
     if found.recording:
-        yield f"Recording: {found.recording}"
+        yield text("result-recording", path=found.recording)
 
 
 def _score_line(score: Score) -> str:
-    meaning = SCORES[ScoreMeaning.of(score)]
-    return (
-        f"{score.right} right, {score.answered - score.right} wrong and "
-        f"{score.asked - score.answered} unclear: {meaning} (p = {score.p:.2g})."
-    )
+    meaning, p = text(f"course-score-{ScoreMeaning.of(score)}"), two_digits(score.p)
+    counts = {"wrong": score.answered - score.right, "unclear": score.asked - score.answered}
+    return text("result-score", right=score.right, meaning=meaning, p=p, **counts)

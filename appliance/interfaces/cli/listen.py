@@ -6,24 +6,16 @@ from appliance.controller.controller import Listen
 from appliance.dialogues.calling import Ended, Listening
 from appliance.errors import BadInput
 from appliance.interfaces.cli.ask import paradigm_option
-from appliance.interfaces.cli.needs import WHY_NO_NEED, checked_wish, need_lines, think_option
+from appliance.interfaces.cli.needs import checked_wish, need_lines, think_option, why_no_need
 from appliance.interfaces.cli.output import Output
 from appliance.interfaces.cli.session_setup import Setup, device_options
-from appliance.messages.reports.course_wording import counted
-from appliance.messages.reports.wording import SIMULATED
+from appliance.messages.reports.wording import simulation_notice
+from appliance.messages.text import text
 from appliance.session.session import Session
 from appliance.settings.limits import LONGEST_LISTENING_MINUTES
 from appliance.simulation.caregiver import think_of_need
 
 SIMULATED_MINUTES = 10.0
-_WHY_ENDED: dict[str, str] = {
-    Ended.TIME: "The time was up.",
-    Ended.REST: "The patient asked to rest.",
-    Ended.ELECTRODES: "The signal became too poor.",
-    Ended.STORAGE: "The storage is too full.",
-    Ended.BATTERY: "The battery is low.",
-    Ended.UNSURE: "Too many signs of calling could not be confirmed.",
-}
 
 
 @click.command("listen")
@@ -51,10 +43,10 @@ def command(setup: Setup, paradigm: str | None, minutes: float | None, thought: 
 
 
 def _print(output: Output, told: Listening) -> None:
-    lines = ["", *[SIMULATED] * told.simulated]
+    lines = ["", *simulation_notice(told.simulated)]
     lines += [line for call in told.calls for line in need_lines(call)]
     if told.seconds:
-        lines.append(f"{counted(len(told.calls), 'call')} in {told.seconds / 60:.0f} minutes.")
-    output.result(
-        told.model_dump(mode="json"), [*lines, (_WHY_ENDED | WHY_NO_NEED)[str(told.ended)]]
-    )
+        lines.append(text("result-calls", calls=len(told.calls), minutes=round(told.seconds / 60)))
+    began = told.ended in list(Ended)
+    lines.append(text(f"result-listened-{told.ended}") if began else why_no_need(str(told.ended)))
+    output.result(told.model_dump(mode="json"), lines)

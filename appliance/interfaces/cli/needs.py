@@ -8,28 +8,23 @@ import click
 from appliance.controller.controller import OfferNeeds
 from appliance.errors import BadInput
 from appliance.interfaces.cli import options
-from appliance.interfaces.cli.ask import WHY_NONE
+from appliance.interfaces.cli.ask import run_lines
 from appliance.interfaces.cli.output import Output
 from appliance.interfaces.cli.replay import print_replay
 from appliance.interfaces.cli.session_setup import Setup, device_options
 from appliance.messages.reports.course_wording import need_outcome
-from appliance.messages.reports.wording import SIMULATED
+from appliance.messages.reports.wording import simulation_notice
+from appliance.messages.text import fixed, text
 from appliance.paradigms.needs import board_of
 from appliance.paradigms.registry import ANSWERING, SWITCH
 from appliance.paradigms.speller import SPELLER_FAST
-from appliance.records.results import ChosenNeed, Reason
+from appliance.records.results import ChosenNeed
 from appliance.records.runs import Task
 from appliance.session.session import Session
 from appliance.simulation.caregiver import think_of_need
 from appliance.simulation.intent import wish_in
 
 USUAL_NEED = "pain, left leg, severe"
-WHY_NO_NEED = WHY_NONE | {
-    Reason.UNCLEAR: "That does not mean that the patient needs nothing.",
-    Reason.TAKEN_BACK: "The patient took back what was read.",
-    Reason.UNFINISHED: "It was cut short.",
-    Reason.NOT_OPEN: "Nothing was offered: the training or the switch's check was not passed.",
-}
 
 think_option = click.option(
     "--think",
@@ -79,16 +74,18 @@ def checked_wish(session: Session, thought: str | None) -> list[str]:
 
 
 def _print(output: Output, found: ChosenNeed) -> None:
-    output.result(found.as_json(), ["", *[SIMULATED] * found.simulated, *need_lines(found)])
+    output.result(found.as_json(), ["", *simulation_notice(found.simulated), *need_lines(found)])
 
 
 def need_lines(found: ChosenNeed) -> Iterator[str]:
-    if found.recording:
-        time = f" The need took {found.seconds:.0f} s." if found.need else ""
-        yield f"{need_outcome(found)}.{time}"
+    if found.recording and found.need:
+        yield text("result-need", outcome=need_outcome(found), seconds=fixed(found.seconds, 0))
+    elif found.recording:
+        yield text("result-no-need", outcome=need_outcome(found))
     if found.reason and found.called is not False:
-        yield WHY_NO_NEED[found.reason]
-    if found.bad_channels:
-        yield f"Left out for poor contact: {', '.join(found.bad_channels)}."
-    if found.recording:
-        yield f"Recording: {found.recording}"
+        yield why_no_need(found.reason)
+    yield from run_lines(found)
+
+
+def why_no_need(reason: str) -> str:
+    return text(f"result-why-{reason}", of_need=True, seconds=0)

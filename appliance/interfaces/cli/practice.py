@@ -11,7 +11,8 @@ from appliance.interfaces.cli.ask import paradigm_option
 from appliance.interfaces.cli.output import Output
 from appliance.interfaces.cli.screen import print_switch_check
 from appliance.interfaces.cli.session_setup import Setup, device_options
-from appliance.messages.reports.wording import SIMULATED
+from appliance.messages.reports.wording import simulation_notice
+from appliance.messages.text import text
 
 
 @click.command("practice")
@@ -26,8 +27,7 @@ def _print(output: Output, practice: Practice | SwitchCheck) -> None:
     if isinstance(practice, SwitchCheck):
         print_switch_check(output, practice)
         return
-    state = "Not ready for questions yet. Practise again after a rest."
-    if practice.ready:
-        state = f"Ready for questions. An answer should take about {practice.answer_seconds} s."
-    lines = ["", *[SIMULATED] * practice.simulated, state, f"Recording: {practice.recording}"]
-    output.result(asdict(practice), lines)
+    ready = text("result-ready", seconds=practice.answer_seconds)
+    lines = ["", *simulation_notice(practice.simulated)]
+    lines.append(ready if practice.ready else text("result-not-ready"))
+    output.result(asdict(practice), [*lines, text("result-recording", path=practice.recording)])

@@ -6,6 +6,7 @@ from typing import Any
 
 from appliance.dialogues.replay import replay
 from appliance.interfaces.cli.output import Output
+from appliance.messages.text import text
 from appliance.records.runs import Task
 
 
@@ -14,5 +15,5 @@ def print_replay(
 ) -> None:
     said, is_decoded = replay(path, task)
     if not is_decoded:
-        output.note("This run has an older format. Its stored result is shown.")
+        output.note(text("result-older-format"))
     show(output, said)

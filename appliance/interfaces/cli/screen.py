@@ -12,6 +12,7 @@ from appliance.inputs.switch.check import SwitchCheck
 from appliance.interfaces.cli.output import Output
 from appliance.interfaces.cli.session_setup import Setup, device_options
 from appliance.messages.reports import wording
+from appliance.messages.text import fixed, text
 from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS, SWITCH
 from appliance.records.results import Finding
 from appliance.records.store import StoredRun
@@ -44,12 +45,11 @@ def command(
 def _screen_lines(screen: Screen) -> list[str]:
     lines = ["", *wording.summary_lines(screen.result)]
     if screen.aptitude:
-        from appliance.messages.reports.aptitude import (
-            summary_lines,  # too slow to import for --help
-        )
+        from appliance.messages.reports.aptitude import summary_lines  # slow to import
 
         lines += ["", *summary_lines(screen.aptitude)]
-    return [*lines, f"Recording: {screen.run.path}", f"Report:    {screen.run.report_path}"]
+    lines.append(text("result-recording", path=screen.run.path))
+    return [*lines, text("result-report", path=screen.run.report_path)]
 
 
 def print_result(output: Output, result: Screen | Visit | SwitchCheck) -> None:
@@ -75,27 +75,23 @@ def print_switch_check(output: Output, check: SwitchCheck) -> None:
     run, found = check
     finding = Finding.FOLLOWS_INSTRUCTION if found.confirmed else Finding.NO_RESPONSE
     content = {"finding": finding, "exact": True, "attention": {"p": found.p, "exact": True}}
-    lines = [
-        "The patient worked the switch as asked."
-        if found.confirmed
-        else "The check was not passed.",
-        f'In {found.rounds} rounds, {found.hits} presses followed "press" and '
-        f'{found.false_presses} followed "wait" (p = {found.p:.2g}).',
-    ]
+    lines = ["", *wording.simulation_notice(found.simulated)]
+    lines.append(text("result-switch", confirmed=found.confirmed))
+    lines.append(text("result-presses", **dict(found) | {"p": wording.two_digits(found.p or 1)}))
     if timing := found.timing:
-        lines.append(
-            f"A press comes about {timing.usual_s:.1f} s after the word. Accidents are taken to "
-            f"come {timing.accidents_per_minute:.0f} times a minute at most."
-        )
-    lines = ["", *[wording.SIMULATED] * found.simulated, *lines, f"Recording: {run.path}"]
+        seconds, accidents = fixed(timing.usual_s, 1), round(timing.accidents_per_minute)
+        lines.append(text("result-switch-timing", seconds=seconds, accidents=accidents))
+    lines.append(text("result-recording", path=run.path))
     output.result(content | found.as_json() | _facts(run), lines)
 
 
 def _visit_lines(visit: Visit) -> list[str]:
     if visit.best is None:
-        return ["Every test was skipped."]
+        return [text("result-all-skipped")]
     lines = [f"{each.run.info.paradigm:<13} {each.result.conclusion}" for each in visit.screens]
     if visit.suggested:
-        keep = f"bedside patient --patient {visit.best.run.patient} --set paradigm="
-        lines.append(f"Suggested: {visit.suggested}. To keep it: {keep}{visit.suggested}")
+        keep = (
+            f"bedside patient --patient {visit.best.run.patient} --set paradigm={visit.suggested}"
+        )
+        lines.append(text("result-suggested", paradigm=visit.suggested, command=keep))
     return [*_screen_lines(visit.best), "", *lines]

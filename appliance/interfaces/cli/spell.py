@@ -12,22 +12,15 @@ from appliance.interfaces.cli import options
 from appliance.interfaces.cli.output import Output
 from appliance.interfaces.cli.replay import print_replay
 from appliance.interfaces.cli.session_setup import Setup, device_options
-from appliance.messages.reports.wording import SIMULATED
+from appliance.messages.reports.wording import simulation_notice
+from appliance.messages.text import text
 from appliance.paradigms.registry import SPELLERS, SWITCH
-from appliance.records.results import Ending, SpelledText
+from appliance.records.results import SpelledText
 from appliance.records.runs import Task
 from appliance.simulation.caregiver import think_of_text
 from appliance.voice.synthesiser import PROGRAM, can_synthesise
 
 USUAL_THOUGHT = "FRIENDSHIP"
-_WHY_ENDED = {
-    Ending.END: "The patient chose to end.",
-    Ending.UNCLEAR: "It ended because three tries in a row gave no clear letter.",
-    Ending.TIME: "It ended after an hour.",
-    Ending.STOPPED: "It was stopped.",
-    Ending.NOT_OPEN: "Nothing was spelt: the training or the switch's check was not passed.",
-    Ending.NOT_CONFIRMED: "Nothing was spelt: the cued blocks did not confirm the decoder today.",
-}
 
 
 @click.command("spell")
@@ -75,7 +68,7 @@ def command(
         print_replay(setup.output, stored, Task.SPELL, _print)
         return
     if not can_synthesise():
-        setup.output.note(f"Without {PROGRAM}, words are spelt out, and none are offered by ear.")
+        setup.output.note(text("result-no-synthesiser", program=PROGRAM))
     known = _spellable(known or "", "--known")
     if setup.simulate:
         thought = known or USUAL_THOUGHT if thought is None else _spellable(thought, "--think")
@@ -86,35 +79,30 @@ def command(
     )
 
 
-def _spellable(text: str, flag: str) -> str:
-    if odd := re.search(r"[^A-Za-z\s]", text):
+def _spellable(typed: str, flag: str) -> str:
+    if odd := re.search(r"[^A-Za-z\s]", typed):
         raise BadInput(f"{flag} takes the letters A to Z and spaces, not {odd[0]!r}")
-    return " ".join(text.upper().split())
+    return " ".join(typed.upper().split())
 
 
 def _print(output: Output, told: SpelledText) -> None:
-    output.result(told.as_json(), ["", *[SIMULATED] * told.simulated, *_lines(told)])
+    output.result(told.as_json(), ["", *simulation_notice(told.simulated), *_lines(told)])
 
 
 def _lines(told: SpelledText) -> Iterator[str]:
     if told.recording:
-        yield f'Text: "{told.text}"'
-    yield _WHY_ENDED[told.ended]
+        yield text("result-text", spelled=told.text)
+    yield text(f"result-spelled-{told.ended}")
     if (letters := len(told.text) - len(told.continued_from)) > 0:
-        pace = f"{told.seconds / letters:.0f} s a letter"
-        yield f"Time: {told.seconds:.0f} s, or {pace}. Tries without a letter: {told.misses}."
+        seconds, each = round(told.seconds), round(told.seconds / letters)
+        yield text("result-pace", seconds=seconds, each=each, misses=told.misses)
     if told.accuracy is not None:
-        yield (
-            f'Against "{told.known}": {told.accuracy:.0%} of {told.symbols} choices right, '
-            f"{told.bits_per_minute} bits a minute."
-        )
+        score = {"percent": round(100 * told.accuracy), "bits": told.bits_per_minute or 0}
+        yield text("result-against-known", known=told.known, choices=told.symbols, **score)
     if (figures := told.training) and figures.accuracy is not None:
-        needed = figures.sequences_to_70 or "not reached"
-        yield (
-            f"Training words: {figures.accuracy:.0%} of letters right, "
-            f"{figures.bits_per_minute} bits a minute; sequences to 70%: {needed}."
-        )
+        score = {"percent": round(100 * figures.accuracy), "bits": figures.bits_per_minute or 0}
+        yield text("result-training", sequences=figures.sequences_to_70 or 0, **score)
     if told.bad_channels:
-        yield f"Left out at times for poor contact: {', '.join(told.bad_channels)}."
+        yield text("result-left-out-at-times", electrodes=", ".join(told.bad_channels))
     if told.recording:
-        yield f"Recording: {told.recording}"
+        yield text("result-recording", path=told.recording)

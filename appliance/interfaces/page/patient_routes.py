@@ -164,9 +164,9 @@ def _in_words(course: Course) -> dict[str, Any]:
     runs = [
         {
             "number": run.number,
-            "started": run.started_text,
+            "started": words.started(run),
             "task": run.info.task,
-            "task_words": run.info.task,
+            "task_words": words.task_name(run),
             "paradigm": run.info.paradigm,
             "outcome": words.outcome(run, entry),
             "report": run.report_path.name if run.report_path.exists() else None,

@@ -1,4 +1,4 @@
-"""A patient's course as a page with a timeline, as JSON, as CSV and as a record to take away."""
+"""Writes a patient's course as a page, as JSON, as CSV and as a record to take away."""
 
 import csv
 import io
@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from babel.dates import format_date
 from markupsafe import Markup
 
 from appliance.errors import BadInput
 from appliance.messages.reports import course_wording
-from appliance.messages.reports.course_wording import FINDINGS, need_text
+from appliance.messages.reports.course_wording import need_text
 from appliance.messages.reports.page import (
     ACCENT,
     FULL_MM,
@@ -25,6 +26,7 @@ from appliance.messages.reports.page import (
     svg,
     write_page,
 )
+from appliance.messages.text import LANGUAGE, text
 from appliance.records.atomic import storage_faults
 from appliance.records.crsr import HIGHEST
 from appliance.records.export import copy_verified, describe_copy, patient_files
@@ -65,9 +67,15 @@ _SCORE_COLUMNS = ("patient", "date", *HIGHEST, "total", "category")
 def write_course(course: Course, path: Path, *, reports_at: str = "") -> None:
     """Write the page. `reports_at` leads from it to the folder of the runs' own reports."""
     days = [e.run.started.date() for e in course.entries if e.run and e.run.date_trusted]
-    dates = " to ".join(dict.fromkeys(map(str, (min(days), max(days))))) if days else "not known"
-    facts = {"Patient": course.patient, "Dates": dates}
-    facts |= {"Visits": f"{len(course.visits):,}", "Runs": f"{len(course.entries):,}"}
+    dates = str(min(days)) if days else text("course-dates-unknown")
+    if len(set(days)) > 1:
+        dates = text("course-from-to", first=min(days), last=max(days))
+    facts = {
+        text("report-fact-patient"): course.patient,
+        text("course-fact-dates"): dates,
+        text("course-fact-visits"): text("common-count", value=len(course.visits)),
+        text("course-fact-runs"): text("common-count", value=len(course.entries)),
+    }
     write_page(
         "course.html",
         path,
@@ -88,8 +96,8 @@ def write_course(course: Course, path: Path, *, reports_at: str = "") -> None:
 def _evidence(course: Course) -> Markup:
     def draw(axes: "Axes") -> None:
         for running, name, colour, dashes, marker in (
-            (course.response, "Notices rare stimuli", GREY, "dashed", "s"),
-            (course.attention, "Follows the instruction", ACCENT, "solid", "o"),
+            (course.response, text("course-evidence-odd-stimulus"), GREY, "dashed", "s"),
+            (course.attention, text("course-evidence-attention"), ACCENT, "solid", "o"),
         ):
             if running.evidence:
                 heights = np.log([1, *running.evidence.values()]) / -np.log(running.level)
@@ -99,32 +107,34 @@ def _evidence(course: Course) -> Markup:
                 line.set(linestyle=dashes, marker=marker, markersize=4, markevery=marked)
         axes.axhline(0, color=PALE, linewidth=0.7, zorder=0)
         axes.axhline(1, color=INK, linewidth=0.8, linestyle="dotted")
-        axes.set_yticks([-1, 0, 1], ["Against", "Start", "Enough"])
+        axes.set_yticks([-1, 0, 1], text("course-evidence-ticks").splitlines())
         axes.locator_params(axis="x", integer=True)
         last = max(5, *course.response.evidence)
-        axes.set(xlim=(0, last * 1.02), ylim=(_LOWEST - 0.1, _HIGHEST + 0.1), xlabel="Run")
+        axes.set(xlim=(0, last * 1.02), ylim=(_LOWEST - 0.1, _HIGHEST + 0.1))
+        axes.set_xlabel(text("course-run-axis"))
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
 
-    return svg(draw, "The evidence after each run", FULL_MM, 48)
+    return svg(draw, text("course-evidence-description"), FULL_MM, 48)
 
 
 def _models(course: Course) -> dict[str, tuple[Markup, Markup]]:
-    """For each paradigm, the wave's size and the time to an answer after each run."""
+    """Draw, for each paradigm, the wave's size and the time to an answer after each run."""
 
     def figure(name: str, label: str, values: Mapping[int, float | None]) -> Markup:
         def draw(axes: "Axes") -> None:
             heights = np.array([*values.values()], float)  # None is left as a gap
             axes.plot([*values], heights, color=ACCENT, marker="o", markersize=3)
             axes.locator_params(axis="x", integer=True)
-            axes.set(xlim=(0, max(5, *values) * 1.02), xlabel="Run", ylabel=label)
+            axes.set(xlim=(0, max(5, *values) * 1.02), xlabel=text("course-run-axis"), ylabel=label)
             axes.set_ylim(0, 1.15 * np.nan_to_num(heights).max(initial=1))
 
-        return svg(draw, f"{label} after each {name} run", HALF_MM, 42)
+        description = text("course-model-description", quantity=label, paradigm=name)
+        return svg(draw, description, HALF_MM, 42)
 
     return {
         name: (
-            figure(name, "Wave (µV)", {each.run: each.wave_uv for each in lessons}),
-            figure(name, "Time to answer (s)", {each.run: each.answer_s for each in lessons}),
+            figure(name, text("course-model-wave"), {each.run: each.wave_uv for each in lessons}),
+            figure(name, text("course-model-time"), {each.run: each.answer_s for each in lessons}),
         )
         for name, lessons in course.lessons.items()
     }
@@ -134,7 +144,7 @@ def _models(course: Course) -> dict[str, tuple[Markup, Markup]]:
 class Row:
     name: str
     cells: Sequence[str]  # one for each visit
-    style: str
+    style: str = "fact"
 
 
 def timeline(course: Course) -> list[Row]:
@@ -143,26 +153,25 @@ def timeline(course: Course) -> list[Row]:
     firsts = [runs[0][0] for runs in visits]
     entries = [[entry for _, entry in runs] for runs in visits]
     scores = [course.score_near(run) for run in firsts]
+    dates = [run.started if run.date_trusted else None for run in firsts]
+    days = [format_date(d, text("course-day-pattern"), LANGUAGE) if d else "?" for d in dates]
+
+    def dots(name: str, among: Sequence[Conclusion | None], style: str = "rung") -> Row:
+        return Row(name, [_dots(visit, among) for visit in entries], style)
+
     rows = [
-        Row("Visit", [str(run.visit) for run in firsts], "visit"),
-        Row("Day", [_when(run, "%d %b") for run in firsts], "when"),
-        Row("Time", [_when(run, "%H:%M") for run in firsts], "when"),
-        *(
-            Row(FINDINGS[rung], [_dots(visit, [rung]) for visit in entries], f"rung {rung}")
-            for rung in _RUNGS
-        ),
-        Row("Inexact test", [_dots(visit, _INEXACT) for visit in entries], "rung"),
-        Row("No result", [_dots(visit, [None, Conclusion.UNUSABLE]) for visit in entries], "rung"),
-        Row("Electrodes left out", [_left_out(visit) for visit in entries], "fact"),
-        Row("Clear answers", [_clear_answers(visit) for visit in entries], "fact"),
-        Row("CRS-R near that day", [s.category.label if s else "" for s in scores], "fact"),
-        Row("CRS-R total", [str(s.total) if s else "" for s in scores], "fact"),
+        Row(text("course-visit"), [str(run.visit) for run in firsts], "visit"),
+        Row(text("course-day"), days, "when"),
+        Row(text("course-time"), [f"{d:%H:%M}" if d else "?" for d in dates], "when"),
+        *(dots(text(f"course-finding-{rung}"), [rung], f"rung {rung}") for rung in _RUNGS),
+        dots(text("course-inexact"), _INEXACT),
+        dots(text("course-no-result"), [None, Conclusion.UNUSABLE]),
+        Row(text("course-electrodes-left-out"), [_left_out(visit) for visit in entries]),
+        Row(text("course-clear-answers"), [_clear_answers(visit) for visit in entries]),
+        Row(text("course-category-near"), [s.category.label if s else "" for s in scores]),
+        Row(text("course-total-near"), [str(s.total) if s else "" for s in scores]),
     ]
     return [row for row in rows if any(row.cells) or row.style.startswith("rung ")]
-
-
-def _when(run: StoredRun, form: str) -> str:
-    return f"{run.started:{form}}" if run.date_trusted else "?"
 
 
 def _dots(entries: Sequence[Entry], among: Sequence[Conclusion | None]) -> str:
@@ -180,7 +189,7 @@ def _left_out(entries: Sequence[Entry]) -> str:
 def _clear_answers(entries: Sequence[Entry]) -> str:
     asked = [entry.found for entry in entries if isinstance(entry.found, Answer)]
     clear = sum(found.is_clear and not found.disputed for found in asked)
-    return f"{clear} of {len(asked)}" if asked else ""
+    return text("course-clear-of-asked", clear=clear, asked=len(asked)) if asked else ""
 
 
 def course_json(course: Course) -> dict[str, Any]:
@@ -206,7 +215,7 @@ def course_json(course: Course) -> dict[str, Any]:
 
 
 def summary_csv(course: Course) -> str:
-    """A row for each run, with paths from the top of the dataset."""
+    """Return a table with a row for each run. Its paths start at the top of the dataset."""
     rows = []
     for entry in course.entries:
         row = {"patient": course.patient, "simulated": course.simulated, "run": entry.number}
@@ -233,7 +242,7 @@ def _running_json(running: RunningEvidence) -> dict[str, Any] | None:
 def _run(run: StoredRun, entry: Entry) -> dict[str, Any]:
     screen, found = entry.screen, entry.found
     answer = found if isinstance(found, Answer) else None
-    text = found.text if isinstance(found, SpelledText) else None
+    spelled = found.text if isinstance(found, SpelledText) else None
     return {
         "run": run.number,
         "started": run.started.isoformat(),
@@ -247,7 +256,7 @@ def _run(run: StoredRun, entry: Entry) -> dict[str, Any]:
         "odd_stimulus_p": screen.odd_stimulus and screen.odd_stimulus.p,
         "attention_p": screen.attention and screen.attention.p,
         "counted": entry.counted.value,
-        "answer": answer.answer if answer else text,
+        "answer": answer.answer if answer else spelled,
         "disputed": answer and answer.disputed,
         "need": (need_text(found) or None) if isinstance(found, ChosenNeed) else None,
         "question": answer and answer.question,
@@ -258,19 +267,19 @@ def _run(run: StoredRun, entry: Entry) -> dict[str, Any]:
 
 
 def _csv(columns: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> str:
-    text = io.StringIO()
-    csv.writer(text).writerows([columns, *([_cell(row.get(c)) for c in columns] for row in rows)])
-    return text.getvalue()
+    table = io.StringIO()
+    csv.writer(table).writerows([columns, *([_cell(row.get(c)) for c in columns] for row in rows)])
+    return table.getvalue()
 
 
 def _cell(value: object) -> str:
-    """Text that no spreadsheet takes for a formula, wherever it splits the line."""
+    """Write a value so that no spreadsheet takes it for a formula, wherever it splits the line."""
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, list):
         value = " ".join(value)
-    text = " ".join(("" if value is None else str(value)).replace(";", ",").split())
-    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
+    cell = " ".join(("" if value is None else str(value)).replace(";", ",").split())
+    return f"'{cell}" if cell.startswith(("=", "+", "-", "@")) else cell
 
 
 def export_patient(
@@ -297,8 +306,8 @@ def record_of(store: Store, patient: str) -> Iterator[tuple[str, dict[str, Path]
         tables = {"summary.csv": summary_csv(course)}
         if course.scores:
             tables["crs-r.csv"] = scores_csv(course)
-        for table, text in tables.items():  # Excel needs the byte-order mark
-            (made / table).write_bytes(text.encode("utf-8-sig", "backslashreplace"))
+        for table, rows in tables.items():  # Excel needs the byte-order mark
+            (made / table).write_bytes(rows.encode("utf-8-sig", "backslashreplace"))
         has_runs = any(place.startswith("sub-") for place in files)
         describe_copy(made, patient, simulated=course.simulated, has_runs=has_runs)
         files |= {path.name: path for path in made.iterdir()}

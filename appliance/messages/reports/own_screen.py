@@ -2,7 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from appliance.messages.reports.course_wording import started
 from appliance.messages.reports.screen import write_report
+from appliance.messages.text import text
 from appliance.paradigms.registry import WITH_SPELLER
 from appliance.records.runs import Outcome
 from appliance.records.store import StoredRun
@@ -16,17 +18,23 @@ if TYPE_CHECKING:
 def write_own_report(run: StoredRun, result: Result, aptitude: "Aptitude | None") -> None:
     paradigm, appendix = WITH_SPELLER[run.info.paradigm], None
     profile = Settings.checked(run.info.settings, run.path.name).patient
-    facts = {"Patient": run.patient, "Date": run.started_text, "Paradigm": paradigm.name}
-    if run.info.cued.published:
-        facts["Paradigm"] += ", as published"
-    facts |= {f"{name.capitalize()} tactor": profile.sites[name] for name in paradigm.tactors}
+    published = text("report-as-published", paradigm=paradigm.name)
+    facts = {
+        text("report-fact-patient"): run.patient,
+        text("report-fact-date"): started(run),
+        text("report-fact-paradigm"): published if run.info.cued.published else paradigm.name,
+    }
+    for tactor in paradigm.tactors:
+        site = profile.sites[tactor].replace(" ", "-")
+        facts[text("report-fact-tactor", tactor=tactor)] = text(f"profile-choice-{site}")
     if not (paradigm.tactors or paradigm.is_seen):
-        facts |= {"Ear": profile.ear, "Level": f"{profile.level_db:g} dB"}
+        facts[text("report-fact-ear")] = text(f"profile-choice-{profile.ear}")
+        facts[text("report-fact-level")] = text("report-level", level_db=profile.level_db)
     if profile.pace != 1:
-        facts["Pace"] = f"{profile.pace:g}"
+        facts[text("report-fact-pace")] = text("common-number", value=profile.pace)
     if run.info.outcome is not Outcome.COMPLETE:
-        facts["Ended"] = "early; the stages that were whole are judged"
-    facts["Recording"] = run.path.name
+        facts[text("report-fact-ended")] = text("report-ended-early")
+    facts[text("report-fact-recordings", count=1)] = run.path.name
     if aptitude:
         from appliance.messages.reports.aptitude import sheet_of  # slow to import
 

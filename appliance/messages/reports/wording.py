@@ -15,12 +15,6 @@ from appliance.screening.statistics.result import (
 )
 from appliance.signal.health import ChannelState
 
-SIMULATED = "This is a simulation. It says nothing about any real patient."
-OFTEN_MISSED = (
-    "EEG and fMRI tests miss most patients who visibly follow commands: only 38\u00a0% were found "
-    "in a large study (Bodien et al. 2024, NEJM 391:598)."
-)
-
 
 class Shown(Enum):
     YES = "yes"
@@ -96,7 +90,7 @@ def questions(result: Result) -> tuple[Question, Question]:
 def caveats(result: Result) -> list[str]:
     """Return the reason for each test that is inexact."""
     tests = (result.odd_stimulus, result.attention)
-    return list(dict.fromkeys(t.inexact_because for t in tests if t and t.inexact_because))
+    return list(dict.fromkeys(test.reason for test in tests if test and test.reason))
 
 
 def silent_sites(result: Result) -> list[str]:
@@ -134,5 +128,6 @@ def rounded_up(p: float) -> float:
     return float(Context(prec=2, rounding=ROUND_CEILING).create_decimal(f"{p:.12g}"))
 
 
-def p_text(p: float) -> str:
-    return f"p = {text('common-number', value=rounded_up(p))}"
+def two_digits(p: float) -> float | str:
+    """Round a p-value to two digits. A tiny one is written with an exponent, as 1.5e-05."""
+    return rounded if "e" in (rounded := f"{p:.2g}") else float(rounded)

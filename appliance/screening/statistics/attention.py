@@ -23,7 +23,7 @@ from appliance.screening.statistics.randomisation import (
     randomise,
     target_orders,
 )
-from appliance.screening.statistics.result import ATTENTION_LEVEL, Evidence
+from appliance.screening.statistics.result import ATTENTION_LEVEL, FEWEST_BLOCKS, Evidence, Inexact
 
 # That the wave is the one of earlier runs; that one, with the tactors swapped; or any other.
 WAVE_CHANCES = (0.88, 0.02, 0.1)
@@ -97,18 +97,8 @@ def _predicted_by(
     return lambda sums: pooled(sums + earlier.contrast) - before
 
 
-FEWEST_BLOCKS = 12
 FEWEST_ORDERS = 200  # an order may tie with its mirror image, so fewer may not reach p <= 0.01
 SUGGESTIVE = 0.05  # an inexact p this small is weighed against a difference between the sides
-
-_INSTEAD = "so single stimuli were compared, and a difference between the sides could pass."
-NO_SIDES = f"The cued side is not recorded, {_INSTEAD}"
-SETS = f"Each stimulus stands for several options, as in a speller, {_INSTEAD}"
-FEW_BLOCKS = f"There are fewer than {FEWEST_BLOCKS} blocks with balanced cues, {_INSTEAD}"
-NOT_RANDOM = "The published design fixes the order of the cues, or plays other sounds for each."
-IN_TURN = "The cues came strictly in turn, so they were hardly drawn at random."
-SORTED = "One side had all its cues first, so a drift could pass, and p was raised."
-DISAGREE = "The blocks disagree, as they would if it were one, so p was raised."
 
 
 def attention_evidence(
@@ -130,12 +120,12 @@ def attention_evidence(
     cued = [(recording, run, cues) for recording, run, cues in rivals if cues]
     if not cued:
         has_sets = any("+" in option for run in runs for option in run.stimuli.options)
-        return _by_stimulus(runs, prior, SETS if has_sets else NO_SIDES)
+        return _by_stimulus(runs, prior, Inexact.SETS if has_sets else Inexact.NO_SIDES)
     permutations = Permutations.joined([cue_permutations(r, cues) for r, _, cues in cued])
     enough_blocks = len(permutations.labels) >= FEWEST_BLOCKS
     if not (enough_blocks and permutations.has_more_orders_than(FEWEST_ORDERS)):
-        return _by_stimulus(runs, prior, FEW_BLOCKS)
-    caveat = NOT_RANDOM if any(_cues_are_confounded(each[0]) for each in cued) else None
+        return _by_stimulus(runs, prior, Inexact.FEW_BLOCKS)
+    caveat = Inexact.NOT_RANDOM if any(_cues_are_confounded(each[0]) for each in cued) else None
     statistic = _by_block([each[1:] for each in cued], prior, earlier)
     evidence = randomise(statistic, permutations, caveat)
     if len(cued) == 1 and cued[0][0].run and not caveat:
@@ -177,9 +167,9 @@ def _allow_for_set_orders(evidence: Evidence, orders: list[list[int]]) -> Eviden
     changes = [(np.count_nonzero(np.diff(cues)), len(cues)) for cues in orders]
     if changes and all(count <= 1 for count, _ in changes):
         only_choice_p = 0.5 ** len(orders)  # of which side came first
-        return replace(evidence, p=max(evidence.p, only_choice_p), inexact_because=SORTED)
+        return replace(evidence, p=max(evidence.p, only_choice_p), inexact_because=Inexact.SORTED)
     if changes and all(count == blocks - 1 for count, blocks in changes):
-        return replace(evidence, inexact_because=IN_TURN)
+        return replace(evidence, inexact_because=Inexact.IN_TURN)
     return evidence
 
 
@@ -208,7 +198,7 @@ def _by_block(cued: Sequence[CuedRun], prior: Prior, earlier: EarlierRuns | None
     return either_or_both
 
 
-def _by_stimulus(runs: Sequence[Features], prior: Prior, caveat: str) -> Evidence:
+def _by_stimulus(runs: Sequence[Features], prior: Prior, caveat: Inexact) -> Evidence:
     permutations = Permutations.joined([target_orders(run.stimuli) for run in runs])
     parts, blocks, weight = [], [], 0.0
     for number, run in enumerate(runs):
@@ -224,7 +214,7 @@ def _by_stimulus(runs: Sequence[Features], prior: Prior, caveat: str) -> Evidenc
     odds = _odds_of_sides(scores, permutations, np.hstack(blocks), hypotheses)
     if odds <= 1:
         return evidence
-    return replace(evidence, p=min(evidence.p * odds, 1), inexact_because=f"{caveat} {DISAGREE}")
+    return replace(evidence, p=min(evidence.p * odds, 1), blocks_disagree=True)
 
 
 def _rare_response(runs: Sequence[Features]) -> NDArray[np.float64] | None:

@@ -13,7 +13,7 @@ from appliance.core.redraw import Permutations, p_value, sum_marked
 from appliance.paradigms.registry import PARADIGMS
 from appliance.records.recording import Recording, Role, Stimuli
 from appliance.screening.statistics.hypotheses import Hypotheses
-from appliance.screening.statistics.result import Evidence
+from appliance.screening.statistics.result import Evidence, Inexact
 
 Statistic = Callable[[NDArray[np.int8]], NDArray[np.float64]]  # (orders, n) -> (orders,)
 
@@ -21,18 +21,9 @@ LONGEST_SEQUENCE = 64
 FEWEST_SEQUENCES = 12  # fewer could have the same make-up by chance
 FEWEST_ORDERS = 1000
 
-UNKNOWN_ORDER = (
-    "The file does not say how its stimuli were ordered, so the gaps between rare ones were "
-    "shuffled."
-)
-FIXED_ORDER = (
-    "The rare stimuli came in a nearly fixed order, so a rhythm in the EEG could pass for a "
-    "response."
-)
-
 
 def randomise(
-    statistic: Statistic, permutations: Permutations, inexact_because: str | None = None
+    statistic: Statistic, permutations: Permutations, inexact_because: Inexact | None = None
 ) -> Evidence:
     statistics = np.concatenate([statistic(batch) for batch in permutations.orders()])
     return _ranked(statistics, inexact_because)
@@ -42,7 +33,7 @@ def marked_against_rest(
     scores: NDArray[np.float32],
     permutations: Permutations,
     hypotheses: Hypotheses,
-    inexact_because: str | None,
+    inexact_because: Inexact | None,
     hint: NDArray[np.float64] | None = None,
 ) -> Evidence:
     """Compares the stimuli that an order marks with the others, given their centred scores.
@@ -64,7 +55,7 @@ def marked_against_rest(
     return _ranked(Detector(hypotheses, noise, hint)(sums, basis), inexact_because)
 
 
-def _ranked(statistics: NDArray[np.float64], inexact_because: str | None) -> Evidence:
+def _ranked(statistics: NDArray[np.float64], inexact_because: Inexact | None) -> Evidence:
     played, redraws = float(statistics[0]), statistics[1:]
     return Evidence(p_value(played, redraws), played, redraws, inexact_because)
 
@@ -93,7 +84,7 @@ def find_sequences(stimuli: Stimuli) -> NDArray[np.intp] | None:
     return None
 
 
-def rare_orders(recording: Recording) -> tuple[Permutations, str | None]:
+def rare_orders(recording: Recording) -> tuple[Permutations, Inexact | None]:
     """Choose how to redraw the places of the rare stimuli. Also say why, if that is not exact."""
     stimuli = recording.stimuli
     rare = stimuli.role != Role.STANDARD
@@ -109,10 +100,10 @@ def rare_orders(recording: Recording) -> tuple[Permutations, str | None]:
     elif paradigm and (sequence := _sequences_by_block(stimuli)) is not None:
         permutations, caveat = Permutations.of(rare, stimuli.block, sequence), None
     else:
-        permutations, caveat = _gaps(rare, stimuli.block), UNKNOWN_ORDER
+        permutations, caveat = _gaps(rare, stimuli.block), Inexact.UNKNOWN_ORDER
     if permutations.has_more_orders_than(FEWEST_ORDERS):
         return permutations, caveat
-    return Permutations.of(rare, stimuli.block), FIXED_ORDER
+    return Permutations.of(rare, stimuli.block), Inexact.FIXED_ORDER
 
 
 def target_orders(stimuli: Stimuli) -> Permutations:

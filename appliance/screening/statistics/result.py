@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from appliance.messages.text import text
 from appliance.messages.unusable import Unusable
 from appliance.records.recording import Role
 from appliance.records.results import Finding
@@ -14,6 +15,7 @@ from appliance.signal.health import ChannelQuality, ChannelState
 
 ODD_STIMULUS_LEVEL = 0.05
 ATTENTION_LEVEL = 0.01
+FEWEST_BLOCKS = 12
 
 
 class Conclusion(StrEnum):
@@ -37,6 +39,19 @@ class Conclusion(StrEnum):
         return not self.startswith("perhaps-")
 
 
+class Inexact(StrEnum):
+    """Why a test rests on an assumption."""
+
+    NO_SIDES = "no-sides"
+    SETS = "sets"
+    FEW_BLOCKS = "few-blocks"
+    NOT_RANDOM = "not-random"
+    IN_TURN = "in-turn"
+    SORTED = "sorted"
+    UNKNOWN_ORDER = "unknown-order"
+    FIXED_ORDER = "fixed-order"
+
+
 class Test(Protocol):
     """A test that was just made, or one that was stored."""
 
@@ -51,16 +66,24 @@ class Evidence:
     p: float
     statistic: float
     redraws: NDArray[np.float64]  # (redraws,) the statistic under each
-    inexact_because: str | None = None
+    inexact_because: Inexact | None = None
     share: float = 1.0  # of the error rate, if this was one chance of several; p allows for it
     e_value: float | None = None  # what it brings to the course; only for one run of the box's own
+    blocks_disagree: bool = False  # an inexact p was raised, since one side may simply differ
 
     @property
     def exact(self) -> bool:
         return not self.inexact_because
 
+    @property
+    def reason(self) -> str | None:
+        if not self.inexact_because:
+            return None
+        reason = text(f"finding-because-{self.inexact_because}", blocks=FEWEST_BLOCKS)
+        return text("finding-blocks-disagree", reason=reason) if self.blocks_disagree else reason
+
     def as_json(self) -> dict[str, Any]:
-        reason = {"reason": self.inexact_because} if self.inexact_because else {}
+        reason = {} if self.exact else {"reason": self.reason, "why_inexact": self.inexact_because}
         e_value = {} if self.e_value is None else {"e_value": self.e_value}
         return {"p": self.p, "exact": self.exact, **reason, **e_value}
 

@@ -10,6 +10,7 @@
 common-join-and = { $first } and { $last }
 common-join-or = { $first } or { $last }
 common-number = { $value }
+common-count = { NUMBER($value, useGrouping: 1) }
 common-simulated = This is a simulation. It says nothing about any real patient.
 
 ## The state of a channel in a recording.

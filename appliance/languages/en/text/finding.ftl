@@ -79,3 +79,17 @@ finding-electrodes-left-out = Electrodes left out: { $electrodes }.
 finding-samples-lost = Samples lost: { NUMBER($count, useGrouping: 1) }. Brief gaps were bridged.
 finding-recording-left-out = { $recording } was left out. { $reason }
 finding-recording-repeated = This run was given again as { $recording }, and is counted once.
+
+## Why a test is inexact.
+
+-single-stimuli = so single stimuli were compared, and a difference between the sides could pass.
+finding-because-no-sides = The cued side is not recorded, { -single-stimuli }
+finding-because-sets = Each stimulus stands for several options, as in a speller, { -single-stimuli }
+finding-because-few-blocks = There are fewer than { $blocks } blocks with balanced cues, { -single-stimuli }
+# It may follow any of the three above. "One" is a difference between the sides.
+finding-blocks-disagree = { $reason } The blocks disagree, as they would if it were one, so p was raised.
+finding-because-not-random = The published design fixes the order of the cues, or plays other sounds for each.
+finding-because-in-turn = The cues came strictly in turn, so they were hardly drawn at random.
+finding-because-sorted = One side had all its cues first, so a drift could pass, and p was raised.
+finding-because-unknown-order = The file does not say how its stimuli were ordered, so the gaps between rare ones were shuffled.
+finding-because-fixed-order = The rare stimuli came in a nearly fixed order, so a rhythm in the EEG could pass for a response.

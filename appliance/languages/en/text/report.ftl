@@ -7,6 +7,25 @@ report-footer-page = "Page " counter(page) " of " counter(pages)
 report-notice = Bedside is not a certified medical device. Read this beside a clinical examination, and never base a decision about care on it alone. Made by Bedside { $version }.
 report-means = What this means
 report-does-not-mean = What it does not mean
+
+## The facts in a report's header.
+
+report-fact-patient = Patient
+report-fact-date = Date
+report-fact-paradigm = Paradigm
+report-as-published = { $paradigm }, as published
+report-fact-tactor =
+    { $tactor ->
+        [left] Left tactor
+        [right] Right tactor
+       *[distractor] Distractor tactor
+    }
+report-fact-ear = Ear
+report-fact-level = Level
+report-level = { $level_db } dB
+report-fact-pace = Pace
+report-fact-ended = Ended
+report-ended-early = early; the stages that were whole are judged
 report-fact-recordings =
     { $count ->
         [one] Recording

@@ -9,16 +9,19 @@ import pytest
 from fluent.syntax import ast, parse, serialize
 
 import appliance
+from appliance.dialogues.calling import Ended
 from appliance.maintenance.selftest import State
 from appliance.messages.reports.wording import Shown
 from appliance.messages.text import FOLDER, fixed, text
 from appliance.messages.unusable import Flaw
+from appliance.paradigms.needs import NEEDS, PLACES, STRENGTHS
 from appliance.records.crsr import HIGHEST
+from appliance.records.known_answers import ScoreMeaning
 from appliance.records.recording import Role
-from appliance.records.results import Finding
-from appliance.records.runs import Outcome
+from appliance.records.results import Ending, Finding, Reason
+from appliance.records.runs import Outcome, Task
 from appliance.research.published.aptitude import NORMS, Outlook
-from appliance.screening.statistics.result import Conclusion
+from appliance.screening.statistics.result import Conclusion, Inexact
 from appliance.settings.calibration import Part
 from appliance.settings.profile import Profile
 from appliance.signal.health import ChannelState, Grade
@@ -60,7 +63,17 @@ FAMILIES = {
     "common-measured-": get_args(Part),
     "common-subscale-": HIGHEST,
     "common-tested-": State,
+    "course-answer-": ("yes", "no", "none"),
+    "course-ending-": ENDINGS,
+    "course-finding-": Conclusion,
+    "course-headline-": Finding,
+    "course-means-": Finding,
+    "course-need-": (*NEEDS, *PLACES, *STRENGTHS),
+    "course-score-": ScoreMeaning,
+    "course-task-": Task,
+    "course-truth-": ("yes", "no"),
     "finding-answer-": [each.value for each in Shown],
+    "finding-because-": Inexact,
     "finding-headline-": Conclusion,
     "finding-limits-": Finding,
     "finding-means-": Conclusion,
@@ -73,6 +86,10 @@ FAMILIES = {
     ],
     "profile-field-": PROFILE,
     "report-line-": [role.name.lower() for role in Role],
+    "result-answer-": ("yes", "no"),
+    "result-listened-": Ended,
+    "result-spelled-": Ending,
+    "result-why-": Reason,
     "selftest-calibration-": get_args(Part),
     "selftest-part-": TESTED_PARTS,
     "selftest-remedy-": TESTED_PARTS,
