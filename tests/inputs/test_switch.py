@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from tests.service.caregiver import visit
 
 from appliance.controller.controller import Ask, Controller, RunScreen
 from appliance.engine.keyboard import laptop_keys
@@ -22,6 +21,7 @@ from appliance.records.results import SwitchTiming, parse_result
 from appliance.session.events import Prompt, ResultSaved
 from appliance.simulation.intent import think
 from drivers.errors import DeviceFault
+from tests.interfaces.menu.caregiver import visit
 from tests.sessions import bedside, bedside_json, on_the_bench, overheard
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "switch-format-1"
