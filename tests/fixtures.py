@@ -48,7 +48,6 @@ def screened_once(tmp_path_factory):
 
 def _screen_follower(folder):
     with on_the_bench(folder, toml="", person=1) as (session, _):
-        session.change_profile({"objection": False})  # it would double the time of each test
         screen, paradigm = run_screen(session), ANSWERING["tactile-3"]
         save_report(screen)
         assert screen.result.finding == "follows-instruction"

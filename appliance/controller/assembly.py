@@ -27,6 +27,7 @@ from appliance.settings.profile import load_profile
 from appliance.settings.settings import Settings, load_settings
 from appliance.simulation.background import on_grid
 from appliance.simulation.bench import AS_TOLD, Bench, Scene
+from appliance.simulation.mishaps import Mishap
 from appliance.simulation.patients import PATIENTS
 from appliance.voice.clips import load_clips
 
@@ -48,12 +49,13 @@ class Assembly:
     settings_path: Path | None = None
     wave_uv: float | None = None
     tactors: str | None = None
+    mishap: str | None = None
     # If the stored calibration is bad, "needed" raises at once. With "optional" the session opens,
     # but keeps the earphones quiet and refuses runs. "ignored" is for measuring it anew.
     calibration: Literal["needed", "optional", "ignored"] = "needed"
 
     def __post_init__(self) -> None:
-        for name in ("seed", "repeat", "background", "wave_uv", "tactors"):
+        for name in ("seed", "repeat", "background", "wave_uv", "tactors", "mishap"):
             if getattr(self, name) is not None and not self.simulate:
                 raise BadInput(f"--{name.replace('_', '-')} needs --simulate")
         if self.wave_uv is not None and not PATIENTS[str(self.simulate)].attention_uv:
@@ -127,7 +129,8 @@ class Assembly:
         # A patient who comes back must not bring the same noise again.
         day = sum(1 for _ in self.store().each_run(self._code(person)))
         scene = Scene(self.simulate, person, day, self._background_uv, self.realtime, self.wave_uv)
-        return replace(scene, tactors=self.tactors or AS_TOLD)
+        mishap = Mishap(self.mishap) if self.mishap else None
+        return replace(scene, tactors=self.tactors or AS_TOLD, mishap=mishap)
 
     def _code(self, person: int) -> str:
         if self.patient or not self.simulate:

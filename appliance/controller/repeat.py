@@ -79,7 +79,7 @@ def _answer_prompts(session: Session, found: Answer) -> list[str]:
         return spoken.score_prompts(session, found.check)
     prompts = spoken.answer_prompts(session, found)
     if found.is_clear and not found.disputed:
-        prompts += ["service.last_answer", *spoken.objection_cut_short(session, found)]
+        prompts.append("service.last_answer")
     return prompts
 
 

@@ -1,12 +1,12 @@
 """The board of needs: how choices lead to a need, whether they are made now or replayed.
 
-A list is narrowed down a choice at a time. What is left is read back, and counts only if the
-patient then does something else than they did last.
+A list is narrowed down a choice at a time, and what is left is read back.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from appliance.dialogues.read_back import read_back_offer, why_unconfirmed
 from appliance.inputs.protocol import (
     Choice,
     Choose,
@@ -23,9 +23,7 @@ from appliance.records.runs import BoardRun
 
 MOST_TRIES = 3
 MOST_NAMED = 5  # in one group; the list has just been read, so more are "anything else"
-RIGHT, WRONG, CALLING = (
-    Option(key, (f"option.{key}",), (f"board.{key}",)) for key in ("right", "wrong", "calling")
-)
+CALLING = Option("calling", ("option.calling",), ("board.calling",))
 _NOT_CALLING = Option("not calling", ("option.not_calling",), prior=0)
 _BEGINNING_AGAIN = {Reason.TAKEN_BACK: "cue.taken_back", Reason.UNCLEAR: "cue.not_read"}
 
@@ -39,9 +37,8 @@ class Board:
     def needs(self) -> Iterator[ChosenNeed]:
         """Give the result each time that more of it is known."""
         called = None
-        if self._plan.after_sign:  # the sign was given in the first place, so the check is not
-            offer = Offer(Kind.CALL, {1: CALLING, 0: _NOT_CALLING}, heading=("cue.choose_call",))
-            called = self._choose_one(offer).key_in(offer) == CALLING.key
+        if self._plan.after_sign:
+            called = self._is_calling()
             yield ChosenNeed(called=called, reason=Reason.UNFINISHED if called else Reason.UNCLEAR)
             if not called:
                 return
@@ -59,6 +56,14 @@ class Board:
             yield (found := found.model_copy(update={"where": where}))
             if how_bad := self._pick("strength", STRENGTHS)[0]:
                 yield found.model_copy(update={"how_bad": how_bad})
+
+    def _is_calling(self) -> bool:
+        """Check a sign. Signs come by chance in the end, so it does not count as a first half."""
+        offer = Offer(Kind.CALL, {1: CALLING, 0: _NOT_CALLING}, heading=("cue.choose_call",))
+        if self._choose_one(offer).key_in(offer) != CALLING.key:
+            return False
+        offer = read_back_offer(1, "cue.read_call")
+        return self._plan.confirms or not why_unconfirmed(offer, self._choose_one(offer))
 
     def _choose(self, offer: Offer) -> Choice:
         self._made.append(self._choose_one(offer))
@@ -103,20 +108,13 @@ class Board:
             is_long = len(items) > MOST_NAMED and len(groups[0]) == 1
             lead = ("board.others",) if is_long else ("board.for", *names)
             options[place] = Option(items[0], names, lead)
-        return Offer(Kind.STEP, options, heading=(f"cue.choose_{topic}",))
+        kind = Kind.LAST_STEP if min(map(len, groups)) == 1 else Kind.STEP
+        return Offer(kind, options, heading=(f"cue.choose_{topic}",))
 
     def _read_back(self, topic: str, item: str, last: int) -> Reason | None:
         """Give the reason why the item does not count, if so."""
         offer = read_back_offer(last, "cue.choose_read", self._name(topic, item))
-        choice = self._choose(offer)
-        if choice.place is None:
-            return choice.reason
-        return None if choice.key_in(offer) == RIGHT.key else Reason.TAKEN_BACK
+        return why_unconfirmed(offer, self._choose(offer))
 
     def _name(self, topic: str, item: str) -> str:
         return need_prompt(item, self._own_words.get(item) if topic == "need" else None)
-
-
-def read_back_offer(last: int, *heading: str) -> Offer:
-    """Offer to confirm what was read. To go on in the `last` place takes it back."""
-    return Offer(Kind.READ_BACK, {0 if last else 1: RIGHT, last: WRONG}, heading=heading)

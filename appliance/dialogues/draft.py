@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from string import ascii_lowercase
 
-from appliance.dialogues.board import RIGHT, read_back_offer
+from appliance.dialogues.read_back import RIGHT, read_back_offer
 from appliance.inputs.counting.decoding.spelling_scores import bits_per_minute
 from appliance.inputs.protocol import Choice, Kind, Offer, Option
 from appliance.messages.spoken import text_read_back
@@ -24,7 +24,7 @@ from appliance.records.results import Ending, SpelledText
 from appliance.records.runs import SpellingRun
 from appliance.voice.catalogue import Words
 
-MOST_MISSES = 3  # tries in a row that gave no symbol
+MOST_ALIKE = 3  # tries in a row that give nothing, or the same thing, as a resting gaze would
 NOTHING = ""  # the key of an option that writes nothing: "wrong row", or an empty cell
 
 # Per cent of letters, from Lewand, Cryptological Mathematics (2000).
@@ -60,6 +60,7 @@ class Draft:
         self.most_words = spare if self.is_whole_table else min(spare, len(OFFERS_BY_EAR))
         self._plan, self._line, self._before_end = plan, Line(plan.begun), plan.begun
         self._choices: list[Choice] = []
+        self._seems_stuck = False
 
     @property
     def text(self) -> str:
@@ -67,12 +68,14 @@ class Draft:
 
     @property
     def awaits_confirmation(self) -> bool:
-        """Whether the patient has chosen to end, and the text is still to be confirmed."""
-        return self.tries[-1:] == [END] and not self.ending
+        """Whether the end, or a row of like choices, is still to be confirmed."""
+        return (self.tries[-1:] == [END] or self._seems_stuck) and not self.ending
 
     def offer(self, words: Sequence[str] = ()) -> Offer:
         """Make the next offer. A word is as likely as the average letter, however common it is."""
         last = self._choices[-1].place if self._choices else None
+        if self._seems_stuck:
+            return read_back_offer(last or 0, "cue.is_meant")
         if self.awaits_confirmation:
             return read_back_offer(last or 0, "cue.is_text_right", *self._as_read)
         kind, own = self._own_options()
@@ -120,10 +123,10 @@ class Draft:
             self.row = None
             self._write(key)
         self.tries.append(key or None)
-        if key == END and not self._plan.confirms:
-            self.ending = Ending.END
-        elif self.tries[-MOST_MISSES:] == [None] * MOST_MISSES:
+        if self.tries[-MOST_ALIKE:] == [None] * MOST_ALIKE:
             self.ending = Ending.UNCLEAR
+        may_repeat = not key or (key == UNDO and self._before_end)
+        self._seems_stuck = not may_repeat and self.tries[-MOST_ALIKE:] == [key] * MOST_ALIKE
         return key or None
 
     def _write(self, picked: str) -> None:
@@ -137,11 +140,15 @@ class Draft:
             self._line.write(picked)
 
     def _take_confirmation(self, key: str | None) -> None:
+        if self._seems_stuck:
+            self._seems_stuck, self.ending = False, None if key == RIGHT.key else Ending.UNCLEAR
+            return
         if key == RIGHT.key:
             self.ending = Ending.END
             return
         self._line.text, self.tries[-1] = self._before_end, None
-        self.ending = None if key else Ending.UNCLEAR
+        if not key or self.tries[-MOST_ALIKE:] == [None] * MOST_ALIKE:
+            self.ending = Ending.UNCLEAR
 
     def result(self, ended: Ending) -> SpelledText:
         choices, plan = self._choices, self._plan
@@ -150,6 +157,7 @@ class Draft:
         found = SpelledText(
             text=self.text,
             ended=ended,
+            confirmed=ended is Ending.END,
             seconds=round(seconds, 1),
             symbols=len(picks),
             misses=self.tries.count(None),

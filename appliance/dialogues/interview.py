@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from appliance.dialogues.opening import with_input
 from appliance.dialogues.question import ask
@@ -37,7 +38,8 @@ def interview(
 ) -> Answer | KnownAnswers:
     """Open an input, then put one question or, with `truths`, a scored question for each of them.
 
-    The caregiver keys in each truth that is None. If the input is not ready, the answer says why.
+    The caregiver keys in each truth that is None, afterwards. If the input is not ready, the
+    answer says why.
     """
 
     def talk(way: Input) -> Answer | KnownAnswers:
@@ -73,9 +75,9 @@ def _ask_known(
         return _score([*answers, answer]) if len(answers) + 1 == len(truths) else None
 
     for truth in truths:
-        if truth:
-            _wait_until_asked(session, truth, guided=guided)
-        answers.append(ask(session, way, truth or _keyed_in(session), score_with=score_if_last))
+        _wait_until_asked(session, truth, guided=guided)
+        truth_of = partial(_true_answer, session, truth)
+        answers.append(ask(session, way, truth_of=truth_of, score_with=score_if_last))
     result = _score(answers)
     session.speaker.announce(*score_prompts(session, result))
     return KnownAnswers(answers, result)
@@ -96,12 +98,12 @@ def _wait_until_asked(session: Session, truth: str | None, *, guided: bool) -> N
             raise Stopped
 
 
-def _keyed_in(session: Session) -> YesOrNo:
-    """Let NEXT choose the true answer. OK only ever means "go", once the choice has been heard."""
+def _true_answer(session: Session, truth: YesOrNo | None) -> YesOrNo:
+    """Give the true answer that was listed, or else let NEXT choose it and OK accept it."""
+    if truth:
+        return truth
     box = session.box
-    truth: YesOrNo | None = None
-    session.unanswered.add(session.patient)
-    box.catch_up()  # an impatient press during the last question is no reply to this
+    box.catch_up()  # an impatient press during the question is no reply to this
     while True:
         session.speaker.say(f"known.chose_{truth}" if truth else "known.key_in")
         was_heard = not box.presses

@@ -1,9 +1,10 @@
-"""One yes or no question: offer the two answers, tell what was chosen, and hear any objection."""
+"""One yes or no question: offer the two answers, have the likely one confirmed, and tell it."""
 
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from appliance.dialogues.opening import recording
+from appliance.dialogues.read_back import read_back_offer, why_unconfirmed
 from appliance.errors import BadInput
 from appliance.inputs.protocol import Choose, Input, Kind, Offer, Option, Prompts, seconds_between
 from appliance.messages.spoken import POOR_CONTACT, answer_prompts
@@ -13,8 +14,7 @@ from appliance.session.session import Session
 
 LONGEST_WORDING = 200
 YES, NO = (Option(key, (f"word.{key}",), (f"cue.for_{key}",)) for key in ("yes", "no"))
-_OBJECT, _KEEP = Option("object", lead=("cue.if_wrong",)), Option("keep")
-_USUAL_ENDS = ("answer.yes", "answer.no", "answer.none", "answer.once", "answer.both_times")
+_USUAL_ENDS = ("answer.yes", "answer.no", "answer.none", "answer.confirmed", "answer.both_times")
 
 
 def tidy_wording(typed: str) -> str | None:
@@ -27,82 +27,66 @@ def tidy_wording(typed: str) -> str | None:
     return wording or None
 
 
-def answers(plan: QuestionRun, choose: Choose, how_to: Prompts = ()) -> Iterator[Answer]:
-    """Give the answer, and then give it again with whether the patient objected."""
+def answer_of(plan: QuestionRun, choose: Choose, how_to: Prompts = ()) -> Answer:
+    """Make the choices of one question. The room hears none of them."""
     offer = Offer(Kind.ANSWER, {0: YES, 1: NO}, heading=how_to)
-    first = last = choose(offer)
-    key = first.key_in(offer)
-    if plan.twice and key:  # nobody hears the first answer, lest it sway the second
+    made = [choose(offer)]
+    key = made[0].key_in(offer)
+    reason = None if key else made[0].reason
+    if plan.twice and not reason:
         offer = Offer(Kind.ANSWER, {1: YES, 0: NO}, opening=("cue.again",))
-        last = choose(offer)
-    reason = last.reason if last.place is None else None
-    if not reason and last.key_in(offer) != key:
-        reason = Reason.DISAGREED
+        made.append(again := choose(offer))
+        if again.key_in(offer) != key:
+            reason = again.reason if again.place is None else Reason.DISAGREED
+    if not (reason or plan.confirms):
+        offer = read_back_offer(made[-1].place or 0, f"cue.read_{key}")
+        made.append(choose(offer))
+        reason = why_unconfirmed(offer, made[-1])
     is_yes = not reason and key == YES.key
-    answer = Answer(
+    return Answer(
         answer="none" if reason else "yes" if is_yes else "no",
-        seconds=seconds_between(first, last),
+        seconds=seconds_between(made[0], made[-1]),
         reason=reason,
         truth=plan.truth,
         switched=plan.closes_relay and is_yes,
-        bad_channels=tuple(dict.fromkeys(first.bad_channels + last.bad_channels)),
-        silent_sites=last.silent_sites,
+        bad_channels=tuple(dict.fromkeys(name for each in made for name in each.bad_channels)),
+        silent_sites=made[-1].silent_sites if reason else (),
         twice=plan.twice,
-        confirmed=plan.confirms and not reason,
+        confirmed=not reason,
         question=plan.wording,
     )
-    yield answer
-    if plan.may_object and answer.is_clear and last.place is not None:
-        # To object is to do something else than before, so that merely going on is no objection.
-        offer = Offer(Kind.OBJECTION, {1 - last.place: _OBJECT, last.place: _KEEP})
-        yield answer.model_copy(update={"disputed": choose(offer).key_in(offer) == _OBJECT.key})
 
 
 def ask(
     session: Session,
     way: Input,
-    truth: YesOrNo | None = None,
     *,
     twice: bool = False,
     wording: str | None = None,
+    truth_of: Callable[[], YesOrNo] | None = None,
     score_with: Callable[[Answer], Score | None] = lambda _: None,
 ) -> Answer:
-    """Record one question and tell its answer. With a known `truth`, the relay stays open.
+    """Record one question and tell its answer.
 
-    `score_with` gives the score of a series that this answer ends.
+    With `truth_of`, the answer is known and the relay stays open. It is called once the patient has
+    answered, so that they cannot echo it. `score_with` scores a series that this answer ends.
     """
-    profile, speaker = session.profile, session.speaker
-    plan = QuestionRun(
-        truth=truth,
-        twice=twice,
-        may_object=profile.objection and not (truth or way.confirms),
-        closes_relay=profile.switch and not truth,
-        wording=wording,
-    )
+    speaker, closes_relay = session.speaker, session.profile.switch and not truth_of
+    plan = QuestionRun(twice=twice, closes_relay=closes_relay, wording=wording)
     speaker.prepare(*_USUAL_ENDS, *session.simulation_notice, POOR_CONTACT)
-    with recording(way, Task.QUESTION, plan, 1 + twice + plan.may_object) as (run, choose):
-        facts = {"simulated": bool(session.simulated), "recording": str(run.stored.path)}
-        for found in answers(plan, choose, way.how_to["answer"]):
-            answer = found.model_copy(update=facts)
-            run.mark_whole()
-            session.save_result(run.stored, answer.model_copy(update={"check": score_with(answer)}))
-            _tell(session, answer, may_object=plan.may_object)
-            run.save_details()  # only now, so that the answer waits for one write and not two
+    with recording(way, Task.QUESTION, plan, 2 + twice + bool(truth_of)) as (run, choose):
+        answer = answer_of(plan, choose, way.how_to["answer"])
+        run.mark_whole()
+        if truth_of:
+            speaker.tell_patient("cue.thanks")
+            with session.box.buttons_locked(on=False):
+                answer.truth = plan.truth = truth_of()
+        answer.simulated, answer.recording = bool(session.simulated), str(run.stored.path)
+        session.save_result(run.stored, answer.model_copy(update={"check": score_with(answer)}))
+        speaker.owed_to_patient = (to_patient := f"cue.said_{answer.answer}",)
+        if answer.switched:
+            session.box.close_relay()
+        speaker.announce(*answer_prompts(session, answer))
+        run.save_details()  # only now, so that the answer waits for one write and not two
+        speaker.dismiss_patient(to_patient)
     return answer
-
-
-def _tell(session: Session, answer: Answer, *, may_object: bool) -> None:
-    """Say a stored answer to the room, and to the patient in whose name it is."""
-    speaker = session.speaker
-    if answer.disputed is False:
-        speaker.dismiss_patient("cue.thanks")
-        speaker.say("ask.no_objection")
-        return
-    to_patient = f"cue.said_{'disputed' if answer.disputed else answer.answer}"
-    speaker.owed_to_patient = (to_patient,)
-    if answer.switched and not answer.disputed:
-        session.box.close_relay()
-    speaker.announce(*answer_prompts(session, answer))
-    speaker.dismiss_patient(to_patient)
-    if may_object and answer.is_clear and not answer.disputed:
-        speaker.say("ask.time_to_object")

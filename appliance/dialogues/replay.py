@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from appliance.dialogues.board import Board
 from appliance.dialogues.draft import Draft
-from appliance.dialogues.question import answers
+from appliance.dialogues.question import answer_of
 from appliance.errors import BadInput, blaming
 from appliance.inputs.protocol import Choice, Choose, Offer
 from appliance.inputs.registry import replay_choices
@@ -87,7 +87,7 @@ def _decoded(path: Path, info: RunInfo, plan: DialogueRun) -> Said:
 
 def _results(plan: DialogueRun, choose: Choose) -> Iterator[Said]:
     if isinstance(plan, QuestionRun):
-        yield from answers(plan, choose)
+        yield answer_of(plan, choose)
     elif isinstance(plan, BoardRun):
         if len({need.name for need in plan.needs}) < 2:
             raise BadInput("its board is damaged")

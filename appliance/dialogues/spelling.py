@@ -100,8 +100,8 @@ def take_text(
     if stopped:
         stopped.add_note(f"the text so far is {draft.text!r}")
         raise stopped
-    if not (way.confirms and ended is Ending.END):  # else the patient has just heard it
-        session.speaker.tell_patient(*text_read_back(found.text, is_whole=ended is Ending.END))
+    if not found.confirmed:  # else the patient has just heard it
+        session.speaker.tell_patient(*text_read_back(found.text, is_whole=False))
     session.speaker.dismiss_patient("cue.done")
     session.speaker.announce(*text_prompts(session, found))
     return found

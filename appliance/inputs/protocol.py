@@ -30,11 +30,12 @@ class Purpose(Enum):
 class Kind(Enum):
     """What a choice is for. The input sets by it how sure it must be."""
 
-    ANSWER = auto()  # said in the patient's name as it is
-    OBJECTION = auto()  # to an answer that was just said
-    STEP = auto()  # narrows a list down; a read-back follows
-    READ_BACK = auto()
+    # Unless the input `confirms` these two by itself, a read-back follows.
+    ANSWER = auto()
     CALL = auto()
+    STEP = auto()  # narrows a list down
+    LAST_STEP = auto()  # may leave one item, which is then read back
+    READ_BACK = auto()  # is weighed together with the choice before it
     ROW = auto()  # of the letter table; like the next two, it can be undone
     PLACE = auto()  # in that row
     CELL = auto()  # of the whole table at once
@@ -108,7 +109,7 @@ class Input(Protocol):
     most_options: int  # that it can offer at once
     choice_s: float  # how long a yes or a no should take
     longest_choice_s: float
-    confirms: bool  # whether it has the patient confirm what is said, so that no objection is due
+    confirms: bool  # whether its answers and calls already hold a read-back of its own
     names_options: bool  # whether it says each option in turn, so that no list need be read first
     training: TrainingScore | None  # if it needed training words
     break_s: float  # the rest that the patient needs between two spells of listening

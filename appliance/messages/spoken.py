@@ -30,9 +30,13 @@ from appliance.voice.catalogue import LARGEST_NUMBER, Catalogue, Words
 
 POOR_CONTACT = "finding.poor_electrodes"
 _NAMED = (*NEEDS, *PLACES, *STRENGTHS)
-_WHY_NONE = {Reason.SWAPPED: "answer.swapped", Reason.DISAGREED: "answer.disagreed"}
+_WHY_NONE = {
+    Reason.SWAPPED: "answer.swapped",
+    Reason.DISAGREED: "answer.disagreed",
+    Reason.TAKEN_BACK: "answer.not_confirmed",
+}
 # The times that the voice can name, each up to the number of seconds before it.
-_TIMES = {22: "quarter", 45: "half", 90: "one", 150: "two", 210: "three", float("inf"): "four"}
+_TIMES = {22: "quarter", 45: "half", 90: "one", 150: "two", 210: "three", 290: "four"}
 
 
 class NextStep(Enum):
@@ -115,17 +119,11 @@ def answer_prompts(session: Session, found: Answer) -> list[str]:
         return ["answer.disputed", *session.simulation_notice]
     prompts = [f"answer.{found.answer}", *session.simulation_notice]
     if found.is_clear and not found.truth:
-        how = "both_times" if found.twice else "confirmed" if found.confirmed else "once"
-        prompts.append(f"answer.{how}")
+        prompts += ["answer.both_times"] * found.twice
+        prompts.append("answer.confirmed" if found.confirmed else "answer.once")
     if found.reason in _WHY_NONE:
         prompts.append(_WHY_NONE[found.reason])
     return prompts + _contact_prompts(found) + _silent_prompts(session, found.silent_sites)
-
-
-def objection_cut_short(session: Session, found: Answer) -> list[str]:
-    """Warn of an answer that was said, but whose time to object did not run to its end."""
-    was_due = found.is_clear and session.profile.objection and not (found.truth or found.confirmed)
-    return ["service.no_time_to_object"] if was_due and found.disputed is None else []
 
 
 def score_prompts(session: Session, score: Score) -> list[str]:
@@ -153,17 +151,20 @@ def practice_prompts(
 
 
 def time_prompt(seconds: float, longest_s: float) -> str:
-    """Say about how long an answer takes, where a question may last `longest_s`."""
-    if seconds > longest_s:
+    """Say about how long an answer takes, where it and its read-back may each last `longest_s`."""
+    if seconds > 2 * longest_s:
         return "takes.too_long"
-    return next(f"takes.{name}" for most_s, name in _TIMES.items() if seconds <= most_s)
+    return next(
+        (f"takes.{name}" for most_s, name in _TIMES.items() if seconds <= most_s), "takes.more"
+    )
 
 
 def text_prompts(session: Session, found: SpelledText) -> list[str]:
     why = [f"spell.{found.ended}"] if found.ended in (Ending.UNCLEAR, Ending.TIME) else []
     said = text_read_back(found.text, is_whole=found.ended is Ending.END)
-    advice = ["spell.confirm"] if found.text.strip() else []
-    return [*session.simulation_notice, *why, *said, *advice, *_contact_prompts(found)]
+    if found.text.strip():
+        said = [*said, "answer.confirmed"] if found.confirmed else ["spell.unconfirmed", *said]
+    return [*session.simulation_notice, *why, *said, *_contact_prompts(found)]
 
 
 def text_read_back(text: str, *, is_whole: bool) -> list[str]:

@@ -178,7 +178,7 @@ class Answer(_WithSites):
     switched: StrictBool = False  # the relay was closed
     twice: StrictBool = False
     confirmed: StrictBool = False  # by the patient, before it was said
-    disputed: StrictBool | None = None  # whether the patient objected; None if they had no time to
+    disputed: StrictBool | None = None  # whether they objected afterwards, to one not confirmed
     question: str | None = None  # its wording, if that was typed
     check: Score | None = None
     recording: str | None = None
@@ -206,6 +206,7 @@ class ChosenNeed(RunResult):
 class SpelledText(RunResult):
     text: str = ""
     ended: Ending = Ending.STOPPED
+    confirmed: StrictBool = False  # by the patient, once it had been read back
     seconds: float = 0.0  # from the first prompt to the last choice, speech included
     symbols: int = 0  # chosen, with undo and end
     misses: int = 0  # tries that gave none

@@ -92,7 +92,7 @@ class DialogueRun(RunDetails):
     """A run in which the patient makes choices. The input fills in its log of them."""
 
     most_options: int = Field(default=2, ge=2)  # that the input could offer at once
-    confirms: bool = False  # whether the input has the patient confirm what is said
+    confirms: bool = False  # whether its answers and calls need no read-back
     input: dict[str, Any] = Field(default_factory=dict)  # what it knew of the patient
     choices: list[dict[str, Any]] = Field(default_factory=list)
     can_be_replayed: bool = True  # False for an older format
@@ -101,7 +101,6 @@ class DialogueRun(RunDetails):
 class QuestionRun(DialogueRun):
     truth: YesOrNo | None = None  # in a check with known answers
     twice: bool = False  # a clear answer is asked for again, with the meanings exchanged
-    may_object: bool = False  # the answer is followed by a time to object to it
     closes_relay: bool = False  # on a yes
     wording: str | None = None  # if the question was typed
 

@@ -25,6 +25,11 @@ def details(task: str, stored: dict[str, Any]) -> dict[str, Any]:
     return upgraded | {"can_be_replayed": False}
 
 
+def profile(stored: dict[str, Any]) -> dict[str, Any]:
+    """Drop the setting for a time to object, which the read-back has replaced."""
+    return {key: value for key, value in stored.items() if key != "objection"}
+
+
 def model(stored: dict[str, Any]) -> dict[str, Any]:
     """Bring a patient's model into today's form. One that does not say so bridged no gaps."""
     decoder = stored["decoder"]

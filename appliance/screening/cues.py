@@ -84,6 +84,8 @@ def show_cue(session: Session, paradigm: Paradigm, option: str, *opening: str) -
     if paradigm.tactors:
         session.speaker.tell_patient(*opening, f"{stem}here")
         buzz(session, option)
+    elif paradigm.is_seen and opening:  # a frame would leave the gaze on whatever came last
+        session.speaker.tell_patient(*opening, "board.count_flashes", f"symbol.{option}")
     elif paradigm.is_seen:
         _mark(session, option)
     else:

@@ -11,6 +11,7 @@ from appliance.paradigms.letter_table import in_table_letters
 from appliance.paradigms.needs import NEEDS, Need
 from appliance.paradigms.registry import DEFAULT_PARADIGM, PARADIGMS, SPELLERS, SWITCH, WITH_SPELLER
 from appliance.paradigms.schedule import Ear
+from appliance.records import upgrade
 from appliance.records.store import Store
 from appliance.settings.limits import (
     LONGEST_LISTENING_MINUTES,
@@ -93,7 +94,6 @@ class Profile(Section):
     yes_side: Annotated[Literal["left", "right"], BeforeValidator(any_case)] = "right"
     longest_question_s: float = Field(default=LONGEST_QUESTION_S, ge=30, le=LONGEST_QUESTION_S)
     switch: bool = False
-    objection: bool = True  # whether each answer is followed by a time to object to it
     letter_prior: bool = True
     needs: Annotated[Entries, AfterValidator(_each_need_once)] = NEEDS
     listening_minutes: float = Field(default=120, ge=1, le=LONGEST_LISTENING_MINUTES)
@@ -111,6 +111,11 @@ class Profile(Section):
             "right": self.right_site,
             "distractor": self.distractor_site,
         }
+
+    @model_validator(mode="before")
+    @classmethod
+    def _in_todays_form(cls, given: Any) -> Any:
+        return upgrade.profile(given) if isinstance(given, dict) else given
 
     @model_validator(mode="after")
     def _one_tactor_to_a_site(self) -> Self:
@@ -134,7 +139,7 @@ def changed_profile(
             f"the profile of {patient} is damaged; restore it, or set it anew with "
             f"`bedside patient --patient {patient} --reset --set KEY=VALUE`"
         )
-    own = (own or {}) | changes
+    own = upgrade.profile((own or {}) | changes)
     return Profile.checked(defaults.model_dump() | own, f"the profile of {patient}"), set(own)
 
 

@@ -16,6 +16,7 @@ from appliance.engine.hardware import Hardware
 from appliance.engine.messages import Listener
 from appliance.settings.settings import AUTO, Settings
 from appliance.simulation.body import Body
+from appliance.simulation.mishaps import Mishap
 from appliance.simulation.patients import PATIENTS
 from appliance.simulation.twitcher import Twitcher
 from appliance.voice.clips import load_clips
@@ -59,6 +60,7 @@ class Scene:
     realtime: bool = False
     wave_uv: float | None = None  # the size of a follower's attention wave, if not the usual
     tactors: str = AS_TOLD
+    mishap: Mishap | None = None
     real_sound: bool = False  # play through ALSA
     new_earphones: bool = False  # the emulated ones need approval, as real ones always do
     clock_error: float = 0.005
@@ -92,7 +94,7 @@ class Bench(Hardware):
     def body(self) -> Body:
         scene = self.scene
         who = scene.patient, scene.person, scene.day
-        return Body(*who, self.settings, scene.background_uv, scene.wave_uv)
+        return Body(*who, self.settings, scene.background_uv, scene.wave_uv, scene.mishap)
 
     @cached_property
     def board(self) -> EmulatedAds1299 | EmulatedCyton:

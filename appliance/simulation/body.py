@@ -15,12 +15,13 @@ from appliance.simulation.background import recorded_eeg, resting_eeg, ward_arte
 from appliance.simulation.brain import Brain, Percept
 from appliance.simulation.ears import Ears, Echo, Repertoire, phrases
 from appliance.simulation.eyes import Eyes
+from appliance.simulation.mishaps import Mishap, Trouble
 from appliance.simulation.patients import traits_of
 from appliance.simulation.scalp import SimulatedScalp
 from appliance.simulation.wisher import Wisher
 from appliance.voice.clips import Clips, load_clips
 from appliance.voice.stimuli import wave_of
-from appliance.voice.synthesiser import synthesise
+from appliance.voice.synthesiser import can_synthesise, synthesise
 
 # These are addressed to the patient.
 UNDERSTOOD = ("cue.", "site.", "sound.", "row.", "symbol.", "offer.", "board.", "need.")
@@ -43,6 +44,7 @@ class Body:
         settings: Settings,
         background_uv: NDArray[np.float32] | None,
         wave_uv: float | None = None,
+        mishap: Mishap | None = None,
     ) -> None:
         traits = traits_of(patient, wave_uv)
         noise, ward, skin, mind, self.movement_rng = np.random.default_rng([person, 1, day]).spawn(
@@ -57,9 +59,10 @@ class Body:
         self.scalp = SimulatedScalp(
             sources, skin, None if recorded else settings.amplifier.mains_hz
         )
-        self.brain = Brain(traits, person, mind, self.scalp)
+        trouble = Trouble(mishap, settings.patient, person)
+        self.brain = Brain(traits, person, mind, self.scalp, trouble)
         self.eyes = self.brain.listeners[Eyes] = Eyes(self.brain)
-        self._settings = settings
+        self._settings, self._last_prompt = settings, ""
 
     @cached_property
     def ears(self) -> Ears:
@@ -84,7 +87,12 @@ class Body:
         return [each for each, clip in clips if clip is not None and echo.holds(clip)]
 
     def _understand(self, prompt: str) -> None:
+        if self._last_prompt == "cue.is_text_right" and self.eyes.goal:
+            self.brain.agrees = bool(self.heard_among([self.eyes.goal])) or not can_synthesise()
+        self._last_prompt = prompt
         self.brain.hear_words(prompt)
+        if prompt == "cue.is_meant" and self.eyes.goal:
+            self.brain.agrees = True
         self.ears.echo.clear()
 
     def prepare(self) -> None:

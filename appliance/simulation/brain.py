@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from appliance.simulation import patients
 from appliance.simulation.background import CHANNELS, GRID_HZ, scalp_pattern
+from appliance.simulation.mishaps import Trouble
 from appliance.simulation.patients import ATTENTION_UV, ODD_UV, SENSORY_UV, STANDARD_UV, Traits
 from appliance.simulation.scalp import SimulatedScalp
 
@@ -66,11 +67,17 @@ class Listener(Protocol):
 
 class Brain:
     def __init__(
-        self, traits: Traits, person: int, rng: np.random.Generator, scalp: SimulatedScalp
+        self,
+        traits: Traits,
+        person: int,
+        rng: np.random.Generator,
+        scalp: SimulatedScalp,
+        trouble: Trouble,
     ) -> None:
         """`person` fixes the shapes of the waves; `rng` draws what changes from day to day."""
-        self.traits = traits
+        self.traits, self.trouble = traits, trouble
         self.thinks: str | None = None  # "yes" or "no"
+        self.agrees: bool | None = None  # with the answer or the text that was just read back
         self.listeners: dict[type, Listener] = {}  # one of each kind
         self._person, self._rng, self._scalp = person, rng, scalp
         spreads = [patients.VISIT_LATENCY_S, patients.VISIT_SIZE, *[patients.VISIT_CAP_SHIFT] * 2]
@@ -87,9 +94,8 @@ class Brain:
         self._drift = rng.uniform((60, 0), (400, 2 * np.pi), (3, 2))  # period and phase, by side
         self._sensory_uv: dict[Percept, NDArray[np.float64]] = {}
         self._recent: defaultdict[str, deque[Percept]] = defaultdict(lambda: deque(maxlen=MEMORY))
-        self._attending: str | None = None
+        self.attending: str | None = None
         self._take: Callable[[str], None] | None = None  # waits for what is named or shown next
-        self._objects = False
         self._is_shown = False  # the next tap is the one that is meant, whichever that is
         self._absent = bool(rng.random() < traits.absent_share)
         self._spell_ends_s: float | None = None
@@ -97,14 +103,14 @@ class Brain:
     def hear_words(self, prompt: str) -> None:
         """Follow speech, named by its prompt: an instruction, and then what it is about."""
         table, _, name = prompt.partition(".")
+        self.trouble.hear_words(prompt)
         if table == "cue":
             self._is_shown = name.endswith("_here")
             name = name.removesuffix("_sounds").removesuffix("_here")
-            if name.startswith("said_"):
-                self._objects = name != f"said_{self.thinks}"
-            self._attending = None if name != "for_no" else self._attending
-            is_meant = name == f"for_{self.thinks}" or (name == "if_wrong" and self._objects)
-            self._take = self.attend if name == "count" or is_meant else None
+            is_read = name in ("read_yes", "read_no") and self.thinks
+            self.agrees = name == f"read_{self.thinks}" if is_read else None
+            self.attending = None if name != "for_no" else self.attending
+            self._take = self.attend if name in ("count", f"for_{self.thinks}") else None
         elif prompt.startswith("board.count_"):
             self._is_shown = name == "count_here"
         elif self._take:
@@ -113,6 +119,8 @@ class Brain:
             self._hand_over(f"{side} {part}".strip())
         for listener in self.listeners.values():
             listener.hear_words(prompt)
+        if prompt in ("board.right", "board.wrong") and self.agrees is not None:
+            self._take = self.attend if self.agrees == (name == "right") else None
 
     def note_next(self, take: Callable[[str], None], *, is_shown: bool) -> None:
         """Give `take` the next stream that is named, or else that is felt."""
@@ -124,7 +132,7 @@ class Brain:
             take(stream)
 
     def attend(self, stream: str | None) -> None:
-        self._attending = stream
+        self.attending = stream
 
     def perceive(self, percept: Percept, time_s: float) -> None:
         if self._is_shown:
@@ -140,11 +148,12 @@ class Brain:
             wave_uv = wave_uv + self._odd.wave_uv(self._rng.normal(0, LATENCY_JITTER_S))
         if self.traits.one_sided and percept.side:
             wave_uv = wave_uv * self._side_gain(percept.side, time_s)
-        if awake and self._attending in (*percept.stream.split("+"), percept.ear):
+        attended = self.trouble.attended(self.attending, self.thinks)
+        if awake and {*attended} & {*percept.stream.split("+"), percept.ear}:
             shift_s = self._delay_s + self._rng.normal(0, LATENCY_JITTER_S)
             added = self._attention if rare or not percept.variant else self._to_standards
             wave_uv = wave_uv + self._attention_uv * added.wave_uv(shift_s)
-        self._scalp.add(time_s, wave_uv)
+        self._scalp.add(time_s, wave_uv + self.trouble.added_uv(percept.stream))
 
     def _sensory_wave_uv(self, percept: Percept) -> NDArray[np.float64]:
         if percept not in self._sensory_uv:

@@ -10,6 +10,7 @@ from appliance.engine.table_picture import AREAS, CURSOR, CUT, SIZES, START, TEX
 from appliance.paradigms.letter_table import OFFERS_BY_EYE, SYMBOLS, fitting_offer, next_symbol
 from appliance.paradigms.visual import VISUAL
 from appliance.simulation.brain import Brain, Percept
+from appliance.simulation.mishaps import Mishap
 from drivers.picture import FRAME, WIDTH, glyph, pitch_of
 
 _CELLS = np.array(VISUAL.options)
@@ -31,6 +32,10 @@ class Eyes:
     def hear_words(self, prompt: str) -> None:
         if self._last_prompt == "cue.count_flashes":
             self.gaze = prompt.partition(".")[2]
+        elif prompt in ("cue.is_text_right", "cue.is_meant"):
+            self.gaze = None
+        elif self._last_prompt == "board.count_flashes":
+            self.gaze = self._brain.attending
         self._last_prompt = prompt
 
     def prepare(self) -> None:
@@ -42,7 +47,9 @@ class Eyes:
         is_lit = pixels[_TOPS + 2 * FRAME, _LEFTS + 2 * FRAME] > 0
         if is_lit.any():
             side = int(np.sign(_SIDES[is_lit].sum()))  # 0 for a row
-            self._brain.attend(self.gaze)
+            trouble = self._brain.trouble
+            resting = str(_CELLS[int(trouble.resting_place * len(_CELLS))])
+            self._brain.attend(resting if trouble.mishap is Mishap.RESTING_GAZE else self.gaze)
             self._brain.perceive(Percept("+".join(_CELLS[is_lit]), side), time_s)
         elif self._read is None or not np.array_equal(pixels, self._read):
             self._read = pixels.copy()

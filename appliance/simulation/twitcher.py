@@ -96,7 +96,7 @@ class Twitcher:
         self._is_told_so_far = is_spelt or prompt == "cue.so_far"
         if table == "cue":
             self._is_read_back = name in ("choose_read", "is_text_right")
-            self._was_right = False
+            self._was_right = name == "is_meant"
             self._line = Line() if name in ("own_words", "so_far") else self._line
         elif table == "symbol" and not (is_spelt and name == SPACE):
             self._line.write(name)

@@ -17,7 +17,7 @@ class Wisher:
         self._wish: list[str] = []  # a need, then where and how bad
         self.own_words: str | None = None  # for that need
         self._topic, self._last_prompt = "", ""
-        self._is_meant = self._was_named = self._has_told = False
+        self._is_meant = self._was_named = self._has_told = self._is_own_read_back = False
         self._call: str | None = None  # what to count in order to call, while the box listens
 
     def want(self, wish: Sequence[str], own_words: str | None = None) -> None:
@@ -44,13 +44,16 @@ class Wisher:
             self._is_meant = {
                 "others": has_wish and not self._was_named,
                 "right": self._was_named,
-                "wrong": not self._was_named,
+                "wrong": self._is_own_read_back and not self._was_named,
                 "calling": has_wish,
                 "to_call": True,
             }.get(name, False)
 
     def _hear_cue(self, name: str) -> None:
         self._call, self._was_named, self._is_meant = None, False, False
+        self._is_own_read_back = name in ("choose_read", "read_call")
+        if name == "read_call":
+            self._was_named = self.wanted() is not None
         self._has_told |= name == "told"
         if self._has_told and name in ("that_is_all", "listening", "stopped"):
             self.want([])

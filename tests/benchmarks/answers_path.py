@@ -43,7 +43,7 @@ def through_commands(folder, patient, seed, screens):
     """The replies to a yes, a no and nothing, or None without the verdict."""
     record = ("--data", folder, "--patient", f"P{seed}", "--json")
     scene = (*record, "--simulate", patient, "--seed", seed)
-    bedside("patient", *record, "--simulated", "--set", "objection=false")  # it changes no answer
+
     for _ in range(screens):
         bedside("screen", *scene)
     if bedside("history", *record)["verdict"] != "follows-instruction":

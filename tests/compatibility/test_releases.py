@@ -24,6 +24,7 @@ FOLLOWER = f"{PATIENT} --simulate follower"
 RECORD = Path("data/sourcedata/simulated")
 # Wrong results, since corrected: that release counted a stopped screen against its patient.
 CORRECTED = {"release-76a3e52": [".odd_stimulus.p", ".attention.p", ".visits[5].runs[0].counted"]}
+RETIRED = [".profile.objection"]  # settings whose upgrade step is in the changelog
 
 every_release = pytest.mark.parametrize("release", RELEASES)
 
@@ -77,7 +78,8 @@ def test_records_settings_and_replays_read_as_they_did_and_stay_unchanged(releas
     before = stored_runs(RECORD)
     readings = PRINTED[release]["readings"]
     changes = releases.changes(readings, {line: run(line) for line in readings})
-    assert [each.partition("[0]")[2].split()[0] for each in changes] == CORRECTED.get(release, [])
+    keys = [each.partition("[0]")[2].split()[0] for each in changes]
+    assert [key for key in keys if key not in RETIRED] == CORRECTED.get(release, [])
     assert stored_runs(RECORD) == before
 
 

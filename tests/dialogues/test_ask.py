@@ -56,7 +56,7 @@ def counting(session, paradigm=TACTILE):
 def put(session, bench, thought, truth=None):
     way = counting(session)
     bench.body.brain.thinks = thought
-    return ask(session, way, truth)
+    return ask(session, way, truth_of=truth and (lambda: truth))
 
 
 def ask_question(session):
@@ -105,8 +105,9 @@ def test_the_answer_is_what_was_meant_and_replays_alike(screened, thought, yes_s
         assert added_tasks(session) == ["question"]
     assert (reply.answer, relay) == (thought, [])
     assert taps[0] == session.settings.pins.tactors[yes_side]
-    assert said[2].startswith(f"The answer is {thought}.")
-    assert said[2].endswith("That is one reading, which can be wrong.")
+    assert said[2].startswith(f"{thought.capitalize()}, is what I understood. To confirm,")
+    assert said[4].startswith(f"The answer is {thought}.")
+    assert said[4].endswith("The patient confirmed it.")
     assert decoded_again(reply.recording) == reply
 
 
@@ -145,7 +146,6 @@ def test_only_a_yes_to_a_real_question_works_the_switch(screened, thought, truth
 def test_the_other_paradigms_answer_and_work_the_switch(tmp_path, paradigm):
     with visit(tmp_path, switch=True) as (session, bench):
         relay = pin_changes(bench, session.settings.pins.relay)
-        session.profile = session.profile.model_copy(update={"objection": False})
         run_screen(session, paradigm, early=True)
         chosen = answering_paradigm(session, None)
         way = counting(session, chosen)
@@ -233,7 +233,7 @@ def test_the_caregiver_hears_how_long_an_answer_takes_before_asking(screened):
         bench.body.brain.thinks = "yes"
         with press_after(session, bench, "Ask your question"):
             assert ask_question(session)
-    assert said[1] == "An answer should take about a quarter of a minute."
+    assert said[1] == "An answer should take about a minute."
 
 
 def test_a_long_question_has_rests_and_reminders_and_finds_a_late_answer(screened, monkeypatch):
@@ -303,10 +303,13 @@ def test_the_caregiver_keys_in_the_known_answers_and_stop_keeps_the_score(screen
     with visit(screened) as (session, bench):
 
         def key_in():
-            bench.body.brain.thinks = next(to_come)
             presses = 1 if bench.body.brain.thinks == "yes" else 4  # a slip, and its correction
             for count in range(presses):
                 bench.after(0.3 * count, lambda: bench.press("next"))
+
+        def ask_aloud():
+            bench.body.brain.thinks = next(to_come)
+            bench.after(4, lambda: bench.press("ok"))
 
         def stop_at_the_last():
             answers.append(None)
@@ -314,7 +317,8 @@ def test_the_caregiver_keys_in_the_known_answers_and_stop_keeps_the_score(screen
                 bench.press("stop")
 
         with (
-            on_words(session, "Ask the next one", key_in),
+            on_words(session, "Ask your question", ask_aloud),
+            on_words(session, "choose the true answer", key_in),
             on_words(session, "Press OK to go on", lambda: bench.press("ok")),
             on_words(session, "The answer is", stop_at_the_last),
             pytest.raises(Stopped),

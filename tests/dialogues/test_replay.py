@@ -37,11 +37,12 @@ def refuses(recordings, tmp_path, capsys):
 
 @pytest.mark.parametrize(
     ("task", "key", "said"),
-    [("question", "answer", "no"), ("needs", "need", "rest"), ("spell", "text", "I WANT")],
+    [("question", "answer", "no"), ("needs", "need", "rest"), ("spell", "text", "I")],
 )
 def test_the_stored_sample_is_decoded_to_what_was_spoken(recordings, task, key, said):
     path = recordings[task]
     spoken = result_beside(path) | {"recording": str(path)}
+    spoken.pop("training", None)  # the score of another run
     assert releases.changes(spoken, decoded_again(path).as_json()) == []
     assert spoken[key] == said
 

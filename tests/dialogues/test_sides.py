@@ -1,4 +1,4 @@
-"""Swapped and dead tactors, patients who mix up the sides, asking twice, and objecting."""
+"""Swapped and dead tactors, patients who mix up the sides, asking twice, and the read-back."""
 
 from contextlib import suppress
 
@@ -7,6 +7,7 @@ import pytest
 
 from appliance.controller.controller import Ask, Controller, RunScreen
 from appliance.controller.repeat import last_result
+from appliance.dialogues.needs import offer_board
 from appliance.dialogues.question import ask
 from appliance.errors import Stopped
 from appliance.inputs.counting.choosing import uncued_block
@@ -14,6 +15,7 @@ from appliance.inputs.counting.decoding.model import Model
 from appliance.inputs.counting.screens import run_screen
 from appliance.inputs.protocol import NotReady
 from appliance.records import documents
+from appliance.simulation.mishaps import Mishap
 from appliance.simulation.patients import PATIENTS
 from tests.compatibility import releases
 from tests.compatibility.test_releases import SAMPLES
@@ -104,26 +106,48 @@ def test_asked_twice_an_answer_needs_both_to_agree(screened, then, answer):
     assert decoded_again(reply.recording) == reply
 
 
-@pytest.mark.parametrize("meant", ["no", "yes"])
-def test_the_patient_hears_the_answer_and_can_object(screened, meant):
+def test_an_answer_that_is_taken_back_never_reaches_the_room_or_the_relay(screened):
     said = []
-    with visit(screened, objection=True) as (session, bench):
+    with visit(screened, switch=True) as (session, bench):
+        relay = pin_changes(bench, session.settings.pins.relay)
         with (
-            on_words(session, "The answer is", lambda: setattr(bench.body.brain, "thinks", meant)),
+            on_words(session, "understood", lambda: setattr(bench.body.brain, "thinks", "no")),
             overheard(session, lambda *heard: said.append(heard)),
         ):
-            reply = put(session, bench, "no")
-        repeated, stored = last_result(session), next(session.store.latest_runs("follower1")).result
-    assert ("patient", "I told them that you said no.") in said
-    assert (reply.answer, reply.disputed, stored["disputed"]) == ("no", *[meant == "yes"] * 2)
-    assert any("seems to object" in words for _, words in said) == reply.disputed
-    assert ("answer.no" in repeated) != reply.disputed
+            reply = put(session, bench, "yes")
+    assert (reply.answer, reply.reason, relay) == ("none", "taken-back", [])
+    assert [words[:25] for listener, words in said if listener == "room"] == [
+        "There was no clear answer"
+    ]
     assert decoded_again(reply.recording) == reply
 
 
-def test_after_stop_the_patient_still_hears_the_answer_and_the_room_that_they_had_no_say(screened):
+@pytest.mark.parametrize(
+    ("mishap", "thought", "tactors"),
+    [
+        ("sore-wrist", "nothing", "as-told"),
+        ("jerk", "nothing", "as-told"),
+        ("habit", "yes", "swapped"),
+        ("counts-both", "yes", "as-told"),
+    ],
+)
+def test_a_mishap_gives_no_answer_and_no_need(screened, capsys, mishap, thought, tactors):
+    scene = "--simulate", "follower", "--seed", 1, "--mishap", mishap, "--tactors", tactors
+    record = "--patient", "follower1", "--data", screened / "data"
+    assert bedside_json(capsys, "ask", *scene, *record, "--think", thought)[0]["answer"] == "none"
+    assert bedside_json(capsys, "needs", *scene, *record, "--think", "nothing")[0]["need"] is None
+
+
+def test_a_sore_wrist_confirms_no_call(screened):
+    with visit(screened) as (session, bench):
+        bench.body.brain.trouble.coming = Mishap.SORE_WRIST
+        session.profile = session.profile.model_copy(update={"yes_side": "left"})
+        assert offer_board(session, counting(session), after_sign=True).called is False
+
+
+def test_after_stop_the_patient_still_hears_the_answer(screened):
     said = []
-    with visit(screened, objection=True) as (session, bench):
+    with visit(screened) as (session, bench):
         bench.body.brain.thinks = "yes"
         with (
             on_words(session, "The answer is", lambda: bench.press("stop")),
@@ -131,7 +155,6 @@ def test_after_stop_the_patient_still_hears_the_answer_and_the_room_that_they_ha
             pytest.raises(Stopped),
         ):
             Controller(session, guided=False).run(Ask())
-        assert last_result(session)[-1] == "service.no_time_to_object"
     assert said[-1].startswith("I told them that you said yes. We have stopped.")
 
 

@@ -51,7 +51,7 @@ def test_z_and_space_are_spelt_and_read_back_to_patient_and_room(model, tmp_path
     for listener in ("[patient]", "[room]"):
         lines = [line for line in said.splitlines() if line.startswith(listener)]
         assert any("Space. That word was: Z" in line for line in lines)
-        assert any("Here is the text. Z" in line for line in lines)
+        assert any("text? Z" in line or "Here is the text. Z" in line for line in lines)
     assert {"spelt/z", "spelt/space", "spelt/end"} <= {*run.event_labels()}
     assert bedside_json(capsys, "spell", "--replay", run.path) == [run.result] == [told.as_json()]
 

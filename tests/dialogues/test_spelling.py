@@ -69,7 +69,12 @@ def test_each_row_and_symbol_is_spoken_as_the_table_has_it():
         ("11 12 63", "A", None),
         ("63 63 11", "A", None),
         ("11 65", "A", None),
-        ("11 64", "A", Ending.END),
+        ("11 64", "A", None),  # it is still to be confirmed
+        ("11 64 1", "A", Ending.END),
+        ("11 64 4 12", "AB", None),  # taken back
+        ("11 64 -", "A", Ending.UNCLEAR),
+        ("11 11 11 1", "AAA", Ending.UNCLEAR),  # as by habit
+        ("11 11 11 2 12", "AAAB", None),
         ("26 11", "A", None),  # the wrong row
         ("2- 1", "F", None),  # the row is kept
         ("- - 11 - -", "A", None),
@@ -87,6 +92,8 @@ def test_any_text_is_reached_from_any_other(start, goal):
     for _ in range(len(start) + len(goal) + 1):
         if not draft.ending:
             counted(numbers_of(next_symbol(draft.text, goal)), draft)
+        if draft.awaits_confirmation:
+            counted(NUMBERS[next(iter(draft.offer().options))], draft)
     assert (draft.text, draft.ending) == (goal, Ending.END)
 
 

@@ -5,13 +5,17 @@ import pytest
 
 from appliance.engine.table_picture import AREAS, fits_its_cell, table
 from appliance.paradigms.visual import LINES
+from appliance.settings.profile import Profile
 from appliance.simulation.eyes import Eyes
+from appliance.simulation.mishaps import Trouble
 from drivers.picture import paint
 
 LONG = "THE QUICK BROWN FOX JUMPS OVER THE LAZY DOG AND RUNS AWAY"
 
 
 class Noting(list):
+    trouble = Trouble(None, Profile(), 0)
+
     def attend(self, cell):
         self.attending = cell
 

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from appliance.dialogues.board import CALLING, RIGHT, WRONG, Board
+from appliance.dialogues.board import CALLING, Board
+from appliance.dialogues.read_back import RIGHT, WRONG
 from appliance.engine.recorder import role_of
 from appliance.inputs.counting.choosing import STRETCH_S, lasting, uncued_block
 from appliance.inputs.counting.decoding.calling import CallWatch
@@ -69,12 +70,15 @@ class QuickLive(QuickRun):
         sites = self.settings.patient.sites
         self._counted = {sites.get(option, option) for option in options}
 
+    def _attend_to(self, stimulus):
+        stream = self.settings.patient.sites.get(stimulus.option, stimulus.option)
+        self.body.brain.attend(stream if stream in self._counted else None)
+
     def _play_to(self, follower, block, is_done, origin_s):
-        start_s, brain = self.now_s + 0.3, self.body.brain
+        start_s = self.now_s + 0.3
         for number, stimulus in enumerate((*block.lead_in, *block.stimuli)):
             self.wait(start_s + stimulus.onset_s - self.now_s)
-            stream = self.settings.patient.sites.get(stimulus.option, stimulus.option)
-            brain.attend(stream if stream in self._counted else None)
+            self._attend_to(stimulus)
             self._present(stimulus.signal)
             if number >= len(block.lead_in):
                 follower.add_stimulus(

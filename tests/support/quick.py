@@ -37,10 +37,11 @@ class QuickRun:
         paradigm="tactile-3",
         wave_uv=None,
         tactors=AS_TOLD,
+        mishap=None,
     ):
         self.paradigm = WITH_SPELLER[paradigm]
         self.settings = settings or Settings()
-        self.body = Body(patient, person, day, self.settings, background_uv, wave_uv)
+        self.body = Body(patient, person, day, self.settings, background_uv, wave_uv, mishap)
         self.rng = np.random.default_rng([person, 3, day])
         self.now_s = 0.0
         self._patient, self._worn_at = patient, worn_at(self.settings.patient.sites, tactors)

@@ -12,7 +12,7 @@ from appliance.inputs.counting import spellers
 from appliance.inputs.counting.choosing import follow, listen, stretches
 from appliance.inputs.counting.decoding.calling import CallWatch
 from appliance.inputs.counting.decoding.model import Model
-from appliance.inputs.counting.decoding.stopping import Rule
+from appliance.inputs.counting.decoding.stopping import Decision, Rule
 from appliance.inputs.counting.log import LoggedChoice, start_log
 from appliance.inputs.counting.rules import WARY_ODDS, rule_for
 from appliance.inputs.protocol import Choice, Choose, Kind, Offer, Prompts, Sign
@@ -51,7 +51,8 @@ class Counting:
     ) -> None:
         self._session, self._paradigm, self._model = session, paradigm, model
         self.paradigm, self.training = paradigm.name, training
-        self.most_options, self.choice_s = len(paradigm.options), model.answer_s
+        self.most_options, self.choice_s = len(paradigm.options), model.confirmed_answer_s
+        self._last: Decision | None = None
         self.longest_choice_s = rule_for(model, session.profile.longest_question_s).longest_s
         # The option of each place: the one for yes first, and the cells of words last.
         first = yes_option(paradigm, session.profile) if self.most_options == 2 else None
@@ -84,7 +85,7 @@ class Counting:
             blocks = self._table_block(run, offer)
         else:
             blocks = stretches(session, run, self._paradigm, rule, partial(self._instruct, offer))
-        decision = listen(session, run, chooser, blocks)
+        decision = self._last = listen(session, run, chooser, blocks)
         logged = LoggedChoice(samples=(start, run.recorder.samples), rule=rule)
         details.choices.append(logged.model_dump(mode="json"))
         if offer.kind in (Kind.ROW, Kind.PLACE):
@@ -95,7 +96,8 @@ class Counting:
         if offer.kind in _IN_THE_TABLE:
             rule = self._table_rule(is_wary=offer.is_wary)
         else:
-            rule = rule_for(self._model, self._session.profile.longest_question_s, offer.kind)
+            longest_s = self._session.profile.longest_question_s
+            rule = rule_for(self._model, longest_s, offer.kind, self._last)
         priors = {self._places[place]: option.prior for place, option in offer.options.items()}
         return replace(rule, prior=tuple(priors.get(o, 0.0) for o in self._model.decoder.options))
 
@@ -165,6 +167,6 @@ class Counting:
         return speller.name if by_ear else AUTO
 
     def quicker_board(self) -> Prompts:
-        is_strong = self.choice_s <= spellers.STRONG_ANSWER_S
+        is_strong = self._model.answer_s <= spellers.STRONG_ANSWER_S
         is_untrained = is_strong and not spellers.is_trained(self._session, SPELLER_FAST)
         return ("needs.could_be_quicker",) if is_untrained else ()

@@ -42,14 +42,11 @@ def start_log(details: DialogueRun, decoder: Decoder, places: tuple[str, ...]) -
 
 def replay(path: Path, details: DialogueRun) -> Iterator[Choice]:
     decoder, places = Decoder.from_json(details.input.get("decoder")), _places(details)
-    try:
-        log = TypeAdapter(list[LoggedChoice]).validate_python(details.choices)
-    except ValidationError:
-        log = None
-    edges = [edge for logged in log or () for edge in logged.samples]
+    log = _log(details)
+    edges = [edge for logged in log for edge in logged.samples]
     is_sound = edges == sorted(edges) and sorted(places) == sorted(decoder.options)
     is_sound &= all(start < end for start, end in zip(edges[::2], edges[1::2], strict=True))
-    if log is None or not (is_sound and all(each.rule.fits(decoder) for each in log)):
+    if not (is_sound and all(each.rule.fits(decoder) for each in log)):
         raise BadInput("the log of its choices is damaged")
     recording = read_recording(path)
     decoder.check_fits(recording)
@@ -63,8 +60,17 @@ def with_true_answer(recording: Recording) -> Stimuli:
     if not (isinstance(details, QuestionRun) and details.truth and len(_places(details)) == 2):
         raise BadInput(f"{recording.name}: does not say which option was the true answer")
     meant = _places(details)[details.truth == "no"]
-    cues = dict.fromkeys(recording.stimuli.block.tolist(), meant)
-    return replace(recording.stimuli, named_cues=cues)
+    stimuli = recording.stimuli
+    if log := _log(details):  # in the read-back, they count the other place
+        stimuli = stimuli.only(stimuli.onset_s * recording.rate_hz < log[0].samples[1])
+    return replace(stimuli, named_cues=dict.fromkeys(stimuli.block.tolist(), meant))
+
+
+def _log(details: DialogueRun) -> list[LoggedChoice]:
+    try:
+        return TypeAdapter(list[LoggedChoice]).validate_python(details.choices)
+    except ValidationError:
+        raise BadInput("the log of its choices is damaged") from None
 
 
 def _places(details: DialogueRun) -> tuple[str, ...]:

@@ -50,7 +50,7 @@ def model_of(session: Session, paradigm: Paradigm) -> Model | None:
                 model = _after(model, run, shift_s)
                 answers = paradigm.name in ANSWERING and model.can_answer
                 lessons.append(
-                    LearntRun.of(run, model.wave_uv, model.answer_s if answers else None)
+                    LearntRun.of(run, model.wave_uv, model.confirmed_answer_s if answers else None)
                 )
                 _save(session, paradigm, model, lessons, now)
             session.box.catch_up()  # STOP and the watchdog are served between the runs

@@ -57,11 +57,11 @@ def practise(session: Session, paradigm: Paradigm, before: Model) -> Practice:
         *practice_prompts(session, state_of_model(session, paradigm), helped=helped)
     )
     ready = model.can_answer and model.fits_latest
-    answer_s = round(model.answer_s) if ready else None
+    answer_s = round(model.confirmed_answer_s) if ready else None
     return Practice(ready, answer_s, round(model.wave_uv, 1), simulated, str(run.path))
 
 
 def state_of_model(session: Session, paradigm: Paradigm) -> ModelState | None:
     if (model := model_of(session, paradigm)) is None:
         return None
-    return ModelState(model.fits_latest, model.answer_s if model.can_answer else None)
+    return ModelState(model.fits_latest, model.confirmed_answer_s if model.can_answer else None)

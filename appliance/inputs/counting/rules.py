@@ -2,50 +2,66 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from appliance.inputs.counting.decoding.decoder import Kind as StimulusKind
 from appliance.inputs.counting.decoding.model import Model
-from appliance.inputs.counting.decoding.stopping import Rule
+from appliance.inputs.counting.decoding.stopping import Decision, Rule
 from appliance.inputs.protocol import Kind
 from appliance.paradigms.tactile import SIDES
 
 LIMIT_STEP_S = 60.0
-PATIENCE = 4  # times the usual time to an answer
-# On the board, a read-back follows the steps, so no single choice needs the odds of an answer.
-OVER_NEITHER = {Kind.STEP: 3.0, Kind.READ_BACK: 6.0, Kind.CALL: 12.0}
-OVER_OTHERS, OVER_SEVERAL = 12.0, 5.0
+PATIENCE = 6  # times the usual time to an answer
 WARY_ODDS = 100.0  # where one choice can write something, and nobody is known to be counting
 
 
-def rule_for(model: Model, longest_s: float, kind: Kind = Kind.ANSWER) -> Rule:
-    """Give the rule of a choice in a question or on the board. It may last `longest_s` at most."""
-    rule, options = _answer_rule(model, longest_s), len(model.decoder.options)
-    if kind is Kind.OBJECTION:  # long enough for most, and short enough to follow every answer
-        objection_s = float(np.clip(2 * model.answer_s, 30, 120))
-        return replace(rule, longest_s=min(objection_s, rule.longest_s))
-    if kind not in OVER_NEITHER:
-        return rule
+class Odds(NamedTuple):
+    """What a choice needs: over counting nothing, over the other option, and over counting both."""
+
+    neither: float
+    others: float
+    several: float
+
+
+STEP = Odds(3.0, 12.0, 5.0)  # a wrong one costs only time
+# Of a choice and its read-back. Against habit, only one of the two halves speaks, so each needs
+# long odds over the other option. Against rest and counting both, their odds multiply.
+HALF = Odds(2.5, 100.0, 2.5)
+WHOLE_NEITHER, WHOLE_SEVERAL = 100.0, 100.0
+
+
+def rule_for(
+    model: Model, longest_s: float, kind: Kind = Kind.ANSWER, before: Decision | None = None
+) -> Rule:
+    """Give the rule of a choice that may last `longest_s`. A read-back follows the one `before`."""
+    rule, options = _patient_rule(model, longest_s), len(model.decoder.options)
+    odds = STEP if kind is Kind.STEP else HALF
+    if kind is Kind.READ_BACK:
+        neither, several = np.exp(np.clip(before.log_odds, 0, 20)) if before else (1.0, 1.0)
+        odds = odds._replace(
+            neither=max(odds.neither, WHOLE_NEITHER / float(neither)),
+            several=max(odds.several, WHOLE_SEVERAL / float(several)),
+        )
     if options > 2:
-        rule = replace(rule, over_several=Rule.among(options, longest_s).over_several)
-    elif not model.may_be_swapped:
-        rule = replace(rule, over_several=OVER_SEVERAL)
-    return replace(rule, over_neither=OVER_NEITHER[kind], over_others=OVER_OTHERS)
+        odds = odds._replace(several=Rule.among(options, longest_s).over_several)
+    elif model.may_be_swapped:  # to such a model, counting neither looks like counting both
+        odds = odds._replace(several=4 * max(odds.neither, odds.several))
+    return replace(
+        rule, over_neither=odds.neither, over_others=odds.others, over_several=odds.several
+    )
 
 
-def _answer_rule(model: Model, longest_s: float) -> Rule:
+def _patient_rule(model: Model, longest_s: float) -> Rule:
+    """Give the parts of a rule that depend on how quickly this patient is read."""
     answer_s, decoder = model.answer_s, model.decoder
     limit_s = LIMIT_STEP_S * math.ceil(min(PATIENCE * answer_s, longest_s) / LIMIT_STEP_S)
-    # Evidence that comes in large steps has passed the odds by some way when it is seen to.
     slowness = float(np.interp(answer_s, (15, 45), (0, 1)))
-    over_neither = Rule.over_neither + 5 * slowness
     knows_both = {StimulusKind(0, rare=True), StimulusKind(1, rare=True)} <= {*decoder.kinds}
     return Rule(
         min(limit_s, longest_s),
-        over_neither,
-        # To a model that was learnt with swapped sides, counting neither looks like counting both.
-        over_several=4 * over_neither if model.may_be_swapped else 20.0,
+        faded_share=0.25,
         late_start=30.0,
         idle_odds=100.0,
         swap_odds=100.0 if knows_both and decoder.options == SIDES else 0.0,

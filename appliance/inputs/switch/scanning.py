@@ -16,7 +16,7 @@ KNOWN_AFTER_S = 0.5  # of a longer name, a patient may press before it has ended
 BEGUN_BY = 0.75  # of the usual delay; by then the movement is under way, whatever is said next
 LATELY_S = 30.0
 LONGEST_PAUSE_S = 300.0
-_CAN_BE_UNDONE = (Kind.STEP, Kind.ROW, Kind.PLACE, Kind.CELL)
+_CAN_BE_UNDONE = (Kind.STEP, Kind.LAST_STEP, Kind.ROW, Kind.PLACE, Kind.CELL)
 
 
 class Scanner:

@@ -19,6 +19,7 @@ from appliance.interfaces.cli.output import Output, complain
 from appliance.session.events import Progress, Prompt
 from appliance.session.session import Session
 from appliance.simulation.bench import TACTOR_STATES
+from appliance.simulation.mishaps import Mishap
 from appliance.simulation.patients import PATIENTS
 from drivers.errors import Device, DeviceFault
 
@@ -136,6 +137,12 @@ device_options = options.grouped(
         type=click.Choice(TACTOR_STATES, case_sensitive=False),
         metavar="STATE",
         help=f"How the simulated tactors are worn: {', '.join(TACTOR_STATES)}.",
+    ),
+    click.option(
+        "--mishap",
+        type=click.Choice([*map(str, Mishap)], case_sensitive=False),
+        metavar="NAME",
+        help=f"What goes wrong for the simulated patient: {', '.join(Mishap)}.",
     ),
     click.option("--realtime", is_flag=True, help="Simulate on the real clock."),
 )

@@ -92,6 +92,8 @@ def _print(output: Output, told: SpelledText) -> None:
 def _lines(told: SpelledText) -> Iterator[str]:
     if told.recording:
         yield text("result-text", spelled=told.text)
+    if told.text and not told.confirmed:
+        yield text("result-text-unconfirmed")
     yield text(f"result-spelled-{told.ended}")
     if (letters := len(told.text) - len(told.continued_from)) > 0:
         seconds, each = round(told.seconds), round(told.seconds / letters)

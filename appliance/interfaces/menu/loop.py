@@ -24,9 +24,7 @@ from appliance.interfaces.menu.systemd import Systemd
 from appliance.interfaces.menu.trial import Trial
 from appliance.maintenance.sound_setup import find_speaker
 from appliance.maintenance.system import release
-from appliance.messages.spoken import objection_cut_short
 from appliance.records import dates
-from appliance.records.results import Answer
 from appliance.records.runs import Task
 from appliance.session.events import CutShort, Prompt
 from appliance.session.patients import patient_prompts
@@ -309,9 +307,7 @@ class Service:
         """If a command was cut short after it had a result, that is offered next."""
         tasks = {saved.run.info.task for saved in finished.saved} - _CHECKS
         if tasks and not (finished.result or self._session.patient in self._session.unanswered):
-            last = finished.saved[-1].found
-            doubt = objection_cut_short(self._session, last) if isinstance(last, Answer) else []
-            self._menu, self._afterword = self._menu.at("repeat"), ("service.result_kept", *doubt)
+            self._menu, self._afterword = self._menu.at("repeat"), ("service.result_kept",)
 
     def _save_choices(self) -> None:
         """Save the patient and the volume; but not a default volume, which settings may change."""

@@ -9,7 +9,7 @@ from appliance.settings.profile import AUTO, Profile
 
 FIELDS = (
     *("paradigm", "switch_hold_ms", "level_db", "pace", "ear", "left_site", "right_site"),
-    *("distractor_site", "yes_side", "longest_question_s", "objection", "switch"),
+    *("distractor_site", "yes_side", "longest_question_s", "switch"),
     *("listening_minutes", "speller", "letter_prior", "prediction", "phrases", "flashes", "needs"),
 )
 _CHOICES = {"paradigm": [*PARADIGMS, SWITCH], "speller": [AUTO, *SPELLERS, SWITCH]}

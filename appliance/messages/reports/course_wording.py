@@ -98,6 +98,7 @@ def outcome(run: StoredRun, entry: Entry) -> str:
             return need_outcome(found)
         case SpelledText() if found.text or not ending:
             said = text("course-spelled", spelled=found.text)
+            said = said if found.confirmed else text("course-unconfirmed", outcome=said)
             return text("course-ended", outcome=said, ending=ending) if ending else said
         case _ if ending:
             return ": ".join(filter(None, [ending, run.info.cause]))
@@ -161,6 +162,8 @@ def _answer_outcome(found: Answer) -> str:
     if found.question:
         said = text("course-asked", question=found.question, outcome=said)
     said = text("course-asked-twice", outcome=said) if found.twice else said
+    if found.is_clear and not found.confirmed:
+        said = text("course-unconfirmed", outcome=said)
     said = text("course-objected", outcome=said) if found.disputed else said
     said = text(f"course-truth-{found.truth}", outcome=said) if found.truth else said
     if score := found.check:

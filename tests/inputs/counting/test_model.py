@@ -85,8 +85,7 @@ def test_a_first_screen_that_was_swapped_gives_way_to_two_later_ones(
 def test_a_model_of_swapped_sides_needs_strong_odds_against_counting_both(screen, first):
     late = Model.of(Person("late", 1, "tactile-3").cued_blocks())
     odds = [rule_for(each, 240).over_several for each in (first, late, Model.of(swapped(screen)))]
-    assert odds[:2] == [20, 20]
-    assert odds[2] >= 100
+    assert odds[0] == odds[1] == odds[2] / 4
 
 
 def test_a_confirmation_that_the_other_side_leads_is_not_learnt_from(first):

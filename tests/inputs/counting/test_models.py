@@ -78,7 +78,7 @@ def test_the_model_of_a_deleted_run_is_not_used_for_the_run_that_gets_its_number
 
 
 @pytest.mark.parametrize(
-    ("answer_s", "cap_s", "name"), [(50, 240, "one"), (300, 240, "too_long"), (70, 60, "too_long")]
+    ("answer_s", "cap_s", "name"), [(50, 240, "one"), (300, 240, "more"), (130, 60, "too_long")]
 )
 def test_the_spoken_time_is_the_expected_one_and_not_the_limit(answer_s, cap_s, name):
     assert time_prompt(answer_s, cap_s) == f"takes.{name}"

@@ -121,7 +121,10 @@ def test_the_printed_history_tells_how_questions_went(folder, capsys):
     assert run(["history", "--data", str(folder)]) == 0
     printed = capsys.readouterr().out
     assert "Ready for questions" in printed
-    assert "yes (true answer: no). Known answers: 3 of 4 right; some were misread" in printed
+    assert (
+        "by the patient) (true answer: no). Known answers: 3 of 4 right; some were misread"
+        in printed
+    )
 
 
 def test_the_history_is_shown_even_if_its_report_cannot_be_written(folder, capsys, monkeypatch):

@@ -158,7 +158,6 @@ def upset_visit(screened_once, tmp_path_factory, capsys, task, upsets, restart_a
     with visit(folder, person=1) as box:
         bench, pins, ends = box.bench, box.session.settings.pins, []
         bench.body.brain.thinks = "no"
-        box.session.change_profile({"objection": True})
         save_state(box.session.store, SavedState(notice_given=True))
         upsetting = Upsets(box, upsets, folder)
 

@@ -52,14 +52,14 @@ def test_a_double_press_starts_no_question(capsys, screened, more):
 def test_reversed_known_answers_close_asking_until_they_come_out_right(capsys, screened):
     def series(*pairs):
         keys = {"yes": "next", "no": "next; next"}
-        return "; ".join(f"think {means}; {keys[truth]}; ok" for means, truth in pairs)
+        return "; ".join(f"think {means}; ok; {keys[truth]}; ok" for means, truth in pairs)
 
     # Five suffice, and STOP does not take the doubt away.
     reversed_five = series(*[("yes", "no"), ("no", "yes")] * 2, ("yes", "no"))
     script = f"choose more; choose known; {reversed_five}; stop; stop; choose ask"
     out = serve(capsys, screened, script, *FOLLOWER)
     in_order(out, "You chose no", "came out reversed", "Press OK to try questions with known")
-    assert "Ask your question" not in out
+    assert "Ask your question" not in out.partition("came out reversed")[2]
     ask = ("ask", "--simulate", "follower", "--data", screened / "data", *FOLLOWER)
     assert bedside_json(capsys, *ask)[0]["reason"] == "reversed"
     assert bedside_json(capsys, *ask, "--known", "yes,no,no,yes,yes,no,yes,no")[0]["beats_guessing"]
@@ -67,9 +67,10 @@ def test_reversed_known_answers_close_asking_until_they_come_out_right(capsys, s
 
 
 def test_ok_by_habit_keys_in_no_true_answer(capsys, screened):
-    out = serve(capsys, screened, "choose more; choose known; ok; ok; ok", *FOLLOWER)
-    assert out.count("press Next to choose its true answer") == 4
-    assert "For yes" not in out
+    out = serve(capsys, screened, "choose more; choose known; ok; ok; ok; ok", *FOLLOWER)
+    assert out.count("Press Next to choose the true answer") == 4
+    assert "The answer is" not in out
+    in_order(out, "For yes", "To confirm", "the true answer")
 
 
 def test_a_damaged_profile_is_a_fault_and_never_the_defaults(capsys, tmp_path):
@@ -327,9 +328,3 @@ def test_a_stored_screen_that_was_stopped_after_whole_stages_can_still_be_judged
     assert (info.outcome, info.can_be_judged, info.details.stages) == ("stopped", True, 2)
     tries = documents.load(SAMPLES / "stopped-format-1/finishing.json")
     assert tries == {"seed": info.seed, "tries": 1}
-
-
-def test_stop_in_the_time_to_object_is_pointed_out_at_once(capsys, screened):
-    store_in(screened).save_document("follower1", "profile", {})
-    out = serve(capsys, screened, "choose ask; ok; until if that was right; stop", *FOLLOWER)
-    assert "is kept. The patient did not get their full time to object" in out

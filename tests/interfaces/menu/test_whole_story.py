@@ -19,7 +19,6 @@ def test_power_on_loose_electrode_screen_question_stop_and_shutdown(capsys, tmp_
     data, language = tmp_path / "data", brief_english(tmp_path / "brief")
     clips, toml = load_clips(language), f'language = "{language}"\n{SHORTEST}'
     store = Store(data, simulated=True)
-    store.save_document("2", "profile", {"objection": False})
     bedside_json(capsys, "ask", "--simulate", "follower", "--patient", "2", "--data", data)
     store.save_document("1", "profile", {"paradigm": "tactile-2"})
     electrode = tmp_path / "electrode.txt"

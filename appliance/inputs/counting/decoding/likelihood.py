@@ -27,6 +27,7 @@ from appliance.signal.whitening import Whitener
 RUN_OUT_S = 0.75  # from a stimulus until its response has run out
 # An option's own response may have faded or gone: the patient dozes, or its tactor fell off.
 OWN_GAINS = (1.0, 0.5, 0.0)
+FADED_GAIN = 0.55  # of the attention wave, on a day when it is smaller or comes at another time
 OWN_SPREAD = 0.2
 OTHER_SPREAD = 0.7  # of the responses to all other stimuli, of which little is assumed
 
@@ -103,17 +104,23 @@ class Evidence:
         support = self.support
         return float(support[option] - np.delete(support, option).max())
 
-    def over_none_and_several(self, option: int) -> tuple[float, float]:
-        """Against the likeliest way of attending to none, and of attending to another as well."""
+    def over_none_and_several(self, option: int, faded_share: float = 0.0) -> tuple[float, float]:
+        """Against the likeliest way of attending to none, and of attending to another as well.
+
+        `faded_share` is the chance that today's wave has only FADED_GAIN of its learnt size.
+        """
         neither, each = self._gains()
         faded, spread = np.tile(neither, (len(OWN_GAINS), 1)), np.full(len(each) + 1, OTHER_SPREAD)
         faded[:, len(each) + option], spread[option] = OWN_GAINS, OWN_SPREAD
         attends = neither + each[option]
-        over_none = self._log_likelihood(np.vstack([attends, faded]), spread)
+        barely = neither + FADED_GAIN * each[option]
+        logs = self._log_likelihood(np.vstack([attends, barely, faded]), spread)
+        shares = np.log([1 - faded_share, max(faded_share, 1e-300)])
+        over_none = np.logaddexp(*logs[:2] + shares) - logs[2:].max()
         spread[:-1] = OWN_SPREAD
         several = np.vstack([attends, attends + np.delete(each, option, axis=0)])
         over_several = self._log_likelihood(several, spread)
-        return over_none[0] - over_none[1:].max(), over_several[0] - over_several[1:].max()
+        return over_none, over_several[0] - over_several[1:].max()
 
     def _gains(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """(sources,) without attention, and (options, sources) what attention to each adds."""

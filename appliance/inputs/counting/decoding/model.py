@@ -26,6 +26,7 @@ MEMORY_S = 3000.0  # after so much more cued EEG, about 12 screens, a run counts
 SWAPPED_ODDS = 20.0
 OUTWEIGHS = 1.5  # swapped runs take over only if they are so much longer: two screens against one
 SLOWER = 1.4  # than the model alone predicts, since no day is just like those that it learnt from
+WITH_READ_BACK, INSTRUCTIONS_S = 1.7, 25.0
 SLOWEST_ANSWER_S = 400.0  # with a slower model, most questions of four minutes would go unanswered
 
 
@@ -111,12 +112,17 @@ class Model:
 
     @property
     def answer_s(self) -> float:
-        """The usual time to a yes or a no. Infinite if the model's own error would prevent one."""
+        """The usual time to read one of two options. Infinite if the model's error prevents it."""
         terms = np.vstack([*self._white_waves])
         information = np.vdot(terms, self.sums.gram[-len(terms) :, -len(terms) :] @ terms)
         # The log odds are half the information, to which the model's error sets an upper limit.
         room = 1 / (2 * math.log(2 * Rule.over_neither)) - 1 / self.clarity
         return float(SLOWER * self.sums.seconds / information / room) if room > 0 else math.inf
+
+    @property
+    def confirmed_answer_s(self) -> float:
+        """The usual time to a yes or a no, with its instructions and its read-back."""
+        return WITH_READ_BACK * self.answer_s + INSTRUCTIONS_S
 
     @property
     def can_answer(self) -> bool:

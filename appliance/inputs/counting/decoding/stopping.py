@@ -24,7 +24,7 @@ OVER_NEITHER_OF_MANY = 10.0  # an invented letter does less harm than an invente
 LATE_STEP_S = 2 * CLOSED_S
 # The earliest ends without a choice: someone may be slow to begin, or come back from an absence.
 IDLE_S, ABSENT_S = 30.0, 120.0
-SILENT_ODDS = 100.0  # that an option evokes nothing, at which it is named
+SILENT_ODDS = 30.0  # that an option evokes nothing, at which it is named
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,7 @@ class Rule:
     late_start: float = 0.0
     idle_odds: float = 0.0  # that nobody is counting, at which the choice ends early; 0 for never
     swap_odds: float = 0.0  # that two tactors are swapped, at which none is chosen; 0 for never
+    faded_share: float = 0.0  # the chance that the wave is much smaller than it was in training
     gap_s: float = 0.2  # from one weighing to the next
     prior: tuple[float, ...] | None = None  # of each option; None if they are equally likely
 
@@ -72,7 +73,7 @@ class Rule:
         needed += np.log(extra)
         if support[best] - np.logaddexp.reduce(np.delete(support, best)) < needed[1]:
             return None
-        over_none, over_several = evidence.over_none_and_several(best)
+        over_none, over_several = evidence.over_none_and_several(best, self.faded_share)
         attends = over_none + log_prior[best] >= needed[0]
         return best if attends and over_several >= np.log(self.over_several) else None
 
@@ -94,6 +95,8 @@ class Decision:
     swapped: bool = False  # none was chosen, because the two tactors seem to have changed places
     silent: tuple[str, ...] = ()  # if none was chosen: options that evoked nothing while others did
     start_s: float = field(default=0.0, compare=False)  # the onset of the first stimulus
+    # The log odds of the option: over attending to none, and to several.
+    log_odds: tuple[float, float] = field(default=(0.0, 0.0), compare=False)
 
 
 class LiveRecording:
@@ -174,7 +177,8 @@ class Chooser(LiveRecording):
         if self._rule.swap_odds and evidence.over_unswapped >= np.log(self._rule.swap_odds):
             return replace(none, swapped=True)
         if best is not None:
-            return replace(none, option=options[best])
+            log_odds = evidence.over_none_and_several(best, self._rule.faded_share)
+            return replace(none, option=options[best], log_odds=log_odds)
         odds = map(evidence.over_felt, range(len(options)))
         silent = compress(options, (each >= np.log(SILENT_ODDS) for each in odds))
         return replace(none, silent=tuple(silent))

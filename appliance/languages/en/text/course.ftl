@@ -82,6 +82,7 @@ course-answer-no = Answered no
 course-answer-none = No clear answer
 course-asked = Asked “{ $question }” { $outcome }
 course-asked-twice = { $outcome }, asked twice
+course-unconfirmed = { $outcome } (not confirmed by the patient)
 course-objected = { $outcome }, but the patient objected
 course-truth-yes = { $outcome } (true answer: yes)
 course-truth-no = { $outcome } (true answer: no)

@@ -10,7 +10,6 @@ profile-field-right_site = Right tactor
 profile-field-distractor_site = Third tactor
 profile-field-yes_side = Side for yes
 profile-field-longest_question_s = Longest question (seconds)
-profile-field-objection = Give time to object to each answer
 profile-field-switch = Close the relay on a yes or a call
 profile-field-listening_minutes = Listen for a call (minutes)
 profile-field-speller = Speller

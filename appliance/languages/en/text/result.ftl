@@ -25,7 +25,7 @@ result-why-unclear =
     }
 result-why-disagreed = No clear answer: it was not the same both times. That is neither a yes nor a no.
 result-why-swapped = No clear answer: the left and right tactors may be swapped.
-result-why-taken-back = The patient took back what was read.
+result-why-taken-back = The patient did not confirm what was read, so nothing counts.
 result-why-unfinished = It was cut short.
 result-why-reversed = Nothing was asked: the known answers came out reversed. Asking opens again once `bedside ask --known` beats guessing.
 result-why-no-passed-screen = Nothing was asked: another screen is needed first.
@@ -57,8 +57,9 @@ result-listened-unsure = Too many signs of calling could not be confirmed.
 
 result-no-synthesiser = Without { $program }, words are spelt out, and none are offered by ear.
 result-text = Text: "{ $spelled }"
+result-text-unconfirmed = The patient has not confirmed this text.
 result-spelled-end = The patient chose to end.
-result-spelled-unclear = It ended because three tries in a row gave no clear letter.
+result-spelled-unclear = It ended because three tries in a row gave no clear letter, or the same one.
 result-spelled-time = It ended after an hour.
 result-spelled-stopped = It was stopped.
 result-spelled-not-open = Nothing was spelt: the training or the switch's check was not passed.
