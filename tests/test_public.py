@@ -102,7 +102,7 @@ def test_bad_input_names_its_cause(call, cause):
 
 
 def test_the_examples_in_the_manual_run(tmp_path):
-    page = (Path(__file__).parents[1] / "docs/python.md").read_text()
+    page = (Path(__file__).parents[1] / "docs/research.md").read_text()
     examples = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
     forms.edf(RUN, tmp_path / "monday")
     forms.edf(forms.made_up_run(sequences=8, seed=1), tmp_path / "tuesday")

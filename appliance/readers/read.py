@@ -1,4 +1,4 @@
-"""Read a recording of any supported format. docs/recordings.md gives the rules."""
+"""Read a recording of any supported format. docs/research.md gives the rules."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager

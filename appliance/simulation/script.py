@@ -1,4 +1,4 @@
-"""Reads a script of presses and waits, a step to a line. docs/voice.md describes the steps."""
+"""Reads a script of presses and waits, a step to a line. docs/reference.md lists the steps."""
 
 import re
 from collections.abc import Sequence

@@ -75,7 +75,7 @@ def test_mutual_information_is_wolpaws_rate_for_even_errors_and_more_for_near_on
 
 
 def test_the_word_counts_have_the_link_and_the_citation_that_their_source_asks_for():
-    page = (Path(__file__).parents[2] / "docs/spelling.md").read_text()
+    page = (Path(__file__).parents[2] / "docs/talking.md").read_text()
     for text in (page, common_words.__doc__):
         for credit in ("http://www.opensubtitles.org/", "Lison and J. Tiedemann", "pyspellchecker"):
             assert credit in text
