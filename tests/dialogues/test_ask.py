@@ -38,8 +38,9 @@ TACTILE = ANSWERING["tactile-3"]
 
 
 @contextmanager
-def visit(folder, patient="follower", day=0, **profile):
-    with on_the_bench(folder, patient, toml="", person=1, day=day) as (session, bench):
+def visit(folder, patient="follower", day=None, **profile):
+    scene = {} if day is None else {"day": day}
+    with on_the_bench(folder, patient, toml="", person=1, **scene) as (session, bench):
         session.choose_patient("follower1")
         session.profile = session.profile.model_copy(update=profile)
         yield session, bench
