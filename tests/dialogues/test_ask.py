@@ -301,7 +301,8 @@ def test_a_failed_screen_since_calls_for_a_confirmation(screened):
 def test_the_caregiver_keys_in_the_known_answers_and_stop_keeps_the_score(screened):
     truths = ["yes", "no", "no", "yes", "no", "yes"]
     to_come, answers = iter(truths), []
-    with visit(screened) as (session, bench):
+    day = 6  # one on which all six are clear
+    with visit(screened, day=day) as (session, bench):
 
         def key_in():
             presses = 1 if bench.body.brain.thinks == "yes" else 4  # a slip, and its correction
