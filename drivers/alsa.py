@@ -102,7 +102,7 @@ def open_pcm(alsaaudio: Any, device_name: str) -> AlsaPcm:
 
 
 def open_alsaaudio() -> Any:
-    """The real library."""
+    """Import pyalsaaudio, or raise a DeviceFault that says how to install it."""
     try:
         import alsaaudio
     except ImportError:

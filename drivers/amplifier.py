@@ -81,7 +81,7 @@ def fault(cause: str) -> DeviceFault:
 
 
 def decode(rows: bytes, row_size: int, offset: int, channels: int) -> NDArray[np.int32]:
-    """(rows, channels) from the big-endian codes that begin `offset` >= 1 bytes into each row."""
+    """Decode (rows, channels) of big-endian codes that begin `offset` >= 1 bytes into a row."""
     # Overlapping 32-bit words, each ending with one code; the shifts drop the byte before it.
     shape = (len(rows) // row_size, channels)
     words: NDArray[np.int32] = np.ndarray(shape, ">i4", rows, offset - 1, (row_size, 3))

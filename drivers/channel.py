@@ -36,11 +36,11 @@ class Channel:
                 del self._outgoing[: self._socket.send(self._outgoing)]
 
     def wait(self, timeout_s: float) -> None:
-        """Until there is something to read, or room for the backlog."""
+        """Wait until there is something to read, or room to send what is waiting."""
         select.select([self._socket], [self._socket] if self._outgoing else [], [], timeout_s)
 
     def get(self) -> list[Any]:
-        """The messages that have arrived whole."""
+        """Return the messages that have arrived whole."""
         try:
             data = self._socket.recv(1 << 18)
         except BlockingIOError:

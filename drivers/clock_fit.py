@@ -30,7 +30,7 @@ class ClockFit:
         self._line: tuple[float, float, float] | None = None  # count, time_s, period_s
 
     def add(self, counts: NDArray[np.integer | np.floating], times_s: NDArray[np.floating]) -> None:
-        """The counter had reached `counts` (n,) by `times_s` (n,)."""
+        """Add observations that the counter had reached `counts` (n,) by `times_s` (n,)."""
         if not len(counts):
             return
         if self._is_young() or counts[-1] - counts[0] > _SHORT_BATCH_S * self._nominal_hz:

@@ -104,7 +104,7 @@ class Numberer:
         self._held: list[tuple[int, Packet]] = []
 
     def add(self, packet: Packet) -> list[tuple[int, Packet]]:
-        """The packets whose numbers are now certain."""
+        """Add a packet, and return those packets whose sample numbers are now certain."""
         self._number += (packet.data[1] - self._number - 1) % WRAP + 1
         self._held.append((self._number, packet))
         if not -EARLY_S < self._lateness_s(self._held[-1]) < LATE_S:

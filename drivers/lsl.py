@@ -58,7 +58,10 @@ class Resampler:
         self._next = 1 + math.ceil(1 / self.ratio)
 
     def add(self, values: Floats) -> tuple[NDArray[np.int64], Floats]:
-        """The numbers (n,) and values (n, channels) that are now known. NaN spreads to them."""
+        """Add samples, and return the numbers (n,) and values (n, channels) resampled so far.
+
+        A NaN spreads to the values near it.
+        """
         self._values = np.vstack([self._values, values])
         last = math.floor((self._first + len(self._values) - 2 - self._reach) / self.ratio)
         numbers = np.arange(self._next, last + 1)

@@ -49,13 +49,13 @@ def paint(picture: Picture, *, lit: bool = False) -> NDArray[np.uint8]:
 
 
 def pitch_of(size: int) -> int:
-    """The pixels from one character to the next. No two of them touch."""
+    """Return the pixels from one character to the next, so that no two of them touch."""
     return round(0.6 * size) + 1
 
 
 @cache
 def glyph(character: str, size: int) -> NDArray[np.floating]:
-    """How much ink covers each pixel of a character: (line height, pitch), from 0 to 1."""
+    """Draw a character as (line height, pitch) shares of ink, from 0 to 1."""
     from PIL import Image, ImageDraw, ImageFont  # slow to import
 
     image = Image.new("L", (pitch_of(size), round(1.15 * size)))

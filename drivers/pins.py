@@ -19,14 +19,14 @@ class Inputs(Protocol):
     """Pulled up, for buttons to ground."""
 
     def low(self) -> Sequence[bool]:
-        """Whether each pin is low now, in the order in which they were claimed."""
+        """Tell whether each pin is low now, in the order in which they were claimed."""
 
     def close(self) -> None: ...
 
 
 class FallingEdges(Protocol):
     def wait(self, timeout_s: float) -> tuple[int, float] | None:
-        """The running number and kernel time (s) of the newest unseen edge, or None on time-out."""
+        """Wait for an edge. Return the newest one's number and kernel time (s), or else None."""
 
     def close(self) -> None: ...
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 
 def under_voltage(root: Path = Path("/sys/class/hwmon")) -> bool | None:
-    """Whether the supply sagged in the last seconds; None where that cannot be known."""
+    """Tell whether the supply sagged in the last seconds. None if that cannot be known."""
     for monitor in root.glob("hwmon*"):  # their numbers change from boot to boot
         with suppress(OSError, ValueError):
             if (monitor / "name").read_text().strip() == "rpi_volt":

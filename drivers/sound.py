@@ -52,7 +52,7 @@ class Pcm(Protocol):
     def free_frames(self) -> int: ...
 
     def stamp(self) -> tuple[float, int]:
-        """An instant and the free frames at it, as the card reports them: perhaps nonsense."""
+        """Return an instant and the free frames at it. The card may report nonsense."""
 
     def write(self, data: bytes | memoryview) -> int: ...
 

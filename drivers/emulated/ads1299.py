@@ -70,7 +70,7 @@ class EmulatedAds1299(Board):
         self._fast = False
 
     def brown_out(self) -> None:
-        """The supply dips and returns, so the chip powers up afresh."""
+        """Imitate a dip in the supply, after which the chip powers up afresh."""
         self._reset(self._clock.now(), POWER_UP_TICKS)
 
     def freeze(self) -> None:

@@ -65,7 +65,7 @@ class EmulatedCyton(Board):
         self._port.plugged = False
 
     def lose_radio(self, duration_s: float) -> None:
-        """Nothing passes either way, and nothing tells of it."""
+        """Drop everything in both directions for that long, without any error."""
         self.advance(self._clock.now())
         self._radio_back_s = self._clock.now() + duration_s
 

@@ -40,7 +40,7 @@ class Scalp(Protocol):
         """Electrode minus reference, (times, 8), for rising times up to a second from now."""
 
     def impedance_ohm(self) -> NDArray[np.float64]:
-        """(8,) contact of each electrode; infinite where it is off."""
+        """Return the (8,) impedances of the electrodes; infinite where one is off."""
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ class FrontEnd:
         return self.first_s + (number - 1.5) * self.period_s
 
     def convert(self, first: int, count: int) -> NDArray[np.uint8]:
-        """(count, 24) bytes of the samples from number `first` on. Updates the lead-off flags."""
+        """Return (count, 24) bytes of samples from number `first` on, and update lead-off."""
         path = self._current_path()
         numbers = np.arange(first - 1.0, first + count + 1.0)
         times_s = numbers * self.period_s + self.sample_time_s(0)
@@ -217,5 +217,5 @@ class Board:
         return bytes(self._chip.registers)
 
     def sample_time_s(self, number: int) -> float:
-        """The instant that sample `number` since the last start shows."""
+        """Return the instant that sample `number`, counted from the last start, shows."""
         return self._chip.sample_time_s(number)

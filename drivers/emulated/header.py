@@ -31,7 +31,7 @@ class Header:
         self.rpi_gpio = RpiGpio(self._bank, pi_5="pinctrl-rp1" in chips.values())
 
     def pins(self) -> GpiodPins:
-        """The real driver, on these pins."""
+        """Return the real pin driver, running on these emulated pins."""
         return GpiodPins(self.gpiod, self._chip_paths)
 
     def watch(self, callback: Callable[[int, bool, float], None]) -> None:
@@ -51,5 +51,5 @@ class Header:
         return self._bank.reads[0]
 
     def edges(self, pin: int) -> EdgeTrain:
-        """Where a device in this process drives the pin."""
+        """Return the edges through which an emulated device in this process drives the pin."""
         return self._bank.edges[pin]

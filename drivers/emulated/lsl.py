@@ -72,7 +72,7 @@ class EmulatedStream:
         )
 
     def stall(self, duration_s: float) -> None:
-        """Nothing is sent for a while; then all of it comes."""
+        """Send nothing for that long, and then everything at once."""
         self._silent_until_s = self._clock.now() + duration_s
 
     def lose(self, duration_s: float) -> None:

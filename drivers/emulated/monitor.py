@@ -32,7 +32,7 @@ class EmulatedMonitor:
         self._free_s = 0.0  # when the last flip returns
 
     def watch(self, watcher: Watcher) -> None:
-        """It gets each frame that differs from the one before, and must not keep the array."""
+        """Pass each changed frame to `watcher`, which must not keep the array."""
         self._watchers.append(watcher)
 
     def send(self, order: Order) -> None:

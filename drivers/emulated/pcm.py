@@ -79,7 +79,7 @@ class EmulatedCard:
             self.stream.halt(_DISCONNECTED)
 
     def stall(self, duration_s: float) -> None:
-        """The position stands still for a while, with no error. Listeners are not told."""
+        """Hold the playing position still for that long, without an error or telling listeners."""
         if self.stream:
             self.stream.stall(duration_s)
 
@@ -97,12 +97,12 @@ class EmulatedCard:
 
 
 def card_in(device: str) -> str:
-    """The card's name in such as "plughw:CARD=USB,DEV=0"."""
+    """Return the card's name from a device such as "plughw:CARD=USB,DEV=0"."""
     return device.partition(",")[0].rpartition("=")[2].rpartition(":")[2]
 
 
 def library_of(cards: dict[str, EmulatedCard]) -> Any:
-    """A twin of pyalsaaudio on a computer with these cards, by name. The first is its default."""
+    """Emulate pyalsaaudio on a computer with these cards, by name. The first is the default."""
     numbered = list(cards.values())
     for number, (name, card) in enumerate(cards.items()):
         card.number, card.model = number, name.partition("_")[0]  # "Device_1" is a second "Device"

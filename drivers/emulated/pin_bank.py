@@ -52,7 +52,7 @@ class EdgeTrain:
         self.next_s = inf
 
     def listen(self, now_s: float) -> None:
-        """A new claim hears nothing of earlier edges, and counts from 1."""
+        """Start listening afresh: drop earlier edges, and count new ones from 1."""
         self.advance(now_s)
         self.queue.clear()
         self._seqno = 0
@@ -93,7 +93,7 @@ class PinBank:
         )
 
     def level(self, pin: int) -> bool:
-        """A floating pin counts as high, which is the worst case for a motor."""
+        """Tell whether the pin is high. A floating one is, as the worst case for a motor."""
         if self.is_output[pin]:
             return self.latch[pin] == 1
         if self.grounded[pin]:

@@ -24,7 +24,7 @@ class RpiGpio:
         self._mode = mode
 
     def setwarnings(self, on: bool) -> None:
-        """The twin has no warnings to give."""
+        """Do nothing, since the emulator has no warnings to give."""
 
     def setup(self, pin: int, direction: int, *, initial: int | None = None) -> None:
         if self._pi_5 and self.package == "RPi.GPIO":
@@ -48,7 +48,7 @@ class RpiGpio:
         self._bank.drive(pin, bool(value))
 
     def cleanup(self) -> None:
-        """Every pin is left floating."""
+        """Leave every pin floating."""
         for pin in self._directions:
             self._bank.make_input(pin, Pull.NONE)
             if self.package == "rpi-lgpio":

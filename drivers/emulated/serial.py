@@ -34,7 +34,7 @@ class SerialPort:
         self._received = bytearray()
 
     def transmit(self, data: bytes, time_s: float) -> None:
-        """For the far end. The adapter passes bytes on only when its timer runs out."""
+        """Send bytes from the far end. The adapter passes them on when its timer runs out."""
         self._wire_free_s = max(self._wire_free_s, time_s) + len(data) * BYTE_S
         self._on_the_way.append((ceil(self._wire_free_s / self._timer_s) * self._timer_s, data))
 

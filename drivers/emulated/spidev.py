@@ -18,7 +18,7 @@ class SpiDev:
         self.max_speed_hz = 125_000_000
 
     def xfer2(self, values: Sequence[int], speed_hz: int = 0, delay_us: int = 0) -> Sequence[int]:
-        """A list is overwritten with the reply; a tuple gives a new tuple."""
+        """Transfer bytes. As in spidev, a list is overwritten with the reply; a tuple is not."""
         if not self.is_open:
             raise OSError(errno.EBADF, os.strerror(errno.EBADF))
         if len(values) > BUFFER_BYTES:
