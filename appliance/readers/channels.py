@@ -55,7 +55,7 @@ def is_site(label: str) -> bool:
 
 
 def is_electrode(label: str) -> bool:
-    """Whether the label names a site on the scalp or a numbered EEG input."""
+    """Tell whether the label names a site on the scalp or a numbered EEG input."""
     site = _split_reference(label)[0].rstrip("'")
     return bool(_SITE.fullmatch(site) or _NUMBERED.fullmatch(site))
 
@@ -66,7 +66,7 @@ def sort_channels(
     ruled_out: Mapping[int, str] = MappingProxyType({}),
     coded: Collection[int] = (),
 ) -> Sorted:
-    """Which hold EEG, and which events. The format may know some to be `ruled_out` or `coded`."""
+    """Sort channels into EEG and events. The format may know some as `ruled_out` or `coded`."""
     wanted = _asked_for(labels, hints.channels)
     triggers = [
         index
@@ -136,7 +136,7 @@ def left_out_notes(left_out: Mapping[str, str]) -> list[str]:
 
 
 def tidy_names(labels: Sequence[str]) -> tuple[str, ...]:
-    """Such as "Cz" for "EEG CZ-A2". No two names are alike, and none is empty."""
+    """Shorten labels, such as "EEG CZ-A2" to "Cz". No two names are alike, and none is empty."""
     pairs = [_split_reference(label) for label in labels]
     shared_reference = len({reference for _, reference in pairs}) == 1
     names = []

@@ -14,7 +14,7 @@ _CLEARLY_MORE = 1.2  # two codes of nearly one count are two sides, or a start a
 
 
 def label_codes(counts: Counter[str], flag: Mapping[str, str]) -> tuple[dict[str, str], list[str]]:
-    """The stimulus label of each code that has one, and notes on what was assumed."""
+    """Return the stimulus label of each code that has one, and notes on what was assumed."""
     labels, notes = (_from_flag(counts, flag), []) if flag else _without_flag(counts)
     unused = Counter({code: n for code, n in counts.items() if code not in labels})
     if unused:

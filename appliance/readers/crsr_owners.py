@@ -38,7 +38,7 @@ class Table:
 
 
 def rows_of(patient: str, table: Table, sheet: str, sheets: list[str]) -> list[bool] | None:
-    """Which rows are this patient's. None if nothing names anyone; BadInput if something may."""
+    """Mark this patient's rows. Return None if nobody is named; raise BadInput if in doubt."""
     found = _by_column(patient, table) or _by_titles(patient, table)
     is_code = _LIKE_A_CODE.fullmatch(fold(sheet)) and not re.match("crs|tab|list", fold(sheet))
     if not found and (is_code or any(_mentions(each, patient) for each in sheets)):

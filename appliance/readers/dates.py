@@ -27,7 +27,7 @@ class DateOrder(StrEnum):
 
 
 def stated_order(heading: str) -> DateOrder | None:
-    """As in "Date (dd/mm/yyyy)"."""
+    """Return the order of day and month that a heading such as "Date (dd/mm/yyyy)" states."""
     if re.search(r"\bd+\W+m+\W+y", fold(heading)):
         return DateOrder.DAY_FIRST
     return DateOrder.MONTH_FIRST if re.search(r"\bm+\W+d+\W+y", fold(heading)) else None
@@ -38,7 +38,7 @@ def is_date(cell: str) -> bool:
 
 
 def order_of(cells: Iterable[str]) -> DateOrder | None:
-    """The order that a column proves, as 25/01/2026 does; None if it proves none or both."""
+    """Return the order of day and month that dates such as 25/01/2026 prove, or else None."""
     readings = [{order for order in DateOrder if _read_date(cell, order)} for cell in cells]
     proved = {orders.pop() for orders in readings if len(orders) == 1}
     return proved.pop() if len(proved) == 1 else None

@@ -33,14 +33,14 @@ class Hints:
 
 
 def code_of(label: str) -> str:
-    """One spelling for a code: "2.0", "+2" and BrainVision's "Stimulus/S  2" are all "2"."""
+    """Normalise an event code: "2.0", "+2" and BrainVision's "Stimulus/S  2" all give "2"."""
     code = _MARKER_TYPE.sub("", fold(label).replace("−", "-"))
     number = _WHOLE_NUMBER.fullmatch(code)
     return str(int(number[1])) if number else code
 
 
 def parse_channels(text: str) -> tuple[str, ...]:
-    """The names in such as "Fz,Cz", where "1-8" stands for the numbers 1 to 8."""
+    """Parse the value of --channels, such as "Fz,Cz". "1-8" stands for the numbers 1 to 8."""
     names: list[str] = []
     for item in filter(None, map(str.strip, text.split(","))):
         span = re.fullmatch(r"([0-9]{1,3})-([0-9]{1,3})", item)
@@ -51,7 +51,7 @@ def parse_channels(text: str) -> tuple[str, ...]:
 
 
 def parse_events(text: str) -> dict[str, str]:
-    """The stimulus label of each code in such as "target=2,3,ignored/left=1,standard=tone"."""
+    """Parse the value of --events, such as "target=2,3,standard=tone", into a label by code."""
     pairs: list[tuple[str, str]] = []
     for item in filter(str.strip, text.split(",")):
         role, equals, code = item.partition("=")

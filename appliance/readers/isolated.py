@@ -24,7 +24,7 @@ T = TypeVar("T")
 
 
 def read_isolated(kind: str, library: str, read: Callable[..., T], path: Path, *more: Any) -> T:
-    """What `read(path, *more)` gives, by that library. `kind` is such as "an XDF file"."""
+    """Call `read(path, *more)` in a process of its own. `kind` is such as "an XDF file"."""
     if find_spec(library) is None:
         raise BadInput(
             f"is {kind}, which needs the extra bedside[formats]: in Bedside's folder, run {INSTALL}"

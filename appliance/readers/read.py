@@ -28,14 +28,14 @@ _NO_HINTS = Hints()
 
 
 def read_recording(path: Path, hints: Hints = _NO_HINTS) -> Recording:
-    """The EEG and the stimuli in a file. Raises BadInput, which starts with the file's name."""
+    """Read the EEG and the stimuli of a file. Any BadInput starts with the file's name."""
     with reading(path.name or str(path)):
         source = read_source(path, hints)
         return as_recording(path.name, source, find_stimuli(source, hints, checks_unit=True))
 
 
 def read_eeg(path: Path, hints: Hints = _NO_HINTS) -> Recording:
-    """As `read_recording`, but the file needs no events, and `stimuli` is empty."""
+    """Read only the EEG of a file. It needs no events, and `stimuli` is left empty."""
     with reading(path.name or str(path)):
         source = read_source(path, hints)
         blank_bad_spans(source, _prepare(source, hints))
@@ -49,14 +49,14 @@ def recording_from_array(
     events: Iterable[Event | tuple[float, str | int]],
     hints: Hints = _NO_HINTS,
 ) -> Recording:
-    """`eeg_uv` is (samples, channels), and is copied. A pair in `events` is (onset_s, code)."""
+    """Make a recording from a copy of (samples, channels) and from (onset_s, code) pairs."""
     with reading("array"):
         source = source_from_array(eeg_uv, rate_hz, channels, events)
         return as_recording("array", source, find_stimuli(source, hints, checks_unit=False))
 
 
 def recording_from_raw(raw: Any, hints: Hints = _NO_HINTS) -> Recording:
-    """From an `mne.io.BaseRaw`, which is left as it is."""
+    """Make a recording from an `mne.io.BaseRaw`, which is left unchanged."""
     with reading("Raw"):
         source = source_from_raw(raw, hints)
         return as_recording("Raw", source, find_stimuli(source, hints, checks_unit=True))

@@ -71,7 +71,7 @@ def rank_correlation(one: NDArray[np.float64], others: NDArray[np.float64]) -> N
 
 
 def blank_filler(source: Source, rate_hz: float, stimuli: Stimuli) -> None:
-    """Where all channels stand still at once, samples were lost and filled in."""
+    """Mark samples as lost where all channels stand still, since a device filled them in."""
     eeg = source.eeg
     rows = np.flatnonzero(eeg[1:, 0] == eeg[:-1, 0])
     for column in eeg.T[1:]:

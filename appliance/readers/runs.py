@@ -7,6 +7,6 @@ from numpy.typing import NDArray
 
 
 def runs_of(values: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[Any]]:
-    """The start, the length and the value of each run of equal values."""
+    """Return the start, the length and the value of each run of equal values."""
     starts = np.flatnonzero(np.append(True, values[1:] != values[:-1])[: len(values)])
     return starts, np.diff(starts, append=len(values)), values[starts]

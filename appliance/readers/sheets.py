@@ -18,7 +18,7 @@ Rows = list[tuple[int, list[str]]]  # each with its line number
 
 
 def read_sheets(path: Path, data: bytes, is_heading: Callable[[str], object]) -> dict[str, Rows]:
-    """By name. A text file is one sheet without a name, split so as to give most headings."""
+    """Read all sheets, by name. A text file is one sheet, split so as to give most headings."""
     if data.startswith(_WORKBOOK_MAGICS):
         return read_isolated("a workbook", "python_calamine", _workbook, path)
     lines = io.StringIO(decode(data), newline=None).readlines()

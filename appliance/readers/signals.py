@@ -40,7 +40,10 @@ def holds_codes(values: NDArray[np.floating]) -> bool:
 
 
 def leave_out_counts_and_steps(source: Source) -> None:
-    """Those that hold codes become triggers. A channel named as a scalp site stays."""
+    """Take counters and stepped signals out of the EEG. Those that hold codes become triggers.
+
+    A channel that is named as a scalp site always stays.
+    """
     reasons = {
         column: kind
         for column, name in enumerate(source.channels)
@@ -56,7 +59,7 @@ def leave_out_counts_and_steps(source: Source) -> None:
 
 
 def unlike_the_rest(eeg: NDArray[np.floating], doubtful: Sequence[int]) -> dict[int, str]:
-    """Those of the doubtful columns that are constant, or as small as a motion sensor's."""
+    """Find the doubtful columns that are constant, or as small as a motion sensor's signal."""
     slow, quick = changes(eeg, 16), changes(eeg, 1)
     moving = np.flatnonzero(~np.isnan(slow))
     if not len(moving):
@@ -70,7 +73,7 @@ def unlike_the_rest(eeg: NDArray[np.floating], doubtful: Sequence[int]) -> dict[
 
 
 def trigger_copies(source: Source, rate_hz: float, stimuli: Stimuli) -> list[int]:
-    """The channels that tell the kinds of stimuli apart in every epoch: at once, or by an edge."""
+    """Find channels that carry a copy of the trigger: they give away every stimulus's kind."""
     edge, last = round(0.012 * rate_hz), round(0.5 * rate_hz)
     soon = np.unique(np.rint(np.linspace(0, 0.1, 27) * rate_hz)).astype(np.intp)
     later = np.arange(soon[-1], last, max(1, edge // 2))

@@ -67,7 +67,7 @@ def is_bad(label: str) -> bool:
 
 
 def blank_bad_spans(source: Source, rate_hz: float) -> None:
-    """A void block or flash keeps its EEG, as it did live: only its stimuli are dropped."""
+    """Blank the EEG in BAD_ spans. A repeated block or a spoilt flash loses only its stimuli."""
     spans = [
         e for e in source.events if is_bad(e.label) and e.label not in (VOID_BLOCK, DROPPED_FRAME)
     ]

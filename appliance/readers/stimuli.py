@@ -26,13 +26,13 @@ CUES_ASSUMED = (
 
 
 def own_stimuli(source: Source, rate_hz: float) -> Stimuli:
-    """Those of a run that Bedside recorded."""
+    """Return the stimuli of a run that Bedside recorded."""
     inside = [event for event in source.events if 0 <= event.onset_s < len(source.eeg) / rate_hz]
     return in_blocks(build_stimuli(inside, source.events), source)
 
 
 def outside_stimuli(source: Source, rate_hz: float, chosen: EventSource, hints: Hints) -> Stimuli:
-    """Those of a file from elsewhere, not yet in blocks. What was assumed joins `source.notes`."""
+    """Return an outside file's stimuli, not yet in blocks, and note what was assumed."""
     labels, notes = label_codes(chosen.counts, hints.events)
     source.notes += notes
     events = [event for event in chosen.coded if event.label in labels]
@@ -57,7 +57,7 @@ def outside_stimuli(source: Source, rate_hz: float, chosen: EventSource, hints: 
 
 
 def build_stimuli(labelled: Sequence[Event], events: Sequence[Event]) -> Stimuli:
-    """All in one block. `events` give the blocks that are void."""
+    """Build one block of stimuli, leaving out those that `events` mark as void."""
     parse = cache(parse_stimulus_label)
     rows = [(event.onset_s, *found) for event in labelled if (found := parse(event.label))]
     rows.sort(key=lambda row: row[0])
@@ -79,7 +79,7 @@ def build_stimuli(labelled: Sequence[Event], events: Sequence[Event]) -> Stimuli
 
 
 def in_blocks(stimuli: Stimuli, source: Source) -> Stimuli:
-    """With the blocks and cues that events name, or else with blocks that end at pauses."""
+    """Divide the stimuli into the blocks that events name, or else at the pauses."""
     spell = cache(code_of)
     starts = sorted((e.onset_s, code) for e in source.events if is_block(code := spell(e.label)))
     if starts:

@@ -51,7 +51,7 @@ def read_small_file(path: Path, largest_bytes: int, kind: str) -> bytes:
 
 
 def open_text(path: Path) -> TextIO:
-    """As `decode`, for a file too long to hold. Every kind of line end reads as a newline."""
+    """Open a text file in whatever encoding and line ends it has, without loading all of it."""
     with path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
     whole_lines = head[: head.rfind(b"\n") + 1] if len(head) == _HEAD_BYTES else head
@@ -74,12 +74,12 @@ def _encoding(data: bytes) -> str:
 
 
 def fold(text: str) -> str:
-    """The form in which words are compared: without letter case, odd spaces or wide forms."""
+    """Normalise text for comparison: drop letter case, odd spaces and wide forms."""
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def quoted(text: str) -> str:
-    """A user's text, made short and safe to show within a one-line message."""
+    """Shorten and quote a user's text, so that it is safe to show in a one-line message."""
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
@@ -93,7 +93,7 @@ def words_of(label: str) -> str:
 
 
 def parse_number(cell: str, *, decimal_comma: bool = False) -> float | None:
-    """The number in a cell: NaN if it is empty or marked as missing, None if it holds text."""
+    """Return the number in a cell: NaN if it is empty or marked as missing, None if it is text."""
     cell = cell.translate(_SWAP_MARKS) if decimal_comma else cell
     if "_" in cell:  # Python would read 1_2 as 12
         return None

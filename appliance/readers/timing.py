@@ -61,7 +61,7 @@ def keep_time(
 
 
 def apply_rate_flag(source: Source, flag_hz: float | None) -> None:
-    """The flag wins over the file. Events stay with their samples."""
+    """Let --rate overrule the file's sampling rate. Events stay with their samples."""
     stated_hz = source.rate_hz
     if flag_hz and stated_hz and flag_hz != stated_hz:
         source.notes.append(_overruled(stated_hz, flag_hz))
@@ -253,7 +253,7 @@ def _placing(
     clock: Floats, lengths: NDArray[np.intp], rate_hz: float
 ) -> Callable[[Floats], Floats]:
     def placed(times: Floats) -> Floats:
-        """By a line through the stamps of each unbroken stretch, which evens out jitter."""
+        """Convert time stamps to seconds by a line fitted to each stretch, to even out jitter."""
         rows = np.flatnonzero(np.isfinite(clock))
         row_s = (np.arange(len(clock)) + np.cumsum(lengths)) / rate_hz
         stamps, seconds = [], []

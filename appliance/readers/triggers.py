@@ -30,7 +30,7 @@ class _Steps:
     codes: Codes
 
     def with_codes(self, codes: Codes) -> "_Steps":
-        """With neighbours joined that now have the same code."""
+        """Give the steps new codes, and join neighbours that then have the same one."""
         first, _, joined = runs_of(codes)
         return _Steps(self.starts[first], np.add.reduceat(self.lengths, first), joined)
 
@@ -38,7 +38,7 @@ class _Steps:
 def trigger_events(
     trigger: Trigger, rate_hz: float, named: Collection[str] = ()
 ) -> dict[str, list[Event]]:
-    """An event wherever the channel steps to a code other than 0, as long as it is held.
+    """Make an event wherever the channel steps to a code other than 0, for as long as it holds.
 
     Bits that carry separate signals get a list each, unless one of the `named` codes spans them.
     """

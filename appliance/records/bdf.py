@@ -108,7 +108,7 @@ def encode_header(signals: Signals, patient: str, started: datetime, *, simulate
 
 
 def read_header(file: BinaryIO) -> tuple[Shape, int]:
-    """The shape and the stated count of records. ValueError unless Bedside wrote this header."""
+    """Return the shape and stated count of records. Raise ValueError if it is not Bedside's."""
     fixed = file.read(256)
     if not fixed.startswith(_VERSION) or b"Bedside" not in fixed[88:168]:
         raise ValueError("not a header of Bedside's")
@@ -129,7 +129,7 @@ def encode_count(records: int) -> bytes:
 
 
 def encode_samples(codes: NDArray[np.int32]) -> bytes:
-    """(samples, channels) -> three bytes a code, channel after channel."""
+    """Encode (samples, channels) as three bytes a code, channel after channel."""
     by_channel = np.ascontiguousarray(codes.T, dtype="<i4").clip(LOWEST_CODE, HIGHEST_CODE)
     wide = by_channel.view(np.uint8).reshape(-1, 4)
     narrow = np.empty((len(wide), 3), np.uint8)
@@ -139,7 +139,7 @@ def encode_samples(codes: NDArray[np.int32]) -> bytes:
 
 
 def record_stamp(index: int) -> bytes:
-    """The empty annotation that opens each record and gives its start time."""
+    """Return the empty annotation that opens each record and gives its start time."""
     return b"+%d\x14\x14\x00" % index
 
 
@@ -162,7 +162,7 @@ def decode_events(annotations: bytes) -> list[Event]:
 
 
 def decimal(seconds: float) -> str:
-    """To the microsecond, and never with an exponent."""
+    """Write seconds to the microsecond, and never with an exponent."""
     return f"{seconds:.6f}".rstrip("0").rstrip(".")
 
 
@@ -198,7 +198,7 @@ class BdfWriter:
         return self._samples / self._shape.rate_hz
 
     def add_samples(self, codes: NDArray[np.int32]) -> None:
-        """codes: (samples, channels)"""
+        """Append (samples, channels) of the converter's codes."""
         if codes.ndim != 2 or codes.shape[1] != self._shape.channels:
             raise ValueError(f"expected {self._shape.channels} channels, got {codes.shape}")
         self._waiting_codes += codes.astype(np.int32, copy=False).tobytes()
@@ -290,7 +290,7 @@ def _records_to_hold(annotations: list[bytes]) -> int:
 
 
 def is_whole(path: Path) -> bool:
-    """Whether the file is as long as its header says. ValueError if the header is damaged."""
+    """Tell whether the file is as long as its header says. A damaged one raises ValueError."""
     with path.open("rb") as file:
         shape, records = read_header(file)
         return records > 0 and file.seek(0, os.SEEK_END) == shape.file_bytes(records)

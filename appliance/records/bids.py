@@ -40,7 +40,7 @@ class RunName:
 
 
 def parse_run_file(file_name: str) -> tuple[RunName, str] | None:
-    """The run that a file belongs to, and the name's ending, such as "eeg.bdf"."""
+    """Return the run that a file belongs to, and the name's ending, such as "eeg.bdf"."""
     match = _RUN_FILE.fullmatch(file_name)
     if not match:
         return None

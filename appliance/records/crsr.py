@@ -73,7 +73,7 @@ def load_scores(store: Store, patient: str) -> list[Score]:
 
 
 def add_scores(store: Store, patient: str, scores: Iterable[Score]) -> int:
-    """How many were new. A sheet can be brought in again as it grows."""
+    """Store the scores that are new, and return how many. A sheet may be imported again."""
     known = set(load_scores(store, patient))
     new = set(scores) - known
     if new:

@@ -20,7 +20,7 @@ def now() -> datetime:
 
 
 def today() -> date | None:
-    """None if the clock cannot be believed."""
+    """Return today's date, or None if the clock cannot be trusted."""
     return now().date() if now() >= EARLIEST and _clock_is_kept() else None
 
 

@@ -18,7 +18,7 @@ SET_ASIDE = ".damaged"
 
 
 def load(path: Path) -> dict[str, Any] | None:
-    """The content; None if the file is absent or damaged."""
+    """Return a document's content, or None if the file is absent or damaged."""
     try:
         document = json.loads(path.read_bytes())
     except (FileNotFoundError, NotADirectoryError, ValueError, RecursionError):
@@ -55,12 +55,12 @@ def is_readable(path: Path) -> bool:
 
 
 def pack(values: NDArray[np.float64], kind: str = "<f4") -> str:
-    """An array as text for a document."""
+    """Encode an array as text for a document."""
     return base64.b64encode(values.astype(kind).tobytes()).decode()
 
 
 def unpack(text: str, kind: str = "<f4") -> NDArray[np.float64]:
-    """The flat array. Raises TypeError or ValueError if the text is damaged."""
+    """Decode a packed array, flat. Raises TypeError or ValueError if the text is damaged."""
     values = np.frombuffer(base64.b64decode(text, validate=True), kind)
     if not np.isfinite(values).all():
         raise ValueError("not a number")

@@ -34,7 +34,7 @@ class NoRoom(StorageFault):
 
 
 def patient_files(store: Store, patient: str) -> dict[str, Path]:
-    """By their place in the copy. Damaged runs go where BIDS tools do not look."""
+    """Map each path in an export to its source. Damaged runs go where BIDS tools do not look."""
     derived = derived_folder(store.dataset, patient)
     place = f"{DERIVED}/{derived.name}"
     files = {f"{place}/{p.name}": p for p in derived.glob("*") if _SAFE_NAME.fullmatch(p.name)}

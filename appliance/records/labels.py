@@ -17,12 +17,12 @@ def block_label(cue: str | None) -> str:
 
 
 def stimulus_label(role: Role, option: str | None) -> str:
-    """Such as "target/left", or "standard" for a filler."""
+    """Make an event label such as "target/left", or "standard" if there is no option."""
     return f"{role.name.lower()}/{option}" if option else role.name.lower()
 
 
 def parse_stimulus_label(label: str) -> tuple[Role, str | None] | None:
-    """The role and option that a label names, in any letter case; None if it is no stimulus."""
+    """Return the role and option in a label of any letter case, or None if it is no stimulus."""
     word, _, option = label.strip().partition("/")
     role = Role.__members__.get(word.strip().upper())
     return None if role is None else (role, option.strip().lower() or None)

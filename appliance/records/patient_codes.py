@@ -19,5 +19,5 @@ def check_patient_code(code: str) -> str:
 
 
 def highest_number(codes: Iterable[str]) -> int:
-    """The highest number among codes such as 7, 007 and P07; 0 if none has one."""
+    """Return the highest number among codes such as 7, 007 and P07; 0 if none has one."""
     return max((int(match[1]) for match in map(_NUMBERED.fullmatch, codes) if match), default=0)

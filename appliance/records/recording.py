@@ -27,7 +27,7 @@ class Role(IntEnum):
 
 
 def options_in(label: str) -> set[str]:
-    """The options of a set: "a+b+c" stands for a, b and c."""
+    """Split a label such as "a+b+c" into the options that it stands for."""
     return {name.strip() for name in label.split("+")} - {""}
 
 
@@ -51,34 +51,34 @@ class Stimuli:
         return Stimuli(*columns, self.options, self.named_cues)
 
     def single_options(self) -> tuple[str, ...]:
-        """Every option that one of these stimuli stands for, in alphabetical order."""
+        """List every option that any of these stimuli stands for, in alphabetical order."""
         sets = (self.options[index] for index in np.unique(self.option) if index != NO_OPTION)
         return tuple(sorted({name for each in sets for name in options_in(each)}))
 
     def stand_for(self, options: Sequence[str]) -> NDArray[np.bool_]:
-        """(n, options) whether each stimulus stands for each of these single options."""
+        """Tell whether each stimulus stands for each of these options, as (n, options)."""
         sets = [*map(options_in, self.options), set()]  # NO_OPTION picks the last
         return np.array([[name in each for name in options] for each in sets], bool)[self.option]
 
     def blocks(self) -> Iterator["Stimuli"]:
-        """The stimuli of each block in turn."""
+        """Yield the stimuli of each block in turn."""
         starts = np.flatnonzero(np.diff(self.block)) + 1
         return (self.only(rows) for rows in np.split(np.arange(len(self)), starts) if len(rows))
 
     def cue(self) -> str | None:
-        """The cued option of one block: as it is named, or else as its targets show it."""
+        """Return the cued option of one block: the one named, or else the one its targets show."""
         named = self.named_cues.get(int(self.block[0]))
         return named if named in self.single_options() else self.cue_of_targets()
 
     def cue_of_targets(self) -> str | None:
-        """The one option that all targets of a block share, and that no ignored stimulus has."""
+        """Return the one option that all of a block's targets share and no ignored stimulus has."""
         options, targets = self.single_options(), self.role == Role.TARGET
         members = self.stand_for(options)
         fits = members[targets].all(axis=0) & ~members[self.role == Role.IGNORED].any(axis=0)
         return options[fits.argmax()] if targets.any() and fits.sum() == 1 else None
 
     def without_cues(self) -> "Stimuli":
-        """As they would be labelled if no block had been cued."""
+        """Relabel the stimuli as if no block had been cued."""
         role = np.where(self.role == Role.STANDARD, Role.STANDARD, Role.RARE).astype(np.int8)
         return replace(self, role=role, named_cues={})
 

@@ -72,7 +72,7 @@ def software_version() -> str:
 
 
 def read_run_info(bdf_path: Path) -> RunInfo | None:
-    """What Bedside stored beside this file; None if it is a recording from elsewhere."""
+    """Read what Bedside stored beside this file. Return None for a recording from elsewhere."""
     entry = read_run_entry(bdf_path)
     return entry.info if entry else None
 

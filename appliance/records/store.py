@@ -88,7 +88,7 @@ class Store:
         return patient
 
     def highest_number(self) -> int:
-        """The highest number that a patient has, or had before being erased."""
+        """Return the highest number that a patient has, or had before being erased."""
         erased = (documents.load(self.dataset / _ERASED) or {}).get("highest_number")
         return max(highest_number(self.patients()), erased if isinstance(erased, int) else 0)
 
@@ -99,7 +99,7 @@ class Store:
     def each_run(
         self, patient: str, after: int = 0, tasks: Collection[str] | None = None
     ) -> Iterator[StoredRun]:
-        """As `runs`, but one at a time. Runs of other `tasks` are not even opened."""
+        """Yield the patient's runs one at a time. Runs of other `tasks` are not even opened."""
         for name in self._recordings(self.spelling(patient)):
             is_wanted = name.number > after and (tasks is None or name.task in tasks)
             if is_wanted and (run := self._open_run(name)):
@@ -114,7 +114,7 @@ class Store:
         return filter(None, map(self._open_run, wanted))
 
     def run_names(self, patient: str) -> list[bids.RunName]:
-        """Every run that left a file of any kind, usable or not. Its number is never reused."""
+        """List every run that left any file, usable or not, so that no number is used again."""
         patient = self.spelling(patient)
         derived = _run_files_in(derived_folder(self.dataset, patient))
         return sorted({name for name, _ in (*self._run_files(patient), *derived)})
@@ -125,7 +125,7 @@ class Store:
         return visit is not None and visit.number == run.visit and not visit.is_over
 
     def damaged(self, patient: str) -> list[Path]:
-        """The patient's files that cannot be used. Only erasing the patient deletes them."""
+        """List the patient's files that cannot be used. Only erasing the patient deletes them."""
         patient = self.spelling(patient)
         paths = []
         for name, ending in sorted(self._run_files(patient)):

@@ -43,7 +43,7 @@ def result_beside(bdf_path: Path) -> dict[str, Any] | None:
 
 
 def is_sound(bdf_path: Path) -> bool:
-    """Whether a recording is whole, or still being written."""
+    """Tell whether a recording is whole, or still being written."""
     try:
         return is_claimed(bdf_path) or bdf.is_whole(bdf_path)
     except (OSError, ValueError):
@@ -87,7 +87,7 @@ class StoredRun(RunEntry):
         return is_claimed(self.path)
 
     def event_labels(self) -> list[str] | None:
-        """None until the run is closed or recovered, or if its table of events is lost."""
+        """Read the labels from the table of events. Return None if that is unwritten or lost."""
         try:
             table = self.name.path(self.dataset, "events.tsv").read_text(errors="replace")
         except OSError:
@@ -140,7 +140,7 @@ class RunWriter:
         self._write_sidecar()
 
     def add_samples(self, codes: NDArray[np.int32]) -> None:
-        """codes: (samples, channels), the converter's own 24-bit values."""
+        """Append (samples, channels) of the converter's own 24-bit codes."""
         self._bdf.add_samples(codes)
 
     def add_event(self, event: Event) -> None:

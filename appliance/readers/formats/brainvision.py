@@ -24,7 +24,7 @@ _Section = dict[str, str]  # keys are folded
 
 
 def find_header(path: Path, head: bytes) -> Path | None:
-    """The header of the BrainVision recording that the file is a part of, if it is."""
+    """Return the header of the BrainVision recording that the file is a part of, if it is."""
     title = fold(decode(head)).replace(" ", "")
     if path.suffix.lower() == ".vhdr" or "dataexchangeheaderfile" in title:
         return path

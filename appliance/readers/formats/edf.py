@@ -38,7 +38,7 @@ _Signal = edfio.EdfSignal | edfio.BdfSignal
 
 
 def is_edf(head: bytes) -> bool:
-    """By its version or, since some writers put a date there, by the size of its header."""
+    """Recognise EDF by its version, or by its header's size if a writer put a date there."""
     if head.startswith(BDF_MAGIC) or (head.startswith(EDF_MAGIC) and b"\n" not in head):
         return True
     size, signals = head[184:192].strip(), head[252:256].strip()
@@ -46,7 +46,7 @@ def is_edf(head: bytes) -> bool:
 
 
 def read_edf(path: Path, header: bytes, hints: Hints) -> Source:
-    """A run of Bedside's own is known by its header, or by the sidecar that says how it went."""
+    """Read an EDF or BDF file. Bedside's own runs are known by their header or their sidecar."""
     words = recording_words(header)
     is_bdf = header.startswith(BDF_MAGIC)
     run = read_run_info(path) if is_bdf else None
@@ -77,14 +77,14 @@ class EdfLayout:
         return self.header[192:197] in (b"EDF+D", b"BDF+D")
 
     def header_for(self, records: int) -> bytes:
-        """The header of a file that holds just so many records."""
+        """Return the header with its count of records replaced."""
         header = bytearray(self.header)
         header[_RECORD_COUNT] = f"{records:<8}".encode()
         return bytes(header)
 
 
 def recording_words(header: bytes) -> list[str]:
-    """The words of the recording field."""
+    """Split the header's "recording" field into words."""
     return header[88:168].decode("latin-1").replace("_", " ").split()
 
 

@@ -60,7 +60,7 @@ def _event(onset_s: float, code: str | int) -> Event:
 
 
 def source_from_raw(raw: Any, hints: Hints) -> Source:
-    """An `mne.io.BaseRaw` is read through its own methods, so that MNE is never imported."""
+    """Read an `mne.io.BaseRaw` through its own methods, so that MNE is never imported."""
     if not hasattr(raw, "first_time"):
         raise BadInput(f"needs a path or a continuous MNE Raw, not {type(raw).__name__}")
     labels, kinds = raw.ch_names, raw.get_channel_types()

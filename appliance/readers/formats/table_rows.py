@@ -71,7 +71,7 @@ class RowParser:
         self.words: dict[str, float] = {}
 
     def parse(self, lines: list[str]) -> NDArray[np.float64]:
-        """(rows, columns): the signals, then the triggers, the clocks and the counter."""
+        """Parse lines into (rows, columns): the signals, then triggers, clocks and the counter."""
         values = self._parse_plain(lines)
         if values is None:
             values = self._parse_any(lines)
