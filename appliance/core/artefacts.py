@@ -8,7 +8,7 @@ LIMIT = 3.0  # robust deviations
 
 
 def robust_deviation(signal: NDArray[np.floating]) -> NDArray[np.float64]:
-    """(channels,) of a high-passed (samples, channels), passing over NaN; 0 if that is all."""
+    """Estimate each channel's noise in high-passed (samples, channels). All-NaN ones give 0."""
     present = (np.abs(column[~np.isnan(column)]) for column in signal.T)
     return np.array([MEDIAN_TO_DEVIATION * median(x) if len(x) else 0.0 for x in present])
 
@@ -19,5 +19,5 @@ def limit_outliers(signal: NDArray[np.floating]) -> NDArray[np.float64]:
 
 
 def median(values: NDArray[np.floating]) -> float:
-    """The upper of the two middle values, which is several times quicker to find than both."""
+    """Return the upper of the two middle values, which is much quicker than averaging both."""
     return float(np.partition(values, len(values) // 2)[len(values) // 2])

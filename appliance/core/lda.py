@@ -125,7 +125,7 @@ def block_toeplitz(covariance: Floats, channels: int) -> Floats:
 
 
 def area_under_curve(scores: Floats, is_target: NDArray[np.bool_]) -> float:
-    """The chance that a target outscores another epoch; ties count half."""
+    """Return the chance that a target outscores another epoch; ties count half."""
     others, targets = np.sort(scores[~is_target]), scores[is_target]
     beaten = np.searchsorted(others, targets, "left") + np.searchsorted(others, targets, "right")
     return float(beaten.mean() / (2 * len(others)))

@@ -78,13 +78,13 @@ class Permutations:
 
 
 def p_value(statistic: float, redraws: NDArray[np.float64]) -> float:
-    """The share of all orders, the played one included, that score at least as high."""
+    """Return the share of all orders, the played one included, that score at least as high."""
     beaten = int(np.count_nonzero(beats(statistic, redraws)))
     return (1 + len(redraws) - beaten) / (1 + len(redraws))
 
 
 def beats(first: float, second: float | NDArray[np.float64]) -> NDArray[np.bool_]:
-    """Whether `first` is higher by more than rounding could explain. False if either is NaN."""
+    """Tell whether `first` is higher by more than a rounding error. False if either is NaN."""
     return np.asarray(second < first - TIE * (1 + np.abs(first)))
 
 

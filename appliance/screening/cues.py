@@ -94,7 +94,7 @@ def show_cue(session: Session, paradigm: Paradigm, option: str, *opening: str) -
 
 
 def names_sides(paradigm: Paradigm) -> bool:
-    """Whether a screen's cues may say left or right."""
+    """Tell whether a screen's cues may say left or right."""
     return bool(paradigm.tactors) or set(paradigm.options) <= set(EARS)
 
 

@@ -26,13 +26,13 @@ class Tested(NamedTuple):
 
 
 def e_value(p: float, best_p: float = _SMALLEST_P) -> float:
-    """It never rises with p, and its mean over a uniform p is 1. Below `best_p` it pays no more."""
+    """Convert a p to an e-value, whose mean is 1 by chance. It stops growing at `best_p`."""
     fair_price = best_p**_POWER + (1 - best_p**_POWER) / _POWER
     return float(max(p, best_p) ** (_POWER - 1) / fair_price)
 
 
 def accumulate(tests: Iterable[Tested], level: float = COURSE_LEVEL) -> Iterator[float]:
-    """The evidence after each run, starting from 1. It is shown at `level` on reaching 1 / level.
+    """Yield the evidence after each run. It starts from 1, and passes on reaching 1 / level.
 
     Part of the stake is held back and paid in run by run. Without that, months without a response
     would leave nothing to bet when the patient recovers.
@@ -47,12 +47,12 @@ def accumulate(tests: Iterable[Tested], level: float = COURSE_LEVEL) -> Iterator
 
 
 def _paid(test: Tested, wanted: float, *, is_first: bool) -> float:
-    """What a stake of 1 on this run returns. `wanted` is the return that would be enough."""
+    """Return the factor that this run gives. `wanted` is the one that would reach the verdict."""
     best_p = _p_just_enough(wanted)
     if test.e_value is None:
         return e_value(test.p, best_p)
     least = e_value(1, best_p)  # no run may pay less than a deleted one, which has the worst p
-    # So much is bet on a first screen passing, that its passing is enough.
+    # The stake on the first screen is large enough for one pass to reach the verdict.
     on_passing = max(wanted - least, 0) * ATTENTION_LEVEL if is_first else 0.0
     won = on_passing / ATTENTION_LEVEL if test.p <= ATTENTION_LEVEL else 0.0
     return least + won + (1 - least - on_passing) * test.e_value

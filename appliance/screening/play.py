@@ -77,7 +77,7 @@ def stage_design(design: Design) -> Design:
 
 
 def shares_at(stage: int, samples: int, before: Result | None = None) -> ErrorShares:
-    """`before` is the result of the stage before, if there was one."""
+    """Return this stage's shares of the error rate. `before` is the last stage's result."""
     e_value = before.attention.e_value if before and before.attention else None
     rounded = 1.0 if e_value is None else math.floor(e_value * 1e4) / 1e4  # it is also an event
     return ErrorShares(
@@ -90,7 +90,7 @@ def shares_at(stage: int, samples: int, before: Result | None = None) -> ErrorSh
 
 
 def goes_on(stage: int, result: Result) -> bool:
-    """Whether another stage should follow. No choice here can raise the error rate."""
+    """Tell whether another stage should follow. No choice here can raise the error rate."""
     is_settled = result.finding in (Finding.FOLLOWS_INSTRUCTION, Finding.UNUSABLE)
     if is_settled or stage == len(SHARES) - 1:
         return False

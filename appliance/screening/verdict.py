@@ -173,7 +173,7 @@ class RunningEvidence:
 
     @classmethod
     def of(cls, tested: Mapping[int, Tested], aim: float, level: float) -> "RunningEvidence":
-        """The bets are made for the level `aim`, which must not depend on the runs."""
+        """Accumulate the tests, tuned for the level `aim`, which must not depend on the runs."""
         return cls(dict(zip(tested, accumulate(tested.values(), aim), strict=True)), level)
 
     @property
@@ -254,11 +254,11 @@ class Course:
         return max(passed, key=lambda entry: entry.number, default=None)
 
     def before(self, number: int) -> "Course":
-        """As it stood before that run."""
+        """Return the course as it stood before that run."""
         return replace(self, entries=[entry for entry in self.entries if entry.number < number])
 
     def score_near(self, run: StoredRun) -> Score | None:
-        """The best within a week, since behaviour comes and goes too."""
+        """Return the best CRS-R score within a week of the run, since behaviour comes and goes."""
         if not run.date_trusted:
             return None
         day = run.started.date()
@@ -271,7 +271,7 @@ class Course:
 
 
 def load_screens(store: Store, patient: str) -> Course:
-    """The course of the screens alone. It has the same verdict, and is quick for a long record."""
+    """Load only the patient's screens. That gives the same verdict, and is much quicker."""
     return Course(patient, store.simulated, read_entries(store, patient, [Task.SCREEN]), (), ())
 
 

@@ -79,7 +79,7 @@ class EegStream:
         self._chunks_done = 0
 
     def between(self, start_s: float, end_s: float) -> NDArray[np.float64]:
-        """The filtered (steps, channels) of that span, on the grid."""
+        """Return the filtered EEG of that span as (steps, channels), on the time grid."""
         if not self._chunks_done:
             self._filter = self._front_end.band_pass(self._rate_hz, self._chunks[0].shape[1])
             self._filtered_uv = np.empty((0, self._chunks[0].shape[1]))

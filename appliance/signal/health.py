@@ -71,7 +71,7 @@ class Signal:
 
 
 def filter_and_judge(recording: Recording, columns: list[int]) -> Signal:
-    """The given channels of a recording, in that order."""
+    """Filter the given channels of a recording, in that order, and judge each one's quality."""
     step = max(1, int(recording.rate_hz // WORKING_RATE_HZ))
     eeg_uv, states = _filter(recording, columns, step)
     measuring = (states == 0).any(axis=1)
@@ -107,7 +107,7 @@ def filter_and_judge(recording: Recording, columns: list[int]) -> Signal:
 
 
 def worst_of(signals: Sequence[Signal]) -> tuple[ChannelQuality, ...]:
-    """Each channel as it was in the recording where it was bad, or else noisiest."""
+    """Return each channel's worst quality over the recordings: bad, or else the noisiest."""
     return tuple(
         max(each, key=lambda channel: (channel.state != ChannelState.GOOD, channel.noise_uv))
         for each in zip(*(signal.channels for signal in signals), strict=True)
@@ -115,12 +115,12 @@ def worst_of(signals: Sequence[Signal]) -> tuple[ChannelQuality, ...]:
 
 
 def at_limit(raw_uv: NDArray[np.floating]) -> NDArray[np.bool_]:
-    """Which samples lie at the limit of the box's amplifier."""
+    """Mark the samples that lie at the limit of the box's amplifier."""
     return np.asarray(np.abs(raw_uv) > LIMIT_UV)
 
 
 def drifts_together(raw_uv: NDArray[np.floating], rate_hz: float) -> NDArray[np.bool_]:
-    """(stretches,) whether most channels of (stretches, samples, channels) share one steep slope.
+    """Mark each of (stretches, samples, channels) in which most channels share a steep slope.
 
     No flag of the chip shows that the reference electrode is off, but this does.
     """
@@ -140,7 +140,7 @@ def drifts_together(raw_uv: NDArray[np.floating], rate_hz: float) -> NDArray[np.
 
 
 def bridged(centred_uv: NDArray[np.floating]) -> NDArray[np.bool_]:
-    """Which channels of (samples, channels) move, and hardly differ from another."""
+    """Mark the channels of (samples, channels) that are not flat but nearly equal another."""
     values = centred_uv.astype(np.float64)
     products = values.T @ values / max(len(values), 1)
     power = products.diagonal()
@@ -257,7 +257,7 @@ class Contact:
 
 
 def impedances_kohm(excited_uv: NDArray[np.floating], current_na: float) -> NDArray[np.float64]:
-    """(channels,) from that one frequency alone: EEG and hum would inflate a broadband measure."""
+    """Measure each channel's impedance at the test frequency alone, to keep out EEG and hum."""
     window = np.hanning(len(excited_uv))
     probe = window * np.exp(-2j * np.pi * np.arange(len(excited_uv)) / _EXCITATION_PERIOD)
     amplitude_uv = 2 * np.abs(probe @ _centred(excited_uv)) / window.sum()
@@ -271,7 +271,10 @@ def grade_electrodes(
     lead_off: NDArray[np.bool_] | None = None,
     kohm: NDArray[np.float64] | None = None,
 ) -> list[Contact]:
-    """`eeg_uv` is (samples, channels), a second or more; `lead_off` and `kohm` are (channels,)."""
+    """Grade each electrode from a second or more of (samples, channels).
+
+    `lead_off` and `kohm` are (channels,).
+    """
     states = [_raw_state(channel_uv) for channel_uv in eeg_uv.T]
     is_on = np.array(states) == ChannelState.GOOD
     is_on &= True if lead_off is None else ~lead_off

@@ -9,7 +9,7 @@ _APART = ", so they cannot be pooled; analyse them apart with --each"
 
 
 def matching_columns(recordings: Sequence[Recording], advice: str = _APART) -> list[list[int]]:
-    """For each recording, its columns in the order of the first one's channels."""
+    """Return each recording's columns in the order of the first recording's channels."""
     first = recordings[0]
     wanted = [name.casefold() for name in first.channels]
     columns = []

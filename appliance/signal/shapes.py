@@ -22,26 +22,26 @@ RIPPLE_WIDTHS_S = np.maximum(0.02, 0.15 * RIPPLES_S)
 
 @cache
 def basis() -> NDArray[np.float64]:
-    """(times, SHAPES) orthonormal time courses."""
+    """Return the (times, SHAPES) orthonormal time courses from which responses are built."""
     return np.linalg.svd(_ripples(), full_matrices=False)[0][:, :SHAPES]
 
 
 @cache
 def peaks(width_s: float) -> NDArray[np.float64]:
-    """(peaks, SHAPES, 1) one peak of that width, at each plausible latency."""
+    """Return one peak of that width at each plausible latency, as (peaks, SHAPES, 1)."""
     return np.asarray(_bumps(PEAKS_S, width_s).T @ basis())[:, :, None]
 
 
 @cache
 def run_of_waves(around_s: float, spread_s: float, count: int) -> NDArray[np.float64]:
-    """(1, SHAPES, count) the main ways in which small waves near that time add up."""
+    """Return the main shapes that small waves near that time add up to, as (1, SHAPES, count)."""
     height = np.exp(-0.5 * ((RIPPLES_S - around_s) / spread_s) ** 2)
     axes, sizes, _ = np.linalg.svd(basis().T @ _ripples() * height)
     return np.asarray(axes * sizes)[None, :, :count]
 
 
 def scalp_patterns(covariance: NDArray[np.float64]) -> NDArray[np.float64]:
-    """(channels, channels) patterns which, with random sizes, add up to that covariance."""
+    """Return (channels, channels) patterns which, mixed at random, have that covariance."""
     sizes, axes = np.linalg.eigh(covariance)
     return np.asarray(axes * np.sqrt(np.maximum(sizes, 0)))
 

@@ -40,7 +40,7 @@ class Whitener:
         return _weights(white, self._front_end, by_median=by_median)
 
     def response(self, response_uv: NDArray[np.float64]) -> NDArray[np.float64]:
-        """A response (..., steps, channels) as it shows in the white signal."""
+        """Whiten a response of (..., steps, channels), as the EEG that holds it is whitened."""
         steps, white = response_uv.shape[-2], np.zeros(response_uv.shape)
         for lag, tap in enumerate(self._taps):
             white[..., lag:, :] += response_uv[..., : max(steps - lag, 0), :] @ tap
@@ -51,11 +51,11 @@ class Whitener:
         return np.asarray(rows @ self._taps.reshape(rows.shape[1], -1))
 
     def power(self, covariance: NDArray[np.float64]) -> float:
-        """The mean power that it leaves of lagged EEG with that covariance."""
+        """Return the mean power that is left after whitening lagged EEG with that covariance."""
         return float(self.of_lagged(self.of_lagged(covariance).T).diagonal().mean())
 
     def matched(self, white: NDArray[np.float64]) -> NDArray[np.float64]:
-        """The transposed filter. Of white EEG, it gives the inverse covariance times the EEG."""
+        """Apply the transposed filter, which turns white EEG into inverse covariance times EEG."""
         total = np.zeros(white.shape)
         for lag, tap in enumerate(self._taps):
             total[: max(len(white) - lag, 0)] += white[lag:] @ tap.T
@@ -63,7 +63,7 @@ class Whitener:
 
 
 def lag_covariance(eeg_uv: NDArray[np.float64]) -> NDArray[np.float64] | None:
-    """The covariance that a Whitener needs, with artefacts weighted down. None without a signal.
+    """Return the covariance for a Whitener, with artefacts weighted down. None without a signal.
 
     `eeg_uv` is (steps, channels), filtered, with NaN where it is missing.
     """
@@ -85,7 +85,7 @@ def lag_covariance(eeg_uv: NDArray[np.float64]) -> NDArray[np.float64] | None:
 
 
 def lagged(series: NDArray[np.float64], length: int) -> NDArray[np.float64]:
-    """(steps, length * columns): each row of (steps, columns), then the rows before it."""
+    """Put each row of (steps, columns) beside the rows before it: (steps, length * columns)."""
     steps, columns = series.shape
     backwards = np.full((steps + length - 1, columns), np.nan)
     backwards[:steps] = series[::-1]

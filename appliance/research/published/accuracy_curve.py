@@ -84,7 +84,7 @@ def measure(runs: Sequence[Recording]) -> AccuracyCurve:
 
 
 def curve_of(features: Floats, is_target: Mask, rng: np.random.Generator) -> Floats:
-    """No epoch serves twice in one point, so the curve of a short run ends early."""
+    """Compute accuracy by the number of epochs averaged. A short run's curve ends early."""
     curves = []
     for _ in range(SPLITS):
         targets, others = (rng.permutation(np.flatnonzero(r)) for r in (is_target, ~is_target))

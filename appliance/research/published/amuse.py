@@ -65,7 +65,7 @@ def measure(runs: Sequence[Recording]) -> Waves:
 
 
 def deviant_epochs(runs: Sequence[Recording]) -> tuple[Epochs, int]:
-    """Without the eyes and against the common average; and how many sources were removed."""
+    """Return the deviants' epochs, cleaned of eye sources, and how many sources were removed."""
     channels = runs[0].channels
     require(len(channels), FEWEST_ELECTRODES, "good electrodes")
     if np.isnan([place(name) for name in channels]).all():

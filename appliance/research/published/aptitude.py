@@ -63,7 +63,7 @@ class Aptitude:
 
 
 def assess(recording: Recording, result: Result) -> Aptitude:
-    """`result` is the recording's own. Without a response in it, no size is interpreted."""
+    """Compare the recording's waves with the norm. No size is judged without a response."""
     if result.finding is Finding.UNUSABLE:
         return Aptitude(Outlook.UNCLEAR, {})
     try:
@@ -78,7 +78,7 @@ def assess(recording: Recording, result: Result) -> Aptitude:
 
 
 def outlook_of(measures: dict[str, Measure]) -> Outlook:
-    """From the waves that went with spelling in the study, each by how well it did."""
+    """Combine the waves into an outlook, each weighted by how well it predicted spelling."""
     shares = np.array([norm.weight for norm in NORMS.values()])
     shares /= shares.sum()
     size = shares @ [measures[name].amplitude_z for name in NORMS]

@@ -66,7 +66,7 @@ def measure(runs: Sequence[Recording]) -> Bootstrap:
 
 
 def band(eeg_uv: Floats, rng: np.random.Generator) -> Floats:
-    """(3, ...): the mean over the first axis, between the ends of its 95 % interval."""
+    """Bootstrap the mean over the first axis. Return (3, ...): lower 95 % bound, mean, upper."""
     count = len(eeg_uv)
     draws = rng.multinomial(count, np.full(count, 1 / count), RESAMPLES)
     lower, upper = np.quantile(np.tensordot(draws / count, eeg_uv, 1), [0.025, 0.975], axis=0)
@@ -74,7 +74,7 @@ def band(eeg_uv: Floats, rng: np.random.Generator) -> Floats:
 
 
 def components(bands_uv: Floats, times_s: Floats, electrode: str) -> list[Component]:
-    """Where the two bands of one electrode stay apart, in order of time."""
+    """Find the spans in which one electrode's two bands do not overlap, in order of time."""
     (lower, mean, upper), (other_lower, other_mean, other_upper) = bands_uv
     searched = (times_s >= SEARCH_S[0]) & (times_s <= SEARCH_S[1])
     found = []

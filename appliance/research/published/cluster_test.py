@@ -70,14 +70,14 @@ def measure(runs: Sequence[Recording]) -> ClusterTest:
 
 
 def neighbours_of(channels: Sequence[str]) -> tuple[Mask, list[str]]:
-    """Which of (channels, channels) are neighbours, and a note if some have no known place."""
+    """Return a (channels, channels) mask of neighbours, and a note if a place is unknown."""
     neighbours = distances(channels, channels) <= NEIGHBOUR_STEPS
     note = "An electrode whose place is unknown forms clusters over time alone."
     return neighbours, [] if neighbours.diagonal().all() else [note]
 
 
 def adjacency(times: int, neighbours: Mask) -> sparse.csr_array:
-    """A square matrix over times * channels points, which links each adjacent pair once."""
+    """Build the square matrix over times * channels that links each adjacent pair once."""
     in_time = sparse.kron(sparse.eye(times, k=1), sparse.eye(len(neighbours)))
     links = sparse.csr_array(in_time + sparse.kron(sparse.eye(times), np.triu(neighbours, 1)))
     links.eliminate_zeros()
@@ -100,7 +100,7 @@ def t_values(unit: Floats, orders: Mask) -> Floats:
 def clusters(
     eeg_uv: Floats, is_first: Mask, neighbours: Mask, rng: np.random.Generator
 ) -> list[tuple[Mask, float, float]]:
-    """Each cluster's points (times, channels), sum of t and p, heaviest first."""
+    """Return each cluster's (times, channels) mask, its sum of t and its p, heaviest first."""
     _, times, channels = eeg_uv.shape
     unit, edges = unit_columns(eeg_uv), adjacency(times, neighbours).nonzero()
     heaviest = []

@@ -37,13 +37,13 @@ class Contrast:
 
 
 def by_contrast(found: Iterable[tuple[Contrast, dict[str, Any]]]) -> dict[str, Any]:
-    """The JSON of a method that gives figures for each contrast."""
+    """Return the JSON of a method that gives figures for each contrast."""
     rows = [{"contrast": c.kind.value, "option": c.option} | figures for c, figures in found]
     return {"contrasts": rows}
 
 
 def contrasts(epochs: Epochs, *, standards: bool = False) -> tuple[list[Contrast], list[str]]:
-    """Those that have enough epochs, and notes on the rest. Streams are taken one at a time."""
+    """List the contrasts that have enough epochs, stream by stream, with notes on the rest."""
     standard, cued = epochs.role == Role.STANDARD, is_cued(epochs)
     target, ignored = epochs.role == Role.TARGET, epochs.role == Role.IGNORED
     found = []
@@ -66,7 +66,7 @@ def contrasts(epochs: Epochs, *, standards: bool = False) -> tuple[list[Contrast
 
 
 def attention_contrasts(epochs: Epochs) -> tuple[list[Contrast], list[str]]:
-    """Those of attended against ignored stimuli that have enough epochs, and notes on the rest."""
+    """List the usable contrasts of attended against ignored stimuli, with notes on the rest."""
     found, notes = contrasts(epochs, standards=True)
     cued = [contrast for contrast in found if contrast.kind != Kind.RARE]
     if not cued:
@@ -75,14 +75,14 @@ def attention_contrasts(epochs: Epochs) -> tuple[list[Contrast], list[str]]:
 
 
 def streams(epochs: Epochs) -> list[str]:
-    """The options that have standards of their own, and deviants both cued and uncued."""
+    """Return the options that have standards of their own, and deviants both cued and uncued."""
     roles = [Role.STANDARD, Role.IGNORED, Role.TARGET]
     options = sorted(set(epochs.option.tolist()) - {""})
     return [name for name in options if np.isin(roles, epochs.role[epochs.option == name]).all()]
 
 
 def is_cued(epochs: Epochs) -> Mask:
-    """Whether each epoch, standards too, is of the option that was cued in its block."""
+    """Tell whether each epoch, standards too, is of the option that was cued in its block."""
     target = epochs.role == Role.TARGET
     cues = dict(zip(epochs.block[target], epochs.option[target], strict=True))
     return np.array([cues.get(b) == o for b, o in zip(epochs.block, epochs.option, strict=True)])

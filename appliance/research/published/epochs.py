@@ -49,7 +49,7 @@ class Epochs:
         return (self.times_s >= start_s) & (self.times_s <= end_s)
 
     def targets(self) -> Mask:
-        """Which epochs are targets, given that there are enough of them and of the others."""
+        """Mark the target epochs. Raises LeftOut if there are too few of them or of the others."""
         is_target: Mask = self.role == Role.TARGET
         require(int(is_target.sum()), FEWEST_EPOCHS, "usable target epochs")
         require(int((~is_target).sum()), FEWEST_EPOCHS, "usable epochs besides the targets")
@@ -62,7 +62,7 @@ def require(count: int, needed: int, what: str) -> None:
 
 
 def usable_runs(recordings: Sequence[Recording], bad_channels: Collection[str]) -> list[Recording]:
-    """The runs that finished, with their good channels in one order."""
+    """Return the runs that finished, with their good channels in one order."""
     finished = [r for r in recordings if not r.run or r.run.outcome == Outcome.COMPLETE]
     require(len(finished), 1, "finished run")
     bad = {name.casefold() for name in bad_channels}
@@ -103,7 +103,7 @@ def band_passed(run: Recording, recipe: Recipe) -> Recording:
 
 
 def cut(runs: Sequence[Recording], recipe: Recipe) -> Epochs:
-    """An epoch that touches a gap or an end of its run is dropped."""
+    """Cut the runs into epochs, and drop any that touches a gap or an end of its run."""
     first, last = np.rint(np.multiply(recipe.window_s, recipe.rate_hz))
     times_s = np.arange(first, last + 1) / recipe.rate_hz
     parts, blocks = [], 0
@@ -124,7 +124,7 @@ def cut(runs: Sequence[Recording], recipe: Recipe) -> Epochs:
 
 
 def binned(eeg_uv: Floats, width: int) -> Floats:
-    """(epochs, bins, channels): means of `width` samples. A remainder is dropped."""
+    """Average each `width` samples into (epochs, bins, channels). A remainder is dropped."""
     epochs, times, channels = eeg_uv.shape
     bins = times // width
     means: Floats = eeg_uv[:, : bins * width].reshape(epochs, bins, width, channels).mean(axis=2)

@@ -34,7 +34,7 @@ def two_classes(features: Floats, is_first: Mask, *, shrink: bool) -> TwoClasses
 
 
 def spatial_filters(wanted: Floats, total: Floats) -> Floats:
-    """(channels, rank) filters of unit total variance, by falling share of `wanted` in it.
+    """Return (channels, rank) filters of unit total variance, by falling share of `wanted`.
 
     Bridged electrodes or an average reference lower the rank, which scipy's eigh would refuse.
     """

@@ -93,7 +93,7 @@ def apply_published(
     result: Result,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Published:
-    """It takes a finished result, for its bad channels: nothing here can flow back into it."""
+    """Run the published methods that fit. They use only the finished result's bad channels."""
     fitting = {name: m for name, m in METHODS.items() if any(map(m.fits, recordings))}
     try:
         if result.finding == Finding.UNUSABLE:

@@ -29,14 +29,14 @@ def place(name: str) -> tuple[float, float]:
 
 
 def distances(these: Sequence[str], those: Sequence[str]) -> Floats:
-    """(these, those) in steps; infinite where a place is unknown."""
+    """Return (these, those) distances in steps of the 10-20 grid; infinite if one is unknown."""
     here, there = (np.array([place(name) for name in names]) for names in (these, those))
     steps: Floats = np.linalg.norm(here[:, None] - there, axis=2)
     return np.where(np.isnan(steps), np.inf, steps)
 
 
 def nearest(channels: Sequence[str], *wanted: str) -> tuple[list[int], list[str]]:
-    """A column of its own for each wanted electrode while they last, and notes on stand-ins."""
+    """Pick the nearest free column for each wanted electrode, with notes on the stand-ins."""
     steps = distances(wanted, channels)
     taken: dict[int, int] = {}
     for row, column in sorted(np.ndindex(steps.shape), key=lambda pair: steps[pair]):

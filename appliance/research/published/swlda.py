@@ -64,7 +64,7 @@ def measure(runs: Sequence[Recording]) -> Swlda:
 
 
 def cross_validated(first: Floats, second: Floats, rng: np.random.Generator) -> float:
-    """The share of held-out epochs classed rightly. Both arrays are (epochs, features)."""
+    """Return the share of held-out epochs classed rightly. Both arrays are (epochs, features)."""
     count = min(len(first), len(second))
     folds = min(FOLDS, count)
     labels = np.repeat([1.0, -1.0], count)
@@ -135,7 +135,7 @@ class _Sweeps:
         self.last = self._column(np.full(len(training), -1))
 
     def sweep(self, pivot: np.ndarray, direction: np.ndarray) -> None:
-        """In each set, `direction` 1 enters the pivot, -1 removes it and 0 does nothing."""
+        """Update each set: `direction` 1 enters the pivot, -1 removes it and 0 does nothing."""
         at = np.arange(len(pivot)), pivot
         vector = self._column(pivot)
         vector[at] = self.diagonal[at] - direction

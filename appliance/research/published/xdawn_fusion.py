@@ -47,13 +47,13 @@ class Fusion:
 
 
 def quietest(runs: Sequence[Recording]) -> Epochs:
-    """The study's epochs, less those with the largest range."""
+    """Cut the study's epochs, and drop those with the largest range."""
     epochs = prepare(runs, RECIPE)
     return epochs.only(is_quiet(epochs))
 
 
 def is_quiet(epochs: Epochs) -> Mask:
-    """Which epochs the study would keep."""
+    """Mark the epochs that the study would keep."""
     range_uv = np.ptp(epochs.eeg_uv, axis=1).max(axis=1)
     return np.asarray(range_uv <= np.quantile(range_uv, 1 - DROPPED_SHARE))
 
@@ -89,7 +89,7 @@ def fuse(whole: Epochs) -> Fusion:
 
 
 def xdawn(eeg_uv: Floats, is_wanted: Mask) -> Floats:
-    """(channels, filters) that best bring out the mean of the wanted epochs (Rivet et al. 2009)."""
+    """Find (channels, filters) that bring out the wanted epochs' mean (Rivet et al. 2009)."""
     evoked_uv, samples_uv = eeg_uv[is_wanted].mean(axis=0), eeg_uv.reshape(-1, eeg_uv.shape[2])
     return spatial_filters(*(np.atleast_2d(np.cov(uv.T)) for uv in (evoked_uv, samples_uv)))
 

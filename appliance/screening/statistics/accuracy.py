@@ -15,7 +15,7 @@ FOLDS_OF_ONE_BLOCK = 5
 
 
 def held_out_auc(runs: Sequence[Features]) -> float | None:
-    """The AUC of targets against all other stimuli; None if a fold has nothing to learn from."""
+    """Return the held-out AUC of targets against the rest, or None if a fold cannot be learnt."""
     role = np.concatenate([run.stimuli.role for run in runs])
     kind = np.select([role == Role.TARGET, role == Role.IGNORED], [lda.TARGET, lda.RIVAL])
     whole = np.concatenate([run.weights > 0 for run in runs])  # no sample is lacking

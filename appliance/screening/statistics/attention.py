@@ -32,7 +32,7 @@ CuedRun = tuple[Features, dict[int, int]]  # with the cued option of each cued b
 
 
 def cues_of(stimuli: Stimuli) -> dict[int, int]:
-    """The cued option of each cued block; empty unless the labels agree on all of them."""
+    """Return the cued option of each cued block, or nothing if the labels disagree on any."""
 
     def cells(role: Role) -> set[tuple[int, int]]:
         rows = stimuli.role == role
@@ -152,7 +152,7 @@ def _by_cued_cell(recording: Recording, run: Features) -> Features:
 
 
 def _e_value(statistic: Statistic, recording: Recording, cues: dict[int, int]) -> float:
-    """How much likelier the played order is than its redraws on average. By chance, that is 1.
+    """Return how much likelier the played order is than its redraws. By chance, that is 1.
 
     Each stage of a screen is drawn afresh, so the e-values of its stages multiply.
     """
@@ -240,7 +240,7 @@ def _odds_of_sides(
     block: NDArray[np.integer],
     hypotheses: Hypotheses,
 ) -> float:
-    """How many times better the fit is with some blocks' differences turned upside down.
+    """Return how many times better the fit is with the sign of some blocks reversed.
 
     A difference between the sides turns over when the cue does; one made by attention does not.
     """

@@ -42,7 +42,7 @@ class EarlierRuns:
         return cls(channels, contrast, noise)
 
     def on(self, channels: Sequence[str], good: NDArray[np.bool_]) -> "EarlierRuns":
-        """As it bears on the good ones among those channels, whatever the wave is at the others."""
+        """Restrict what earlier runs showed to those of these channels that are good."""
         same = np.array(channels)[:, None] == np.array(self.channels)
         pick = np.kron(np.eye(SHAPES), same & good[:, None])
         lost = ~pick.any(axis=0)

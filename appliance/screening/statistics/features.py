@@ -39,7 +39,7 @@ class Features:
 
 
 def sources(signals: Sequence[Signal]) -> NDArray[np.float64]:
-    """(channels, sources): the channels themselves, or a large montage's principal components."""
+    """Return the (channels, sources) mixing: the identity, or principal components if many."""
     channels = len(signals[0].channels)
     if channels <= MAX_SOURCES:
         return np.eye(channels)

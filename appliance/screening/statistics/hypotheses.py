@@ -29,11 +29,11 @@ class Prior:
     everywhere: NDArray[np.float64]  # (sources,) what they show of 1 µV at every electrode
 
     def odd_stimulus(self) -> Hypotheses:
-        """A run of waves, early or at any time; or one peak such as a P300."""
+        """List the responses to rare stimuli: runs of waves, early or at any time, and one peak."""
         return self._spread(run_of_waves(*EARLY), run_of_waves(*ANY_TIME), peaks(0.07))
 
     def attention_to_rare(self) -> Hypotheses:
-        """One peak, spread evenly or as the background is; or else a run of waves."""
+        """List the responses to attention: one peak, spread in two ways, or a run of waves."""
         even = np.outer(self.everywhere, self.everywhere)
         even += UNEVENNESS**2 * np.eye(len(even))
         evenly = np.kron(np.vstack([peaks(0.05), peaks(0.09)]), scalp_patterns(even))

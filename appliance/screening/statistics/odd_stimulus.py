@@ -28,7 +28,10 @@ def odd_stimulus_evidence(
 
 
 def streams(stimuli: Stimuli) -> NDArray[np.int16]:
-    """Each stimulus's option if its block has both rare and frequent ones of it, or NO_OPTION."""
+    """Return each stimulus's stream: its option, if that is both rare and frequent in its block.
+
+    All other stimuli get NO_OPTION.
+    """
     cell, frequent = _cells(stimuli, stimuli.option), stimuli.role == Role.STANDARD
     own = np.isin(cell, cell[frequent]) & np.isin(cell, cell[~frequent])
     return np.where(own, stimuli.option, np.int16(NO_OPTION))

@@ -95,7 +95,7 @@ def _lone_fillers(run: Features) -> NDArray[np.bool_]:
 
 
 def _slots(run: Features, rows: NDArray[np.bool_]) -> NDArray[np.float64]:
-    """(rows, steps, sources) the white EEG from each of those stimuli until the next is due."""
+    """Cut the white EEG from each of those stimuli until the next: (rows, steps, sources)."""
     onsets_s = run.stimuli.onset_s
     gap_s = min(float(np.median(np.diff(onsets_s))), RUN_OUT_S) if len(onsets_s) > 1 else 0
     times_s = np.arange(round(gap_s * GRID_HZ) + 1) / GRID_HZ
@@ -103,7 +103,7 @@ def _slots(run: Features, rows: NDArray[np.bool_]) -> NDArray[np.float64]:
 
 
 def _response_z(slots: NDArray[np.float64]) -> float:
-    """How alike the epochs are, in standard errors. Infinite if they are too few to tell."""
+    """Return how alike the epochs are, in standard errors; infinite if there are too few."""
     if len(slots) < FEWEST_EPOCHS:
         return np.inf
     epochs = slots[:, :-1].reshape(len(slots), -1)
