@@ -81,7 +81,7 @@ class Listener:
         self._unheard: dict[int, list[str]] = {}  # what the patient said, by run
 
     def listen(self, longest_s: float) -> Listening:
-        """However it ends, both the patient and the room are told."""
+        """Listen for calls. However that ends, tell both the patient and the room."""
         start_s, told, speaker = self._box.now_s, self._so_far, self._speaker
         try:
             with (

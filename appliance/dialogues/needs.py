@@ -56,7 +56,7 @@ def offer_board(session: Session, way: Input, *, after_sign: bool = False) -> Ch
             found = known.model_copy(update=facts)
             run.mark_whole()
             run.save_details()
-            if found.called is False:  # a sign that was no call must not displace any real news
+            if found.called is False:  # not announced, so "repeat" still gives the last real result
                 run.stored.save_result(found.as_json())
             else:
                 session.save_result(run.stored, found)

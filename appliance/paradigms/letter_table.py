@@ -17,7 +17,7 @@ TRAINING_WORDS = ("BRAIN", "POWER")
 
 
 def numbers_of(symbol: str) -> tuple[str, str]:
-    """Its row and its place."""
+    """Return the symbol's row and its place in that row."""
     row, place = divmod(SYMBOLS.index(symbol), 5)
     return NUMBERS[row], NUMBERS[place]
 
@@ -27,14 +27,14 @@ def symbols_of(text: str) -> list[str]:
 
 
 def in_table_letters(words: str) -> str:
-    """In capitals and spaces, without accents and punctuation. Empty if more would be lost."""
+    """Reduce words to A to Z and spaces. Return "" if more than accents and punctuation is lost."""
     parts = unicodedata.normalize("NFKD", re.sub("['\u2019]", "", words.upper()))
     plain = "".join(part for part in parts if not unicodedata.combining(part))
     return "" if re.search(r"[^\WA-Z]", plain) else " ".join(re.findall("[A-Z]+", plain))
 
 
 def offer_options(options: Sequence[str]) -> list[str]:
-    """Those of a speller's options that stand for offers."""
+    """Return those of a speller's options that stand for offered words."""
     return [option for option in (*OFFERS_BY_EAR, *OFFERS_BY_EYE) if option in options]
 
 
@@ -43,7 +43,7 @@ def unfinished_word(text: str) -> str:
 
 
 def with_offer(text: str, offer: str) -> str:
-    """The text once an offer has taken the place of its unfinished word."""
+    """Return the text with its unfinished word replaced by the offered one."""
     return f"{text.removesuffix(unfinished_word(text))}{offer} "
 
 
@@ -69,14 +69,14 @@ class Line:
 
 
 def next_symbol(text: str, goal: str) -> str:
-    """What someone who means `goal` has to choose now, if no offer fits."""
+    """Return the symbol that someone who means `goal` must choose next, if no offer fits."""
     if text in (goal, f"{goal} "):
         return END
     return symbols_of(goal)[len(text)] if goal.startswith(text) else UNDO
 
 
 def fitting_offer(text: str, goal: str, offers: Sequence[str]) -> int | None:
-    """The place of the offer that brings someone nearest to `goal`, if any brings them nearer."""
+    """Return the index of the offer that gets furthest towards `goal`, or None if none helps."""
     if not goal.startswith(text) or text == goal:
         return None
     fitting = [offer for offer in offers if f"{goal} ".startswith(with_offer(text, offer))]

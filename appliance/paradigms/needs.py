@@ -31,7 +31,7 @@ class Need:
 
 
 def board_of(entries: Sequence[str]) -> list[Need]:
-    """The needs in their order. Rest is always among them, since it is the way to say stop."""
+    """List the needs in order. Rest is always among them, since it is the way to say stop."""
     needs = [Need.of(entry) for entry in entries]
     return needs + [Need(REST)] * all(need.name != REST for need in needs)
 

@@ -124,7 +124,7 @@ def draw_shuffled(
 
 
 def draw_rounds(rng: np.random.Generator, items: Sequence[_Item], rounds: int) -> list[_Item]:
-    """Each item once in each round, and none twice running, which would be hard to count."""
+    """Shuffle the items once for each round. None comes twice running, which is hard to count."""
     drawn: list[_Item] = []
     while len(drawn) < rounds * len(items):
         order = [items[index] for index in rng.permutation(len(items))]
@@ -134,7 +134,7 @@ def draw_rounds(rng: np.random.Generator, items: Sequence[_Item], rounds: int) -
 
 
 def draw_cues(rng: np.random.Generator, options: tuple[str, ...], blocks: int) -> list[str]:
-    """Each option equally often, every order equally likely: the attention test relies on it."""
+    """Draw balanced cues, with every order equally likely. The attention test relies on that."""
     return [options[index % len(options)] for index in rng.permutation(blocks)]
 
 

@@ -20,7 +20,7 @@ DIAGONAL = tuple(row[place] for place, row in enumerate(GRID))
 
 
 def place_of(cell: str) -> tuple[int, int]:
-    """Its row and its column, from 0."""
+    """Return the cell's row and column, counted from 0."""
     return next((number, row.index(cell)) for number, row in enumerate(GRID) if cell in row)
 
 

@@ -27,7 +27,7 @@ MOST_CONFIRMING_BLOCKS = 16
 
 
 def has_verdict(session: Session) -> bool:
-    """Whether all visits together show that the patient follows the instruction."""
+    """Tell whether all visits together show that the patient follows the instruction."""
     return load_screens(session.store, session.patient).verdict is Finding.FOLLOWS_INSTRUCTION
 
 

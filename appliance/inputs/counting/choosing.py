@@ -63,7 +63,7 @@ def listen(session: Session, run: EegRun, chooser: Chooser, blocks: Iterable[Blo
 
 
 def lasting(paradigm: Paradigm, design: Design, seconds: float) -> Design:
-    """The design of a block that lasts at least so long."""
+    """Return the design with enough sequences for a block to last at least `seconds`."""
     stimuli = paradigm.draw_block(np.random.default_rng(0), design, None).stimuli
     block_s = stimuli[-1].onset_s - stimuli[0].onset_s
     return replace(design, sequences=math.ceil(design.sequences * seconds / block_s) + 1)

@@ -22,7 +22,7 @@ class Delay(NamedTuple):
 
     @classmethod
     def of(cls, paradigm: Paradigm, settings: Settings, measured: Collection[str]) -> "Delay":
-        """`measured` names the parts of the box that had been calibrated."""
+        """Return the delay of this paradigm's stimuli. `measured` names the calibrated parts."""
         part = delayed_part(paradigm)
         amplifier = settings.amplifier
         earphones = settings.sound.devices[1] if part == "sound" else ""

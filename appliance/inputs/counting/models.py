@@ -31,7 +31,7 @@ MOST_AT_ONCE = 20  # cued runs, and as many questions; older ones would count fo
 
 
 def model_of(session: Session, paradigm: Paradigm) -> Model | None:
-    """The patient's model in the present set-up, once it has learnt from any new runs."""
+    """Return the patient's model for the present set-up, after teaching it any new runs."""
     model, lessons, delay = _stored(session, paradigm)
     now = Delay.of(paradigm, session.settings, session.measured)
     new = _new_runs(session, paradigm, _last(lessons))
@@ -58,7 +58,7 @@ def model_of(session: Session, paradigm: Paradigm) -> Model | None:
 
 
 def is_in_set_up(session: Session, paradigm: Paradigm, run: IndexedRun) -> bool:
-    """Whether the run was played as the paradigm would be now."""
+    """Tell whether the run was played as the paradigm would be now."""
     try:
         then = Settings.checked(run.info.settings, run.path.name)
     except BadInput:
@@ -138,7 +138,7 @@ def _present_set_up(session: Session, paradigm: Paradigm) -> list[Any]:
 
 
 def _set_up(settings: Settings, paradigm: Paradigm) -> list[Any]:
-    """What shapes a response. If any of it changes, a model no longer holds."""
+    """List the settings that shape a response. If any changes, a model no longer holds."""
     design, profile = settings.design(paradigm.name), settings.patient
     where = profile.sites if paradigm.tactors else profile.ear
     return [list(settings.amplifier.channels), where, design.soa_ms, design.stimulus_ms]

@@ -24,7 +24,7 @@ def _no_flashes(patient: str) -> NotReady:
 
 @contextmanager
 def table_shown(session: Session, paradigm: Paradigm) -> Iterator[None]:
-    """Within, the table stands on the monitor. Only flashes need one.
+    """Show the letter table on the monitor during the block. Only flashes need a monitor.
 
     Raises NotReady if anyone could see them, and the profile does not allow them.
     """

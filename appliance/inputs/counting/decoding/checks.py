@@ -17,12 +17,12 @@ MOST_CHECKED = 6  # options that are each cued; of more, a short check takes onl
 
 
 def confirms(decoder: Decoder, recording: Recording) -> bool | None:
-    """Whether cued blocks bear the decoder out. None if more of them are needed to tell."""
+    """Tell whether the decoder reads cued blocks rightly. None means that more are needed."""
     return _reaches(CONFIRMING_ODDS, *_log_odds(decoder, recording, lambda cue: cue), decoder)
 
 
 def has_the_sides_right(decoder: Decoder, recording: Recording) -> bool | None:
-    """As `confirms`, but only against the other side, which takes fewer blocks.
+    """Tell whether left and right are not swapped. This takes fewer blocks than `confirms`.
 
     A dead tactor would pass that, so a side on which plainly nothing was counted fails too.
     """
@@ -35,7 +35,7 @@ def has_the_sides_right(decoder: Decoder, recording: Recording) -> bool | None:
 def _reaches(
     odds: tuple[float, ...], cues: NDArray[np.intp], logs: NDArray[np.float64], decoder: Decoder
 ) -> bool | None:
-    """`odds` are over the other options and, if there is a second, over none."""
+    """Tell whether the blocks reach `odds`: over the other options, and perhaps over none."""
     totals = logs.sum(axis=0)[: len(odds)]
     if not len(cues) or totals.min() <= -np.log(REFUTING_ODDS):
         return False
@@ -45,7 +45,7 @@ def _reaches(
 
 
 def log_odds_of_a_swap(decoder: Decoder, recording: Recording) -> NDArray[np.float64]:
-    """(2,) that of two options the uncued one was counted: over the cued one, and over none."""
+    """Return two log odds that the uncued option was counted: over the cued one, and over none."""
     if len(decoder.options) != 2:
         return np.zeros(2)
     return np.asarray(_log_odds(decoder, recording, lambda cue: 1 - cue)[1].sum(axis=0))
@@ -54,7 +54,7 @@ def log_odds_of_a_swap(decoder: Decoder, recording: Recording) -> NDArray[np.flo
 def _log_odds(
     decoder: Decoder, recording: Recording, counted: Callable[[int], int]
 ) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
-    """Each block's cue, and (blocks, 2) for the counted option: over the others, and over none."""
+    """Return the cues, and (blocks, 2) log odds of the counted option over others and none."""
     decoder.check_fits(recording)
     likelihood, eeg = Likelihood(decoder), EegStream.of(recording, decoder.front_end)
     cues, logs = [], []

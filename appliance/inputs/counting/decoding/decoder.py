@@ -26,7 +26,7 @@ class Kind(NamedTuple):
 
 
 def kinds_of(stimuli: Stimuli, options: tuple[str, ...]) -> NDArray[np.intp]:
-    """(n, 2) the Kind of each stimulus, for a decoder with these options."""
+    """Return the Kind of each stimulus as (n, 2), for a decoder with these options."""
     own = [options.index(name) if name in options else NO_OPTION for name in stimuli.options]
     option = np.array([*own, NO_OPTION])[stimuli.option]
     return np.column_stack([option, stimuli.role != Role.STANDARD])
@@ -67,8 +67,9 @@ def response_steps(front_end: FrontEnd) -> int:
 
 
 def attention_gains(stimuli: Stimuli, options: tuple[str, ...]) -> NDArray[np.float64]:
-    """(2, n, options) how much of the frequent and of the rare attention wave each stimulus evokes.
+    """Return how strongly each stimulus evokes the attention waves, as (2, n, options).
 
+    The first axis is the frequent and the rare wave.
     A rare stimulus that comes soon after the last of the attended option evokes less.
     """
     members, rare = stimuli.stand_for(options), (stimuli.role != Role.STANDARD)[:, None]
@@ -84,8 +85,9 @@ def onset_pulses(
     steps: int,
     front_end: FrontEnd,
 ) -> NDArray[np.float64]:
-    """(groups, steps, response steps): times a response, it adds that up over a group's onsets.
+    """Build the matrices that add up a response over the onsets of each group of stimuli.
 
+    The result is (groups, steps, response steps).
     `groups` is (onsets, groups) gains. An onset between two steps is shared between them.
     """
     length, (before, part) = response_steps(front_end), np.divmod(onset_s * front_end.grid_hz, 1)
@@ -111,7 +113,7 @@ class Decoder:
     front_end: FrontEnd = FRONT_END
 
     def doubt(self, attention: NDArray[np.float64]) -> float:
-        """The variance of a gain of these whitened attention waves, from the noise in training."""
+        """Return how uncertain the size of these whitened attention waves is, as a variance."""
         return float(1 / max(self.examples * np.square(attention[1]).sum(), 1e-9))
 
     def check_fits(self, recording: Recording) -> None:

@@ -33,7 +33,7 @@ class Terms:
     def products(
         self, gram: NDArray[np.float64], cross: NDArray[np.float64]
     ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """A design's products with itself and with white EEG, by term and not by step."""
+        """Convert a design's products with itself and with white EEG from steps to terms."""
         weighted = (gram @ self.white.reshape(len(gram), -1)).reshape(self.white.shape)
         return self.white.T @ weighted, cross.ravel() @ self.white
 
@@ -54,7 +54,7 @@ class ResponseEstimator:
     def estimate(
         self, gram: NDArray[np.float64], cross: NDArray[np.float64]
     ) -> NDArray[np.float64]:
-        """(steps, channels) in µV, from a design's products with itself and with white EEG."""
+        """Estimate a (steps, channels) response in µV from the regression's products."""
         products, matches = self._terms.products(gram, cross)
         information, axes = np.linalg.eigh(products)
         score, peaks = matches @ axes, axes.T @ self._peaks

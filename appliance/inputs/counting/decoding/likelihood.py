@@ -63,7 +63,7 @@ class Evidence:
 
     @cached_property
     def support(self) -> NDArray[np.float64]:
-        """(options,) against a common baseline: only their differences count."""
+        """The log likelihood of each option. Only the differences between them mean anything."""
         neither, each = self._gains()
         return self._log_likelihood(neither + each, np.full(len(each) + 1, OWN_SPREAD))
 
@@ -73,7 +73,7 @@ class Evidence:
 
     @property
     def over_absent(self) -> float:
-        """For the options' usual own responses, against none at all, where nothing is counted."""
+        """The log odds that the brain still responds to the stimuli, if nothing is counted."""
         awake, each = self._gains()
         absent = np.r_[np.zeros(2 * len(each)), 1]
         logs = self._log_likelihood(np.array([awake, absent]), np.full(len(each) + 1, OWN_SPREAD))
@@ -81,7 +81,7 @@ class Evidence:
 
     @property
     def over_unswapped(self) -> float:
-        """For two options' own responses being exchanged, whichever is counted."""
+        """The log odds that the two options' responses are swapped, whichever is counted."""
         if self.swap is None:
             return -np.inf
         neither, each = self._gains()
@@ -91,7 +91,7 @@ class Evidence:
         return float(swapped.max() - logs.max()) / max(self.noise, 1.0)
 
     def over_felt(self, option: int) -> float:
-        """For this option's own response being gone while the others stay, if none is counted."""
+        """Return the log odds that only this option's response is gone, if nothing is counted."""
         awake, each = self._gains()
         gone, absent = awake.copy(), np.r_[np.zeros(2 * len(each)), 1]
         gone[len(each) + option] = 0
@@ -123,14 +123,14 @@ class Evidence:
         return over_none, over_several[0] - over_several[1:].max()
 
     def _gains(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """(sources,) without attention, and (options, sources) what attention to each adds."""
+        """Return the sources' gains without attention, and what attending to each option adds."""
         count = len(self.cross) // 2
         return np.r_[np.zeros(count), np.ones(count + 1)], np.eye(count, len(self.cross))
 
     def _log_likelihood(
         self, gains: NDArray[np.float64], own_spread: NDArray[np.float64]
     ) -> NDArray[np.float64]:
-        """(hypotheses,) for (hypotheses, sources) gains, give or take their spread."""
+        """Return the log likelihood of each row of (hypotheses, sources) uncertain gains."""
         variance = np.r_[np.full(len(own_spread) - 1, self.doubt), own_spread**2]
         noise = max(self.noise, 1.0) * np.eye(len(variance))
         seen = np.linalg.solve(noise + self.gram * variance, np.c_[self.gram, self.cross])
@@ -149,12 +149,12 @@ class Likelihood:
         self._model = cache(self._model_of)
 
     def evidence(self, eeg: EegStream, stimuli: Stimuli) -> Evidence:
-        """From the first of these stimuli until the response to the last has run out."""
+        """Weigh the EEG from the first of these stimuli to the end of the last response."""
         start_s = stimuli.onset_s[0] - 1 / self._decoder.front_end.grid_hz
         return self.between(eeg, stimuli, start_s, stimuli.onset_s[-1] + RUN_OUT_S)
 
     def between(self, eeg: EegStream, stimuli: Stimuli, start_s: float, end_s: float) -> Evidence:
-        """From that span of the EEG. The stimuli may begin before it and go on after it."""
+        """Weigh that span of the EEG. The stimuli may begin before it and go on after it."""
         decoder, front_end, count = self._decoder, self._decoder.front_end, len(self.options)
         start_s -= front_end.lags / front_end.grid_hz  # for the whitener
         eeg_uv = eeg.between(start_s, end_s)[:, decoder.used]
@@ -186,7 +186,7 @@ class Likelihood:
     def _change_by_swap(
         self, stimuli: Stimuli, steps: int, own: NDArray[np.float64]
     ) -> NDArray[np.float64]:
-        """(steps, channels) what the white signal gains if each option feels like the other."""
+        """Return the (steps, channels) change in the white signal if the tactors are swapped."""
         decoder, kinds = self._decoder, kinds_of(stimuli, self._decoder.options)
         first, second = Kind(0, rare=True), Kind(1, rare=True)
         signs = (kinds == first).all(axis=1) * 1.0 - (kinds == second).all(axis=1)
@@ -207,7 +207,7 @@ class Likelihood:
     def _expected(
         self, stimuli: Stimuli, steps: int, attention: NDArray[np.float64], own: NDArray[np.float64]
     ) -> NDArray[np.float64]:
-        """(sources, steps, channels) the white signal of each source of `Evidence`."""
+        """Return the white signal of each source of `Evidence`, as (sources, steps, channels)."""
         decoder, count = self._decoder, len(self.options)
 
         def summed(groups: NDArray[Any], response: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -227,7 +227,7 @@ class Likelihood:
 
 
 def _noise_along(expected: NDArray[np.float64], residual: NDArray[np.float64]) -> float:
-    """How much more than white noise the residual resembles these signals, over all time shifts.
+    """Return how much more the residual resembles these signals than white noise would.
 
     Noise that training did not have may be strong just where the attention wave lies.
     """

@@ -87,7 +87,7 @@ class Model:
         return Model(sums, self.decoder, swapped, False, self.knows_sides, latest_was_swapped=True)
 
     def leaves_swap_open(self, recording: Recording) -> bool:
-        """Whether cued blocks speak for a swap of unchecked sides, but too weakly to learn it."""
+        """Tell whether cued blocks hint that the sides are swapped, but too weakly to be sure."""
         if self.knows_sides:
             return False
         over_cued, over_none = log_odds_of_a_swap(self.decoder, recording)

@@ -31,8 +31,9 @@ def bits_per_minute(accuracy: float, symbols: int, seconds_each: float) -> float
 
 
 def mutual_bits(row_right: NDArray[np.bool_], place_right: NDArray[np.bool_]) -> float:
-    """The mutual information of a meant and a chosen letter of the 5 x 5, from (letters,) marks.
+    """Return the mutual information of the meant and the chosen letter of the 5 x 5 table.
 
+    The arguments say for each letter whether its row and its place were read rightly.
     Ten letters cannot fill a table of confusions. So it is taken to be the same for each letter,
     with its own share for the right row, the right column, both and neither.
     """
@@ -42,7 +43,7 @@ def mutual_bits(row_right: NDArray[np.bool_], place_right: NDArray[np.bool_]) ->
 
 
 def score_training(screen: Recording, words: Recording) -> TrainingResult:
-    """Each of the two words is read by a decoder that has seen only the screen and the other."""
+    """Score the two training words, each by a decoder trained on the screen and the other word."""
     blocks = np.unique(words.stimuli.block)
     first, second = (_part(words, half) for half in np.array_split(blocks, 2))
     sequences = math.ceil(np.bincount(words.stimuli.block).max() / len(words.stimuli.options))
@@ -54,7 +55,10 @@ def score_training(screen: Recording, words: Recording) -> TrainingResult:
 
 
 def score_numbers(right: NDArray[np.bool_], sequence_s: float) -> TrainingResult:
-    """`right` is (blocks, sequences heard); the blocks are each letter's row, then its place."""
+    """Score the training from `right`, which says whether each block was read rightly.
+
+    It is (blocks, sequences heard). The blocks are each letter's row, and then its place.
+    """
     accuracy = (right[::2] & right[1::2]).mean(axis=0)
     enough = np.flatnonzero(accuracy >= USABLE_ACCURACY)
     final, letter_s = float(accuracy[-1]), 2 * len(accuracy) * sequence_s
@@ -70,7 +74,7 @@ def score_numbers(right: NDArray[np.bool_], sequence_s: float) -> TrainingResult
 
 
 def _right(decoder: Decoder, recording: Recording, sequences: int) -> NDArray[np.bool_]:
-    """(numbers, sequences heard): whether each cued row or place was ahead of all others."""
+    """Tell whether each cued row or place led all others, as (numbers, sequences heard)."""
     likelihood, eeg = Likelihood(decoder), EegStream.of(recording, decoder.front_end)
     right = []
     for block in recording.stimuli.blocks():

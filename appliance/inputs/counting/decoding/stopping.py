@@ -53,7 +53,7 @@ class Rule:
 
     @classmethod
     def among(cls, options: int, longest_s: float) -> Self:
-        """The rule for so many options. With more of them, counting any one pair is less likely."""
+        """Make the rule for so many options. With more, counting any one pair is less likely."""
         over_several = cls.over_several / max(options - 1, 1) ** 2
         over_neither = cls.over_neither if options == 2 else OVER_NEITHER_OF_MANY
         return cls(longest_s, over_neither, over_several=over_several)
@@ -64,7 +64,7 @@ class Rule:
         return len(prior) == len(decoder.options) and min(prior) >= 0 and sum(prior) > 0
 
     def option_chosen(self, evidence: Evidence, seconds: float, extra: float = 1.0) -> int | None:
-        """The option that has the odds, times `extra`, after so many seconds; or None."""
+        """Return the option whose odds suffice after `seconds`, or None. `extra` raises the bar."""
         prior = np.ones(len(evidence.support)) if self.prior is None else np.array(self.prior)
         log_prior = np.log(np.maximum(prior / prior.sum(), 1e-300))
         support = evidence.support + log_prior
@@ -78,7 +78,7 @@ class Rule:
         return best if attends and over_several >= np.log(self.over_several) else None
 
     def is_idle(self, evidence: Evidence, lately: Evidence, seconds: float) -> bool:
-        """Whether it is clear that nobody is counting, and `lately` shows no sign of it either."""
+        """Tell whether nobody is counting, both over the whole choice and `lately`."""
         if not self.idle_odds or seconds < IDLE_S:
             return False
         needed = np.log(self.idle_odds)
@@ -114,7 +114,7 @@ class LiveRecording:
             self.add_stimulus(event.onset_s, *found)
 
     def add_stimulus(self, onset_s: float, role: Role, label: str | None) -> None:
-        """Of the role, only whether it is rare is kept, so no cue can reach the choice."""
+        """Add a stimulus. Only whether it is rare is kept, so that no cue can reach the choice."""
         number = self._sets.setdefault(label, len(self._sets)) if label else NO_OPTION
         insort(self._stimuli, (onset_s, role != Role.STANDARD, number))
 
@@ -158,7 +158,7 @@ class Chooser(LiveRecording):
             self._give_up()
 
     def close(self) -> Decision:
-        """No more is coming: weigh the whole block, with the last response."""
+        """End the block, and decide from all of its EEG, including the last response."""
         if self._stimuli:
             self._weigh(len(self._stimuli) - 1, RUN_OUT_S)
         return self._give_up()

@@ -42,7 +42,7 @@ class Sums:
     examples: float  # rare stimuli of one option that were seen unattended
 
     def scaled(self, weight: float) -> "Sums":
-        """As if there had been that many times as much of the same EEG."""
+        """Return the sums as if there had been `weight` times as much of the same EEG."""
         scaled = {name: weight * getattr(self, name) for name in ("gram", "cross", "seconds")}
         return replace(self, **scaled, examples=weight * self.examples)
 
@@ -66,7 +66,7 @@ class Sums:
         )
 
     def _filled_from(self, donor: "Sums") -> "Sums":
-        """With the donor's channels: those that are lacking are predicted from the others."""
+        """Return the sums with the donor's channels, predicting missing ones from the rest."""
         if (self.used == donor.used).all():
             return self
         own, known = np.tile(donor.used[self.used], LAGGED), np.tile(self.used[donor.used], LAGGED)

@@ -57,7 +57,7 @@ def sum_up(
         raise BadInput(f"{recording.name}: has no usable channel to learn from")
 
     def blocks() -> Iterator[tuple[NDArray[np.float64], NDArray[np.float64]]]:
-        """Each one's design and EEG. Made anew each time, so that only one is in memory."""
+        """Yield each block's design and EEG, one at a time to save memory."""
         for stimuli in cued:
             start_s, end_s = stimuli.onset_s[[0, -1]] + (-MARGIN_S, RESPONSE_S)
             eeg_uv = FRONT_END.on_grid(signal.eeg_uv, signal.rate_hz, start_s, end_s)[:, used]
@@ -96,7 +96,7 @@ def fit(sums: Sums) -> Decoder:
 
 
 def for_next_screen(sums: Sums) -> EarlierRuns:
-    """What the sums say about attention to rare stimuli, as a screen's test takes it."""
+    """Turn the sums into what a screen's attention test should expect of this patient."""
     whitener = Whitener(sums.covariance)
     rare = _Products(sums.gram, whitener.of_lagged(sums.cross)).without_first(len(sums.kinds) + 1)
     terms = Terms(whitener, np.eye(SHAPES), np.eye(sums.used.sum()))
@@ -118,7 +118,7 @@ def _options_and_kinds(blocks: Sequence[Stimuli]) -> tuple[tuple[str, ...], tupl
 
 
 def _unattended(block: Stimuli) -> int:
-    """How often a rare stimulus stood for an option without the cued one; 0 without a cue."""
+    """Count how often a rare stimulus stood for options other than the cued one; 0 if none is."""
     cue, options = block.cue(), block.single_options()
     if cue not in options:
         return 0
@@ -129,7 +129,7 @@ def _unattended(block: Stimuli) -> int:
 def _design(
     block: Stimuli, steps: int, options: tuple[str, ...], kinds: Sequence[Kind]
 ) -> NDArray[np.float64]:
-    """(steps, terms) for each kind, and then for attention to frequent and to rare stimuli."""
+    """Build the (steps, terms) design: each kind of stimulus, then the two attention waves."""
     option, rare = kinds_of(block, options).T
     groups = [(rare == k.rare) & ((option == k.option) | (k.option == NO_OPTION)) for k in kinds]
     attended = attention_gains(block, (str(block.cue()),))[:, :, 0]
@@ -139,7 +139,7 @@ def _design(
 
 
 def _responses(sums: Sums) -> NDArray[np.float64]:
-    """(responses, steps, channels) in µV: of each kind, and then the two attention waves."""
+    """Estimate (responses, steps, channels) in µV: each kind's, then the two attention waves."""
     whitener = Whitener(sums.covariance)
     products = _Products(sums.gram, whitener.of_lagged(sums.cross))
     estimator = ResponseEstimator(whitener)
@@ -157,20 +157,20 @@ class _Products:
     cross: NDArray[np.float64]  # (terms, channels)
 
     def without_first(self, responses: int) -> "_Products":
-        """What tells of the other responses, whatever the first ones may be."""
+        """Remove the first `responses` from the regression, treating them as unknown."""
         n = responses * _STEPS
         shared = np.linalg.solve(self.gram[:n, :n] + 1e-6 * np.eye(n), self.gram[:n, n:]).T
         gram = self.gram[n:, n:] - shared @ self.gram[:n, n:]
         return _Products(gram, self.cross[n:] - shared @ self.cross[:n])
 
     def given_last(self, responses_uv: NDArray[np.float64], whitener: Whitener) -> "_Products":
-        """What is left for the other responses, once the last ones are known."""
+        """Remove the last responses from the regression, given their known values."""
         known = np.vstack([*whitener.response(responses_uv)])
         n = len(self.gram) - len(known)
         return _Products(self.gram[:n, :n], self.cross[:n] - self.gram[:n, n:] @ known)
 
     def fit(self, estimator: ResponseEstimator, whitener: Whitener) -> NDArray[np.float64]:
-        """(responses, steps, channels) in µV: each in turn, from what the others leave."""
+        """Estimate (responses, steps, channels) in µV, each from what the others leave over."""
         white = np.zeros_like(self.cross)
         responses_uv = np.zeros_like(self.cross)
         spans = [slice(at, at + _STEPS) for at in range(0, len(white), _STEPS)]
