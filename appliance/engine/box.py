@@ -124,7 +124,7 @@ class Box:
 
     @contextmanager
     def buttons_locked(self, on: bool = True) -> Iterator[None]:
-        """Within, NEXT and OK do nothing."""
+        """Ignore NEXT and OK for the length of the `with` block."""
         before, self._buttons_locked = self._buttons_locked, on
         self.presses.clear()
         self.link.send(LockButtons(on))
@@ -136,7 +136,7 @@ class Box:
 
     @contextmanager
     def own_buttons_only(self) -> Iterator[None]:
-        """Within, a reply must come from someone who stands at the box, and not from the page."""
+        """Take replies only from the box's own buttons, and not from the page, in this block."""
         before, self.takes_remote_presses = self.takes_remote_presses, False
         try:
             yield
@@ -147,7 +147,7 @@ class Box:
     def converting(
         self, mode: Mode = Mode.EEG, attached: tuple[bool, ...] | None = None
     ) -> Iterator[EegStarted]:
-        """Within, reports carry samples. However it ends, touch and sound end with it."""
+        """Stream EEG samples during the block. Stop all touch and sound when it ends."""
         self._started = None
         self.link.send(SetEeg(mode, attached))
         try:
@@ -160,7 +160,7 @@ class Box:
 
     @contextmanager
     def watching_switch(self) -> Iterator[None]:
-        """Within, reports carry the edges of the patient's switch."""
+        """Report each opening and closing of the patient's switch during the block."""
         before, self._watches_switch = self._watches_switch, True
         self.link.send(WatchSwitch(on=True))
         try:
@@ -171,7 +171,7 @@ class Box:
 
     @contextmanager
     def monitor(self, *, is_needed: bool) -> Iterator[MonitorKind]:
-        """Within, pictures are shown if there is a monitor. However it ends, that goes dark."""
+        """Open the monitor, if there is one, for the block. It goes dark when that ends."""
         self.catch_up()
         self._monitor = None
         self.link.send(OpenDisplay(is_needed))
@@ -234,7 +234,7 @@ class Box:
         self.link.send(OpenSound())
 
     def play_sound(self, frames: NDArray[np.int16], listener: Listener) -> None:
-        """`frames` is (n, 2)."""
+        """Start playing (n, 2) stereo frames to the patient or to the room."""
         if listener is Listener.ROOM and self.settings.sound.room_device == NO_DEVICE:
             return
         sound = Sound(0, frames, self._tag())

@@ -291,7 +291,7 @@ class DeviceLoop:
         self._flush()  # before any sample, so that whoever starts to record now gets them all
 
     def _expect_to_block(self) -> None:
-        """No pin may be on while the loop cannot switch it off."""
+        """Switch all pins off before a slow call, during which the loop could not do so."""
         self._pulser.stop()
         self._report.quiet_for_s = OPENING_S
         self._flush()

@@ -17,7 +17,7 @@ _ESCAPE = b"\x1b"
 
 @contextmanager
 def each_key(terminal: int, box: Box, take: Callable[[str], None]) -> Iterator[None]:
-    """Within, `take` gets each key in small letters, as soon as it is pressed."""
+    """Pass each key to `take` in small letters, as soon as it is pressed, during the block."""
 
     def read_keys(_report: Report) -> None:
         typed = read_ready(terminal, 0.0)

@@ -14,13 +14,13 @@ class Link(Protocol):
     def send(self, command: Command) -> None: ...
 
     def post(self, command: Command) -> None:
-        """As `send`, from another thread."""
+        """Send a command from another thread."""
 
     def receive(self) -> Report:
-        """The next report; one comes several times a second."""
+        """Wait for the next report. One comes several times a second."""
 
     def has_report(self) -> bool:
-        """Whether `receive` would return at once."""
+        """Tell whether `receive` would return at once."""
 
     def close(self) -> None:
         """Leave every output off."""

@@ -21,7 +21,7 @@ LARGEST_BACKLOG_BYTES = 10_000_000
 
 
 def run(channel: Channel) -> None:
-    """The first message opens the hardware; after it, None is a heartbeat."""
+    """Run the device loop. The first message opens the hardware; later, None is a heartbeat."""
     while not (messages := channel.get()):
         channel.wait(1.0)
     try:

@@ -18,7 +18,7 @@ class Follower(Protocol):
     """Sees the recording as it grows, exactly as a reader of the file will."""
 
     def add_eeg(self, eeg_uv: NDArray[np.float64]) -> None:
-        """(samples, channels), NaN where lost."""
+        """Take (samples, channels) of EEG, with NaN for lost samples."""
 
     def add_event(self, event: Event) -> None: ...
 
@@ -93,7 +93,7 @@ class Recorder:
         self._add_event(Event(round(onset_s, 4), round(duration_s, 4), label))
 
     def host_time_s(self, position_s: float) -> float:
-        """When the scalp had the voltage that stands at that place in the recording."""
+        """Convert a position in the recording to the host's time of that voltage at the scalp."""
         number = position_s * RATE_HZ + self._first_number - FILTER_DELAY_SAMPLES
         return self._fit.time_at(number) - self._delay_s
 

@@ -57,7 +57,7 @@ def numbered_table(
 
 
 def fits_its_cell(offer: str) -> bool:
-    """Whether an offer is shown whole, with no word broken."""
+    """Tell whether an offered word or phrase fits its cell, with no word broken."""
     return " ".join(_wrapped(offer)[0]) == offer
 
 

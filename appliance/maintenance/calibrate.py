@@ -108,7 +108,7 @@ def play_meter_tone(session: Session) -> None:
 
 
 def store_level(session: Session, reading_db: float) -> Measured:
-    """`reading_db` is what the meter showed for the tone."""
+    """Store the sound level, given what the meter showed for the test tone."""
     full_scale_db, sound = round(reading_db - METER_DBFS, 1), session.settings.sound
     least_db, most_db = FULL_SCALE_DB
     if full_scale_db < least_db:
@@ -132,7 +132,7 @@ def store_level(session: Session, reading_db: float) -> Measured:
 def onsets_after(
     loop_uv: NDArray[np.floating], onsets_s: list[float], assumed_s: float
 ) -> NDArray[np.float64]:
-    """For each stimulus that shows, the seconds from its event until the loop is at half height."""
+    """Return each visible stimulus's delay, from its event until the loop is at half height."""
     times_s = np.arange(-round((assumed_s + 0.1) * RATE_HZ), round((0.45 - assumed_s) * RATE_HZ))
     quiet, late_s = round(0.05 * RATE_HZ), []
     for onset_s in onsets_s:

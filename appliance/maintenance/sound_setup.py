@@ -59,7 +59,7 @@ def set_up_sound(session: Session) -> bool:
 
 
 def find_speaker(session: Session, *, anew: bool = False) -> None:
-    """If the room's card is in doubt, speak softly on each card until someone answers."""
+    """Find the room's card if it is in doubt, by speaking softly on each until someone answers."""
     box, speaker = session.box, session.speaker
     with _trying(session, replace(box.cards_in_use, room=None) if anew else box.cards_in_use):
         cards = box.look_at_cards().for_room

@@ -7,7 +7,7 @@ _MOUNT_FOLDERS = (Path("/run/media"), Path("/media"))
 
 
 def find_sticks(folder: Path) -> list[Path]:
-    """In order of name; empty if there is none.
+    """List the USB sticks in order of name.
 
     A pulled stick can leave its mount point behind, and a copy to that would stay on the box. So
     in the system's own folders only mounted ones count; elsewhere any sub-folder does.
@@ -21,7 +21,7 @@ def find_sticks(folder: Path) -> list[Path]:
 
 
 def files_on(stick: Path, *suffixes: str) -> list[Path]:
-    """Those at the top of the stick, without the hidden ones that Windows and macOS leave."""
+    """List the files at the top of the stick, without those that Windows and macOS hide."""
     try:
         paths = [path for path in stick.iterdir() if path.suffix.lower() in suffixes]
     except OSError:

@@ -63,7 +63,7 @@ class Speaker:
 
     @contextmanager
     def at_ear_level(self, level_db: float) -> Iterator[None]:
-        """Within, all words have this level as earphones would give it, even the room's."""
+        """Speak all words in the block, even the room's, as softly as earphones at this level."""
         self._ear_level_db = level_db
         try:
             yield
@@ -135,7 +135,7 @@ class Speaker:
         return np.concatenate(parts[:-1])
 
     def _sayable(self, prompt: str) -> list[str]:
-        """Without the synthesiser, someone's own words are spelt."""
+        """Return the prompt, or spell it out if it needs the synthesiser and that is missing."""
         if not isinstance(prompt, Words) or synthesise(prompt, self.catalogue.voice) is not None:
             return [prompt]
         if letters := in_table_letters(prompt):

@@ -38,7 +38,7 @@ class Calibration(Section):
     level: MeasuredLevel | None = None
 
     def holds_for(self, settings: Settings) -> list[Part]:
-        """The parts that were measured with the devices of those settings."""
+        """Return the parts that were measured with the devices of those settings."""
         return [
             part
             for part in PARTS
@@ -73,13 +73,13 @@ def delayed_part(paradigm: Paradigm) -> Part:
 
 
 def quietest(settings: Settings) -> Settings:
-    """The settings that are safe with any earphones."""
+    """Return the settings with the sound so soft that it is safe with any earphones."""
     safe = {"full_scale_db": FULL_SCALE_DB[1], "patient_mixer_db": LOWEST_MIXER_DB}
     return settings.model_copy(update={"sound": settings.sound.model_copy(update=safe)})
 
 
 def devices_of(part: Part, settings: Settings) -> str:
-    """What a measurement rests on. A delay includes the amplifier's own."""
+    """Name the devices that a measurement of this part is valid for."""
     amplifier = settings.amplifier
     board = f"{amplifier.board} {amplifier.lsl_stream} {amplifier.delay_ms:g}"
     earphones = settings.sound.devices[1]
@@ -88,7 +88,7 @@ def devices_of(part: Part, settings: Settings) -> str:
 
 
 def load_calibration(store: Store) -> Calibration:
-    """A damaged one is refused: without its level, sounds could be far too loud."""
+    """Load the calibration. A damaged one is refused, since sounds could then be far too loud."""
     if not os.path.exists(path := _path(store)):  # noqa: PTH110 - false if the folder is unreadable
         return Calibration()
     if (content := documents.load(path)) is None:

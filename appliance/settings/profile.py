@@ -125,14 +125,14 @@ class Profile(Section):
 
 
 def load_profile(store: Store, patient: str, defaults: Profile) -> Profile:
-    """What was set for this patient, on top of the box's defaults. BadInput if it is damaged."""
+    """Load the patient's profile on top of the box's defaults. A damaged one raises BadInput."""
     return changed_profile(store, patient, defaults, {})[0]
 
 
 def changed_profile(
     store: Store, patient: str, defaults: Profile, changes: dict[str, Any], *, anew: bool = False
 ) -> tuple[Profile, set[str]]:
-    """The profile after the changes, and the keys that are its own. `anew` drops the stored one."""
+    """Return the changed profile, and the keys set for this patient. `anew` drops the old one."""
     own = {} if anew else store.load_document(patient, _DOCUMENT)
     if own is None and store.document_path(store.spelling(patient), _DOCUMENT).exists():
         raise BadInput(

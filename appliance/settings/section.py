@@ -31,5 +31,5 @@ class Section(BaseModel):
 
 
 def any_case(value: object) -> object:
-    """For a choice among fixed words, as people type them."""
+    """Strip and lower a typed word, so that it matches a fixed choice in any letter case."""
     return value.strip().lower() if isinstance(value, str) else value

@@ -28,7 +28,7 @@ _CROSSFADE = np.sin(np.pi * (np.arange(2 * SEGMENT) + 0.5) / (2 * SEGMENT))[:, N
 
 
 def scalp_pattern(x: float, y: float, spread: float) -> NDArray[np.float64]:
-    """(channels,) a smooth patch centred there, 1 at its strongest electrode."""
+    """Return a smooth (channels,) patch centred there, which is 1 at its strongest electrode."""
     pattern: NDArray[np.float64] = np.exp(-((POSITIONS - (x, y)) ** 2).sum(axis=1) / spread**2 / 2)
     return pattern / float(pattern.max())
 
@@ -72,7 +72,7 @@ def ward_artefacts(rng: np.random.Generator) -> Segments:
 
 
 def recorded_eeg(rng: np.random.Generator, eeg_uv: NDArray[np.floating]) -> Segments:
-    """A recording at GRID_HZ from a random moment on, mirrored at its ends: it never jumps."""
+    """Play a recording at GRID_HZ from a random moment, mirrored at its ends to avoid jumps."""
     samples, channels = eeg_uv.shape
     # Missing electrodes repeat the others at another time: an exact copy would cancel out.
     lags = np.arange(CHANNELS) // channels * (samples // CHANNELS)

@@ -43,7 +43,7 @@ TACTOR_STATES = (AS_TOLD, "swapped", "dead-left", "dead-right", "dead-distractor
 
 
 def worn_at(sites: dict[str, str], state: str) -> dict[str, str]:
-    """Where each tactor is felt, in one of TACTOR_STATES. A dead one is left out."""
+    """Return where each tactor is felt in one of TACTOR_STATES. A dead one is left out."""
     if state == "swapped":
         return sites | {"left": sites["right"], "right": sites["left"]}
     return {tactor: site for tactor, site in sites.items() if state != f"dead-{tactor}"}
@@ -229,7 +229,7 @@ class _Mirrored:
         self._window.send(order)
 
     def receive(self) -> list[News]:
-        """The flashes are those that the patient saw; faults and signs of life are the window's."""
+        """Merge the flashes that the simulated patient saw with the real window's other news."""
         played = [news for news in self._emulated.receive() if news]
         return [*played, *(news for news in self._window.receive() if not isinstance(news, Played))]
 

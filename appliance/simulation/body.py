@@ -80,7 +80,7 @@ class Body:
         return wisher
 
     def heard_among(self, words: Sequence[str], echo: Echo | None = None) -> list[str]:
-        """Those of the words that the synthesiser has said since the last prompt began."""
+        """Return those of the words that the synthesiser has said since the last prompt began."""
         voice = load_clips(self._settings.language).catalogue.voice
         clips = ((each, synthesise(each, voice)) for each in words)
         echo = echo or self.ears.echo
@@ -103,7 +103,7 @@ class Body:
         self.brain.perceive(Percept(site, _SIDES.get(site.split()[0], 0)), time_s)
 
     def hear(self, sound: Tone | Word, side: int, time_s: float) -> None:
-        """`sound` is what the ears took it for, and `side` where they heard it."""
+        """Pass a recognised sound on to the brain. `side` is where the ears heard it."""
         if isinstance(sound, Word) and sound.prompt.startswith("digit."):
             percept = Percept(sound.prompt.partition(".")[2], side)  # rare among all, like a tap
         elif isinstance(sound, Word):
@@ -117,7 +117,7 @@ class Body:
 
 
 def known_sounds(settings: Settings) -> list[Tone | Word]:
-    """Every sound that the paradigms are made of, in a fixed order."""
+    """List every sound that the paradigms are made of, in a fixed order."""
     rng = np.random.default_rng(0)
     blocks = [
         paradigm.draw_block(rng, replace(settings.design(name), sequences=1), option)

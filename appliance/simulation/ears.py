@@ -80,7 +80,7 @@ class Echo:
         self._chunks.clear()
 
     def holds(self, clip: NDArray[np.int16]) -> bool:
-        """Whether the mono clip is in it, and not as a part of longer words."""
+        """Tell whether this mono clip was heard by itself, and not as a part of longer words."""
         from scipy.signal import correlate  # slow to import
 
         gap = np.zeros(round(2 * PAUSE_S * SOUND_RATE_HZ))
@@ -109,7 +109,7 @@ class Ears:
         self._onset_s, self._last_sound_s = 0.0, -np.inf
 
     def hear(self, frames: NDArray[np.int16], time_s: float) -> None:
-        """A chunk of (n, 2) frames, of which the first sounds at `time_s`."""
+        """Take in a chunk of (n, 2) frames, of which the first sounds at `time_s`."""
         sounding = np.flatnonzero(frames[:, 0] | frames[:, 1])
         if not len(sounding):
             return

@@ -20,7 +20,7 @@ _UNKNOWN = "?"
 
 
 def think(thought: str | None, bench: Bench) -> None:
-    """`thought` is "yes", "no" or None. The patient must still hear which option stands for it."""
+    """Make the patient mean "yes", "no" or nothing. They must still hear how to choose it."""
     bench.body.brain.thinks = thought
 
 
@@ -81,7 +81,7 @@ class Writer:
 
 
 def mean_text(goal: str, bench: Bench) -> None:
-    """With an empty goal they count nothing, not even the end."""
+    """Make the patient spell `goal`. If it is empty, they count nothing, not even the end."""
     body = bench.body
     body.eyes.goal = goal
     body.brain.listeners.pop(Writer, None)

@@ -31,7 +31,7 @@ class Loop:
         self._edges.append((time_s, 1 if on else -1))
 
     def microvolts(self, times_s: NDArray[np.float64]) -> NDArray[np.float64]:
-        """(times, channels)"""
+        """Return the loop's signal as (times, channels)."""
         at_s, ways = np.reshape(self._edges, (-1, 2)).T
         risen = np.clip((times_s[:, None] - at_s) / SMOOTHING_S + 0.5, 0, 1) @ ways
         return np.outer(HEIGHT_UV * risen, np.arange(CHANNELS) == self._channel)

@@ -51,7 +51,7 @@ PATIENTS = {
 
 
 def traits_of(patient: str, wave_uv: float | None = None) -> Traits:
-    """A patient's traits. `wave_uv` sets the size of a follower's wave, and keeps its sign."""
+    """Return a patient's traits. `wave_uv` sets the size of their wave, and keeps its sign."""
     traits = PATIENTS[patient]
     if wave_uv is None:
         return traits

@@ -50,7 +50,7 @@ class Step:
 
 
 def plain_words(text: str) -> str:
-    """Without case and punctuation, as words are compared."""
+    """Drop letter case and punctuation, so that words can be compared."""
     return " ".join(re.findall(r"[^\W_]+", fold(text)))
 
 

@@ -48,7 +48,7 @@ class SoundRecorder:
             self._length = max(self._length, start + len(frames))
 
     def cut(self, time_s: float) -> None:
-        """What was to sound from then on never did."""
+        """Drop the sound from that time on, since it was stopped before it played."""
         with self._opened("r+b") as file:
             self._length = min(self._length, self._frame_at(time_s))
             file.truncate(_HEADER.size + self._length * FRAME_BYTES)

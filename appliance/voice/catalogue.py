@@ -61,21 +61,21 @@ class Catalogue:
         return self.text(key)[:1].isupper() and not goes_on
 
     def words(self, keys: Sequence[str]) -> str:
-        """The prompts as they are printed, in whole sentences."""
+        """Join the prompts into whole sentences, as they are printed."""
         texts = (" ".join(map(self.text, each)).rstrip(",") for each in self.sentences(keys))
         return " ".join(
             text[:1].upper() + text[1:] + ("" if text.endswith(_STOPS) else ".") for text in texts
         )
 
     def number(self, number: int) -> list[str]:
-        """The largest number that has a prompt of its own, then the rest in the same way."""
+        """List the prompts that say a number: the largest that has its own, and then the rest."""
         if not 0 <= number <= LARGEST_NUMBER:
             raise ValueError(f"the voice counts from 0 to {LARGEST_NUMBER}, not to {number}")
         head = next((n for n in range(number, 0, -1) if f"number.{n}" in self.prompts), number)
         return [f"number.{head}", *(self.number(number - head) if number > head else [])]
 
     def clip_path(self, key: str) -> Path:
-        """The name holds a digest of all that shapes the clip, so a stale one is never played."""
+        """Return a clip's path. It holds a digest of the words and voice, so none can be stale."""
         if (owner := self._owner(key)) is not self:
             return owner.clip_path(key)
         recipe = f"{RECIPE}|{self.voice}|{self.pace}|{self._prompt(key).spoken}"
@@ -110,7 +110,7 @@ def languages() -> list[str]:
 
 
 def find_language(language: str) -> Path:
-    """The folder of a language that is built in, or one given by its path."""
+    """Find the folder of a language, by its built-in name or by its path."""
     code = language.strip().lower()
     if code in languages():
         return LANGUAGES / code

@@ -21,7 +21,7 @@ class Clips:
         self.frames = lru_cache(CACHED_CLIPS)(self._decode)
 
     def opening(self, key: str) -> NDArray[np.int16]:
-        """The start of a clip, which is much quicker to decode than all of it."""
+        """Decode only the start of a clip, which is much quicker than all of it."""
         return self._decode(key, _OPENING_FRAMES)
 
     def _decode(self, key: str, most_frames: int = -1) -> NDArray[np.int16]:

@@ -32,7 +32,7 @@ SPOKEN_ABOVE, CORE_ABOVE = 0.05, 0.15
 
 
 def equally_loud_db(pitch_hz: float, phon: float) -> float:
-    """The sound pressure at which a tone seems as loud as one of 1 kHz at `phon` dB."""
+    """Return the sound pressure at which a tone seems as loud as one of 1 kHz at `phon` dB."""
     hz, exponent, transfer_db, threshold_db = _CONTOUR
     floor = (0.4 * 10 ** ((threshold_db + transfer_db) / 10 - 9)) ** exponent
     factor = 0.00447 * (10 ** (0.025 * phon) - 1.15) + floor
@@ -41,13 +41,13 @@ def equally_loud_db(pitch_hz: float, phon: float) -> float:
 
 
 def ear_of(signal: Tone | Word, hearing: Ear) -> Ear:
-    """A patient who hears with one ear gets everything there."""
+    """Return the ear to play to. A patient who hears with one ear gets everything there."""
     return signal.ear if isinstance(signal, Word) and hearing == "both" else hearing
 
 
 @lru_cache(32)
 def wave_of(signal: Tone | Word, clips: Clips) -> NDArray[np.float64]:
-    """(frames,) mono, at no particular level."""
+    """Make the stimulus's mono wave, as (frames,) at no particular level."""
     length = round(signal.duration_s * SOUND_RATE_HZ)
     if isinstance(signal, Tone):
         cycles = np.outer(signal.pitches_hz, np.arange(length) / SOUND_RATE_HZ)
@@ -61,7 +61,7 @@ def wave_of(signal: Tone | Word, clips: Clips) -> NDArray[np.float64]:
 def frames_of(
     signal: Tone | Word, clips: Clips, level_db: float, hearing: Ear, sound: SoundSettings
 ) -> NDArray[np.int16]:
-    """(frames, 2): left, right."""
+    """Make the stimulus's (frames, 2) left and right samples at that level."""
     if isinstance(signal, Tone):
         loudest_phon = min(LOUDEST_DB, sound.full_scale_db - HEADROOM_DB) - LOW_TONE_DB
         level_db = equally_loud_db(float(np.mean(signal.pitches_hz)), min(level_db, loudest_phon))

@@ -24,7 +24,7 @@ def can_synthesise() -> bool:
 
 @lru_cache(32)
 def synthesise(words: str, voice: str) -> NDArray[np.int16] | None:
-    """(frames,) mono at the sound card's rate; None if the program is missing or fails.
+    """Speak words into (frames,) at the card's rate. None if the program is missing or fails.
 
     `voice` is a Piper voice, of which only the language counts.
     """

@@ -11,7 +11,7 @@ BAD_INPUT, DEVICE_FAULT, STOPPED = 2, 3, 130  # exit statuses
 
 
 def complain(message: str, error: BaseException | None = None) -> None:
-    """One line on standard error, with any notes that the error gathered on its way."""
+    """Print one line on standard error, with any notes that were added to the error."""
     notes = [f"({note})" for note in getattr(error, "__notes__", ())]
     click.echo(" ".join(["bedside:", *message.split(), *notes]), err=True)
 
@@ -22,7 +22,7 @@ class Output:
         self._bar: Any = None
 
     def result(self, content: dict[str, Any], lines: Iterable[str]) -> None:
-        """One line of JSON, or the same in plain words."""
+        """Print the result as one line of JSON, or else in plain words."""
         self.end_progress()
         click.echo(json.dumps(content, allow_nan=False) if self.as_json else "\n".join(lines))
 
@@ -40,7 +40,7 @@ class Output:
             self._bar.write(line, file=sys.stdout)
 
     def progress(self, done: int, total: int, unit: str = "block") -> None:
-        """A bar on standard error, if that is a terminal."""
+        """Show a progress bar on standard error, if that is a terminal."""
         if not sys.stderr.isatty():
             return
         if self._bar is None or not done:

@@ -18,7 +18,7 @@ class Battery:
 
     @contextmanager
     def watched(self) -> Iterator[None]:
-        """Within, no sag is missed. It takes a thread, since the supply sags most in analysis."""
+        """Watch the supply during the block, in a thread, since it sags most during analysis."""
         ended = threading.Event()
 
         def watch() -> None:

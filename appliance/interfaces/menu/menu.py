@@ -69,7 +69,7 @@ class Menu:
         return len(self._trail()) == 1
 
     def press(self, press: Press) -> tuple["Menu", Action | None]:
-        """Where the press leads, and the action that it chose, if any."""
+        """Return the menu after this press, and the action that the press chose, if any."""
         trail = self._trail()
         item, siblings = trail[-1]
         above = tuple(holder.name for holder, _ in trail[:-1])

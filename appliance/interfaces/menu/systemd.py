@@ -37,7 +37,7 @@ class Systemd:
             self._notify(b"WATCHDOG=1")
 
     def ask_for_poweroff(self) -> None:
-        """The service may not switch the machine off; its unit does so on finding this file."""
+        """Leave a file that tells systemd to switch off, since the service itself may not."""
         if folder := os.environ.get("RUNTIME_DIRECTORY"):
             write_text(Path(folder, "poweroff"), "", durable=False)
 

@@ -19,7 +19,7 @@ class Version(NamedTuple):
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        """Only what the voice can say is a version."""
+        """Parse a version such as 1.4.0. Each number must be small enough for the voice to say."""
         if not re.fullmatch(r"[0-9]{1,3}(\.[0-9]{1,3}){2}", text.strip()):
             raise BadInput(f"{text[:40]!r} is not a version such as 1.4.0")
         return cls(*map(int, text.split(".")))
@@ -29,7 +29,7 @@ class Version(NamedTuple):
 
 
 def takes_bundles() -> bool:
-    """False where Bedside was installed on another system, such as Raspberry Pi OS."""
+    """Tell whether this system takes update bundles. Raspberry Pi OS, for one, does not."""
     return layout.VERSION.exists()
 
 
@@ -44,7 +44,7 @@ def board() -> str:
 
 
 def has_development_key() -> bool:
-    """image/build.sh gives this name to a key that it makes itself."""
+    """Tell whether the box trusts a development key, by the name that image/build.sh gives it."""
     certificates = layout.KEYRING.read_text().split("-----")[2::4]
     return any(DEVELOPMENT_KEY_NAME in b64decode(text) for text in certificates)
 

@@ -224,7 +224,7 @@ def _percent(share: float) -> str:
 
 
 def appendix_of(published: Published) -> dict[str, Any]:
-    """What templates/published.html shows."""
+    """Gather the values that templates/published.html shows."""
     sections = [
         {
             "about": ABOUT[name],
