@@ -10,7 +10,7 @@ from unittest.mock import patch
 
 import click
 
-from appliance.dialogues.question import answers
+from appliance.dialogues.question import answer_of
 from appliance.inputs.counting.checks import MOST_CONFIRMING_BLOCKS
 from appliance.inputs.counting.decoding.checks import has_the_sides_right
 from appliance.inputs.counting.decoding.model import Model
@@ -41,7 +41,8 @@ def twice(person, model, day, thinks, by_habit):
     first = person.instructed(model, day, thinks, yes, tactors=tactors)
     again = first.option and person.instructed(model, day + 500, thinks, "left", tactors=tactors)
     decisions = iter([first, again])
-    (reply,) = answers(QuestionRun(twice=True), lambda _: as_choice(next(decisions), SIDES[::-1]))
+    plan = QuestionRun(twice=True, confirms=True)  # so that no read-back follows
+    reply = answer_of(plan, lambda _: as_choice(next(decisions), SIDES[::-1]))
     seconds = first.seconds + (again.seconds if again else 0)
     return Decision(None if reply.reason else reply.answer, seconds), thinks
 
