@@ -104,7 +104,7 @@ def meaning(need, words=None):
 
     def is_wanted(offer, option):
         if offer.kind is Kind.READ_BACK:
-            return option == (RIGHT if name in offer.heading else WRONG)
+            return option == (RIGHT if {name, "cue.read_call"} & {*offer.heading} else WRONG)
         return option == CALLING or name in option.name
 
     return lambda offer: [at for at, option in offer.options.items() if is_wanted(offer, option)]
