@@ -147,7 +147,7 @@ class Box:
     def converting(
         self, mode: Mode = Mode.EEG, attached: tuple[bool, ...] | None = None
     ) -> Iterator[EegStarted]:
-        """Stream EEG samples during the block. Stop all touch and sound when it ends."""
+        """Stream EEG samples inside the `with` statement. Leaving it stops all taps and sound."""
         self._started = None
         self.link.send(SetEeg(mode, attached))
         try:

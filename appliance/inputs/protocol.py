@@ -28,7 +28,7 @@ class Purpose(Enum):
 
 
 class Kind(Enum):
-    """What a choice is for. The input sets by it how sure it must be."""
+    """What a choice is for. From this, the input decides how sure it must be."""
 
     # Unless the input `confirms` these two by itself, a read-back follows.
     ANSWER = auto()

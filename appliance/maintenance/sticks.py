@@ -10,7 +10,7 @@ def find_sticks(folder: Path) -> list[Path]:
     """List the USB sticks in order of name.
 
     A pulled stick can leave its mount point behind, and a copy to that would stay on the box. So
-    in the system's own folders only mounted ones count; elsewhere any sub-folder does.
+    under /media and /run/media only mounted folders count; elsewhere any sub-folder does.
     """
     is_systems = any(folder.is_relative_to(known) for known in _MOUNT_FOLDERS)
     is_stick = os.path.ismount if is_systems else os.path.isdir

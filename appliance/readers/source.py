@@ -67,7 +67,11 @@ def is_bad(label: str) -> bool:
 
 
 def blank_bad_spans(source: Source, rate_hz: float) -> None:
-    """Blank the EEG in BAD_ spans. A repeated block or a spoilt flash loses only its stimuli."""
+    """Blank the EEG wherever a BAD_ annotation covers it.
+
+    Annotations of a block that was played again, or of a dropped video frame, are skipped here:
+    their stimuli are left out, but their EEG is good.
+    """
     spans = [
         e for e in source.events if is_bad(e.label) and e.label not in (VOID_BLOCK, DROPPED_FRAME)
     ]

@@ -32,10 +32,11 @@ def e_value(p: float, best_p: float = _SMALLEST_P) -> float:
 
 
 def accumulate(tests: Iterable[Tested], level: float = COURSE_LEVEL) -> Iterator[float]:
-    """Yield the evidence after each run. It starts from 1, and passes on reaching 1 / level.
+    """Yield the combined e-value after each run. It starts at 1, and is significant at 1 / level.
 
-    Part of the stake is held back and paid in run by run. Without that, months without a response
-    would leave nothing to bet when the patient recovers.
+    Each run multiplies the evidence so far by its own e-value, like a bet. Part of the initial 1 is
+    kept out of that product, and added to it a little at each run. Otherwise months without a
+    response would bring the product so near zero that a later recovery could not raise it.
     """
     staked, held = 0.0, 1.0
     for count, test in enumerate(tests, start=1):

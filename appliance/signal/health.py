@@ -120,9 +120,10 @@ def at_limit(raw_uv: NDArray[np.floating]) -> NDArray[np.bool_]:
 
 
 def drifts_together(raw_uv: NDArray[np.floating], rate_hz: float) -> NDArray[np.bool_]:
-    """Mark each of (stretches, samples, channels) in which most channels share a steep slope.
+    """Tell for each stretch of EEG whether most channels drift steeply at the same rate.
 
-    No flag of the chip shows that the reference electrode is off, but this does.
+    `raw_uv` is (stretches, samples, channels), and the result is (stretches,). Such a drift shows
+    that the reference electrode is off, which the amplifier does not report.
     """
     tenth = round(rate_hz / 10)
     half = (raw_uv.shape[1] - tenth) // 2

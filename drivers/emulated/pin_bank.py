@@ -93,7 +93,10 @@ class PinBank:
         )
 
     def level(self, pin: int) -> bool:
-        """Tell whether the pin is high. A floating one is, as the worst case for a motor."""
+        """Tell whether the pin is high.
+
+        An input with no pull set counts as high up to LAST_PULLED_UP, and as low above it.
+        """
         if self.is_output[pin]:
             return self.latch[pin] == 1
         if self.grounded[pin]:

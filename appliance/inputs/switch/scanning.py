@@ -1,4 +1,4 @@
-"""Scanning: the box names the options in turn, and the patient presses after theirs."""
+"""Scanning: the box names the options in turn, and the patient presses after the one they want."""
 
 from collections.abc import Callable, Sequence
 

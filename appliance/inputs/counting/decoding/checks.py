@@ -22,9 +22,10 @@ def confirms(decoder: Decoder, recording: Recording) -> bool | None:
 
 
 def has_the_sides_right(decoder: Decoder, recording: Recording) -> bool | None:
-    """Tell whether left and right are not swapped. This takes fewer blocks than `confirms`.
+    """Tell whether the decoder reads the cued side rather than the other. None means not yet known.
 
-    A dead tactor would pass that, so a side on which plainly nothing was counted fails too.
+    This needs fewer blocks than `confirms`. One working tactor is enough to show that the sides are
+    not swapped, so the check also fails if either side clearly shows no counting when it is cued.
     """
     cues, logs = _log_odds(decoder, recording, lambda cue: cue)
     if any(logs[cues == cue, 1].sum() <= -np.log(REFUTING_ODDS) for cue in set(cues)):

@@ -73,7 +73,7 @@ class Evidence:
 
     @property
     def over_absent(self) -> float:
-        """The log odds that the brain still responds to the stimuli, if nothing is counted."""
+        """Return the log odds of a brain that responds without counting, against no response."""
         awake, each = self._gains()
         absent = np.r_[np.zeros(2 * len(each)), 1]
         logs = self._log_likelihood(np.array([awake, absent]), np.full(len(each) + 1, OWN_SPREAD))

@@ -114,7 +114,10 @@ class LiveRecording:
             self.add_stimulus(event.onset_s, *found)
 
     def add_stimulus(self, onset_s: float, role: Role, label: str | None) -> None:
-        """Add a stimulus. Only whether it is rare is kept, so that no cue can reach the choice."""
+        """Note a stimulus's onset, its label and whether it is rare.
+
+        Whether it was a target is dropped, so that the choice cannot depend on what was cued.
+        """
         number = self._sets.setdefault(label, len(self._sets)) if label else NO_OPTION
         insort(self._stimuli, (onset_s, role != Role.STANDARD, number))
 
