@@ -93,10 +93,7 @@ class PinBank:
         )
 
     def level(self, pin: int) -> bool:
-        """Tell whether the pin is high.
-
-        An input with no pull set counts as high up to LAST_PULLED_UP, and as low above it.
-        """
+        """Tell whether the emulated pin is high. With no pull set, it has its power-on pull."""
         if self.is_output[pin]:
             return self.latch[pin] == 1
         if self.grounded[pin]:

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from appliance.controller.controller import Ask, Controller, RunScreen
+from appliance.dialogues.calling import run_listening
 from appliance.engine.keyboard import laptop_keys
 from appliance.engine.messages import Listener, Report
 from appliance.inputs.switch.check import ROUNDS, SLOT_S, Slot, judge
@@ -19,6 +20,7 @@ from appliance.inputs.switch.log import LoggedChoice, Window
 from appliance.readers.read import read_recording
 from appliance.records.results import SwitchTiming, parse_result
 from appliance.session.events import Prompt, ResultSaved
+from appliance.simulation import twitcher
 from appliance.simulation.intent import think
 from drivers.errors import DeviceFault
 from tests.interfaces.menu.caregiver import visit
@@ -98,6 +100,15 @@ def test_a_habit_of_pressing_in_one_position_never_answers(rounds, position):
     assert logged(rounds, [position] * len(rounds)).chosen(TIMING) is None
 
 
+def test_pressing_after_every_word_does_not_answer_when_one_is_missed():
+    assert logged([(0, 1), (1, 0)] * 3, [0, 0, 0, 0, 0, 1]).chosen(TIMING) is None
+
+
+def test_a_stray_press_on_the_other_answer_can_be_made_good():
+    rounds = [(0, 1), (1, 0), (0, 1), (1, 0), (0, 1)]
+    assert logged(rounds, [0, 0, 1, 0, 1]).chosen(TIMING) == 1
+
+
 def test_a_call_takes_more_presses_from_someone_with_spasms():
     assert 3 <= presses_for_a_sign(1, 3.0) < presses_for_a_sign(10, 3.0)
 
@@ -143,6 +154,42 @@ def test_each_dialogue_works_and_replays(capsys, checked, arguments, key, meant)
 def test_the_patient_can_call(capsys, checked):
     result = by_switch(capsys, checked, "listen", "--think", "toilet", "--minutes", "2")
     assert [call["need"] for call in result["calls"]] == ["toilet"]
+
+
+def test_a_patient_who_presses_very_quickly_can_call(checked):
+    said = []
+
+    def hammer(prompt):
+        said.append(prompt.words)
+        if "To call" in prompt.words and said.count(prompt.words) == 1:
+            for number in range(30):
+                bench.after(5 + 0.3 * number, lambda: bench.press_switch(0.15))
+
+    with on_the_bench(checked, "twitcher", toml="") as (session, bench):
+        think(None, bench)
+        session.events.listen(Prompt, hammer)
+        run_listening(session, None, 0.5, guided=False)
+    assert "Are you calling?" in said
+
+
+def test_a_patient_who_takes_two_or_three_seconds_can_answer(tmp_path, monkeypatch):
+    monkeypatch.setattr(twitcher, "DELAY_S", (2.0, 3.0))
+    results = []
+    with on_the_bench(tmp_path, "twitcher", toml="") as (session, bench):
+        session.change_profile({"paradigm": "switch"})
+        session.events.listen(ResultSaved, lambda saved: results.append(saved.found))
+        think("no", bench)
+        Controller(session, guided=False).run(Ask())
+    assert results[0].timing.latest_s > 2.9
+    assert results[-1].answer == "no"
+
+
+def test_a_change_of_pace_brings_a_new_check(checked):
+    with on_the_bench(checked, "twitcher", toml="") as (session, _):
+        session.change_profile({"pace": 0.9})
+        Controller(session, guided=False).run(Ask())
+        tasks = [run.task for run in session.store.run_names(session.patient)]
+    assert tasks.count("switch") == 2
 
 
 def test_twitches_alone_ring_no_call(capsys, checked):
@@ -193,7 +240,7 @@ def test_the_patient_can_pause_and_go_on(checked):
         session.events.listen(Prompt, pause_once)
         session.events.listen(ResultSaved, lambda saved: results.append(saved.found))
         Controller(session, guided=False).run(Ask())
-    assert "The patient has asked for a pause." in said
+    assert "The switch was pressed at pause." in said
     assert results[-1].answer == "yes"
 
 

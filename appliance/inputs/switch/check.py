@@ -6,6 +6,7 @@ So the sign test is exact, however the patient twitches or startles.
 """
 
 import math
+import statistics
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -25,6 +26,7 @@ from appliance.session.session import Run, Session
 
 ROUNDS = 16
 SLOT_S = 2.5  # from the end of a word, at the usual pace
+MOST_STRETCH = 2.0  # of that time, for a patient who is slow
 EARLIEST_S = -0.2  # a quick person presses before the word has ended
 LEAD_S = 1.0
 MOST_HIT_RATE = 0.9  # however well the check went, one missed word must not rule an option out
@@ -76,13 +78,17 @@ def check_switch(session: Session) -> SwitchCheck:
 
 def run_check(session: Session, contact: Contact) -> SwitchCheck:
     """Record the check, and store its result."""
-    slot_s, slots = SLOT_S / session.profile.pace, []
-    with switch_run(session, Task.SWITCH, 2 * ROUNDS * (slot_s + 2) + 60, RunDetails()) as run:
+    shortest_s, waited_s = SLOT_S / session.profile.pace, 0.0
+    slots: list[Slot] = []
+    longest_s = 2 * ROUNDS * (MOST_STRETCH * shortest_s + 2) + 60
+    with switch_run(session, Task.SWITCH, longest_s, RunDetails()) as run:
         session.speaker.say("switch.starting")
         session.speaker.tell_patient("switch.hello")
         session.box.wait(LEAD_S)
         for done in range(ROUNDS):
             session.events.emit(Progress(done, ROUNDS))
+            slot_s = _time_to_press(slots, shortest_s)
+            waited_s += slot_s
             for word in run.rng.permutation(["press", "wait"]).tolist():
                 with session.speaker.reading_out([(f"option.{word}",)]) as heard:
                     session.box.finish_playing()
@@ -93,10 +99,20 @@ def run_check(session: Session, contact: Contact) -> SwitchCheck:
                 slots.append(
                     Slot(word == "press", [s for s in after_s if EARLIEST_S <= s < slot_s])
                 )
-        result = judge(slots, slot_s, simulated=bool(session.simulated))
+        result = judge(slots, waited_s / ROUNDS, simulated=bool(session.simulated))
         run.mark_whole()
         session.save_result(run.stored, result)
     return SwitchCheck(run.stored, result)
+
+
+def _time_to_press(slots: list[Slot], shortest_s: float) -> float:
+    """Give the wait after each word of the next round: twice the patient's usual delay so far.
+
+    Both words of a round get the same wait, so the sign test stays exact.
+    """
+    delays_s = [slot.presses_s[0] for slot in slots if slot.is_cued and slot.presses_s]
+    usual_s = statistics.median_low(delays_s) if len(delays_s) > 1 else 0.0
+    return min(max(shortest_s, 2 * usual_s), MOST_STRETCH * shortest_s)
 
 
 def judge(slots: list[Slot], slot_s: float, *, simulated: bool) -> SwitchResult:

@@ -12,6 +12,7 @@ from drivers.errors import Device, DeviceFault
 
 SHORTEST_S = 0.015  # a spike on the wire is no press
 BOUNCE_S = 0.3  # a tremor that closes the contact again so soon belongs to the same press
+BURST_S = 1.0  # towards a sign, such a run of quick presses counts once in so long
 STUCK_S = 10.0
 RATE_HZ = 100  # of the stored contact, which the device loop reads as often
 SIGNALS = Signals(("Switch",), RATE_HZ, 1.0, is_eeg=False)
@@ -23,17 +24,19 @@ class Contact:
     def __init__(self, hold_s: float) -> None:
         """A press counts once the contact has been closed for `hold_s`."""
         self.presses_s: list[float] = []  # on the host's clock
+        self.sign_presses_s: list[float] = []  # those, and more while a quick run goes on
         self.is_closed = False
         self._hold_s = max(hold_s, SHORTEST_S)
         self._closed_s = self._released_s = -math.inf
-        self._is_counted = False
+        self._is_counted = self._is_bounce = False
 
     def on_report(self, report: Report) -> None:
         for time_s, is_closed in report.switch:
             self._count_if_held(time_s)
             if is_closed and not self.is_closed:
-                self._closed_s, self._is_counted = time_s, time_s - self._released_s < BOUNCE_S
-            elif self.is_closed and not is_closed and self._is_counted:
+                self._closed_s, self._is_counted = time_s, False
+                self._is_bounce = time_s - self._released_s < BOUNCE_S
+            elif self.is_closed and not is_closed and (self._is_counted or self._is_bounce):
                 self._released_s = time_s
             self.is_closed = is_closed
         self._count_if_held(report.time_s)
@@ -43,8 +46,11 @@ class Contact:
 
     def _count_if_held(self, now_s: float) -> None:
         if self.is_closed and not self._is_counted and now_s - self._closed_s >= self._hold_s:
-            self.presses_s.append(self._closed_s + self._hold_s)
-            self._is_counted = True
+            self._is_counted, press_s = True, self._closed_s + self._hold_s
+            if not self._is_bounce:
+                self.presses_s.append(press_s)
+            if not self._is_bounce or press_s - self.sign_presses_s[-1] >= BURST_S:
+                self.sign_presses_s.append(press_s)
 
 
 class ContactRecorder:

@@ -40,8 +40,9 @@ def _recent_check(session: Session) -> SwitchResult | None:
     run = next((each for each in map(IndexedRun.of, latest) if each.found), None)
     if run is None or not session.is_recent(run):
         return None
-    hold_ms = run.info.settings.get("patient", {}).get("switch_hold_ms")
-    return run.found_as(SwitchResult) if hold_ms == session.profile.switch_hold_ms else None
+    then, now = run.info.settings.get("patient", {}), session.profile
+    is_same = (then.get("switch_hold_ms"), then.get("pace")) == (now.switch_hold_ms, now.pace)
+    return run.found_as(SwitchResult) if is_same else None
 
 
 class Switch:
@@ -89,7 +90,7 @@ class Switch:
 
     def _wait_for_sign(self, seconds: float, must_end: Callable[[], object] = bool) -> bool:
         """Wait for more presses in a row than accidents would give. Tell whether they came."""
-        box, presses_s = self._session.box, self._contact.presses_s
+        box, presses_s = self._session.box, self._contact.sign_presses_s
         gap_s = max(SIGN_GAP_S, 2 * self._timing.usual_s) / self._session.profile.pace
         count = presses_for_a_sign(self._timing.accidents_per_minute, gap_s)
         since, end_s = len(presses_s), box.now_s + seconds

@@ -66,7 +66,10 @@ class LoggedChoice(Stored):
             w.position for w in self.windows if w.place == last.place and self.is_pressed(w)
         }
         is_sure = own >= SURE_ODDS * max(self.options, rival) and len(positions) > 1
-        return last.place if is_sure else None
+        # Nor must a habit of pressing after every word, as soon as one word is missed.
+        others = [self.is_pressed(w) for w in self.windows if w.place != last.place]
+        lets_others_pass = others.count(False) > others.count(True)
+        return last.place if is_sure and lets_others_pass else None
 
     def choice(self, timing: SwitchTiming) -> Choice:
         place = self.chosen(timing)
