@@ -24,6 +24,24 @@ class StorageFault(Exception):
     """The data folder cannot take a write: it is full, read-only or gone."""
 
 
+class NoRoom(StorageFault):
+    """A run or a copy would not fit, and was not begun."""
+
+
+class PatientErased(StorageFault):
+    """Another program has erased the patient, and a write would bring them back."""
+
+
+class MixedRecord(BadInput):
+    """A patient's folders hold another person's files."""
+
+    def __init__(self, patient: str, file_name: str) -> None:
+        super().__init__(
+            f"the record of {patient} holds a file of another person, {file_name}; "
+            "move the copied files out, and keep each box's data in a folder of its own"
+        )
+
+
 class Stopped(Exception):
     """STOP was pressed. Touch and sound have already ended."""
 

@@ -108,7 +108,8 @@ class Assembly:
                 events=events,
             )
             session.calibration_fault = self._settings_and_fault[1]
-            yield session
+            with session.scratch:
+                yield session
 
     @cached_property
     def _settings_and_fault(self) -> tuple[Settings, BadInput | None]:

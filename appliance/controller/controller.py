@@ -15,7 +15,7 @@ from typing import Any, Literal
 
 from appliance.controller.calibration import Calibrate, calibrate
 from appliance.controller.finishing import finish_last_run
-from appliance.controller.record_tasks import erase_patient, export_to_stick
+from appliance.controller.record_tasks import erase_patient, export_to_stick, set_last_run_aside
 from appliance.controller.repeat import asked_to_rest, last_result
 from appliance.dialogues.calling import Listening, run_listening
 from appliance.dialogues.interview import KnownAnswers, interview
@@ -77,6 +77,7 @@ class Do(Enum):
     WATCH = auto()
     SUPPORT_FILE = auto()  # given as the result, and not put on a stick
     ERASE = auto()
+    SET_ASIDE = auto()
 
 
 @dataclass(frozen=True)
@@ -170,6 +171,7 @@ _PLAIN_TASKS: dict[Do, Callable[[Session], Result | None]] = {
     Do.WATCH: watch_eeg,
     Do.SUPPORT_FILE: make_support_bundle,
     Do.ERASE: erase_patient,
+    Do.SET_ASIDE: set_last_run_aside,
 }
 
 

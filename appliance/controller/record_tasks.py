@@ -1,18 +1,22 @@
-"""The spoken tasks that copy the present patient's record to a USB stick, or erase it."""
+"""The spoken tasks that copy the present patient's record, correct it or erase it."""
 
 import logging
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 from appliance.controller.records import Record
+from appliance.controller.repeat import last_result
 from appliance.engine.messages import Press
-from appliance.errors import StorageFault
+from appliance.errors import NoRoom, StorageFault
 from appliance.maintenance.sticks import find_sticks
-from appliance.records.export import NoRoom
+from appliance.messages.text import text
+from appliance.records.store import Store
 from appliance.session.patients import new_code, patient_prompts
 from appliance.session.session import Session
 
 REPLY_S = 30.0
+WARNING_BYTES = 700_000_000  # an hour of talking takes 27 MB
 _LISTEN_EVERY_S = 0.2
 _log = logging.getLogger(__name__)
 
@@ -27,12 +31,44 @@ def export_to_stick(session: Session) -> None:
         speaker.say("stick.copying")
         try:
             record = Record(session.store, session.patient)
-            record.export(sticks[0], _listener(session), create=False)
+            copy = record.export(sticks[0], _listener(session), create=False)
         except StorageFault as fault:
             _log.warning("%s", fault)
             speaker.announce("stick.full" if isinstance(fault, NoRoom) else "stick.failed")
         else:
+            if is_nearly_full(session.store):  # first, since that reads the stick
+                _offer_to_free_space(session, record, copy)
             speaker.announce("stick.copied")
+
+
+def _offer_to_free_space(session: Session, record: Record, copy: Path) -> None:
+    if session.reply_to("storage.offer", longest_s=REPLY_S) is Press.OK:
+        session.speaker.announce(
+            "storage.freed" if record.free_space(copy) else "storage.not_freed"
+        )
+
+
+def is_nearly_full(store: Store) -> bool:
+    """Tell whether the disk has less room than some weeks of much talking take."""
+    return store.free_bytes() < WARNING_BYTES
+
+
+def set_last_run_aside(session: Session) -> None:
+    """Say the last result, and set its run aside if someone agrees; or take it back in."""
+    store, speaker = session.store, session.speaker
+    run = next((each for each in store.latest_runs(session.patient) if each.result), None)
+    if run is None:
+        speaker.say("history.empty")
+        return
+    is_undoing = run.number in store.set_aside_runs(session.patient)
+    with session.box.buttons_locked():  # a second press of OK must not count
+        speaker.say(*last_result(session))
+    if session.reply_to("aside.undo" if is_undoing else "aside.ask", longest_s=REPLY_S) is Press.OK:
+        reason = None if is_undoing else text("course-by-the-buttons")
+        Record(store, session.patient).set_aside(run.number, reason)
+        speaker.say("aside.undone" if is_undoing else "aside.done")
+    else:
+        speaker.say("stick.left")
 
 
 def _listener(session: Session) -> Callable[[int, int], None]:

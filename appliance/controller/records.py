@@ -3,17 +3,19 @@
 The analysis and the reports are slow to import, so each function imports them when it needs them.
 """
 
+import filecmp
 import os
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 from appliance.errors import BadInput
-from appliance.records import crsr
+from appliance.records import crsr, dates, set_aside
 from appliance.records.atomic import storage_faults
 from appliance.records.export import zip_pieces
+from appliance.records.runs import DialogueRun
 from appliance.records.store import Store
 from appliance.records.stored_run import derived_folder
 from appliance.screening.verdict import Course, load_course
@@ -49,11 +51,44 @@ class Record:
         write_course(course, path := derived_folder(self.store.dataset, self.patient) / COURSE_PAGE)
         return path
 
-    def change_scores(self, add: Iterable[crsr.Score] = (), remove: date | None = None) -> int:
-        """Add CRS-R scores, or remove those of one day. Return how many were new."""
-        if remove:
-            crsr.remove_scores(self.store, self.patient, remove)
-        return crsr.add_scores(self.store, self.patient, add)
+    def add_scores(self, scores: Iterable[crsr.Score]) -> int:
+        """Add CRS-R scores, and return how many were new."""
+        return crsr.add_scores(self.store, self.patient, scores)
+
+    def remove_score(self, day: date, subscores: Sequence[int] = ()) -> None:
+        crsr.remove_score(self.store, self.patient, day, subscores)
+
+    def set_aside(self, number: int, reason: str | None) -> None:
+        """Take a run out of the verdict, the model and the answers. With no reason, undo that."""
+        store, patient = self.store, self.patient
+        reason = None if reason is None else set_aside.tidy_reason(reason)
+        step = set_aside.Step(run=number, reason=reason, when=dates.now().isoformat("T", "seconds"))
+
+        def change() -> dict[str, Any]:
+            run = next(store.each_run(patient, after=number - 1), None)
+            if run is None or run.number != number or run.is_being_recorded:
+                raise BadInput(f"patient {patient} has no finished run {number}")
+            if reason is None and number not in store.set_aside_runs(patient):
+                raise BadInput(f"run {number} of patient {patient} is not set aside")
+            return set_aside.with_step(
+                store.load_needed_document(patient, set_aside.DOCUMENT), step
+            )
+
+        store.change_document(patient, set_aside.DOCUMENT, change)
+
+    def free_space(self, copy: Path) -> int:
+        """Drop the dialogues' EEG of which `copy` holds the same, and return the bytes freed.
+
+        Cued runs and known answers stay whole, since the verdict and the model rest on them.
+        """
+        freed_bytes = 0
+        for run in self.store.each_run(self.patient):
+            details, copied = run.info.details, copy / run.path.relative_to(run.dataset)
+            is_needed = not isinstance(details, DialogueRun) or getattr(details, "truth", None)
+            if not is_needed and copied.is_file() and filecmp.cmp(run.path, copied, shallow=False):
+                run.drop_signals()
+                freed_bytes += copied.stat().st_size - run.path.stat().st_size
+        return freed_bytes
 
     def change_profile(self, defaults: Profile, changes: dict[str, Any], *, anew: bool) -> None:
         change_profile(self.store, self.patient, defaults, changes, anew=anew)

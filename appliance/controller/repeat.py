@@ -34,7 +34,10 @@ def last_result(session: Session) -> list[str]:
     preface = "service.last_result"
     if session.patient in session.unanswered:
         return ["service.no_answer"]
+    set_aside = session.store.set_aside_runs(session.patient)
     for run in runs:
+        if run.number in set_aside:
+            return ["aside.is_set_aside"]
         if run.task is Task.QUESTION and not run.found:
             return ["service.no_answer"]  # an older answer must not pass for this one
         if prompts := _prompts_of(session, run, runs):

@@ -33,8 +33,6 @@ def load_state(store: Store) -> SavedState:
 
 
 def save_state(store: Store, state: SavedState) -> None:
-    if state.patient:
-        store.add_patient(state.patient)
     documents.save(_path(store), asdict(state))
 
 

@@ -25,7 +25,6 @@ from drivers import power
 from drivers.errors import Device, DeviceFault
 
 LONGEST_SPELL_S = 690.0  # of watching; then whatever nobody has heard is rung again
-LEAST_FREE_BYTES = 100_000_000  # for the longest board
 MOST_IN_VAIN, WITHIN_S = 8, 3600.0  # checks that found no call
 REPEATS, REPEAT_S = 3, 20.0  # of what the room must hear, until a press
 _DOCUMENT = "listening"
@@ -35,14 +34,12 @@ class Ended(StrEnum):
     TIME = "time"
     REST = "rest"
     ELECTRODES = "electrodes"
-    STORAGE = "storage"
     BATTERY = "battery"
     UNSURE = "unsure"
 
 
 _WHY = {
     Ended.REST: "needs.asked_to_rest",
-    Ended.STORAGE: "fault.storage",
     Ended.BATTERY: "battery.low",
 }
 
@@ -111,8 +108,6 @@ class Listener:
     def _until_ended(self, end_s: float) -> Ended:
         self._way.remind_how_to_call()
         while (left_s := end_s - self._box.now_s) > 0:
-            if self._session.store.free_bytes() < LEAST_FREE_BYTES:
-                return Ended.STORAGE
             sign = self._way.watch_for_call(min(left_s, LONGEST_SPELL_S), self._note_battery)
             if sign is Sign.UNREADABLE or self._is_battery_low:
                 return Ended.BATTERY if self._is_battery_low else Ended.ELECTRODES
@@ -195,7 +190,8 @@ class Listener:
 @contextmanager
 def _noted_as_listening(session: Session) -> Iterator[None]:
     """Keep a note that the box is listening. It stays only if the power or the program fails."""
-    session.store.save_document(session.patient, _DOCUMENT, {"listening": True})
+    with suppress(StorageFault):  # a full card must not keep the patient from calling
+        session.store.save_document(session.patient, _DOCUMENT, {"listening": True})
     try:
         yield
     except (BadInput, DeviceFault, KeyboardInterrupt, Stopped, StorageFault):

@@ -20,7 +20,7 @@ from appliance.readers.text import (
     read_small_file,
     words_of,
 )
-from appliance.records.crsr import HIGHEST, Score
+from appliance.records.crsr import HIGHEST, REMARKS, Score
 
 LARGEST_BYTES = 5_000_000
 _NEEDED = ("date", *HIGHEST)
@@ -35,6 +35,7 @@ _HEADINGS = {
     "total": r"total|sum",
     "patient": r"patient|participant|subject",
 }
+_REMARKS = {"examiner": r"\b(examiner|assessor|rater)", "notes": r"\b(note|comment|remark)"}
 _OTHER_DATES = re.compile(r"birth|injury|onset|admission|discharge")
 _WITH_ITS_ITEM = re.compile(r"(\d)\*? ?[-–=:.)]? ?\(?[^\W\d_]{3}\D*")  # "2 - Flexion withdrawal"
 
@@ -135,7 +136,14 @@ def _columns(headings: list[str]) -> dict[str, int]:
 
 
 def _scores(table: Table, order: DateOrder | None, wanted: list[bool]) -> list[Score]:
-    rows = [{name: row.cells[at] for name, at in table.columns.items()} for row in table.rows]
+    remarks = {
+        name: at
+        for at, heading in reversed([*enumerate(table.headings)])
+        for name, form in _REMARKS.items()
+        if re.search(form, fold(heading[:80])) and at not in table.columns.values()
+    }
+    columns = table.columns | remarks
+    rows = [{name: row.cells[at] for name, at in columns.items()} for row in table.rows]
     order = order or stated_order(table.headings[table.columns["date"]])
     order = order or order_of(row["date"] for row in rows)
     scores = []
@@ -147,7 +155,8 @@ def _scores(table: Table, order: DateOrder | None, wanted: list[bool]) -> list[S
 
 
 def _score(row: dict[str, str], order: DateOrder | None) -> Score:
-    score = Score(parse_date(row["date"], order), tuple(_whole(row, name) for name in HIGHEST))
+    day, remarks = parse_date(row["date"], order), (row.get(name, "").split() for name in REMARKS)
+    score = Score(day, tuple(_whole(row, name) for name in HIGHEST), *map(" ".join, remarks))
     if row.get("total") and _whole(row, "total") != score.total:
         raise BadInput(f"the total is {row['total']}, but the six scores make {score.total}")
     return score

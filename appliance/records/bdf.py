@@ -317,6 +317,15 @@ def repair(path: Path) -> list[Event]:
     return decode_events(annotations)
 
 
+def keep_first_record(path: Path) -> None:
+    with path.open("r+b") as file:
+        shape, _ = read_header(file)
+        file.seek(COUNT_OFFSET)
+        file.write(encode_count(1))
+        file.truncate(shape.file_bytes(1))
+        os.fsync(file.fileno())
+
+
 def _annotations(file: BinaryIO, shape: Shape, index: int) -> bytes:
     file.seek(shape.file_bytes(index + 1) - ANNOTATION_BYTES)
     return file.read(ANNOTATION_BYTES)

@@ -1,6 +1,6 @@
-"""Scores on the Coma Recovery Scale-Revised. Only numbers are kept: the form needs a licence."""
+"""Scores on the Coma Recovery Scale-Revised. Its items are not named: that needs a licence."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from enum import IntEnum
@@ -10,6 +10,7 @@ from appliance.errors import BadInput
 from appliance.records.store import Store
 
 HIGHEST = {"auditory": 4, "visual": 5, "motor": 6, "oromotor": 3, "communication": 2, "arousal": 3}
+REMARKS = ("examiner", "notes")
 SCORES_DOCUMENT = "crsr"
 
 
@@ -32,6 +33,8 @@ class Category(IntEnum):
 class Score:
     day: date
     subscores: tuple[int, ...]  # in the order of HIGHEST
+    examiner: str = ""
+    notes: str = ""
 
     def __post_init__(self) -> None:
         if len(self.subscores) != len(HIGHEST):
@@ -39,6 +42,10 @@ class Score:
         for (name, highest), value in zip(HIGHEST.items(), self.subscores, strict=True):
             if type(value) is not int or not 0 <= value <= highest:
                 raise BadInput(f"the {name} score is {value}, but it runs from 0 to {highest}")
+
+    @property
+    def bare(self) -> "Score":
+        return Score(self.day, self.subscores)
 
     @property
     def total(self) -> int:
@@ -59,11 +66,15 @@ class Score:
 
 
 def load_scores(store: Store, patient: str) -> list[Score]:
-    """Oldest first."""
-    document = store.load_document(patient, SCORES_DOCUMENT) or {"scores": []}
+    """List the patient's scores, oldest first."""
+    document = store.load_needed_document(patient, SCORES_DOCUMENT) or {"scores": []}
     try:
         return sorted(
-            Score(date.fromisoformat(row["date"]), tuple(row[name] for name in HIGHEST))
+            Score(
+                date.fromisoformat(row["date"]),
+                tuple(row[name] for name in HIGHEST),
+                *(str(row.get(name, "")) for name in REMARKS),
+            )
             for row in document["scores"]
         )
     except (KeyError, TypeError, ValueError) as error:
@@ -73,24 +84,44 @@ def load_scores(store: Store, patient: str) -> list[Score]:
 
 
 def add_scores(store: Store, patient: str, scores: Iterable[Score]) -> int:
-    """Store the scores that are new, and return how many. A sheet may be imported again."""
-    known = set(load_scores(store, patient))
-    new = set(scores) - known
-    if new:
-        _save(store, patient, known | new)
-    return len(new)
+    """Add scores, and tell how many were new. A sheet can be brought in again as it grows."""
+    given, added = set(scores), 0
+
+    def change() -> dict[str, Any]:
+        nonlocal added
+        known = set(load_scores(store, patient))
+        # The same numbers with no examiner and no notes are the same examination.
+        kept = (known | given) - {score.bare for score in known | given if score != score.bare}
+        added = len(kept) - len(known)
+        return _document(kept)
+
+    if given:
+        store.change_document(patient, SCORES_DOCUMENT, change)
+    return added
 
 
-def remove_scores(store: Store, patient: str, day: date) -> None:
-    known = load_scores(store, patient)
-    if all(score.day != day for score in known):
-        raise BadInput(f"{patient} has no CRS-R score of {day}")
-    _save(store, patient, (score for score in known if score.day != day))
+def remove_score(store: Store, patient: str, day: date, subscores: Sequence[int] = ()) -> None:
+    """Remove the score of that day. Where the day has several, `subscores` must say which."""
+
+    def change() -> dict[str, Any]:
+        known = load_scores(store, patient)
+        meant = [s for s in known if s.day == day and tuple(subscores) in ((), s.subscores)]
+        if not meant:
+            raise BadInput(f"{patient} has no {'such ' * bool(subscores)}CRS-R score of {day}")
+        if len({score.subscores for score in meant}) > 1:
+            raise BadInput(
+                f"{patient} has {len(meant)} scores of {day}; give its six subscores too"
+            )
+        return _document(set(known) - {meant[-1]})
+
+    store.change_document(patient, SCORES_DOCUMENT, change)
 
 
-def _save(store: Store, patient: str, scores: Iterable[Score]) -> None:
-    store.save_document(patient, SCORES_DOCUMENT, {"scores": [_stored(s) for s in sorted(scores)]})
+def _document(scores: Iterable[Score]) -> dict[str, Any]:
+    return {"scores": [_stored(score) for score in sorted(scores)]}
 
 
 def _stored(score: Score) -> dict[str, Any]:
-    return {"date": score.day.isoformat(), **dict(zip(HIGHEST, score.subscores, strict=True))}
+    numbers = dict(zip(HIGHEST, score.subscores, strict=True))
+    remarks = {name: words for name in REMARKS if (words := getattr(score, name))}
+    return {"date": score.day.isoformat(), **numbers, **remarks}

@@ -9,40 +9,58 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.errors import BadInput
+from appliance.errors import BadInput, MixedRecord
 from appliance.records.atomic import make_folder, storage_faults, write_json
 from appliance.records.run_info import NewerFormat
 
 FORMAT = 1
-SET_ASIDE = ".damaged"
+DAMAGED = ".damaged"
 
 
-def load(path: Path) -> dict[str, Any] | None:
-    """Return a document's content, or None if the file is absent or damaged."""
-    try:
-        document = json.loads(path.read_bytes())
-    except (FileNotFoundError, NotADirectoryError, ValueError, RecursionError):
-        return None
-    except OSError as error:
-        raise BadInput(f"{path.name} cannot be read: {error.strerror}") from error
-    if not isinstance(document, dict) or not isinstance(document.get("format"), int):
-        return None
-    if document["format"] > FORMAT:
-        raise NewerFormat(path)
+def load(path: Path, person: str | None = None) -> dict[str, Any] | None:
+    """Give the content, or None if the file is absent or damaged.
+
+    Raises MixedRecord if it has the identifier of another `person`.
+    """
+    document = _read(path)
+    if person and document.get("person") not in (None, person):
+        raise MixedRecord(path.parent.name.removeprefix("sub-"), path.name)
     content = document.get("content")
     return content if isinstance(content, dict) else None
 
 
-def save(path: Path, content: dict[str, Any], *, durable: bool = True) -> None:
+def person_of(path: Path) -> str | None:
+    person = _read(path).get("person")
+    return person if isinstance(person, str) else None
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        document = json.loads(path.read_bytes())
+    except (FileNotFoundError, NotADirectoryError, ValueError, RecursionError):
+        return {}
+    except OSError as error:
+        raise BadInput(f"{path.name} cannot be read: {error.strerror}") from error
+    if not isinstance(document, dict) or not isinstance(document.get("format"), int):
+        return {}
+    if document["format"] > FORMAT:
+        raise NewerFormat(path)
+    return document
+
+
+def save(
+    path: Path, content: dict[str, Any], *, durable: bool = True, person: str | None = None
+) -> None:
     """Replace the file. A damaged one is kept under another name, since it may yet be mended."""
     make_folder(path.parent, durable=durable)
     if path.exists() and load(path) is None:
-        set_aside(path, path.parent)
-    write_json(path, {"format": FORMAT, "content": content}, durable=durable)
+        keep_damaged(path, path.parent)
+    whose = {"person": person} if person else {}
+    write_json(path, {"format": FORMAT, **whose, "content": content}, durable=durable)
 
 
-def set_aside(path: Path, folder: Path) -> None:
-    names = (folder / f"{path.name}.{number}{SET_ASIDE}" for number in count(1))
+def keep_damaged(path: Path, folder: Path) -> None:
+    names = (folder / f"{path.name}.{number}{DAMAGED}" for number in count(1))
     with storage_faults(path):
         path.rename(next(name for name in names if not name.exists()))
 

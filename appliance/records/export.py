@@ -11,7 +11,7 @@ from itertools import count
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from appliance.errors import BadInput, StorageFault
+from appliance.errors import BadInput, NoRoom, StorageFault
 from appliance.records import bids, documents
 from appliance.records.atomic import (
     is_claimed,
@@ -29,16 +29,12 @@ _PIECE_BYTES = 2**18
 _SAFE_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]*[A-Za-z0-9]")  # on FAT and exFAT too
 
 
-class NoRoom(StorageFault):
-    """The copy would not fit, and was not begun."""
-
-
 def patient_files(store: Store, patient: str) -> dict[str, Path]:
     """Map each path in an export to its source. Damaged runs go where BIDS tools do not look."""
     derived = derived_folder(store.dataset, patient)
     place = f"{DERIVED}/{derived.name}"
     files = {f"{place}/{p.name}": p for p in derived.glob("*") if _SAFE_NAME.fullmatch(p.name)}
-    damaged = set(store.damaged(patient))
+    damaged = set(store.damaged(patient, thoroughly=True))
     for name in store.run_names(patient):
         paths = [path for end in RUN_FILES if (path := name.path(store.dataset, end)).is_file()]
         if any(path.suffix == ".bdf" and is_claimed(path) for path in paths):
@@ -46,7 +42,7 @@ def patient_files(store: Store, patient: str) -> dict[str, Path]:
         if len(paths) == len(RUN_FILES) and damaged.isdisjoint(paths):
             files |= {path.relative_to(store.dataset).as_posix(): path for path in paths}
         else:
-            files |= {f"{place}/{path.name}{documents.SET_ASIDE}": path for path in paths}
+            files |= {f"{place}/{path.name}{documents.DAMAGED}": path for path in paths}
     return {name: path for name, path in files.items() if path.is_file()}
 
 

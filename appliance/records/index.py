@@ -75,15 +75,17 @@ def read_index(
     after: int = 0,
     tasks: Collection[Task] | None = None,
 ) -> list[IndexedRun]:
-    """List the patient's runs in order: all, or those of one paradigm, after a run or of tasks."""
-    runs = store.each_run(patient, after, tasks)
+    """List the patient's runs in order, without those that are set aside."""
+    set_aside = store.set_aside_runs(patient)
+    runs = (run for run in store.each_run(patient, after, tasks) if run.number not in set_aside)
     return [IndexedRun.of(run) for run in runs if paradigm in (None, run.info.paradigm)]
 
 
 def known_answers(store: Store, patient: str, after: int = 0) -> Iterator[Answer]:
     """Give the results of the questions whose true answer was known, in order."""
+    set_aside = store.set_aside_runs(patient)
     for name in store.run_names(patient):
-        if name.task == Task.QUESTION and name.number > after:
+        if name.task == Task.QUESTION and name.number > after and name.number not in set_aside:
             found = parse_result(name.task, load_result(store.dataset, name))
             if isinstance(found, Answer) and found.truth:
                 yield found

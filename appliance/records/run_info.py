@@ -1,5 +1,6 @@
 """The `Bedside` entry of a run's BIDS sidecar: what is needed to repeat its analysis."""
 
+import hashlib
 import json
 from dataclasses import dataclass
 from datetime import datetime
@@ -11,7 +12,7 @@ from pydantic import StrictBool, StrictInt, ValidationError
 
 from appliance.errors import BadInput
 from appliance.records import upgrade
-from appliance.records.runs import DETAILS, Outcome, RunDetails, RunInfo
+from appliance.records.runs import CUT_SHORT, DETAILS, Outcome, RunDetails, RunInfo
 from appliance.records.stored import Stored
 
 FORMAT = 1
@@ -57,6 +58,8 @@ class _Entry(Stored):
     details: dict[str, Any]
     outcome: Outcome
     cause: str | None
+    person: str | None = None
+    sha256: str | None = None
     started: datetime
     date_trusted: StrictBool
 
@@ -94,6 +97,16 @@ def read_run_entry(bdf_path: Path) -> RunEntry | None:
     if not isinstance(sidecar, dict) or KEY not in sidecar:
         return None
     return _parse(sidecar[KEY], path)
+
+
+def checksum(bdf_path: Path) -> str:
+    with bdf_path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def is_altered(bdf_path: Path, info: RunInfo) -> bool:
+    """Tell whether a recording has changed since it was closed. A cut is known by other means."""
+    return bool(info.sha256) and info.cause != CUT_SHORT and checksum(bdf_path) != info.sha256
 
 
 def _may_be_ours(bdf_path: Path, sidecar: bytes) -> bool:

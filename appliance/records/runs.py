@@ -95,7 +95,7 @@ class DialogueRun(RunDetails):
     confirms: bool = False  # whether its answers and calls need no read-back
     input: dict[str, Any] = Field(default_factory=dict)  # what it knew of the patient
     choices: list[dict[str, Any]] = Field(default_factory=list)
-    can_be_replayed: bool = True  # False for an older format
+    can_be_replayed: bool = True  # False for an older format, or once the EEG was dropped
 
 
 class QuestionRun(DialogueRun):
@@ -140,6 +140,8 @@ class RunInfo:
     details: RunDetails = field(default_factory=RunDetails)
     outcome: Outcome = Outcome.UNFINISHED
     cause: str | None = None  # why it did not complete
+    person: str | None = None  # the patient's random identifier
+    sha256: str | None = None  # of the recording, once it was closed
 
     @property
     def cued(self) -> CuedRun:

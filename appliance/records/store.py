@@ -5,18 +5,20 @@ import os
 import re
 import shutil
 import time
-from collections.abc import Collection, Iterator
-from contextlib import suppress
-from dataclasses import dataclass
+import uuid
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from appliance.errors import BadInput, StorageFault
-from appliance.records import bids, dates, documents
+from appliance.errors import BadInput, MixedRecord, NoRoom, PatientErased, StorageFault
+from appliance.records import bids, dates, documents, set_aside
 from appliance.records.atomic import is_claimed, locked, make_folder, storage_faults
 from appliance.records.bdf import Signals
 from appliance.records.patient_codes import PATIENT_CODE, check_patient_code, highest_number
-from appliance.records.run_info import read_run_entry
+from appliance.records.run_info import is_altered, read_run_entry
 from appliance.records.runs import RunInfo
 from appliance.records.stored_run import (
     DERIVED,
@@ -33,6 +35,7 @@ __all__ = ["RunWriter", "Store", "StoredRun", "default_data_folder"]
 VISIT_GAP_S = 3 * 3600
 _SPARE_BYTES = 4 * 2**20  # beyond the recording: its reserve, sidecars, result and report
 _ERASED = f"{DERIVED}/erased.json"
+_IDENTITY = "identity"
 _DOCUMENT_NAME = re.compile("[a-z][a-z0-9-]{0,31}")
 
 
@@ -63,6 +66,7 @@ class Store:
         self.root, self.simulated = root.absolute(), simulated
         self.dataset = self.root / SIMULATED if simulated else self.root
         self._visits: dict[str, _Visit] = {}
+        self._met: dict[str, str | None] = {}  # the identifier that each patient had
 
     def patients(self) -> list[str]:
         folders = _names_in(self.dataset) + _names_in(self.dataset / DERIVED)
@@ -80,12 +84,40 @@ class Store:
 
     def add_patient(self, code: str) -> str:
         """Add a patient unless known already, and give the code as the store spells it."""
+        self._met.pop(self.spelling(code), None)
+        with self._writing(code) as patient:
+            return patient
+
+    def meet(self, code: str) -> None:
+        """Note who has this code. Once they are erased, only `add_patient` can use it again."""
+        if (patient := self.spelling(code)) in self.patients():
+            self._met.setdefault(patient, self._person(patient))
+
+    @contextmanager
+    def _writing(self, code: str) -> Iterator[str]:
+        """Hold the lock, and give the stored code of a patient who by then has an identifier."""
         check_patient_code(code)
         self._create()
         with locked(self.dataset):
             patient = self.spelling(code)
-            make_folder(derived_folder(self.dataset, patient))
-        return patient
+            person = self._person(patient)
+            is_gone = not self.knows(patient) or self._met.get(patient) not in (None, person)
+            if patient in self._met and is_gone:
+                raise PatientErased(f"patient {patient} has been erased; choose a patient anew")
+            if documents.person_of(path := self.document_path(patient, _IDENTITY)) is None:
+                person = person or uuid.uuid4().hex
+                documents.save(path, {}, person=person, durable=not self.simulated)
+            self._met[patient] = person
+            yield patient
+
+    def _person(self, patient: str) -> str | None:
+        """Give the random identifier that is in each of the patient's files, if they have one."""
+        if person := documents.person_of(self.document_path(patient, _IDENTITY)):
+            return person
+        runs = filter(None, map(self._open_run, reversed(self._recordings(patient))))
+        documents_kept = derived_folder(self.dataset, patient).glob("*.json")
+        found = chain((run.info.person for run in runs), map(documents.person_of, documents_kept))
+        return next(filter(None, found), None)
 
     def highest_number(self) -> int:
         """Return the highest number that a patient has, or had before being erased."""
@@ -97,37 +129,57 @@ class Store:
         return list(self.each_run(patient, after))
 
     def each_run(
-        self, patient: str, after: int = 0, tasks: Collection[str] | None = None
+        self,
+        patient: str,
+        after: int = 0,
+        tasks: Collection[str] | None = None,
+        *,
+        newest_first: bool = False,
     ) -> Iterator[StoredRun]:
-        """Yield the patient's runs one at a time. Runs of other `tasks` are not even opened."""
-        for name in self._recordings(self.spelling(patient)):
+        """Give the runs one at a time. Those of other `tasks` are not even opened."""
+        patient = self.spelling(patient)
+        names = self._recordings(patient, must_be_theirs=True)
+        person = documents.person_of(self.document_path(patient, _IDENTITY))
+        for name in reversed(names) if newest_first else names:
             is_wanted = name.number > after and (tasks is None or name.task in tasks)
             if is_wanted and (run := self._open_run(name)):
+                person = person or run.info.person
+                if run.info.person not in (None, person):
+                    raise MixedRecord(patient, run.path.name)
                 yield run
 
     def latest_runs(
         self, patient: str, tasks: Collection[str] | None = None
     ) -> Iterator[StoredRun]:
-        """Give the runs one at a time, the newest first."""
-        names = reversed(self._recordings(self.spelling(patient)))
-        wanted = (name for name in names if tasks is None or name.task in tasks)
-        return filter(None, map(self._open_run, wanted))
+        return self.each_run(patient, tasks=tasks, newest_first=True)
+
+    def last_number(self, patient: str) -> int:
+        """Give the number of the last run that was begun, even if its files are gone."""
+        noted = (self.load_document(patient, _IDENTITY) or {}).get("last_run")
+        numbers = [name.number for name in self.run_names(patient)]
+        return max([*numbers, noted if isinstance(noted, int) else 0])
+
+    def set_aside_runs(self, patient: str) -> dict[int, str]:
+        """Give the reason of each run that is set aside, by its number."""
+        return set_aside.reasons_in(self.load_needed_document(patient, set_aside.DOCUMENT))
 
     def run_names(self, patient: str) -> list[bids.RunName]:
         """List every run that left any file, usable or not, so that no number is used again."""
         patient = self.spelling(patient)
         derived = _run_files_in(derived_folder(self.dataset, patient))
-        return sorted({name for name, _ in (*self._run_files(patient), *derived)})
+        files = (*self._run_files(patient), *derived)
+        return sorted({name for name, _ in files if name.patient == patient})
 
     def is_in_present_visit(self, run: StoredRun) -> bool:
         """Tell whether the run is of this visit. It needs no date, so the clock may be wrong."""
         visit = self._visits.get(run.patient)
         return visit is not None and visit.number == run.visit and not visit.is_over
 
-    def damaged(self, patient: str) -> list[Path]:
-        """List the patient's files that cannot be used. Only erasing the patient deletes them."""
+    def damaged(self, patient: str, *, thoroughly: bool = False) -> list[Path]:
+        """List the patient's files that cannot be used. `thoroughly` reads each recording whole."""
         patient = self.spelling(patient)
-        paths = []
+        runs = self.each_run(patient) if thoroughly else ()
+        paths = [run.path for run in runs if is_sound(run.path) and is_altered(run.path, run.info)]
         for name, ending in sorted(self._run_files(patient)):
             path = name.path(self.dataset, "eeg.bdf")
             if ending == "eeg.json" and not is_sound(path):
@@ -136,7 +188,7 @@ class Store:
                 paths.append(path.with_suffix(".json"))
         folder = derived_folder(self.dataset, patient)
         paths += [path for path in folder.glob("[!.]*.json") if not documents.is_readable(path)]
-        return sorted([*paths, *folder.glob(f"*{documents.SET_ASIDE}")])
+        return sorted([*paths, *folder.glob(f"*{documents.DAMAGED}")])
 
     def erase(self, patient: str) -> None:
         patient = self.spelling(patient)
@@ -154,13 +206,28 @@ class Store:
                     shutil.rmtree(folder)
             documents.save(self.dataset / _ERASED, highest)  # last, since the disk may be full
         self._visits.pop(patient, None)
+        self._met.pop(patient, None)
 
     def load_document(self, patient: str, name: str) -> dict[str, Any] | None:
         """Read a document. Give None if it is absent, or damaged; `damaged` then names it."""
-        return documents.load(self.document_path(self.spelling(patient), name))
+        patient = self.spelling(patient)
+        person = documents.person_of(self.document_path(patient, _IDENTITY))
+        return documents.load(self.document_path(patient, name), person)
+
+    def load_needed_document(self, patient: str, name: str) -> dict[str, Any] | None:
+        """Read a document whose damage must not pass for its absence."""
+        path = self.document_path(self.spelling(patient), name)
+        if (content := self.load_document(patient, name)) is None and path.exists():
+            raise BadInput(f"{path} is damaged; restore it from a copy, or move it away")
+        return content
 
     def save_document(self, patient: str, name: str, content: dict[str, Any]) -> None:
-        documents.save(self.document_path(self.add_patient(patient), name), content)
+        self.change_document(patient, name, lambda: content)
+
+    def change_document(self, code: str, name: str, change: Callable[[], dict[str, Any]]) -> None:
+        """Save what `change` makes of a document. No other writer can come in between."""
+        with self._writing(code) as patient:
+            documents.save(self.document_path(patient, name), change(), person=self._met[patient])
 
     def free_bytes(self) -> int:
         with storage_faults(self.dataset):
@@ -168,7 +235,7 @@ class Store:
             return shutil.disk_usage(nearest).free
 
     def recover(self) -> list[Path]:
-        """Mend and name the runs whose writer died; set aside those that lost their sidecar."""
+        """Mend and name the runs whose writer died; move away those that lost their sidecar."""
         if not self.dataset.is_dir():
             return []
         with locked(self.dataset):
@@ -194,19 +261,22 @@ class Store:
         if bool(info.simulated) != self.simulated:
             raise ValueError("simulated and real runs are never kept in one store")
         self._check_room(signals.shape.file_bytes(math.ceil(longest_s)) + _SPARE_BYTES)
-        patient = self.add_patient(patient)
-        with locked(self.dataset):
+        with self._writing(patient) as patient:
             earlier = self.run_names(patient)
             if earlier:
                 mend_run(self.dataset, earlier[-1])  # only the service starts with `recover`
             visit = self._visit(patient, earlier)
-            number = 1 + max((name.number for name in earlier), default=0)
+            number, info = 1 + self.last_number(patient), replace(info, person=self._met[patient])
             name = bids.RunName(number, visit.number, patient, bids.task_label(info.task))
             started, trusted = dates.stamp_run(self.dataset, durable=durable)
             run = StoredRun(info, started.replace(microsecond=0), trusted, self.dataset, name)
             make_folder(run.path.parent, durable=durable)
             bids.set_participant(self.dataset, patient, listed=True)
-            return RunWriter(run, signals, mains_hz, durable=durable, on_finish=visit.touch)
+            writer = RunWriter(run, signals, mains_hz, durable=durable, on_finish=visit.touch)
+            with suppress(StorageFault):  # so that it shows if the last run is deleted
+                path = self.document_path(patient, _IDENTITY)
+                documents.save(path, {"last_run": number}, durable=durable, person=info.person)
+            return writer
 
     def _create(self) -> None:
         for dataset in dict.fromkeys([self.root, self.dataset]):
@@ -216,7 +286,7 @@ class Store:
 
     def _check_room(self, needed_bytes: int) -> None:
         if (free_bytes := self.free_bytes()) < needed_bytes:
-            raise StorageFault(
+            raise NoRoom(
                 f"the disk of {self.dataset} is too full: this run needs "
                 f"{needed_bytes / 1e6:.1f} MB and {free_bytes / 1e6:.1f} MB are free"
             )
@@ -234,13 +304,21 @@ class Store:
             raise ValueError(f"not a document name: {name!r}")
         return derived_folder(self.dataset, patient) / f"{name}.json"
 
-    def _run_files(self, patient: str) -> Iterator[tuple[bids.RunName, str]]:
+    def _run_files(
+        self, patient: str, *, must_be_theirs: bool = False
+    ) -> Iterator[tuple[bids.RunName, str]]:
+        """A file with another code in its name is left out, since it leads to another's folder."""
         folder = self.dataset / f"sub-{patient}"
         for visit in _names_in(folder):
-            yield from _run_files_in(folder / visit / "eeg")
+            for name, ending in _run_files_in(folder / visit / "eeg"):
+                if name.patient == patient:
+                    yield name, ending
+                elif must_be_theirs:
+                    raise MixedRecord(patient, name.file(ending))
 
-    def _recordings(self, patient: str) -> list[bids.RunName]:
-        return sorted(name for name, ending in self._run_files(patient) if ending == "eeg.bdf")
+    def _recordings(self, patient: str, *, must_be_theirs: bool = False) -> list[bids.RunName]:
+        files = self._run_files(patient, must_be_theirs=must_be_theirs)
+        return sorted(name for name, ending in files if ending == "eeg.bdf")
 
     def _open_run(self, name: bids.RunName) -> StoredRun | None:
         with suppress(BadInput):

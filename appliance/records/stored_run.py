@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.errors import BadInput, StorageFault
+from appliance.errors import BadInput, PatientErased, StorageFault
 from appliance.records import bdf, bids, documents, run_info
 from appliance.records.atomic import is_claimed, make_folder, storage_faults, write_json, write_text
 from appliance.records.bdf import BdfWriter, Signals, encode_header
@@ -29,9 +29,13 @@ def derived_folder(dataset: Path, patient: str) -> Path:
     return dataset / DERIVED / f"sub-{patient}"
 
 
-def load_result(dataset: Path, name: bids.RunName) -> dict[str, Any] | None:
+def load_result(
+    dataset: Path, name: bids.RunName, person: str | None = None
+) -> dict[str, Any] | None:
     try:
-        return documents.load(derived_folder(dataset, name.patient) / name.file("result.json"))
+        return documents.load(
+            derived_folder(dataset, name.patient) / name.file("result.json"), person
+        )
     except BadInput:
         return None
 
@@ -80,7 +84,7 @@ class StoredRun(RunEntry):
     @property
     def result(self) -> dict[str, Any] | None:
         """The result as it was stored, or None if it is absent or damaged. `index` parses it."""
-        return load_result(self.dataset, self.name)
+        return load_result(self.dataset, self.name, self.info.person)
 
     @property
     def is_being_recorded(self) -> bool:
@@ -95,7 +99,21 @@ class StoredRun(RunEntry):
         return [line.rpartition("\t")[2] for line in table.splitlines()[1:]] or None
 
     def save_result(self, result: dict[str, Any]) -> None:
-        documents.save(self._derived("result.json"), result, durable=not self.info.simulated)
+        if not self.path.exists():
+            raise PatientErased(f"run {self.number} of patient {self.patient} has been erased")
+        path, info = self._derived("result.json"), self.info
+        documents.save(path, result, durable=not info.simulated, person=info.person)
+
+    def drop_signals(self) -> None:
+        """Keep only the first second of a dialogue's recording. Its result stays as it is."""
+        sidecar = json.loads(self.path.with_suffix(".json").read_bytes())
+        entry = sidecar[run_info.KEY]
+        entry["details"] |= {"can_be_replayed": False, "input": {}, "choices": [], "offers": []}
+        entry["sha256"] = None
+        with storage_faults(self.path):
+            write_json(self.path.with_suffix(".json"), sidecar)
+            write_text(self.name.path(self.dataset, "events.tsv"), bids.events_table([]))
+            bdf.keep_first_record(self.path)
 
     def _derived(self, ending: str) -> Path:
         return derived_folder(self.dataset, self.patient) / self.name.file(ending)
@@ -162,6 +180,7 @@ class RunWriter:
         self._bdf.add_event(Event(self._bdf.seconds, 0, f"{END}/{outcome}"))
         try:
             self._attempt(self._bdf.pad)
+            self._attempt(self._note_checksum)
             self._attempt(self._write_sidecar)
             self._attempt(self._write_events)  # last: its absence marks a run to be recovered
         finally:
@@ -169,6 +188,10 @@ class RunWriter:
                 self._bdf.close()
             self._on_finish()
         return self._run
+
+    def _note_checksum(self) -> None:
+        with storage_faults(self._run.path):
+            self._amend(sha256=run_info.checksum(self._run.path))
 
     def _attempt(self, step: Callable[[], None]) -> None:
         try:
@@ -192,13 +215,13 @@ class RunWriter:
 
 
 def mend_run(dataset: Path, name: bids.RunName) -> bool:
-    """Recover a run, or set it aside if its sidecar is lost. True if it was recovered."""
+    """Recover a run, or move it away if its sidecar is lost. True if it was recovered."""
     with suppress(ValueError, OSError, StorageFault):  # one must not hold up the rest
         try:
             # This refuses a newer format, which must be left alone.
             info = run_info.read_run_info(name.path(dataset, "eeg.bdf"))
         except run_info.Damaged:  # nothing says how the run was made
-            _set_aside(dataset, name)
+            _keep_damaged(dataset, name)
         else:
             return _recover(dataset, name, info)
     return False
@@ -221,13 +244,13 @@ def _recover(dataset: Path, name: bids.RunName, info: RunInfo | None) -> bool:
     return True
 
 
-def _set_aside(dataset: Path, name: bids.RunName) -> None:
+def _keep_damaged(dataset: Path, name: bids.RunName) -> None:
     """Move a run's files to where they do not spoil the dataset for BIDS tools."""
     folder = derived_folder(dataset, name.patient)
     make_folder(folder)
     for ending in RUN_FILES:
         if (path := name.path(dataset, ending)).exists():
-            documents.set_aside(path, folder)
+            documents.keep_damaged(path, folder)
 
 
 def _reserve(bdf_path: Path) -> Path:

@@ -5,9 +5,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 
-from appliance.errors import BadInput
+from appliance.errors import BadInput, MixedRecord
 from appliance.paradigms.registry import ANSWERING, SWITCH
 from appliance.records import upgrade
 from appliance.records.crsr import SCORES_DOCUMENT, Score, load_scores
@@ -15,7 +16,6 @@ from appliance.records.index import (
     IndexedRun,
     LearntRun,
     model_document,
-    read_index,
     read_learnt_runs,
 )
 from appliance.records.results import (
@@ -35,6 +35,7 @@ from appliance.screening.statistics.result import Conclusion
 WORST_P = 1.0
 _LONGEST_GAP = 100  # a stray file with a huge run number must not stand for millions of runs
 
+FADED_SCREENS = 3
 NEAR_DAYS = 7
 # The two questions share one error rate. Once a response is shown, its part passes on to attention.
 RESPONSE_LEVEL = 0.04
@@ -55,6 +56,7 @@ class Entry:
     response_p: float | None = None  # as counted; None where this run had no such test
     attention_p: float | None = None
     attention_e_value: float | None = None  # if one was stored
+    set_aside: str | None = None  # the reason; a screen then counts as the worst
 
     @property
     def found(self) -> RunResult | None:
@@ -73,8 +75,8 @@ class Entry:
 
     @property
     def finding(self) -> Finding | None:
-        if self.run and not self.run.info.can_be_judged:
-            return None  # its file was cut after the result was saved
+        if self.set_aside or (self.run and not self.run.info.can_be_judged):
+            return None  # or its file was cut after the result was saved
         return self.screen.finding
 
     @property
@@ -100,7 +102,7 @@ def read_entries(store: Store, patient: str, tasks: Collection[Task] | None = No
     """
     runs = {
         run.number: run
-        for run in read_index(store, patient, tasks=tasks)
+        for run in map(IndexedRun.of, store.each_run(patient, tasks=tasks))
         if run.info.outcome != Outcome.COMPLETE or is_sound(run.path)
     }
     has_real = any(not run.info.simulated for run in runs.values())
@@ -115,7 +117,17 @@ def read_entries(store: Store, patient: str, tasks: Collection[Task] | None = No
             is_fresh = draw not in seen  # the same cues again are no new evidence
             seen.add(draw)
             entries.append(_weigh(run) if task == Task.SCREEN and is_fresh else Entry(number, run))
-    return entries
+    entries += map(_missing, range(previous + 1, store.last_number(patient) + 1)[:_LONGEST_GAP])
+    reasons = store.set_aside_runs(patient)
+    return [_set_aside(e, reasons[e.number]) if e.number in reasons else e for e in entries]
+
+
+def _set_aside(entry: Entry, reason: str) -> Entry:
+    """Give a screen the worst p. To leave it out would let a choice of screens make a verdict."""
+    if entry.counted == Counted.NO:
+        return replace(entry, set_aside=reason)
+    attention_p = entry.attention_p and WORST_P
+    return Entry(entry.number, entry.run, Counted.AGAINST, WORST_P, attention_p, None, reason)
 
 
 def _missing(number: int) -> Entry:
@@ -187,7 +199,12 @@ class RunningEvidence:
 
     @property
     def has_faded(self) -> bool:
-        return self.shown_at is not None and self.evidence[max(self.evidence)] < 1
+        """Whether it was shown, but the latest screens have each taken evidence away."""
+        if self.shown_at is None:
+            return False
+        since = [value for run, value in self.evidence.items() if run >= self.shown_at]
+        falls = [later < before for before, later in pairwise(since)][-FADED_SCREENS:]
+        return since[-1] < 1 or falls.count(True) == FADED_SCREENS
 
 
 @dataclass(frozen=True)
@@ -250,7 +267,8 @@ class Course:
     @property
     def switch_check(self) -> Entry | None:
         """The latest check of a switch that was passed. It plays no part in the verdict."""
-        passed = (e for e in self.entries if e.run and e.run.found_as(SwitchResult).confirmed)
+        runs = (e for e in self.entries if not e.set_aside)
+        passed = (e for e in runs if e.run and e.run.found_as(SwitchResult).confirmed)
         return max(passed, key=lambda entry: entry.number, default=None)
 
     def before(self, number: int) -> "Course":
@@ -275,13 +293,15 @@ def load_screens(store: Store, patient: str) -> Course:
     return Course(patient, store.simulated, read_entries(store, patient, [Task.SCREEN]), (), ())
 
 
-def load_course(store: Store, patient: str) -> Course:
+def load_course(store: Store, patient: str, *, thoroughly: bool = False) -> Course:
     patient = store.spelling(patient)
-    damaged = set(store.damaged(patient))
+    damaged = set(store.damaged(patient, thoroughly=thoroughly))
     entries = read_entries(store, patient)
     simulated = store.simulated or any(entry.run and entry.run.info.simulated for entry in entries)
     try:
         scores = load_scores(store, patient)
+    except MixedRecord:
+        raise
     except BadInput:  # it must not hide the runs
         scores = []
         damaged.add(store.document_path(patient, SCORES_DOCUMENT))

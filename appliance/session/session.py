@@ -2,9 +2,11 @@
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
@@ -15,7 +17,7 @@ from appliance.engine.card_roles import cards_to_use
 from appliance.engine.lsl import Outlets, Sender
 from appliance.engine.messages import Press, Report, SwitchKeyPressed
 from appliance.engine.recorder import Recorder, Writer
-from appliance.errors import BadInput, ProfileFault, Stopped, StorageFault
+from appliance.errors import BadInput, NoRoom, ProfileFault, Stopped, StorageFault
 from appliance.records import dates
 from appliance.records.bdf import Signals
 from appliance.records.runs import DETAILS, METHOD, Outcome, RunDetails, RunInfo, Task
@@ -32,6 +34,9 @@ from appliance.settings.limits import QUIETEST_DB
 from appliance.settings.profile import Profile, change_profile, load_profile
 from appliance.settings.settings import Settings
 from drivers.amplifier import MICROVOLTS_PER_CODE, RATE_HZ
+
+IN_MEMORY = "/dev/shm" if Path("/dev/shm").is_dir() else None
+_ONLY_FOR_THE_RECORD = (Task.SCREEN, Task.PRACTICE, Task.TRAINING)
 
 
 class Storable(Protocol):
@@ -93,6 +98,7 @@ class Session:
     # The patients for whom a question was invited after their last result.
     unanswered: set[str] = field(init=False, default_factory=set)
     confirmed_sound: ConfirmedSound = field(init=False)
+    scratch: ExitStack = field(init=False, default_factory=ExitStack)  # deletes an unstored run
     _outlets: Outlets | None = field(init=False, default=None)
 
     def __post_init__(self) -> None:
@@ -130,6 +136,7 @@ class Session:
     def choose_patient(self, patient: str) -> None:
         defaults = self.settings.patient
         try:
+            self.store.meet(patient)
             self.profile, self.profile_fault = load_profile(self.store, patient, defaults), None
         except BadInput as error:
             self.profile = defaults.model_copy(update={"level_db": QUIETEST_DB})
@@ -151,8 +158,10 @@ class Session:
 
     def save_result(self, run: StoredRun, result: Storable) -> None:
         run.save_result(content := result.as_json())
-        if run.info.task not in (Task.CONFIRM, Task.SWITCH):
+        if run.info.task not in (Task.CONFIRM, Task.SWITCH) and run.dataset == self.store.dataset:
             self.unanswered.discard(run.patient)
+        elif run.dataset != self.store.dataset:  # an older result must not be repeated for it
+            self.unanswered.add(run.patient)
         self.events.emit(ResultSaved(run, content))
 
     def press_switch(self) -> None:
@@ -201,14 +210,8 @@ class Session:
         seed, wall_ahead_s = int(self.seeds.integers(2**53)), _wall_ahead_s()
         settings = self.settings.for_patient(self.profile).model_dump(mode="json")
         details.calibrated = tuple(self.measured)
-        writer = self.store.begin_run(
-            self.patient,
-            RunInfo(task, paradigm, seed, settings, METHOD, self.simulated, details.model_copy()),
-            signals,
-            mains_hz=self.settings.amplifier.mains_hz,
-            longest_s=longest_s,
-            durable=self.durable,
-        )
+        info = RunInfo(task, paradigm, seed, settings, METHOD, self.simulated, details.model_copy())
+        writer = self._begin_run(info, signals, longest_s)
         background = BackgroundWriter(writer, in_background=self.durable)
         recorder = make_recorder(background)
         try:
@@ -227,6 +230,20 @@ class Session:
             details.wall_clock_stepped_s = round(step_s)
         if (info := writer.finish(Outcome.COMPLETE, None, details).info).outcome is Outcome.FAULT:
             raise StorageFault(info.cause)
+
+    def _begin_run(self, info: RunInfo, signals: Signals, longest_s: float) -> RunWriter:
+        """Begin a run in the store. If that is full, the patient can still talk, with no record."""
+        size = {"mains_hz": self.settings.amplifier.mains_hz, "longest_s": longest_s}
+        try:
+            return self.store.begin_run(self.patient, info, signals, **size, durable=self.durable)
+        except NoRoom:
+            if info.task in _ONLY_FOR_THE_RECORD:
+                raise
+        self.speaker.say("storage.not_kept")
+        self.scratch.close()
+        folder = self.scratch.enter_context(TemporaryDirectory(dir=IN_MEMORY))
+        scratch = Store(Path(folder), simulated=self.store.simulated)
+        return scratch.begin_run(self.patient, info, signals, **size, durable=False)
 
 
 def _wall_ahead_s() -> float:

@@ -146,5 +146,9 @@ def changed_profile(
 def change_profile(
     store: Store, patient: str, defaults: Profile, changes: dict[str, Any], *, anew: bool = False
 ) -> None:
-    profile, own = changed_profile(store, patient, defaults, changes, anew=anew)
-    store.save_document(patient, _DOCUMENT, profile.model_dump(mode="json", include=own))
+    def change() -> dict[str, Any]:
+        profile, own = changed_profile(store, patient, defaults, changes, anew=anew)
+        return profile.model_dump(mode="json", include=own)
+
+    change()  # a mistake must not add the patient
+    store.change_document(patient, _DOCUMENT, change)

@@ -80,7 +80,7 @@ def test_each_item_gives_its_category(name):
     ],
 )
 def test_a_sheet_reads_the_same_however_it_was_saved(tmp_path, content):
-    assert read(tmp_path, content) == SCORES
+    assert [score.bare for score in read(tmp_path, content)] == SCORES
 
 
 def ward_sheet(heading, own="P01", other="P02"):
@@ -99,7 +99,7 @@ def ward_sheet(heading, own="P01", other="P02"):
     ],
 )
 def test_other_patients_scores_are_left_however_they_are_named(tmp_path, content):
-    assert read(tmp_path, content) == SCORES
+    assert [score.bare for score in read(tmp_path, content)] == SCORES
 
 
 @pytest.mark.parametrize(

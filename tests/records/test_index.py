@@ -79,7 +79,7 @@ def test_any_content_can_be_read(tmp_path, monkeypatch, task):
 
     @given(st.dictionaries(st.sampled_from(KEYS), VALUES))
     def read(content):
-        monkeypatch.setattr(documents, "load", lambda _: content)
+        monkeypatch.setattr(documents, "load", lambda *_: content)
         assert bool(index_of(tmp_path)[0].found) == bool(content)
 
     read()
@@ -89,8 +89,8 @@ def test_a_result_is_read_once_and_only_when_needed(tmp_path, monkeypatch):
     for _ in range(3):
         visit(tmp_path, screen_result())
     read, load = [], documents.load
-    monkeypatch.setattr(documents, "load", lambda path: read.append(path) or load(path))
+    monkeypatch.setattr(documents, "load", lambda *given: read.append(given[0]) or load(*given))
     last = index_of(tmp_path)[-1]
     assert last.found.attention
     assert last.found.odd_stimulus
-    assert len(read) == 1
+    assert sum(path.name.endswith("result.json") for path in read) == 1

@@ -94,7 +94,7 @@ def _save(
         "model": model.as_json(),
         "lessons": [vars(lesson) for lesson in lessons],
     }
-    content["delay"] = delay._asdict()
+    content |= {"delay": delay._asdict(), "set_aside": _set_aside(session)}
     name = model_document(paradigm.name)
     session.store.save_document(session.patient, name, _heading(session, paradigm) | content)
 
@@ -104,7 +104,8 @@ def _stored(
 ) -> tuple[Model | None, list[LearntRun], Delay | None]:
     """Read the model, the runs that it learnt from, and the delay that its waves assume.
 
-    Give nothing if it is damaged or of another set-up, or if one of those runs is gone.
+    Give nothing if it is damaged or of another set-up, if one of those runs is gone, or if
+    other runs are set aside now.
     """
     store, patient = session.store, session.patient
     numbers = {name.number for name in store.run_names(patient)}
@@ -112,8 +113,9 @@ def _stored(
         stored = store.load_document(patient, model_document(paradigm.name)) or {}
         fits = all(stored[key] == value for key, value in _heading(session, paradigm).items())
         lessons = read_learnt_runs(stored)
+        fits &= stored.get("set_aside", []) == _set_aside(session)
         if fits and lessons and all(lesson.run in numbers for lesson in lessons):
-            # The number of a last run that was deleted is given again.
+            # A run of that number may have been copied over.
             last = next(store.each_run(patient, after=lessons[-1].run - 1), None)
             if last and last.info.seed == lessons[-1].seed:
                 if "delay" in stored:
@@ -123,6 +125,10 @@ def _stored(
                     delay = Delay.of_run(paradigm, first)
                 return Model.from_json(upgrade.model(stored["model"])), lessons, delay
     return None, [], None
+
+
+def _set_aside(session: Session) -> list[int]:
+    return sorted(session.store.set_aside_runs(session.patient))
 
 
 def _last(lessons: list[LearntRun]) -> int:

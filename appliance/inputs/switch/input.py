@@ -10,7 +10,7 @@ from appliance.inputs.switch.contact import Contact
 from appliance.inputs.switch.scanning import LONGEST_PAUSE_S, Scanner
 from appliance.messages.spoken import switch_prompts
 from appliance.paradigms.registry import SWITCH
-from appliance.records.index import IndexedRun
+from appliance.records.index import read_index
 from appliance.records.results import Reason, SwitchResult, SwitchTiming, TrainingScore
 from appliance.records.runs import DialogueRun, Task
 from appliance.session.session import AnyRun, Session
@@ -36,8 +36,8 @@ def open_switch(session: Session) -> Iterator[Input]:
 
 
 def _recent_check(session: Session) -> SwitchResult | None:
-    latest = session.store.latest_runs(session.patient, [Task.SWITCH])
-    run = next((each for each in map(IndexedRun.of, latest) if each.found), None)
+    checks = read_index(session.store, session.patient, tasks=[Task.SWITCH])
+    run = next((each for each in reversed(checks) if each.found), None)
     if run is None or not session.is_recent(run):
         return None
     then, now = run.info.settings.get("patient", {}), session.profile

@@ -34,7 +34,9 @@ def _subscore_options(command: Callable[..., Any]) -> Callable[..., Any]:
     type=click.Choice([order.value for order in DateOrder]),
     help="How to read a date such as 01/02/2026.",
 )
-@click.option("--remove", metavar="DATE", help="Remove the scores of that day.")
+@click.option(
+    "--remove", metavar="DATE", help="Remove that day's score; of several, the one given."
+)
 def command(
     records: options.Records,
     sheet: Path | None,
@@ -44,7 +46,8 @@ def command(
     **subscores: int | None,
 ) -> None:
     """Add CRS-R scores, from six subscores or a SHEET (CSV or a workbook), and list them."""
-    is_typed = date is not None or any(value is not None for value in subscores.values())
+    given = [subscores[name] for name in HIGHEST if subscores[name] is not None]
+    is_typed = date is not None or bool(given and remove is None)
     if is_typed + (sheet is not None) + (remove is not None) > 1:
         raise BadInput("give only one of a sheet, six subscores and --remove")
     store, patient = records.find(may_be_new=bool(sheet or is_typed))
@@ -52,8 +55,10 @@ def command(
     new = [_typed_score(subscores, date, date_order)] if is_typed else []
     if sheet and not (new := read_sheet(sheet, patient, date_order)):
         raise BadInput(f"{sheet.name}: holds no scores of {patient}")
-    day = None if remove is None else parse_date(remove, date_order)
-    added = Record(store, patient).change_scores(new, remove=day)
+    if remove is not None:
+        meant = _typed_score(subscores, remove, date_order).subscores if given else ()
+        Record(store, patient).remove_score(parse_date(remove, date_order), meant)
+    added = Record(store, patient).add_scores(new)
     scores = load_scores(store, patient)
     title, count = options.title(store, patient), len(scores)
     heading = text("command-scores", patient=title, count=count)

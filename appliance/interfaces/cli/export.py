@@ -16,21 +16,23 @@ from appliance.settings.settings import load_settings
 @click.command("export")
 @click.argument("folder", required=False, type=click.Path(path_type=Path, file_okay=False))
 @options.record_options
+@click.option("--free-space", is_flag=True, help="Then drop the EEG of conversations from the box.")
 @options.settings_option
-def command(records: options.Records, folder: Path | None, settings_path: Path | None) -> None:
+def command(
+    records: options.Records, folder: Path | None, free_space: bool, settings_path: Path | None
+) -> None:
     """Copy a patient's reports and data to FOLDER or the USB stick, and verify the copy."""
     store, patient = records.find()
     place = (folder or _sole_stick(load_settings(settings_path).usb.folder)).absolute()
     progress = partial(records.output.progress, unit="file")
     copy = Record(store, patient).export(place, progress, create=folder is not None)
-    damaged = [str(path) for path in store.damaged(patient)]
-    records.output.result(
-        {"patient": patient, "simulated": store.simulated, "folder": str(copy), "damaged": damaged},
-        [
-            *(text("command-copied-damaged", path=path) for path in damaged),
-            text("command-copied", patient=options.title(store, patient), path=copy),
-        ],
-    )
+    damaged = [str(path) for path in store.damaged(patient, thoroughly=True)]
+    lines = [text("command-copied-damaged", path=path) for path in damaged]
+    lines.append(text("command-copied", patient=options.title(store, patient), path=copy))
+    content = {"patient": patient, "simulated": store.simulated, "folder": str(copy)}
+    freed = {"freed_bytes": Record(store, patient).free_space(copy)} if free_space else {}
+    lines += [text("command-freed", megabytes=round(each / 1e6)) for each in freed.values()]
+    records.output.result(content | {"damaged": damaged} | freed, lines)
 
 
 def _sole_stick(folder: Path) -> Path:

@@ -14,7 +14,7 @@ from drivers.errors import DeviceFault
 COMMANDS = (
     *("screen", "analyse", "inspect", "decode", "ask", "practice"),
     *("needs", "listen", "spell", "aptitude"),
-    *("history", "crsr", "patient", "export"),
+    *("history", "crsr", "patient", "export", "set-aside"),
     *("check", "selftest", "calibrate", "serve", "update", "date", "outputs-off"),
 )
 

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from appliance.controller.controller import Ask, Controller, Finished
+from appliance.controller.record_tasks import is_nearly_full
 from appliance.controller.records import Record
 from appliance.controller.saved_state import SavedState, load_state, prepare_store, save_state
 from appliance.controller.update_offer import UpdateWatch, speak_notices
@@ -15,7 +16,15 @@ from appliance.dialogues.calling import tell_if_cut_off
 from appliance.engine.hardware import Hardware
 from appliance.engine.loudness import at_level, room_dbfs
 from appliance.engine.messages import Lamp, Listener, Press, Report
-from appliance.errors import BadInput, ProfileFault, ShutdownAsked, Stopped, StorageFault
+from appliance.errors import (
+    BadInput,
+    MixedRecord,
+    PatientErased,
+    ProfileFault,
+    ShutdownAsked,
+    Stopped,
+    StorageFault,
+)
 from appliance.inputs.registry import uses_switch
 from appliance.interfaces.menu.battery import Battery
 from appliance.interfaces.menu.menu import TASKS, Action, Item, Menu, menu_items
@@ -51,6 +60,10 @@ def fault_prompt(error: Exception) -> str:
     match error:
         case DeviceFault():
             return f"fault.{error.device}"
+        case PatientErased():
+            return "fault.erased"
+        case MixedRecord():
+            return "fault.mixed"
         case StorageFault():
             return "fault.storage"
         case ProfileFault():
@@ -196,6 +209,8 @@ class Service:
     def _look_at_record(self) -> None:
         session = self._session
         tell_if_cut_off(session)
+        if is_nearly_full(session.store):
+            self._speaker.say("storage.nearly_full")
         if Record(session.store, session.patient).finish_last_run():
             self._menu = self._menu.at("repeat")
             self._speaker.announce("service.result_kept")

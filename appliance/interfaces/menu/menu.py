@@ -119,6 +119,7 @@ def menu_items(session: Session, *for_the_box: Item) -> tuple[Item, ...]:
             *tasks("twice", "needs", "listen", "history", "known", "practice", "spell", "visit"),
             within("paradigm", *_paradigms(controller)),
             *tasks("aptitude"),
+            item("aside", Do.SET_ASIDE),
         ),
         within(
             "box",

@@ -43,6 +43,12 @@ class Scoring(Section):
 
 class Unscoring(Section):
     date: str
+    subscores: tuple[int, ...] = ()
+
+
+class SettingAside(Section):
+    run: int
+    reason: str | None  # None lets the run count again
 
 
 class Changing(ForPatient):

@@ -13,7 +13,14 @@ from appliance.controller.records import Record
 from appliance.errors import BadInput
 from appliance.interfaces.menu.remote import Busy, Remote
 from appliance.interfaces.page import limits
-from appliance.interfaces.page.forms import Changing, ForPatient, Scoring, Unscoring, read_form
+from appliance.interfaces.page.forms import (
+    Changing,
+    ForPatient,
+    Scoring,
+    SettingAside,
+    Unscoring,
+    read_form,
+)
 from appliance.interfaces.page.profile_form import profile_fields
 from appliance.interfaces.page.routes import NotFound, Routes
 from appliance.interfaces.page.state import State
@@ -45,6 +52,7 @@ class PatientRoutes(Routes):
             web.get("/api/patients/{code}", self._summary),
             web.post("/api/patients/{code}/crsr", self._add_score),
             web.post("/api/patients/{code}/crsr/remove", self._remove_scores),
+            web.post("/api/patients/{code}/set-aside", self._set_aside),
             web.post("/api/profile", self._change_profile),
             web.post("/api/erase", self._erase),
             web.get("/patients/{code}/record.zip", self._record, allow_head=False),
@@ -81,14 +89,21 @@ class PatientRoutes(Routes):
     async def _add_score(self, request: web.Request) -> web.Response:
         patient, form = self._patient(request), await read_form(request, Scoring)
         score = Score(parse_date(form.date, None), tuple(form.subscores))
-        await asyncio.to_thread(Record(self._store, patient).change_scores, [score])
+        await asyncio.to_thread(Record(self._store, patient).add_scores, [score])
         self._state.note_change()
         return web.json_response(score.as_json())
 
     async def _remove_scores(self, request: web.Request) -> web.Response:
         patient, form = self._patient(request), await read_form(request, Unscoring)
         day = parse_date(form.date, None)
-        await asyncio.to_thread(Record(self._store, patient).change_scores, remove=day)
+        await asyncio.to_thread(Record(self._store, patient).remove_score, day, form.subscores)
+        self._state.note_change()
+        return web.json_response({})
+
+    async def _set_aside(self, request: web.Request) -> web.Response:
+        patient, form = self._patient(request), await read_form(request, SettingAside)
+        self._check_is_idle()
+        await asyncio.to_thread(Record(self._store, patient).set_aside, form.run, form.reason)
         self._state.note_change()
         return web.json_response({})
 
@@ -169,6 +184,7 @@ def _in_words(course: Course) -> dict[str, Any]:
             "task_words": words.task_name(run),
             "paradigm": run.info.paradigm,
             "outcome": words.outcome(run, entry),
+            "set_aside": entry.set_aside,
             "report": run.report_path.name if run.report_path.exists() else None,
         }
         for entry in reversed(course.entries[-LISTED_RUNS:])

@@ -28,7 +28,7 @@ from appliance.messages.reports.page import (
 )
 from appliance.messages.text import LANGUAGE, text
 from appliance.records.atomic import storage_faults
-from appliance.records.crsr import HIGHEST
+from appliance.records.crsr import HIGHEST, REMARKS
 from appliance.records.export import copy_verified, describe_copy, patient_files
 from appliance.records.results import Answer, ChosenNeed, Finding, SpelledText
 from appliance.records.store import Store, StoredRun
@@ -59,9 +59,9 @@ _RUN_COLUMNS = (
     *("patient", "simulated", "visit", "run", "started", "date_trusted", "task", "paradigm"),
     *("outcome", "cause", "finding", "odd_stimulus_p", "attention_p", "counted", "answer"),
     *("bad_channels", "crs_r_category", "crs_r_total", "recording", "report", "disputed"),
-    *("need", "question"),
+    *("need", "question", "confirmed", "set_aside"),
 )
-_SCORE_COLUMNS = ("patient", "date", *HIGHEST, "total", "category")
+_SCORE_COLUMNS = ("patient", "date", *HIGHEST, "total", "category", *REMARKS)
 
 
 def write_course(course: Course, path: Path, *, reports_at: str = "") -> None:
@@ -187,7 +187,9 @@ def _left_out(entries: Sequence[Entry]) -> str:
 
 
 def _clear_answers(entries: Sequence[Entry]) -> str:
-    asked = [entry.found for entry in entries if isinstance(entry.found, Answer)]
+    asked = [
+        entry.found for entry in entries if isinstance(entry.found, Answer) and not entry.set_aside
+    ]
     clear = sum(found.is_clear and not found.disputed for found in asked)
     return text("course-clear-of-asked", clear=clear, asked=len(asked)) if asked else ""
 
@@ -258,6 +260,8 @@ def _run(run: StoredRun, entry: Entry) -> dict[str, Any]:
         "counted": entry.counted.value,
         "answer": answer.answer if answer else spelled,
         "disputed": answer and answer.disputed,
+        "confirmed": found.confirmed if isinstance(found, Answer | SpelledText) else None,
+        "set_aside": entry.set_aside,
         "need": (need_text(found) or None) if isinstance(found, ChosenNeed) else None,
         "question": answer and answer.question,
         "bad_channels": list(entry.bad_channels or ()),
@@ -297,7 +301,7 @@ def record_of(store: Store, patient: str) -> Iterator[tuple[str, dict[str, Path]
     if patient not in store.patients():
         raise BadInput(f"there is nothing of {patient} to export")
     store.recover()
-    course, reports_at = load_course(store, patient), f"{DERIVED}/sub-{patient}/"
+    course, reports_at = load_course(store, patient, thoroughly=True), f"{DERIVED}/sub-{patient}/"
     files = patient_files(store, patient)
     files.pop(reports_at + COURSE_PAGE, None)  # it may be out of date
     with tempfile.TemporaryDirectory() as name:

@@ -1,6 +1,7 @@
 """Puts a patient's course into words, for the command line and the report alike."""
 
 from collections import Counter
+from dataclasses import replace
 
 from appliance.messages.reports.wording import (
     Question,
@@ -49,8 +50,11 @@ def meaning(course: Course) -> list[str]:
         lines.append(text("course-works-switch", run=check.number))
     if (course.attention if is_follower else course.response).has_faded:
         lines.append(text("course-faded"))
-    if against := sum(entry.counted == Counted.AGAINST for entry in course.entries):
-        lines.append(text("course-lost", screens=against))
+    against = [entry.set_aside for entry in course.entries if entry.counted == Counted.AGAINST]
+    if lost := against.count(None):
+        lines.append(text("course-lost", screens=lost))
+    if len(against) > lost:
+        lines.append(text("course-screens-set-aside", screens=len(against) - lost))
     return lines
 
 
@@ -86,6 +90,9 @@ def task_name(run: StoredRun) -> str:
 
 def outcome(run: StoredRun, entry: Entry) -> str:
     """Say what came of one run."""
+    if entry.set_aside:
+        said = outcome(run, replace(entry, set_aside=None))
+        return text("course-set-aside", reason=entry.set_aside, outcome=said)
     is_complete = run.info.outcome is Outcome.COMPLETE
     ending = None if is_complete else text(f"course-ending-{run.info.outcome}")
     match found := entry.found:
@@ -128,7 +135,8 @@ def need_outcome(found: ChosenNeed) -> str:
 def score_text(score: Score) -> str:
     padded = {"category": f"{score.category.label:<4}", "total": f"{score.total:>2}"}
     subscores = "-".join(map(str, score.subscores))
-    return text("course-row-scores", day=score.day, subscores=subscores, **padded)
+    row = text("course-row-scores", day=score.day, subscores=subscores, **padded)
+    return "  ".join(filter(None, [row, score.examiner, score.notes]))
 
 
 def parts_of_day(course: Course) -> list[tuple[str, Counter[Conclusion]]]:

@@ -21,7 +21,7 @@ from appliance.readers.text import decode, parse_number
 from appliance.readers.triggers import is_status
 from appliance.readers.units import parse_unit
 from appliance.records.recording import Event
-from appliance.records.run_info import read_run_info
+from appliance.records.run_info import is_altered, read_run_info
 
 EDF_MAGIC, BDF_MAGIC = b"0       ", b"\xffBIOSEMI"
 _FIXED_BYTES = _SIGNAL_BYTES = 256
@@ -55,6 +55,8 @@ def read_edf(path: Path, header: bytes, hints: Hints) -> Source:
     source.simulated = "SIMULATED" in words or (run is not None and run.simulated is not None)
     if is_own:
         describe_own_run(source, run)
+        if run and source.run and is_altered(path, source.run):
+            raise BadInput("is damaged: it has changed since it was recorded")
     return source
 
 

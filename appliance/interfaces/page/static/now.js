@@ -28,10 +28,12 @@ export function showNow(news) {
   showElectrodes(state.electrodes, state.graded_ago_s);
 }
 
-// A question that was begun by the buttons has no wording. What was typed must not go to the next.
+// A wording that did not go with its question, or was typed too late, must not go to the next.
 function dropUnusedWording({ task, question }) {
   const form = $("#question-form");
-  if (form.querySelector(`[data-task="${CSS.escape(task)}"]`) && !question && form.elements.question.value.trim()) {
+  const isQuestion = (name) => form.querySelector(`[data-task="${CSS.escape(name)}"]`);
+  const isUnused = (isQuestion(task) && !question) || isQuestion(state?.task);
+  if (isUnused && form.elements.question.value.trim()) {
     form.reset();
     tell(text("page-wording-dropped"));
   }

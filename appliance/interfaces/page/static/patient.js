@@ -45,10 +45,15 @@ function showCourse(record) {
   setText("#more-runs", record.more_runs ? text("page-more-runs", { count: record.more_runs }) : "");
 }
 
-function run({ number, started, task_words, paradigm, outcome, report }) {
+function run({ number, started, task_words, paradigm, outcome, report, set_aside }) {
+  const aside = element("button", {}, set_aside ? text("page-count-again") : text("page-set-aside"));
+  on(aside, "click", async () => {
+    const reason = set_aside ? null : prompt(text("page-set-aside-why", { number }));
+    if (set_aside || reason !== null) await post(`/api/patients/${patient}/set-aside`, { run: number, reason });
+  });
   const facts = element("small", {}, text("page-run", { number, started, task: task_words, paradigm }));
   const link = { class: "button", href: `#report/${patient}/${report}`, "aria-label": text("page-report-of", { number }) };
-  return element("li", {}, element("div", {}, outcome, facts), report && element("a", link, text("page-report")));
+  return element("li", {}, element("div", {}, outcome, facts), report && element("a", link, text("page-report")), aside);
 }
 
 function showScores({ scores, subscales }) {
@@ -69,9 +74,10 @@ function score(found, names) {
   const remove = element("button", { "aria-label": text("page-remove-scores", { date: found.date }) }, text("page-remove"));
   on(remove, "click", async () => {
     if (!confirm(text("page-remove-scores-confirm", { date: found.date }))) return;
-    await post(`/api/patients/${patient}/crsr/remove`, { date: found.date });
+    await post(`/api/patients/${patient}/crsr/remove`, { date: found.date, subscores: names.map((name) => found[name]) });
   });
-  const facts = element("small", {}, `${found.date}: ${names.map((name) => found[name]).join("-")}`);
+  const subscores = names.map((name) => found[name]).join("-");
+  const facts = element("small", {}, [`${found.date}: ${subscores}`, found.examiner, found.notes].filter(Boolean).join(". "));
   return element("li", {}, element("div", {}, text("page-score", { category: found.category, total: found.total }), facts), remove);
 }
 

@@ -47,6 +47,9 @@ command-scores =
        *[other] { $patient }: { NUMBER($count, useGrouping: 1) } CRS-R scores
     }
 command-scores-added = { command-scores }, { $added } new
+command-set-aside = Run { $run } is set aside. It stays listed, and --undo lets it count again.
+command-counts-again = Run { $run } counts again.
+command-freed = The EEG of conversations is now only in that copy, which freed { $megabytes } MB. All results stay.
 command-copied-damaged = Damaged, and copied as it is: { $path }
 command-copied =
     The record of { $patient } is copied and verified: { $path }

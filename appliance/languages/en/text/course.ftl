@@ -32,7 +32,10 @@ course-not-yet-enough =
        *[other] { NUMBER($screens, useGrouping: 1) } screens did find instruction following.
     } That is not yet enough for a verdict that is read after every visit, so screen again to confirm it.
 course-works-switch = The person worked a switch on cue at run { $run }. That is behaviour, so it is not part of this verdict on the EEG, and they can answer with the switch.
-course-faded = Later screens have not shown it again.
+course-faded = Later screens do not bear this out. The person may have changed, or a screen may be filed under the wrong patient; if so, set it aside.
+course-set-aside = Set aside: { $reason } (it was: { $outcome })
+course-by-the-buttons = by the buttons on the box
+course-screens-set-aside = Screens that are set aside: { $screens }. Each counts as the worst, so that setting aside cannot make a verdict.
 course-lost =
     { $screens ->
         [one] The result of { $screens } screen is lost, and counts as the worst.

@@ -4,7 +4,7 @@ result-recording = Recording: { $path }
 # Padded, so that the path stands under that of the recording.
 result-report = Report:    { $path }
 result-left-out = Left out for poor contact: { $electrodes }.
-result-older-format = This run has an older format. Its stored result is shown.
+result-older-format = This run has an older format, or its EEG was dropped. Its stored result is shown.
 
 ## bedside ask
 
@@ -49,7 +49,6 @@ result-calls =
 result-listened-time = The time was up.
 result-listened-rest = The patient asked to rest.
 result-listened-electrodes = The signal became too poor.
-result-listened-storage = The storage is too full.
 result-listened-battery = The battery is low.
 result-listened-unsure = Too many signs of calling could not be confirmed.
 

@@ -29,7 +29,7 @@ selftest-remedy-rate = Check the DRDY wire, and that nothing else uses the SPI b
 selftest-remedy-tactor = Check its plug, its driver circuit and its pin in the [pins] settings.
 selftest-remedy-speaker = Check its plug, the volume and sound.room_device in the settings.
 selftest-remedy-headphones = Check their plug and sound.patient_device in the settings.
-selftest-remedy-storage = Export and erase old patients, or replace the card.
+selftest-remedy-storage = Export each patient with --free-space, or replace the card.
 selftest-remedy-power = Charge the battery, or use one that gives 3 A over a short, thick cable.
 
 ## What was found.
