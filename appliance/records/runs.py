@@ -9,7 +9,7 @@ from pydantic import ConfigDict, Field, StrictInt, StringConstraints
 from appliance.paradigms.needs import Need
 from appliance.records.stored import Stored
 
-METHOD = 5  # stored with each run; any change to a screen's result needs a new number
+METHOD = 6  # stored with each run; any change to a screen's result needs a new number
 CUT_SHORT = "the file was cut short"  # the cause, if a complete run has lost its end
 
 YesOrNo = Literal["yes", "no"]

@@ -15,6 +15,7 @@ from appliance.engine.card_roles import CardRoles
 from appliance.engine.hardware import Hardware
 from appliance.engine.messages import Listener
 from appliance.settings.settings import AUTO, Settings
+from appliance.simulation.background import GRID_HZ
 from appliance.simulation.body import Body
 from appliance.simulation.mishaps import Mishap
 from appliance.simulation.patients import PATIENTS
@@ -38,6 +39,7 @@ from drivers.sound import SOUND_RATE_HZ, Pcm, Played
 from drivers.sound_cards import JACK
 
 MOTOR_LAG_S = 0.03  # from the pin to the first thing felt
+LONGEST_DRIVE_S = 0.5
 AS_TOLD = "as-told"
 TACTOR_STATES = (AS_TOLD, "swapped", "dead-left", "dead-right", "dead-distractor")
 
@@ -81,6 +83,7 @@ class Bench(Hardware):
         self.strapped: dict[int, str] = {}  # where each pin's tactor is felt
         self.strap(scene.tactors)
         self._agenda: list[tuple[float, int, Callable[[], object]]] = []
+        self._driven_s: dict[int, float] = {}  # since when each motor that leaks has run
         self._order = itertools.count()
         if PATIENTS[scene.patient].twitches_per_minute:
             clips, now_s = load_clips(settings.language), self.clock.now
@@ -166,6 +169,13 @@ class Bench(Hardware):
     def _pin_changed(self, pin: int, high: bool, time_s: float) -> None:
         if high and pin in self.strapped:
             self.body.feel(self.strapped[pin], time_s + self.scene.motor_lag_s)
+        tactor = next((name for name, at in self.settings.pins.tactors.items() if at == pin), None)
+        if tactor and self.scene.mishap is Mishap.MOTOR_LEAK and (high or pin in self._driven_s):
+            # Nobody knows yet when it will stop, so the step is added whole and then cut off.
+            since_s = self._driven_s.setdefault(pin, time_s) if high else self._driven_s.pop(pin)
+            steps = round(time_s * GRID_HZ) - round(since_s * GRID_HZ)
+            leak_uv = self.body.brain.trouble.leak_uv(tactor, LONGEST_DRIVE_S)[steps:]
+            self.body.scalp.add(time_s, leak_uv if high else -leak_uv)
 
     def _may_play(self, roles: CardRoles) -> bool:
         needs_approval = self.scene.real_sound or self.scene.new_earphones

@@ -11,6 +11,7 @@ from appliance.records.runs import CuedRun
 from appliance.screening.statistics.analyse import analyse
 from appliance.screening.statistics.result import Inexact
 from appliance.simulation.body import Body
+from appliance.simulation.mishaps import Mishap
 from tests.screening.screens import (
     cued_option,
     from_elsewhere,
@@ -134,3 +135,14 @@ def test_a_tactor_that_came_off_is_named(monkeypatch):
     named = [analyse([quick_screen("follower", person)]).silent_sites for person in range(5)]
     assert named.count(("left",)) >= 3
     assert set(named) <= {(), ("left",)}
+
+
+def test_a_leak_from_the_motors_is_named_and_passes_for_no_response():
+    def found(patient, person, mishap=Mishap.MOTOR_LEAK):
+        result = analyse([quick_screen(patient, person, mishap=mishap)], for_report=False)
+        return result.odd_stimulus.p <= 0.05, any("leaks" in note for note in result.notes)
+
+    absent = [found("absent", person) for person in range(6)]
+    assert all(is_named for _, is_named in absent)
+    assert sum(notices for notices, _ in absent) <= 1
+    assert (found("passive", 0), found("passive", 0, None)) == ((True, True), (True, False))

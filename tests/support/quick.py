@@ -16,9 +16,10 @@ from appliance.records.runs import Outcome, RunInfo
 from appliance.screening.cues import cue_prompts
 from appliance.screening.statistics import analyse
 from appliance.settings.settings import Settings
-from appliance.simulation.bench import AS_TOLD, worn_at
+from appliance.simulation.bench import AS_TOLD, MOTOR_LAG_S, worn_at
 from appliance.simulation.body import Body
 from appliance.simulation.brain import Percept
+from appliance.simulation.mishaps import Mishap
 from appliance.voice.stimuli import ear_of
 
 RATE_HZ = 250.0
@@ -76,6 +77,7 @@ class QuickRun:
         self.wait(CUE_S)
         start_s = self.now_s
         for number, stimulus in enumerate((*block.lead_in, *block.stimuli)):
+            self._leak(stimulus.signal, start_s + stimulus.onset_s - MOTOR_LAG_S)
             self.wait(start_s + stimulus.onset_s - self.now_s)
             self._present(stimulus.signal)
             if number >= len(block.lead_in):
@@ -83,6 +85,10 @@ class QuickRun:
                 self._rows.append((self.now_s, role, stimulus.option, self._blocks))
         self._blocks += 1
         self.wait(SETTLE_S)
+
+    def _leak(self, signal, start_s):
+        if (trouble := self.body.brain.trouble).coming is Mishap.MOTOR_LEAK:
+            self.body.scalp.add(start_s, trouble.leak_uv(signal.tactor, signal.duration_s))
 
     def _present(self, signal):
         profile = self.settings.patient
@@ -112,8 +118,8 @@ class QuickRun:
         return Recording("quick", eeg_uv, RATE_HZ, channels, stimuli, simulated=True, run=run)
 
 
-def quick_screen(patient, person, day=0, paradigm="tactile-3", settings=None):
-    run = QuickRun(patient, person, day, settings, paradigm=paradigm)
+def quick_screen(patient, person, day=0, paradigm="tactile-3", settings=None, mishap=None):
+    run = QuickRun(patient, person, day, settings, paradigm=paradigm, mishap=mishap)
     for block in draw_screen(WITH_SPELLER[paradigm], run.settings.design(paradigm), run.rng):
         run.play(block)
     return run.recording(paradigm)

@@ -23,6 +23,7 @@ from appliance.screening.statistics.silent_sites import silent_sites
 from appliance.settings.calibration import Part, delayed_part
 from appliance.signal.health import ChannelState, Signal, filter_and_judge, worst_of
 from appliance.signal.montage import matching_columns
+from appliance.signal.motor_leak import without_motor_leak
 
 FEWEST_CLEAN = 10  # epochs of each kind that was played
 LEAST_CLEAN_SHARE = 1 / 3
@@ -33,7 +34,7 @@ def analyse(recordings: Sequence[Recording], *, for_report: bool = True) -> Resu
 
     The average waves are only worked out `for_report`.
     """
-    recordings = [as_last_analysed(recording) for recording in recordings]
+    recordings = [_leak_named(as_last_analysed(recording)) for recording in recordings]
     columns = matching_columns(recordings)
     signals = [filter_and_judge(*pair) for pair in zip(recordings, columns, strict=True)]
     mixing = sources(signals)
@@ -76,6 +77,12 @@ def analyse(recordings: Sequence[Recording], *, for_report: bool = True) -> Resu
         silent_sites=silent_sites(runs),
         notes=(*result.notes, *left_out),
     )
+
+
+def _leak_named(recording: Recording) -> Recording:
+    if (mended := without_motor_leak(recording)) is None:
+        return recording
+    return replace(mended, notes=(*mended.notes, text("finding-motor-leak")))
 
 
 def _file_fault(recordings: Sequence[Recording]) -> str | None:

@@ -93,3 +93,4 @@ finding-because-in-turn = The cues came strictly in turn, so they were hardly dr
 finding-because-sorted = One side had all its cues first, so a drift could pass, and p was raised.
 finding-because-unknown-order = The file does not say how its stimuli were ordered, so the gaps between rare ones were shuffled.
 finding-because-fixed-order = The rare stimuli came in a nearly fixed order, so a rhythm in the EEG could pass for a response.
+finding-motor-leak = The motors' current leaks into the EEG. It was taken out for this test. Keep their wires away from the electrodes' leads.
