@@ -15,6 +15,7 @@ LEAD_S = 0.4  # of silence before a round, so that its first option stands alone
 KNOWN_AFTER_S = 0.5  # of a longer name, a patient may press before it has ended
 BEGUN_BY = 0.75  # of the usual delay; by then the movement is under way, whatever is said next
 LATELY_S = 30.0
+SHORTEST_WATCH_S = 5.0  # so one stray press makes the box wary, unless the choice can be undone
 LONGEST_PAUSE_S = 300.0
 _CAN_BE_UNDONE = (Kind.STEP, Kind.LAST_STEP, Kind.ROW, Kind.PLACE, Kind.CELL)
 
@@ -53,7 +54,8 @@ class Scanner:
             if words := preface or (("switch.again",) if pair else ()):
                 self._speaker.tell_patient(*words)
             pressed = self._round(pair or list(names), names, logged, recorder)
-            logged.accidents_per_minute = max(logged.accidents_per_minute, self._accidents_lately())
+            lately = self._accidents_lately(SHORTEST_WATCH_S if logged.must_be_sure else LATELY_S)
+            logged.accidents_per_minute = max(logged.accidents_per_minute, lately)
             preface, silent = (), silent + 1 if pressed is None else 0
             if pressed == PAUSE and self._pause():
                 preface = ("switch.going_on", *offer.heading)
@@ -122,7 +124,7 @@ class Scanner:
         apart_s = timing.latest_s - timing.earliest_s - min(next_name_s, KNOWN_AFTER_S)
         return max(BEGUN_BY * timing.usual_s, apart_s, LEAD_S) / min(self._session.profile.pace, 1)
 
-    def _accidents_lately(self) -> float:
+    def _accidents_lately(self, shortest_s: float) -> float:
         """Estimate the presses a minute outside all windows, since spasms come and go."""
         now_s = self._box.now_s
         since_s = max(self._watched_from_s, now_s - LATELY_S)
@@ -132,7 +134,7 @@ class Scanner:
             for press_s in self._contact.presses_s
         )
         meant_s = sum(min(end, now_s) - max(start, since_s) for start, end in self._meant_s)
-        return round(60 * strays / max(now_s - since_s - meant_s, 5), 2)
+        return round(60 * strays / max(now_s - since_s - meant_s, shortest_s), 2)
 
     def _pause(self) -> bool:
         """Wait until the patient signals to go on. Tell whether they did."""
