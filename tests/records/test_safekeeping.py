@@ -206,7 +206,7 @@ def test_a_full_card_refuses_a_screen_but_never_silences_the_patient(screened, m
     assert any(words.startswith("The answer is yes") for words in said)
 
 
-def test_the_box_warns_weeks_before_the_card_is_full(tmp_path, capsys, monkeypatch):
-    assert "full within weeks" not in serve(capsys, tmp_path, "hold stop")
+def test_the_box_warns_weeks_before_the_card_is_full(screened, capsys, monkeypatch):
+    assert "full within weeks" not in serve(capsys, screened, "hold stop", "--seed", 1)
     monkeypatch.setattr(Store, "free_bytes", lambda _: 500_000_000)
-    assert "full within weeks" in serve(capsys, tmp_path, "hold stop")
+    assert "full within weeks" in serve(capsys, screened, "hold stop", "--seed", 1)

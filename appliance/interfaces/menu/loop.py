@@ -209,7 +209,8 @@ class Service:
     def _look_at_record(self) -> None:
         session = self._session
         tell_if_cut_off(session)
-        if is_nearly_full(session.store):
+        # A new card is small until it has been wiped, and has no runs then.
+        if is_nearly_full(session.store) and session.store.run_names(session.patient):
             self._speaker.say("storage.nearly_full")
         if Record(session.store, session.patient).finish_last_run():
             self._menu = self._menu.at("repeat")
