@@ -3,7 +3,7 @@
 set -eu
 
 packages="gcc libasound2-dev libasound2-plugins pulseaudio espeak-ng
-    chromium fonts-dejavu-core poppler-utils shellcheck systemd udev
+    chromium fonts-dejavu-core kmod poppler-utils shellcheck systemd udev
     rauc squashfs-tools device-tree-compiler openssl u-boot-tools libubootenv-tool"
 
 if ! command -v apt-get >/dev/null; then

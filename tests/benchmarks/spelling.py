@@ -21,23 +21,10 @@ from appliance.records.results import Finding
 from appliance.screening.statistics.analyse import analyse
 from appliance.simulation.intent import mean_text
 from tests.sessions import on_the_bench
+from tests.support.sentences import SENTENCES
 from tests.support.spellers import screen_of, words_of
 
 # Written by a language model. Nothing was tuned on them.
-SENTENCES = (
-    "PLEASE OPEN THE WINDOW",
-    "I WANT TO GO HOME",
-    "MY BACK HURTS",
-    "WHAT TIME IS IT",
-    "THANK YOU FOR COMING",
-    "TURN OFF THE LIGHT",
-    "HOW ARE THE CHILDREN",
-    "I NEED SOME WATER",
-    "CALL MY SISTER",
-    "CAN YOU READ TO ME",
-    "THE ROOM IS TOO WARM",
-    "SEE YOU TOMORROW",
-)
 GATE_TRIES = 4  # people for each one who spells: the screen alone is quick
 
 
