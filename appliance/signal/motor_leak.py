@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from appliance.errors import BadInput
 from appliance.paradigms.registry import WITH_SPELLER
 from appliance.records.recording import Recording
 from appliance.settings.settings import Settings
@@ -27,7 +28,10 @@ def without_motor_leak(recording: Recording) -> Recording | None:
     paradigm = WITH_SPELLER.get(run.paradigm) if run else None
     if not (run and run.settings and paradigm and paradigm.tactors and len(recording.stimuli) > 1):
         return None
-    settings = Settings.checked(run.settings, recording.name)
+    try:
+        settings = Settings.checked(run.settings, recording.name)
+    except BadInput:  # then it is not known when the motors ran
+        return None
     starts_s = recording.stimuli.onset_s - settings.tactors.delay_ms / 1000
     ends_s = starts_s + settings.design(paradigm.name).stimulus_ms / 1000
     steps_uv = np.nan_to_num(_edges_uv(recording, starts_s) - _edges_uv(recording, ends_s)) / 2

@@ -207,6 +207,6 @@ def test_a_full_card_refuses_a_screen_but_never_silences_the_patient(screened, m
 
 
 def test_the_box_warns_weeks_before_the_card_is_full(screened, capsys, monkeypatch):
-    assert "full within weeks" not in serve(capsys, screened, "hold stop", "--seed", 1)
+    assert "full within weeks" not in serve(capsys, screened, "hold stop", "--patient", "follower1")
     monkeypatch.setattr(Store, "free_bytes", lambda _: 500_000_000)
-    assert "full within weeks" in serve(capsys, screened, "hold stop", "--seed", 1)
+    assert "full within weeks" in serve(capsys, screened, "hold stop", "--patient", "follower1")
