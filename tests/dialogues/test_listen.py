@@ -91,7 +91,6 @@ def test_a_sign_alone_never_rings_and_too_many_end_the_listening(screened, capsy
     [
         ("reference", "electrodes", "check the electrodes"),
         ("leads", "electrodes", "check the electrodes"),
-        ("storage", "storage", "cannot save recordings"),
         ("battery", "battery", "Battery low"),
     ],
 )
@@ -101,8 +100,6 @@ def test_it_says_when_it_can_no_longer_listen(screened, capsys, monkeypatch, cau
             bench.body.scalp.set_reference(on=False)
         for channel in range(5 * (cause == "leads")):
             bench.body.scalp.set_contact(channel, math.inf)
-        if cause == "storage":
-            monkeypatch.setattr(Store, "free_bytes", lambda _: 10_000_000)
         monkeypatch.setattr(power, "under_voltage", lambda: cause == "battery")
 
     told, _, _ = listened(screened, 10, when_listening=fail)

@@ -16,7 +16,7 @@ from appliance.engine.messages import Listener, Report
 from appliance.inputs.switch.check import ROUNDS, SLOT_S, Slot, judge
 from appliance.inputs.switch.contact import Contact
 from appliance.inputs.switch.input import presses_for_a_sign
-from appliance.inputs.switch.log import LoggedChoice, Window
+from appliance.inputs.switch.log import PREFACE, LoggedChoice, Window
 from appliance.readers.read import read_recording
 from appliance.records.results import SwitchTiming, parse_result
 from appliance.session.events import Prompt, ResultSaved
@@ -92,7 +92,7 @@ def logged(rounds, pressed):
 
 def test_an_answer_needs_a_press_in_each_position():
     assert logged([(0, 1)], [0]).chosen(TIMING) is None
-    assert logged([(0, 1), (1, 0)], [0, 1]).chosen(TIMING) == 0
+    assert logged([(0, 1), (PREFACE, 1, 0)], [0, 2]).chosen(TIMING) == 0
 
 
 @given(st.lists(st.permutations([0, 1]), min_size=1, max_size=12), st.sampled_from([0, 1]))
@@ -102,11 +102,13 @@ def test_a_habit_of_pressing_in_one_position_never_answers(rounds, position):
 
 def test_pressing_after_every_word_does_not_answer_when_one_is_missed():
     assert logged([(0, 1), (1, 0)] * 3, [0, 0, 0, 0, 0, 1]).chosen(TIMING) is None
+    assert logged([(0, 1), (1, 0)], [0, 1]).chosen(TIMING) is None
+    assert logged([(0, 1), (PREFACE, 1, 0)], [0, 0]).chosen(TIMING) is None
 
 
 def test_a_stray_press_on_the_other_answer_can_be_made_good():
-    rounds = [(0, 1), (1, 0), (0, 1), (1, 0), (0, 1)]
-    assert logged(rounds, [0, 0, 1, 0, 1]).chosen(TIMING) == 1
+    rounds = [(0, 1), (PREFACE, 1, 0), (PREFACE, 0, 1), (PREFACE, 1, 0)]
+    assert logged(rounds, [0, 1, 2, 1]).chosen(TIMING) == 1
 
 
 def test_a_call_takes_more_presses_from_someone_with_spasms():

@@ -4,6 +4,7 @@ from datetime import date, datetime, timedelta
 import numpy as np
 import pytest
 
+from appliance.errors import MixedRecord
 from appliance.records import dates
 from appliance.records.crsr import Score, add_scores
 from appliance.records.results import Finding
@@ -210,6 +211,10 @@ def test_a_simulated_run_copied_among_real_ones_does_not_count(tmp_path):
     visit(tmp_path, screen_result())
     run = [visit(tmp_path, screen_result(STRONG_P), simulated="follower") for _ in range(2)][1]
     shutil.copytree(run.path.parents[1], tmp_path / "sub-P01/ses-002")
+    with pytest.raises(MixedRecord):
+        course_in(tmp_path)
+    sidecar = next((tmp_path / "sub-P01/ses-002").rglob("*.json"))
+    sidecar.write_text(sidecar.read_text().replace('"person"', '"as in an older run"'))
     course = course_in(tmp_path)
     assert ([entry.number for entry in course.entries], course.simulated) == ([1], False)
 

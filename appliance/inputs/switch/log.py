@@ -19,6 +19,8 @@ from appliance.records.runs import DialogueRun
 from appliance.records.stored import Stored
 
 SURE_ODDS = 100.0  # for what is said in the patient's name
+PREFACE = -2  # the place of the words that open a confirming round; nobody should press at them
+FEWEST_PASSED = 2  # words let pass, beyond those that were wrongly pressed at
 QUICK_ODDS = 5.0  # for what can be undone; one press is usually enough
 
 
@@ -57,6 +59,8 @@ class LoggedChoice(Stored):
         """Give the place of the option that was pressed last, if it has the odds."""
         if not (self.windows and self.is_pressed(last := self.windows[-1])):
             return None
+        if last.place == PREFACE:
+            return None
         odds = self.odds(timing)
         own, rival = odds.pop(last.place), max(odds.values(), default=0)
         if not self.must_be_sure:
@@ -68,7 +72,7 @@ class LoggedChoice(Stored):
         is_sure = own >= SURE_ODDS * max(self.options, rival) and len(positions) > 1
         # Nor must a habit of pressing after every word, as soon as one word is missed.
         others = [self.is_pressed(w) for w in self.windows if w.place != last.place]
-        lets_others_pass = others.count(False) > others.count(True)
+        lets_others_pass = others.count(False) - others.count(True) >= FEWEST_PASSED
         return last.place if is_sure and lets_others_pass else None
 
     def choice(self, timing: SwitchTiming) -> Choice:

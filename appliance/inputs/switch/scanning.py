@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from appliance.inputs.protocol import Kind, Offer, Prompts
 from appliance.inputs.switch.contact import Contact, ContactRecorder
-from appliance.inputs.switch.log import LoggedChoice, Window
+from appliance.inputs.switch.log import PREFACE, LoggedChoice, Window
 from appliance.records.results import SwitchTiming
 from appliance.session.session import Session
 
@@ -17,6 +17,7 @@ BEGUN_BY = 0.75  # of the usual delay; by then the movement is under way, whatev
 LATELY_S = 30.0
 SHORTEST_WATCH_S = 5.0  # so one stray press makes the box wary, unless the choice can be undone
 LONGEST_PAUSE_S = 300.0
+_LABELS = {PAUSE: "pause", PREFACE: "preface"}
 _CAN_BE_UNDONE = (Kind.STEP, Kind.LAST_STEP, Kind.ROW, Kind.PLACE, Kind.CELL)
 
 
@@ -47,13 +48,14 @@ class Scanner:
         )
         places = sorted(offer.options) if offer.kind is Kind.ANSWER else list(offer.options)
         names = {place: offer.options[place].name for place in places}
-        names[PAUSE] = ("option.pause",)
+        names |= {PAUSE: ("option.pause",), PREFACE: ("switch.again",)}
         preface, silent = (*offer.opening, *offer.heading), 0
         for _ in range(MOST_ROUNDS):
             pair = self._pair_to_confirm(logged, places)
-            if words := preface or (("switch.again",) if pair else ()):
-                self._speaker.tell_patient(*words)
-            pressed = self._round(pair or list(names), names, logged, recorder)
+            if preface:
+                self._speaker.tell_patient(*preface)
+            in_turn = [PREFACE, *pair] if pair else [*places, PAUSE]
+            pressed = self._round(in_turn, names, logged, recorder)
             lately = self._accidents_lately(SHORTEST_WATCH_S if logged.must_be_sure else LATELY_S)
             logged.accidents_per_minute = max(logged.accidents_per_minute, lately)
             preface, silent = (), silent + 1 if pressed is None else 0
@@ -70,7 +72,7 @@ class Scanner:
         """Pair the option that was pressed last with a rival, and put it in another position."""
         last = next(filter(logged.is_pressed, reversed(logged.windows)), None)
         odds = logged.odds(self._timing)
-        if last is None or odds[last.place] <= 1:
+        if last is None or last.place == PREFACE or odds[last.place] <= 1:
             return None
         rival = max((p for p in places if p != last.place), key=lambda place: odds.get(place, 1))
         return [last.place, rival] if last.position else [rival, last.place]
@@ -106,13 +108,15 @@ class Scanner:
         with self._speaker.reading_out([names[place] for place in places], self._gap_s) as heard:
             box.wait_until(is_over)
         press = first_press()
-        for position, window in enumerate(windows[: press[0] + 1] if press else windows):
+        heard_windows = windows[: press[0] + 1] if press else windows
+        first = -places.count(PREFACE)  # positions count the options alone
+        for position, (place, window) in enumerate(zip(places, heard_windows, strict=False), first):
             self._meant_s.append(window)
-            recorder.mark(f"window/{places[position]}".replace(str(PAUSE), "pause"), *window)
-            if places[position] != PAUSE:
+            recorder.mark(f"window/{_LABELS.get(place, place)}", *window)
+            if place != PAUSE:
                 start_s, end_s = (at_s - recorder.start_s for at_s in window)
                 logged.windows.append(
-                    Window(place=places[position], position=position, start_s=start_s, end_s=end_s)
+                    Window(place=place, position=position, start_s=start_s, end_s=end_s)
                 )
         if press:
             logged.presses_s.append(press[1] - recorder.start_s)
