@@ -1,7 +1,8 @@
 """What holds whatever is pressed, whatever fails, and whenever the power goes."""
 
 import shutil
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
+from datetime import date
 from unittest.mock import patch
 
 import pytest
@@ -9,12 +10,15 @@ from hypothesis import HealthCheck, Phase, example, given, settings
 from hypothesis import strategies as st
 
 from appliance.controller.finishing import finish_last_run
+from appliance.controller.records import Record
 from appliance.controller.saved_state import SavedState, save_state
-from appliance.errors import StorageFault
+from appliance.errors import BadInput, StorageFault
+from appliance.records.crsr import Score, load_scores
 from appliance.records.store import Store
 from appliance.records.stored_run import RunWriter
 from appliance.session.events import Prompt, ResultSaved
 from appliance.session.patients import patient_prompts
+from appliance.settings.profile import Profile
 from drivers.errors import Device, DeviceFault
 from drivers.sound import SoundOutput
 from tests.interfaces.menu.caregiver import serve, visit
@@ -27,7 +31,10 @@ TASKS = {
     "twice": "next next next next next next ok ok",
     "new patient": "next next next next ok next ok",
 }
-UPSETS = ("next", "ok", "ok ok", "stop", "stop stop", "amplifier", "sound", "storage")
+UPSETS = (
+    *("next", "ok", "ok ok", "stop", "stop stop", "amplifier", "sound", "storage"),
+    *("writer", "erase", "full"),
+)
 UPSET = st.tuples(st.integers(0, 24), st.floats(0, 4), st.sampled_from(UPSETS))
 CLAIMS = {
     "The answer is yes": ("answer", "yes"),
@@ -65,6 +72,7 @@ class Upsets:
     def __init__(self, box, upsets, folder):
         self.copies, self.patches = [], ExitStack()
         self._box, self._upsets, self._folder = box, upsets, folder
+        self.scores, self.is_erased, self._is_unrecorded = 0, False, False
         self._prompts, self._named, self._last_s = 0, None, 0.0
         box.session.events.listen(Prompt, self._hear)
         box.session.events.listen(ResultSaved, self._saved)
@@ -86,7 +94,9 @@ class Upsets:
             name = catalogue.words(patient_prompts(catalogue, code)).removeprefix("Patient")
             self._named = code if f"with patient{name}" in words else self._named
             self._named = code if f"is for patient{name}" in words else self._named
-        check_claims(words, session.store, session.patient)
+        self._is_unrecorded |= "will not be recorded" in words
+        if not (self.is_erased or self._is_unrecorded):
+            check_claims(words, session.store, session.patient)
         if "Ask your question" in words:
             bench.after(4, lambda: bench.press("ok"))
         if self._named and "We are with" not in words:
@@ -104,8 +114,24 @@ class Upsets:
             self._fail_once(SoundOutput, "pump", DeviceFault(Device.SOUND, "the card has gone"))
         elif upset == "storage":
             self._fail_once(RunWriter, "add_samples", StorageFault("the disk is full"))
+        elif upset == "full":
+            free_bytes, data = Store.free_bytes, self._folder / "data"
+            full = patch.object(Store, "free_bytes", lambda s: free_bytes(s) * (s.root != data))
+            self.patches.enter_context(full)
+        elif upset in ("writer", "erase"):
+            self._as_another_program(upset)
         else:
             self.press(upset)
+
+    def _as_another_program(self, upset):
+        record = Record(Store(self._folder / "data", simulated=True), "follower1")
+        if upset == "erase":
+            with suppress(BadInput):  # refused while a run is being recorded
+                record.erase()
+                self.is_erased = True
+        elif not self.is_erased:
+            self.scores += record.add_scores([Score(date(2026, 1, 1 + self.scores), (0,) * 6)])
+            record.change_profile(Profile(), {"listening_minutes": 7}, anew=False)
 
     def _fail_once(self, kind, name, error):
         works, errors = getattr(kind, name), [error]
@@ -139,6 +165,8 @@ def visits(count):
 
 @visits(3)
 @example(task="question", upsets=[(7, 0.1, "stop")], restart_at=8)
+@example(task="question", upsets=[(0, 0.1, "full"), (4, 1.0, "writer")], restart_at=1)
+@example(task="question", upsets=[(2, 0.1, "erase")], restart_at=1)
 def test_presses_faults_and_power_cuts_never_make_the_box_untrue(
     screened_once, tmp_path_factory, capsys, task, upsets, restart_at
 ):
@@ -174,7 +202,9 @@ def upset_visit(screened_once, tmp_path_factory, capsys, task, upsets, restart_a
         with upsetting.patches:
             box.follow("wait 900")
     assert ends == [[], True]
-    check_record(box.session.store)
+    check_record(store := box.session.store)
+    assert store.knows("follower1") != upsetting.is_erased
+    assert len(load_scores(store, "follower1")) == upsetting.scores * (not upsetting.is_erased)
 
     capsys.readouterr()
     restarted = upsetting.copies[restart_at % len(upsetting.copies)]
