@@ -128,7 +128,7 @@ class Assembly:
         if not self.simulate:
             return None
         # A patient who comes back must not bring the same noise again.
-        day = sum(1 for _ in self.store().each_run(self._code(person)))
+        day = len(self.store().run_names(self._code(person)))
         scene = Scene(self.simulate, person, day, self._background_uv, self.realtime, self.wave_uv)
         mishap = Mishap(self.mishap) if self.mishap else None
         return replace(scene, tactors=self.tactors or AS_TOLD, mishap=mishap)

@@ -6,11 +6,12 @@ from collections.abc import Callable
 from pathlib import Path
 
 from appliance.controller.records import Record
-from appliance.controller.repeat import last_result
+from appliance.controller.repeat import find_last_result
 from appliance.engine.messages import Press
 from appliance.errors import NoRoom, StorageFault
 from appliance.maintenance.sticks import find_sticks
 from appliance.messages.text import text
+from appliance.records.documents import DAMAGED
 from appliance.records.store import Store
 from appliance.session.patients import new_code, patient_prompts
 from appliance.session.session import Session
@@ -36,16 +37,17 @@ def export_to_stick(session: Session) -> None:
             _log.warning("%s", fault)
             speaker.announce("stick.full" if isinstance(fault, NoRoom) else "stick.failed")
         else:
+            remarks = ["history.damaged"] if any(copy.rglob(f"*{DAMAGED}")) else []
+            remarks += ["stick.keep_earlier"] if record.count_dropped(_listener(session)) else []
             if is_nearly_full(session.store):  # first, since that reads the stick
                 _offer_to_free_space(session, record, copy)
-            speaker.announce("stick.copied")
+            speaker.announce("stick.copied", *remarks)
 
 
 def _offer_to_free_space(session: Session, record: Record, copy: Path) -> None:
     if session.reply_to("storage.offer", longest_s=REPLY_S) is Press.OK:
-        session.speaker.announce(
-            "storage.freed" if record.free_space(copy) else "storage.not_freed"
-        )
+        freed_bytes = record.free_space(copy, _listener(session))
+        session.speaker.announce("storage.freed" if freed_bytes else "storage.not_freed")
 
 
 def is_nearly_full(store: Store) -> bool:
@@ -56,16 +58,17 @@ def is_nearly_full(store: Store) -> bool:
 def set_last_run_aside(session: Session) -> None:
     """Say the last result, and set its run aside if someone agrees; or take it back in."""
     store, speaker = session.store, session.speaker
-    run = next((each for each in store.latest_runs(session.patient) if each.result), None)
-    if run is None:
-        speaker.say("history.empty")
-        return
-    is_undoing = run.number in store.set_aside_runs(session.patient)
+    last = find_last_result(session)
     with session.box.buttons_locked():  # a second press of OK must not count
-        speaker.say(*last_result(session))
+        speaker.say(*last.prompts)
+    if not last.runs:
+        speaker.say("stick.left")
+        return
+    is_undoing = last.runs[-1] in store.set_aside_runs(session.patient)
     if session.reply_to("aside.undo" if is_undoing else "aside.ask", longest_s=REPLY_S) is Press.OK:
         reason = None if is_undoing else text("course-by-the-buttons")
-        Record(store, session.patient).set_aside(run.number, reason)
+        for number in last.runs:
+            Record(store, session.patient).set_aside(number, reason)
         speaker.say("aside.undone" if is_undoing else "aside.done")
     else:
         speaker.say("stick.left")

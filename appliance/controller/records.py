@@ -55,8 +55,10 @@ class Record:
         """Add CRS-R scores, and return how many were new."""
         return crsr.add_scores(self.store, self.patient, scores)
 
-    def remove_score(self, day: date, subscores: Sequence[int] = ()) -> None:
-        crsr.remove_score(self.store, self.patient, day, subscores)
+    def remove_score(
+        self, day: date, subscores: Sequence[int] = (), remarks: Sequence[str] = ()
+    ) -> None:
+        crsr.remove_score(self.store, self.patient, day, subscores, remarks)
 
     def set_aside(self, number: int, reason: str | None) -> None:
         """Take a run out of the verdict, the model and the answers. With no reason, undo that."""
@@ -76,19 +78,24 @@ class Record:
 
         store.change_document(patient, set_aside.DOCUMENT, change)
 
-    def free_space(self, copy: Path) -> int:
+    def free_space(self, copy: Path, progress: Callable[[int, int], None]) -> int:
         """Drop the dialogues' EEG of which `copy` holds the same, and return the bytes freed.
 
         Cued runs and known answers stay whole, since the verdict and the model rest on them.
         """
         freed_bytes = 0
-        for run in self.store.each_run(self.patient):
+        for run in self.store.each_run_counted(self.patient, progress):
             details, copied = run.info.details, copy / run.path.relative_to(run.dataset)
             is_needed = not isinstance(details, DialogueRun) or getattr(details, "truth", None)
             if not is_needed and copied.is_file() and filecmp.cmp(run.path, copied, shallow=False):
                 run.drop_signals()
                 freed_bytes += copied.stat().st_size - run.path.stat().st_size
         return freed_bytes
+
+    def count_dropped(self, progress: Callable[[int, int], None]) -> int:
+        """Count the runs whose EEG is now only in a copy."""
+        details = (run.info.details for run in self.store.each_run_counted(self.patient, progress))
+        return sum(isinstance(each, DialogueRun) and each.is_dropped for each in details)
 
     def change_profile(self, defaults: Profile, changes: dict[str, Any], *, anew: bool) -> None:
         change_profile(self.store, self.patient, defaults, changes, anew=anew)

@@ -1,7 +1,8 @@
 """Finds the result that "repeat" says again."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import takewhile
+from typing import NamedTuple
 
 from appliance.inputs.counting.first_visit import visit_prompts
 from appliance.inputs.counting.practice import state_of_model
@@ -28,37 +29,55 @@ OLD_NEED_MINUTES = 10
 _FAILED_CHECKS = {Task.CONFIRM: "ask.not_confirmed", Task.TRAINING: "spell.not_open"}
 
 
+class LastResult(NamedTuple):
+    prompts: list[str]  # of the result, or of why there is none
+    runs: Sequence[int] = ()  # the stored runs that it comes from; several for a first visit
+
+
 def last_result(session: Session) -> list[str]:
     """Give the prompts of the patient's last result, or of why there is none."""
-    runs = map(IndexedRun.of, session.store.latest_runs(session.patient))
+    return find_last_result(session).prompts
+
+
+def find_last_result(session: Session) -> LastResult:
     preface = "service.last_result"
     if session.patient in session.unanswered:
-        return ["service.no_answer"]
+        return LastResult(["service.no_answer"])
+    if unstored := session.unstored.get(session.patient):
+        prompts = _prompts_of(session, IndexedRun.of(unstored))
+        return LastResult([preface, *prompts] if prompts else ["service.no_result"])
     set_aside = session.store.set_aside_runs(session.patient)
+    runs = map(IndexedRun.of, session.store.latest_runs(session.patient))
     for run in runs:
+        is_try = bool(conclusion_of(run)) and run.is_one_of_several_tries
+        told = _tries_up_to(run, runs) if is_try else [run]
         if run.number in set_aside:
-            return ["aside.is_set_aside"]
+            numbers = [each.number for each in told if each.number in set_aside]
+            return LastResult(["aside.is_set_aside"], numbers)
         if run.task is Task.QUESTION and not run.found:
-            return ["service.no_answer"]  # an older answer must not pass for this one
-        if prompts := _prompts_of(session, run, runs):
+            return LastResult(["service.no_answer"])  # an older answer must not pass for this one
+        told = [each for each in told if each.number not in set_aside]
+        if prompts := visit_prompts(session, told) if is_try else _prompts_of(session, run):
             age = [] if session.is_recent(run) else ["service.earlier_visit"]
-            return [preface, *age, *prompts]
+            return LastResult([preface, *age, *prompts], [each.number for each in told])
         if not run.found:
             preface = "service.result_before"
-    return ["service.no_result"]
+    return LastResult(["service.no_result"])
 
 
 def asked_to_rest(session: Session) -> bool:
     """Tell whether asking to rest was the last thing that the patient did, in this visit."""
-    run = next(map(IndexedRun.of, session.store.latest_runs(session.patient)), None)
-    return run is not None and run.found_as(ChosenNeed).need == REST and session.is_recent(run)
+    store, patient = session.store, session.patient
+    unstored = session.unstored.get(patient)
+    run = unstored or next(store.latest_runs(patient), None)
+    if run is None or (not unstored and run.number in store.set_aside_runs(patient)):
+        return False
+    return IndexedRun.of(run).found_as(ChosenNeed).need == REST and session.is_recent(run)
 
 
-def _prompts_of(session: Session, run: IndexedRun, earlier: Iterator[IndexedRun]) -> list[str]:
+def _prompts_of(session: Session, run: IndexedRun) -> list[str]:
     """Word a run's result. A check that merely let the next run begin gets no words."""
     match found := run.found:
-        case ScreenResult() if conclusion_of(run) and run.is_one_of_several_tries:
-            return visit_prompts(session, _tries_up_to(run, earlier))
         case ScreenResult() if conclusion_of(run):
             return spoken.screen_prompts(session, run, news_of(session, run))
         case Answer():

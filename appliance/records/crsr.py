@@ -100,12 +100,22 @@ def add_scores(store: Store, patient: str, scores: Iterable[Score]) -> int:
     return added
 
 
-def remove_score(store: Store, patient: str, day: date, subscores: Sequence[int] = ()) -> None:
-    """Remove the score of that day. Where the day has several, `subscores` must say which."""
+def remove_score(
+    store: Store,
+    patient: str,
+    day: date,
+    subscores: Sequence[int] = (),
+    remarks: Sequence[str] = (),
+) -> None:
+    """Remove the score of that day. Where the day has several, `subscores` must say which.
+
+    `remarks`, the examiner and the notes, tell scores with the same numbers apart.
+    """
 
     def change() -> dict[str, Any]:
         known = load_scores(store, patient)
         meant = [s for s in known if s.day == day and tuple(subscores) in ((), s.subscores)]
+        meant = [s for s in meant if tuple(remarks) in ((), (s.examiner, s.notes))]
         if not meant:
             raise BadInput(f"{patient} has no {'such ' * bool(subscores)}CRS-R score of {day}")
         if len({score.subscores for score in meant}) > 1:

@@ -6,7 +6,7 @@ import os
 import re
 import shutil
 import zipfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from itertools import count
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -29,17 +29,16 @@ _PIECE_BYTES = 2**18
 _SAFE_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]*[A-Za-z0-9]")  # on FAT and exFAT too
 
 
-def patient_files(store: Store, patient: str) -> dict[str, Path]:
+def patient_files(store: Store, patient: str, damaged: Collection[Path]) -> dict[str, Path]:
     """Map each path in an export to its source. Damaged runs go where BIDS tools do not look."""
     derived = derived_folder(store.dataset, patient)
     place = f"{DERIVED}/{derived.name}"
     files = {f"{place}/{p.name}": p for p in derived.glob("*") if _SAFE_NAME.fullmatch(p.name)}
-    damaged = set(store.damaged(patient, thoroughly=True))
     for name in store.run_names(patient):
         paths = [path for end in RUN_FILES if (path := name.path(store.dataset, end)).is_file()]
         if any(path.suffix == ".bdf" and is_claimed(path) for path in paths):
             raise BadInput(f"a run of {patient} is being recorded; export when it has ended")
-        if len(paths) == len(RUN_FILES) and damaged.isdisjoint(paths):
+        if len(paths) == len(RUN_FILES) and set(paths).isdisjoint(damaged):
             files |= {path.relative_to(store.dataset).as_posix(): path for path in paths}
         else:
             files |= {f"{place}/{path.name}{documents.DAMAGED}": path for path in paths}

@@ -96,6 +96,7 @@ class DialogueRun(RunDetails):
     input: dict[str, Any] = Field(default_factory=dict)  # what it knew of the patient
     choices: list[dict[str, Any]] = Field(default_factory=list)
     can_be_replayed: bool = True  # False for an older format, or once the EEG was dropped
+    is_dropped: bool = False  # whether the EEG is now only in an exported copy
 
 
 class QuestionRun(DialogueRun):

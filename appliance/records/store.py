@@ -148,6 +148,15 @@ class Store:
                     raise MixedRecord(patient, run.path.name)
                 yield run
 
+    def each_run_counted(
+        self, patient: str, progress: Callable[[int, int], None]
+    ) -> Iterator[StoredRun]:
+        """Give the runs for slow work, and report between them, so that the box stays alive."""
+        total = len(self._recordings(self.spelling(patient)))
+        for done, run in enumerate(self.each_run(patient)):
+            progress(done, total)
+            yield run
+
     def latest_runs(
         self, patient: str, tasks: Collection[str] | None = None
     ) -> Iterator[StoredRun]:
@@ -175,11 +184,14 @@ class Store:
         visit = self._visits.get(run.patient)
         return visit is not None and visit.number == run.visit and not visit.is_over
 
-    def damaged(self, patient: str, *, thoroughly: bool = False) -> list[Path]:
-        """List the patient's files that cannot be used. `thoroughly` reads each recording whole."""
-        patient = self.spelling(patient)
-        runs = self.each_run(patient) if thoroughly else ()
-        paths = [run.path for run in runs if is_sound(run.path) and is_altered(run.path, run.info)]
+    def altered(self, patient: str, progress: Callable[[int, int], None]) -> list[Path]:
+        """List the recordings that fail their checksum. This reads each of them whole."""
+        runs = self.each_run_counted(patient, progress)
+        return [run.path for run in runs if is_sound(run.path) and is_altered(run.path, run.info)]
+
+    def damaged(self, patient: str) -> list[Path]:
+        """List the patient's files that cannot be used, apart from those that are `altered`."""
+        patient, paths = self.spelling(patient), []
         for name, ending in sorted(self._run_files(patient)):
             path = name.path(self.dataset, "eeg.bdf")
             if ending == "eeg.json" and not is_sound(path):

@@ -109,11 +109,15 @@ class StoredRun(RunEntry):
         sidecar = json.loads(self.path.with_suffix(".json").read_bytes())
         entry = sidecar[run_info.KEY]
         entry["details"] |= {"can_be_replayed": False, "input": {}, "choices": [], "offers": []}
-        entry["sha256"] = None
+        entry["details"]["is_dropped"], entry["sha256"] = True, None
         with storage_faults(self.path):
-            write_json(self.path.with_suffix(".json"), sidecar)
-            write_text(self.name.path(self.dataset, "events.tsv"), bids.events_table([]))
+            try:  # first, or a power cut would leave a recording that fails its checksum
+                write_json(self.path.with_suffix(".json"), sidecar)
+            except StorageFault:  # on a full disk, only the cut makes room for it
+                bdf.keep_first_record(self.path)
+                write_json(self.path.with_suffix(".json"), sidecar)
             bdf.keep_first_record(self.path)
+            write_text(self.name.path(self.dataset, "events.tsv"), bids.events_table([]))
 
     def _derived(self, ending: str) -> Path:
         return derived_folder(self.dataset, self.patient) / self.name.file(ending)

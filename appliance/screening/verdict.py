@@ -293,9 +293,9 @@ def load_screens(store: Store, patient: str) -> Course:
     return Course(patient, store.simulated, read_entries(store, patient, [Task.SCREEN]), (), ())
 
 
-def load_course(store: Store, patient: str, *, thoroughly: bool = False) -> Course:
+def load_course(store: Store, patient: str, altered: Collection[Path] = ()) -> Course:
     patient = store.spelling(patient)
-    damaged = set(store.damaged(patient, thoroughly=thoroughly))
+    damaged = {*store.damaged(patient), *altered}
     entries = read_entries(store, patient)
     simulated = store.simulated or any(entry.run and entry.run.info.simulated for entry in entries)
     try:
@@ -305,10 +305,11 @@ def load_course(store: Store, patient: str, *, thoroughly: bool = False) -> Cour
     except BadInput:  # it must not hide the runs
         scores = []
         damaged.add(store.document_path(patient, SCORES_DOCUMENT))
-    lessons = {}
+    lessons, aside = {}, {entry.number for entry in entries if entry.set_aside}
     for name in sorted({e.run.info.paradigm for e in entries if e.run} & set(ANSWERING)):
         with suppress(BadInput):  # `damaged` names it
-            if found := read_learnt_runs(store.load_document(patient, model_document(name)) or {}):
+            found = read_learnt_runs(store.load_document(patient, model_document(name)) or {})
+            if found and aside.isdisjoint(each.run for each in found):  # else it is learnt anew
                 lessons[name] = found
     return Course(patient, simulated, entries, scores, sorted(damaged), lessons)
 

@@ -97,6 +97,8 @@ class Session:
     calibration_fault: BadInput | None = field(init=False, default=None)  # likewise
     # The patients for whom a question was invited after their last result.
     unanswered: set[str] = field(init=False, default_factory=set)
+    # By patient, the run with their last result, if the disk was too full to store it.
+    unstored: dict[str, StoredRun] = field(init=False, default_factory=dict)
     confirmed_sound: ConfirmedSound = field(init=False)
     scratch: ExitStack = field(init=False, default_factory=ExitStack)  # deletes an unstored run
     _outlets: Outlets | None = field(init=False, default=None)
@@ -158,10 +160,12 @@ class Session:
 
     def save_result(self, run: StoredRun, result: Storable) -> None:
         run.save_result(content := result.as_json())
-        if run.info.task not in (Task.CONFIRM, Task.SWITCH) and run.dataset == self.store.dataset:
+        if run.info.task not in (Task.CONFIRM, Task.SWITCH):
             self.unanswered.discard(run.patient)
-        elif run.dataset != self.store.dataset:  # an older result must not be repeated for it
-            self.unanswered.add(run.patient)
+        if run.dataset == self.store.dataset:
+            self.unstored.pop(run.patient, None)
+        else:
+            self.unstored[run.patient] = run
         self.events.emit(ResultSaved(run, content))
 
     def press_switch(self) -> None:

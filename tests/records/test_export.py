@@ -135,7 +135,8 @@ def test_a_pulled_stick_loses_nothing_and_can_be_used_again(store, stick):
 
 def test_a_stick_that_garbles_is_found_out(store, stick, monkeypatch):
     def garble(done, total):
-        monkeypatch.setattr(os, "fsync", lambda descriptor: os.pwrite(descriptor, b"\1", 0))
+        if any(stick.iterdir()):  # the copying has begun
+            monkeypatch.setattr(os, "fsync", lambda descriptor: os.pwrite(descriptor, b"\1", 0))
 
     with pytest.raises(StorageFault, match="reads back wrongly"):
         export(store, stick, garble)

@@ -9,10 +9,13 @@ import pytest
 
 from appliance.controller.controller import Ask, Controller, RunScreen
 from appliance.controller.records import Record
-from appliance.controller.repeat import last_result
-from appliance.errors import NoRoom, PatientErased
+from appliance.controller.repeat import asked_to_rest, find_last_result, last_result
+from appliance.errors import NoRoom, PatientErased, StorageFault
 from appliance.inputs.counting.models import model_of
+from appliance.records import stored_run
 from appliance.records.crsr import Score, load_scores
+from appliance.records.results import ChosenNeed, ScreenResult
+from appliance.records.runs import CuedRun, ErrorShares, Task
 from appliance.records.store import Store
 from appliance.settings.profile import Profile, load_profile
 from tests.dialogues.test_ask import TACTILE, put, visit
@@ -36,6 +39,12 @@ def refusal(capsys, folder, line):
     status, _, err = bedside(capsys, *line.split(), "--data", folder)
     assert (status, err.count("\n")) == (2, 1)
     return err
+
+
+def copy_by_the_menu(capsys, folder):
+    (folder / "usb/STICK").mkdir(parents=True)
+    toml = f'[usb]\nfolder = "{folder}/usb"\n'
+    return serve(capsys, folder, "choose stick; choose record", "--patient", "follower1", toml=toml)
 
 
 def screens(folder, *p_values, patient="P01"):
@@ -132,6 +141,60 @@ def test_the_menu_sets_the_last_answer_aside_and_repeats_no_older_one(screened, 
     assert "The last result is set aside" in out.partition("Nothing is deleted")[2]
 
 
+def test_the_menu_sets_no_older_answer_aside_after_a_question_without_one(screened, capsys):
+    script = "choose ask; ok; choose ask; stop; choose more; choose aside"
+    out = serve(capsys, screened, script, "--seed", 1, "--patient", "follower1", toml="")
+    assert "changed nothing" in out.partition("got no answer")[2]
+    assert "should not count" not in out
+
+
+def store_need(session, found):
+    with session.recording(Task.NEEDS, TACTILE.name, 5) as run:
+        session.save_result(run.stored, found)
+    return run.stored.number
+
+
+def test_the_run_to_set_aside_is_the_one_that_is_said_and_its_wish_is_dropped(screened):
+    with visit(screened) as (session, _):
+        rest = store_need(session, ChosenNeed(need="rest"))
+        assert asked_to_rest(session)
+        for reason in ("misread", None):
+            Record(session.store, session.patient).set_aside(rest, reason)
+            assert asked_to_rest(session) == (reason is None)
+        store_need(session, ChosenNeed(called=False))
+        assert find_last_result(session).runs == [rest]
+
+
+def test_the_last_result_of_a_first_visit_is_all_of_its_screens(screened):
+    with visit(screened) as (session, _):
+        for paradigm in ("oddball", "tactile-2"):
+            details = CuedRun(look=ErrorShares(odd_stimulus_share=0.2))
+            with session.recording(Task.SCREEN, paradigm, 5, details) as run:
+                session.save_result(run.stored, ScreenResult(**screen_result(None)))
+        assert find_last_result(session).runs == [3, 4]
+
+
+def test_the_report_promises_no_answer_by_a_model_that_is_set_aside(screened, capsys):
+    assert command(capsys, screened / "data", "history")["models"]
+    command(capsys, screened / "data", "set-aside 2 --reason noise")
+    assert not command(capsys, screened / "data", "history")["models"]
+
+
+def test_the_menu_names_a_mixed_record_and_can_leave_it(screened, capsys):
+    folder = screened / "data/sourcedata/simulated"
+    shutil.copytree(folder / "sub-follower1", folder / "sub-2")
+    out = serve(capsys, screened, "choose ask; choose patient", "--patient", "2")
+    assert "Change the patient" in out.rpartition("files of another person")[2]
+    assert command(capsys, screened / "data", "patient --patient 2 --erase --yes")["erased"]
+
+
+def test_of_two_examiners_like_scores_the_one_that_is_meant_is_removed(tmp_path):
+    record, day, numbers = record_in(tmp_path), date(2026, 3, 1), (1, 1, 2, 1, 0, 2)
+    record.add_scores(Score(day, numbers, examiner) for examiner in ("AB", "CD"))
+    record.remove_score(day, numbers, ("AB", ""))
+    assert [score.examiner for score in load_scores(record.store, "P01")] == ["CD"]
+
+
 def test_one_slip_is_removed_and_that_day_s_other_score_stays(tmp_path, capsys):
     for auditory in (1, 4):
         command(capsys, tmp_path, f"crsr --patient P01 --date 2026-03-01 {SIX.format(auditory)}")
@@ -164,6 +227,7 @@ def test_damage_inside_a_recording_is_named(screened, capsys):
     path.write_bytes(content)
     assert command(capsys, screened / "data", f"export {screened}/copy")["damaged"] == [str(path)]
     assert "has changed" in bedside(capsys, "analyse", path)[2]
+    assert "Some files are damaged" in copy_by_the_menu(capsys, screened)
 
 
 def test_a_deleted_last_run_is_missed_and_its_number_is_not_given_again(tmp_path, capsys):
@@ -187,6 +251,37 @@ def test_exported_eeg_can_be_dropped_while_results_and_the_model_stay(screened, 
     assert json.loads(out) == answer.as_json()
     with visit(screened) as (session, _):
         assert model_of(session, TACTILE).as_json() == model
+    again = bedside(capsys, "export", screened / "copy", "--data", screened / "data")[1]
+    assert "Only they hold the EEG of 1 of these runs" in again
+    assert "keep the earlier copies" in copy_by_the_menu(capsys, screened)
+
+
+def test_room_can_be_made_on_a_disk_that_takes_no_more(screened, monkeypatch):
+    with visit(screened) as (session, bench):
+        put(session, bench, "no")
+    record, write_json = Record(session.store, session.patient), stored_run.write_json
+    path = session.store.runs(session.patient)[-1].path
+    copy, size = record.export(screened / "copy", lambda *_: None, create=True), path.stat().st_size
+
+    def write_if_there_is_room(*arguments):
+        if path.stat().st_size == size:
+            raise StorageFault("No space left on device")
+        write_json(*arguments)
+
+    monkeypatch.setattr(stored_run, "write_json", write_if_there_is_room)
+    assert record.free_space(copy, lambda *_: None) > 100_000
+    assert not session.store.altered(session.patient, lambda *_: None)
+
+
+def test_the_watchdog_is_served_between_the_recordings_that_are_read_whole(screened, monkeypatch):
+    record, steps = Record(Store(screened / "data", simulated=True), "follower1"), []
+    monkeypatch.setattr("appliance.records.store.is_altered", lambda *_: steps.append("read"))
+    copy = record.export(screened / "copy", lambda *_: steps.append("served"), create=True)
+    assert steps[:4] == ["served", "read"] * 2
+    assert steps.count("read") == 2
+    steps.clear()
+    record.free_space(copy, lambda *_: steps.append("served"))
+    assert steps == ["served"] * 2
 
 
 def test_a_full_card_refuses_a_screen_but_never_silences_the_patient(screened, monkeypatch):
@@ -201,7 +296,8 @@ def test_a_full_card_refuses_a_screen_but_never_silences_the_patient(screened, m
         with pytest.raises(NoRoom):
             Controller(session, guided=False).run(RunScreen())
         Controller(session, guided=False).run(Ask())
-        assert last_result(session) == ["service.no_answer"]
+        assert "answer.yes" in last_result(session)
+        assert not find_last_result(session).runs
     assert any("will not be recorded" in words for words in said)
     assert any(words.startswith("The answer is yes") for words in said)
 

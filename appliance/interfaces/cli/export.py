@@ -25,12 +25,15 @@ def command(
     store, patient = records.find()
     place = (folder or _sole_stick(load_settings(settings_path).usb.folder)).absolute()
     progress = partial(records.output.progress, unit="file")
-    copy = Record(store, patient).export(place, progress, create=folder is not None)
-    damaged = [str(path) for path in store.damaged(patient, thoroughly=True)]
+    record = Record(store, patient)
+    copy = record.export(place, progress, create=folder is not None)
+    damaged = sorted(map(str, store.damaged(patient) + store.altered(patient, progress)))
     lines = [text("command-copied-damaged", path=path) for path in damaged]
+    if dropped := record.count_dropped(progress):
+        lines.append(text("command-dropped-earlier", runs=dropped))
     lines.append(text("command-copied", patient=options.title(store, patient), path=copy))
     content = {"patient": patient, "simulated": store.simulated, "folder": str(copy)}
-    freed = {"freed_bytes": Record(store, patient).free_space(copy)} if free_space else {}
+    freed = {"freed_bytes": record.free_space(copy, progress)} if free_space else {}
     lines += [text("command-freed", megabytes=round(each / 1e6)) for each in freed.values()]
     records.output.result(content | {"damaged": damaged} | freed, lines)
 

@@ -44,6 +44,7 @@ class Scoring(Section):
 class Unscoring(Section):
     date: str
     subscores: tuple[int, ...] = ()
+    remarks: tuple[str, ...] = ()
 
 
 class SettingAside(Section):

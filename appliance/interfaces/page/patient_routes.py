@@ -95,8 +95,8 @@ class PatientRoutes(Routes):
 
     async def _remove_scores(self, request: web.Request) -> web.Response:
         patient, form = self._patient(request), await read_form(request, Unscoring)
-        day = parse_date(form.date, None)
-        await asyncio.to_thread(Record(self._store, patient).remove_score, day, form.subscores)
+        record, day = Record(self._store, patient), parse_date(form.date, None)
+        await asyncio.to_thread(record.remove_score, day, form.subscores, form.remarks)
         self._state.note_change()
         return web.json_response({})
 

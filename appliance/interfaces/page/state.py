@@ -26,6 +26,7 @@ KEPT_LINES, LATEST_LINES = 40, 3
 LIVE_S = 1.0  # since the last EEG
 # As one of the latest lines, it would stand through the whole run in the place of a warning.
 _PASSING = "screen.now_tapping"
+_READ_BACK = {"cue.read_yes", "cue.read_no", "cue.choose_read"}  # these tell what is unconfirmed
 
 
 class _Contact(NamedTuple):
@@ -168,6 +169,8 @@ class State:
         # With the cue and the traces, a viewer could judge a screen before the box does.
         is_withheld = prompt.listener is Listener.PATIENT and self._progress is not None
         words = text("page-withheld") if is_withheld else prompt.words
+        if _READ_BACK.intersection(prompt.keys):
+            words = text("page-read-back")
         with self._lock:
             self._forget_other_patient()
             if not (is_withheld and self._lines and self._lines[-1]["words"] == words):

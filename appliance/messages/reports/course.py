@@ -290,19 +290,21 @@ def export_patient(
     store: Store, patient: str, destination: Path, progress: Callable[[int, int], None]
 ) -> Path:
     """Make a new, verified folder in `destination`, and return it."""
-    with storage_faults(destination), record_of(store, patient) as (folder, files):
+    with storage_faults(destination), record_of(store, patient, progress) as (folder, files):
         return copy_verified(files, destination, folder, progress)
 
 
 @contextmanager
-def record_of(store: Store, patient: str) -> Iterator[tuple[str, dict[str, Path]]]:
+def record_of(
+    store: Store, patient: str, progress: Callable[[int, int], None] = lambda *_: None
+) -> Iterator[tuple[str, dict[str, Path]]]:
     """Give the name for a copy of the record, and its files by their place in that copy."""
     patient = store.spelling(patient)
     if patient not in store.patients():
         raise BadInput(f"there is nothing of {patient} to export")
     store.recover()
-    course, reports_at = load_course(store, patient, thoroughly=True), f"{DERIVED}/sub-{patient}/"
-    files = patient_files(store, patient)
+    course = load_course(store, patient, store.altered(patient, progress))
+    files, reports_at = patient_files(store, patient, course.damaged), f"{DERIVED}/sub-{patient}/"
     files.pop(reports_at + COURSE_PAGE, None)  # it may be out of date
     with tempfile.TemporaryDirectory() as name:
         made = Path(name)

@@ -321,3 +321,14 @@ def test_on_the_card_the_menu_opens_the_network_and_idleness_closes_it(
         radio.fails = True
         box.choose("open the page")
         box.until("The Wi-Fi did not start.")
+
+
+def test_the_page_does_not_show_an_answer_that_is_not_yet_confirmed(tmp_path):
+    with on_the_bench(tmp_path) as (session, _):
+        state = State(session, Remote(session))
+        with state.attached():
+            session.speaker.tell_patient("cue.read_yes")
+            session.speaker.tell_patient("cue.choose_read", "need.pain")
+        lines = [line["words"] for line in state.as_json()["lines"]]
+    assert len(lines) == 2
+    assert all("alone hears" in words for words in lines)

@@ -74,7 +74,8 @@ function score(found, names) {
   const remove = element("button", { "aria-label": text("page-remove-scores", { date: found.date }) }, text("page-remove"));
   on(remove, "click", async () => {
     if (!confirm(text("page-remove-scores-confirm", { date: found.date }))) return;
-    await post(`/api/patients/${patient}/crsr/remove`, { date: found.date, subscores: names.map((name) => found[name]) });
+    const remarks = [found.examiner ?? "", found.notes ?? ""];
+    await post(`/api/patients/${patient}/crsr/remove`, { date: found.date, subscores: names.map((name) => found[name]), remarks });
   });
   const subscores = names.map((name) => found[name]).join("-");
   const facts = element("small", {}, [`${found.date}: ${subscores}`, found.examiner, found.notes].filter(Boolean).join(". "));

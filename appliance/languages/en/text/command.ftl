@@ -49,7 +49,8 @@ command-scores =
 command-scores-added = { command-scores }, { $added } new
 command-set-aside = Run { $run } is set aside. It stays listed, and --undo lets it count again.
 command-counts-again = Run { $run } counts again.
-command-freed = The EEG of conversations is now only in that copy, which freed { $megabytes } MB. All results stay.
+command-freed = The EEG of conversations is no longer on the box, which freed { $megabytes } MB. Keep that copy. All results stay.
+command-dropped-earlier = Keep the earlier copies too. Only they hold the EEG of { $runs } of these runs.
 command-copied-damaged = Damaged, and copied as it is: { $path }
 command-copied =
     The record of { $patient } is copied and verified: { $path }

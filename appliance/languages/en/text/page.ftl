@@ -46,6 +46,7 @@ page-add-patient = Add a new patient
 page-said = What the box said, newest first
 page-to-patient = To the patient: { $words }
 page-withheld = (Words for the patient are not shown during a counting test.)
+page-read-back = (The patient alone hears what was understood, and is asked to confirm it.)
 
 ## The EEG and the electrodes.
 
