@@ -36,6 +36,7 @@ _HEADINGS = {
     "patient": r"patient|participant|subject",
 }
 _REMARKS = {"examiner": r"\b(examiner|assessor|rater)", "notes": r"\b(note|comment|remark)"}
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")  # a terminal would obey them
 _OTHER_DATES = re.compile(r"birth|injury|onset|admission|discharge")
 _WITH_ITS_ITEM = re.compile(r"(\d)\*? ?[-–=:.)]? ?\(?[^\W\d_]{3}\D*")  # "2 - Flexion withdrawal"
 
@@ -155,7 +156,8 @@ def _scores(table: Table, order: DateOrder | None, wanted: list[bool]) -> list[S
 
 
 def _score(row: dict[str, str], order: DateOrder | None) -> Score:
-    day, remarks = parse_date(row["date"], order), (row.get(name, "").split() for name in REMARKS)
+    day = parse_date(row["date"], order)
+    remarks = (_CONTROLS.sub(" ", row.get(name, "")).split() for name in REMARKS)
     score = Score(day, tuple(_whole(row, name) for name in HIGHEST), *map(" ".join, remarks))
     if row.get("total") and _whole(row, "total") != score.total:
         raise BadInput(f"the total is {row['total']}, but the six scores make {score.total}")

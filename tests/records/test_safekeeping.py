@@ -207,7 +207,7 @@ def test_a_sheet_s_examiner_and_notes_are_kept(tmp_path, capsys):
     command(capsys, tmp_path, f"crsr --patient P01 --date 2026-03-01 {SIX.format(1)}")
     (sheet := tmp_path / "sheet.csv").write_text(
         "date,auditory,visual,motor,oromotor,communication,arousal,Examiner,Notes on motor\n"
-        "2026-03-01,1,1,2,1,0,2,AB,after physiotherapy\n"
+        "2026-03-01,1,1,2,1,0,2,AB\x1b,after physiotherapy\n"
     )
     (score,) = command(capsys, tmp_path, f"crsr --patient P01 {sheet}")["crs_r"]
     assert (score["examiner"], score["notes"]) == ("AB", "after physiotherapy")
