@@ -29,7 +29,7 @@ STEP = Odds(3.0, 12.0, 5.0)  # a wrong one costs only time
 # Of a choice and its read-back. Against habit, only one of the two halves speaks, so each needs
 # long odds over the other option. Against rest and counting both, their odds multiply.
 HALF = Odds(2.5, 100.0, 2.5)
-WHOLE_NEITHER, WHOLE_SEVERAL = 100.0, 100.0
+WHOLE_NEITHER, WHOLE_SEVERAL = 100.0, 200.0
 
 
 def rule_for(
