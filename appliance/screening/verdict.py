@@ -1,6 +1,6 @@
 """A patient's course: what each run brings to it, one verdict over all, and behaviour beside it."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
@@ -57,6 +57,7 @@ class Entry:
     attention_p: float | None = None
     attention_e_value: float | None = None  # if one was stored
     set_aside: str | None = None  # the reason; a screen then counts as the worst
+    as_it_was: "Entry | None" = None  # before the screen was set aside
 
     @property
     def found(self) -> RunResult | None:
@@ -127,7 +128,9 @@ def _set_aside(entry: Entry, reason: str) -> Entry:
     if entry.counted == Counted.NO:
         return replace(entry, set_aside=reason)
     attention_p = entry.attention_p and WORST_P
-    return Entry(entry.number, entry.run, Counted.AGAINST, WORST_P, attention_p, None, reason)
+    return Entry(
+        entry.number, entry.run, Counted.AGAINST, WORST_P, attention_p, None, reason, entry
+    )
 
 
 def _missing(number: int) -> Entry:
@@ -218,18 +221,34 @@ class Course:
 
     @cached_property
     def response(self) -> RunningEvidence:
-        tested = {e.number: Tested(e.response_p) for e in self.entries if e.response_p}
-        return RunningEvidence.of(tested, RESPONSE_LEVEL, RESPONSE_LEVEL)
+        return self._evidence(lambda e: (e.response_p, None), RESPONSE_LEVEL, RESPONSE_LEVEL)
 
     @cached_property
     def attention(self) -> RunningEvidence:
         level = ATTENTION_ALONE_LEVEL if self.response.shown_at is None else COURSE_LEVEL
-        tested = {
-            entry.number: Tested(entry.attention_p, entry.attention_e_value)
-            for entry in self.entries
-            if entry.attention_p
-        }
-        return RunningEvidence.of(tested, COURSE_LEVEL, level)
+        return self._evidence(lambda e: (e.attention_p, e.attention_e_value), COURSE_LEVEL, level)
+
+    def _evidence(
+        self,
+        test_of: Callable[[Entry], tuple[float | None, float | None]],
+        aim: float,
+        level: float,
+    ) -> RunningEvidence:
+        """Add up each run's p and e-value, to no more than if no screen had been set aside.
+
+        The bets depend on the evidence so far, so a worse screen could otherwise end up better.
+        """
+
+        def added_up(entries: Iterable[Entry]) -> dict[int, float]:
+            tests = ((entry.number, *test_of(entry)) for entry in entries)
+            tested = {number: Tested(p, e_value) for number, p, e_value in tests if p}
+            return RunningEvidence.of(tested, aim, level).evidence
+
+        now = added_up(self.entries)
+        if any(entry.as_it_was for entry in self.entries):
+            before = added_up(entry.as_it_was or entry for entry in self.entries)
+            now = {run: min(value, before.get(run, value)) for run, value in now.items()}
+        return RunningEvidence(now, level)
 
     @cached_property
     def verdict(self) -> Finding:

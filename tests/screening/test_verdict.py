@@ -3,6 +3,8 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from appliance.errors import MixedRecord
 from appliance.records import dates
@@ -13,7 +15,15 @@ from appliance.records.store import Store
 from appliance.screening import e_values
 from appliance.screening.e_values import COURSE_LEVEL, e_value
 from appliance.screening.play import shares_at
-from appliance.screening.verdict import ATTENTION_ALONE_LEVEL, RESPONSE_LEVEL, load_course
+from appliance.screening.verdict import (
+    ATTENTION_ALONE_LEVEL,
+    RESPONSE_LEVEL,
+    Counted,
+    Course,
+    Entry,
+    _set_aside,
+    load_course,
+)
 from tests.screening.visits import STRONG_P, screen_result, visit
 from tests.support import stopped_screens
 
@@ -260,3 +270,12 @@ def test_scores_that_are_wrongly_filled_in_are_named_and_hide_no_run(tmp_path):
     Store(tmp_path, simulated=False).save_document("P01", "crsr", {"scores": [{"date": "soon"}]})
     course = course_in(tmp_path)
     assert (len(course.entries), [path.name for path in course.damaged]) == (1, ["crsr.json"])
+
+
+@given(st.lists(st.floats(1e-5, 1), min_size=2, max_size=8), st.integers(0, 7))
+def test_setting_a_screen_aside_never_lowers_the_p(p_values, chosen):
+    entries = [Entry(n, None, Counted.YES, p, p) for n, p in enumerate(p_values, 1)]
+    changed = [_set_aside(e, "why") if e.number == chosen + 1 else e for e in entries]
+    before, after = (Course("P01", False, each, (), ()) for each in (entries, changed))
+    assert after.attention.p >= before.attention.p
+    assert after.response.p >= before.response.p
