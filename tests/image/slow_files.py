@@ -59,7 +59,7 @@ def test_every_package_is_listed_and_python_ones_are_as_locked(release):
     listed = {row["package"] for row in rows}
     assert {"rauc", "u-boot-rpi", "raspi-firmware", "firmware-brcm80211", "numba"} <= listed
     pins = {
-        f"{row['package'].lower().replace('_', '-')}=={row['version']}"
+        f"{re.sub('[_.]', '-', row['package'].lower())}=={row['version']}"
         for row in rows
         if row["source"] == "python" and row["package"] != "bedside"
     }
