@@ -24,6 +24,7 @@ from appliance.screening.cues import give_cue, play
 from appliance.session.session import Session
 from appliance.settings.settings import Settings
 from appliance.simulation.eyes import read_line, read_lines
+from appliance.simulation.mishaps import Mishap
 from drivers.errors import Device, DeviceFault
 from tests.sessions import bedside, bedside_json, decoded_again, on_the_bench, overheard
 from tests.support.spellers import screen_of, spell_at, trained_model
@@ -56,6 +57,16 @@ def test_a_word_is_taken_despite_dropped_frames_and_the_replay_agrees(tmp_path, 
     assert dropped >= 3
     cut_short = len(seen_s) - dropped - len(read_recording(path).stimuli)
     assert 0 <= cut_short <= told.symbols + told.misses
+
+
+@pytest.mark.parametrize("cell", ["m", "end", "offer1"])
+def test_a_resting_gaze_gives_no_confirmed_text(tmp_path, model, cell):
+    with on_the_bench(tmp_path, mishap=Mishap.RESTING_GAZE) as (session, bench):
+        place = (VISUAL.options.index(cell) + 0.5) / len(VISUAL.options)
+        bench.body.brain.trouble.resting_place = place
+        told = spell_at(session, bench, model, "YOU", VISUAL)
+    assert (told.confirmed, told.ended) == (False, Ending.UNCLEAR)
+    assert told.symbols <= 3
 
 
 def test_a_dropped_frame_takes_no_eeg_from_the_replay_that_the_live_choice_had(tmp_path):
