@@ -112,7 +112,7 @@ class Counting:
         """Show what to count for each option that has a lead."""
         heading = offer.heading
         for place, option in offer.options.items():
-            if option.lead:
+            if option.lead and self._places[place] not in OFFERS_BY_EYE:  # those have no name
                 show_cue(self._session, self._paradigm, self._places[place], *heading, *option.lead)
                 heading = ()
 

@@ -75,7 +75,7 @@ class Rule:
             return None
         over_none, over_several = evidence.over_none_and_several(best, self.faded_share)
         attends = over_none + log_prior[best] >= needed[0]
-        return best if attends and over_several >= np.log(self.over_several) else None
+        return best if attends and over_several >= np.log(self.over_several * extra) else None
 
     def is_idle(self, evidence: Evidence, lately: Evidence, seconds: float) -> bool:
         """Tell whether nobody is counting, both over the whole choice and `lately`."""
