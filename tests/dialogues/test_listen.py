@@ -137,7 +137,7 @@ def test_a_visit_goes_from_a_call_to_pain_to_a_sentence_by_the_buttons_alone(cap
         "choose screen; choose more; choose listen; until I am listening; wait 60; "
         "need pain left leg severe; until if you have heard; ok; until I am listening; stop; "
         "write my leg is stuck; stop; choose more; choose spelling; until count your row; "
-        "until Letters can be wrong; hold stop"
+        "until The patient confirmed it; hold stop"
     )
     out = serve(capsys, tmp_path, script, "--seed", "2", toml="")
     in_order(out, "The patient is calling", "chose: pain, left leg", "text. MY LEG IS STUCK.")

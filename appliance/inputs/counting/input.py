@@ -31,7 +31,7 @@ from drivers.amplifier import RATE_HZ
 MOST_SEQUENCES = 30  # for one letter's choice; to begin again would throw the evidence away
 THINKING_S = 2.5  # to work out the next letter's row
 LOOKING_S = 1.0  # after the echo, during which the new offers can already be read
-AFTER_NUMBERS_S = 0.4  # or what is said next would run into the last of them
+AFTER_SOUNDS_S = 0.4  # or what is said next would run into the last of them
 PATTERN_S = 600.0  # of listening for a call; a break then rests the skin
 OVERTIME_S = 90.0  # for which the break waits, while someone may be calling
 LONGEST_UNREADABLE_S = 30.0
@@ -79,6 +79,8 @@ class Counting:
     def _choose(self, run: EegRun, details: DialogueRun, offer: Offer) -> Choice:
         session, rule, start = self._session, self._rule(offer), run.recorder.samples
         chooser = follow(run, self._model.decoder, rule)
+        if self._last and not self._paradigm.tactors and offer.kind not in _IN_THE_TABLE:
+            session.box.wait(AFTER_SOUNDS_S)
         if offer.opening:
             session.speaker.tell_patient(*offer.opening)
         if offer.kind in _IN_THE_TABLE:
@@ -89,7 +91,7 @@ class Counting:
         logged = LoggedChoice(samples=(start, run.recorder.samples), rule=rule)
         details.choices.append(logged.model_dump(mode="json"))
         if offer.kind in (Kind.ROW, Kind.PLACE):
-            session.box.wait(AFTER_NUMBERS_S)
+            session.box.wait(AFTER_SOUNDS_S)
         return logged.choice(decision, self._places)
 
     def _rule(self, offer: Offer) -> Rule:
