@@ -24,7 +24,7 @@ from appliance.records.runs import BoardRun
 MOST_TRIES = 3
 MOST_NAMED = 5  # in one group; the list has just been read, so more are "anything else"
 CALLING = Option("calling", ("option.calling",), ("board.calling",))
-_NOT_CALLING = Option("not calling", ("option.not_calling",), prior=0)
+_NOT_CALLING = Option("not calling", ("option.not_calling",))
 _BEGINNING_AGAIN = {Reason.TAKEN_BACK: "cue.taken_back", Reason.UNCLEAR: "cue.not_read"}
 
 
