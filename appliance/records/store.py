@@ -104,15 +104,19 @@ class Store:
             is_gone = not self.knows(patient) or self._met.get(patient) not in (None, person)
             if patient in self._met and is_gone:
                 raise PatientErased(f"patient {patient} has been erased; choose a patient anew")
-            if documents.person_of(path := self.document_path(patient, _IDENTITY)) is None:
-                person = person or uuid.uuid4().hex
+            if self._noted_person(patient) is None:
+                person, path = person or uuid.uuid4().hex, self.document_path(patient, _IDENTITY)
                 documents.save(path, {}, person=person, durable=not self.simulated)
             self._met[patient] = person
             yield patient
 
+    def _noted_person(self, patient: str) -> str | None:
+        """Give the identifier in the patient's identity file, if that can be read."""
+        return documents.person_of(self.document_path(patient, _IDENTITY))
+
     def _person(self, patient: str) -> str | None:
         """Give the random identifier that is in each of the patient's files, if they have one."""
-        if person := documents.person_of(self.document_path(patient, _IDENTITY)):
+        if person := self._noted_person(patient):
             return person
         runs = filter(None, map(self._open_run, reversed(self._recordings(patient))))
         documents_kept = derived_folder(self.dataset, patient).glob("*.json")
@@ -139,7 +143,7 @@ class Store:
         """Give the runs one at a time. Those of other `tasks` are not even opened."""
         patient = self.spelling(patient)
         names = self._recordings(patient, must_be_theirs=True)
-        person = documents.person_of(self.document_path(patient, _IDENTITY))
+        person = self._noted_person(patient)
         for name in reversed(names) if newest_first else names:
             is_wanted = name.number > after and (tasks is None or name.task in tasks)
             if is_wanted and (run := self._open_run(name)):
@@ -157,10 +161,9 @@ class Store:
             progress(done, total)
             yield run
 
-    def latest_runs(
-        self, patient: str, tasks: Collection[str] | None = None
-    ) -> Iterator[StoredRun]:
-        return self.each_run(patient, tasks=tasks, newest_first=True)
+    def latest_runs(self, patient: str) -> Iterator[StoredRun]:
+        """Give the runs one at a time, the newest first."""
+        return self.each_run(patient, newest_first=True)
 
     def last_number(self, patient: str) -> int:
         """Give the number of the last run that was begun, even if its files are gone."""
@@ -223,7 +226,7 @@ class Store:
     def load_document(self, patient: str, name: str) -> dict[str, Any] | None:
         """Read a document. Give None if it is absent, or damaged; `damaged` then names it."""
         patient = self.spelling(patient)
-        person = documents.person_of(self.document_path(patient, _IDENTITY))
+        person = self._noted_person(patient)
         return documents.load(self.document_path(patient, name), person)
 
     def load_needed_document(self, patient: str, name: str) -> dict[str, Any] | None:
